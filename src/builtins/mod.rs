@@ -1,0 +1,65 @@
+//! The builtin table: the only list of builtins, one file for each family.
+
+mod argument;
+mod context;
+mod effects;
+mod pure;
+mod row;
+
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+
+pub use context::Context;
+pub use row::{Builtin, Effect, Form, Intrinsic, Native, Reach, Run, Step, Trait, Walk};
+
+/// Rows that belong together, under the heading that they have in the reference.
+pub struct Family {
+    pub title: &'static str,
+    pub rows: &'static [Builtin],
+}
+
+pub fn families() -> impl Iterator<Item = &'static Family> {
+    pure::FAMILIES.iter().chain(effects::FAMILIES)
+}
+
+pub fn all() -> impl Iterator<Item = &'static Builtin> {
+    families().flat_map(|family| family.rows)
+}
+
+/// The rows that a name or alias may mean: the one for script code alone, and the one for all code.
+#[derive(Clone, Copy, Default)]
+pub struct Named {
+    pub script: Option<&'static Builtin>,
+    pub general: Option<&'static Builtin>,
+}
+
+static BY_NAME: LazyLock<HashMap<&'static str, Named>> = LazyLock::new(|| {
+    let mut index = HashMap::<_, Named>::with_capacity_and_hasher(400, Default::default());
+    for builtin in all() {
+        for name in builtin.aliases.iter().chain([&builtin.name]) {
+            let named = index.entry(*name).or_default();
+            match builtin.reach {
+                Reach::Script => named.script = Some(builtin),
+                Reach::Reserved | Reach::Open => named.general = Some(builtin),
+            }
+        }
+    }
+    index
+});
+
+pub fn named(name: &str) -> Named {
+    BY_NAME.get(name).copied().unwrap_or_default()
+}
+
+/// The rows that a name means in script code or in a declared function, the preferred one first.
+pub fn find(name: &str, in_script: bool) -> impl Iterator<Item = &'static Builtin> + Clone + use<> {
+    let Named { script, general } = named(name);
+    script.filter(|_| in_script).into_iter().chain(general)
+}
+
+/// Whether a function may not bind or declare this name. Long aliases stay free.
+pub fn is_reserved(name: &str) -> bool {
+    let row = named(name).general.filter(|row| row.reach == Reach::Reserved);
+    row.is_some_and(|row| row.name == name || name.len() <= 3)
+}

@@ -1,0 +1,5 @@
+//! Builtins that only compute.
+
+use super::Family;
+
+pub static FAMILIES: &[Family] = &[];

@@ -1,0 +1,234 @@
+//! What one row of the builtin table says. Everything else learns about a builtin from its row.
+
+use super::Context;
+use crate::diagnostic::Code;
+use crate::value::{Outcome, Value};
+
+/// A builtin's work. It owns its arguments, so it may `take` one and update it in place. There are as
+/// many as its signature says, but of any kind: static types do not prove anything.
+pub type Native = fn(&mut Context, &mut [Value]) -> Outcome;
+
+pub struct Builtin {
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    pub reach: Reach,
+    /// One line, for `ilo help NAME` and the reference.
+    pub doc: &'static str,
+    /// An expression and what it prints as. It is script code if the reach is [`Reach::Script`].
+    pub example: (&'static str, &'static str),
+    /// The ways to call it. A call takes the first form that fits its arguments.
+    pub forms: &'static [Form],
+    pub traits: &'static [Trait],
+}
+
+/// Where a builtin's name is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    /// Everywhere, and functions may not bind or declare the name.
+    Reserved,
+    /// Everywhere, unless the program has its own use for the name.
+    Open,
+    /// In script code only, where it is found before the others. If it has no form with the call's
+    /// number of arguments, a row of another reach with the same name is tried.
+    Script,
+}
+
+pub struct Form {
+    /// An ilo header without the name: `list:L a idx:n>a`. Parameter names are the labels of
+    /// labelled calls. A letter stands for one type throughout; `k` must be able to be a map's key.
+    /// A last parameter followed by `...` takes any number of values.
+    ///
+    /// In script code an argument is converted first, if no form would take it as it is: a number
+    /// to text for a `t`; text to its characters, or a map or record to its pairs, for an `L`.
+    pub signature: &'static str,
+    pub run: Run,
+}
+
+#[derive(Clone, Copy)]
+pub enum Run {
+    Native(Native),
+    /// Engines do the common case themselves and call the function for all others.
+    Fast(Intrinsic, Native),
+    /// Calls a function for each item. It is compiled to a loop, so no Rust frame holds an ilo call.
+    Walk(Walk),
+    /// Calls a function for each item on several threads, which only an engine can do.
+    Parallel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    /// Of a list, a map, or text in bytes.
+    Len,
+    /// Of a list, a map, or text in characters.
+    CharLen,
+    At,
+    SetItem,
+    MapGet,
+    MapHas,
+    MapSet,
+    Remainder,
+    Floor,
+    Sqrt,
+    Abs,
+    Min,
+    Max,
+    Ord,
+}
+
+/// The parameters' names and types give their parts: the one of type `F` is called, `list` is
+/// walked, `ctx` is passed after each item, and `init` starts a fold.
+#[derive(Clone, Copy)]
+pub struct Walk {
+    pub step: Step,
+    /// Makes the list to walk from the arguments but the function, in place of `list`.
+    pub items: Option<Native>,
+    /// Makes the result from the arguments but the function, followed by what the step gave.
+    pub finish: Option<Native>,
+}
+
+/// What a walk does with each result of its function. A test is a bool in a declared function and
+/// any value, by its truth, in a script.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// The list of results.
+    Collect,
+    /// The same, but each item is a list of the function's two arguments.
+    CollectPairs,
+    /// Ok of the list of Ok values, or the first Err.
+    CollectOks,
+    /// The items that pass the test.
+    Keep,
+    /// How many pass.
+    Count,
+    /// The first that passes, or nil.
+    Find,
+    Any,
+    All,
+    /// The last result, each call having been given the one before and an item.
+    Fold,
+}
+
+/// What the parser or verifier must know of a builtin beyond its signature.
+#[derive(Clone, Copy)]
+pub enum Trait {
+    /// It builds text that a newcomer expects it to print (ILO-T032), and needs parentheses in a
+    /// list without commas (ILO-P101).
+    Formats,
+    /// It gives a changed copy that a newcomer expects to be the variable (ILO-T033).
+    Copies,
+    /// Finds fault with a first argument that is a text literal (ILO-T013): a message and a suggestion.
+    ChecksLiteral(fn(&str) -> Option<(String, String)>),
+    /// `!` on it is allowed whatever the enclosing function returns.
+    UnwrapsAnywhere,
+    /// Arguments for one type letter must have one type, where other builtins allow a mix.
+    OneTypePerLetter,
+    /// A wrong type of the argument at this position has this code, not ILO-T013.
+    MismatchCode(usize, Code),
+    /// Its Ok value may well not be a list (ILO-W002).
+    ParsesAnyJson,
+    /// In script code it takes the whole expression after it.
+    TakesExpression,
+    /// As the head of a loop, this gives the same result with a [`Value::stream`] for the list.
+    Streams(Native),
+    /// It reads or changes something outside the program.
+    Effect(Effect),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    Print,
+    Stdin,
+    Read,
+    Write,
+    Net,
+    Run,
+    Env,
+    Clock,
+    Random,
+}
+
+impl Builtin {
+    pub const fn new(reach: Reach, name: &'static str, forms: &'static [Form]) -> Self {
+        Builtin { name, aliases: &[], reach, doc: "", example: ("", ""), forms, traits: &[] }
+    }
+
+    pub const fn doc(self, doc: &'static str) -> Self {
+        Builtin { doc, ..self }
+    }
+
+    pub const fn example(self, code: &'static str, prints: &'static str) -> Self {
+        Builtin { example: (code, prints), ..self }
+    }
+
+    pub const fn aliases(self, aliases: &'static [&'static str]) -> Self {
+        Builtin { aliases, ..self }
+    }
+
+    pub const fn traits(self, traits: &'static [Trait]) -> Self {
+        Builtin { traits, ..self }
+    }
+
+    pub fn has(&self, is_wanted: impl Fn(&Trait) -> bool) -> bool {
+        self.traits.iter().any(is_wanted)
+    }
+}
+
+impl Form {
+    /// Each parameter's name and type, as written.
+    pub fn params(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let mut rest = self.signature.split_once('>').map_or("", |(params, _)| params);
+        std::iter::from_fn(move || {
+            let (name, after) = rest.split_once(':')?;
+            let next = after.find(':').and_then(|colon| after[..colon].rfind(' '));
+            let (kind, later) = after.split_at(next.unwrap_or(after.len()));
+            rest = later.trim_start();
+            Some((name, kind))
+        })
+    }
+
+    pub fn is_variadic(&self) -> bool {
+        self.signature.contains("...")
+    }
+
+    pub fn accepts(&self, arguments: usize) -> bool {
+        let params = self.params().count();
+        arguments == params || (self.is_variadic() && arguments + 1 >= params)
+    }
+
+    /// The position of the parameter that is a function.
+    pub fn function_param(&self) -> Option<usize> {
+        self.params().position(|(_, kind)| kind.starts_with('F'))
+    }
+}
+
+pub const fn reserved(name: &'static str, forms: &'static [Form]) -> Builtin {
+    Builtin::new(Reach::Reserved, name, forms)
+}
+
+pub const fn open(name: &'static str, forms: &'static [Form]) -> Builtin {
+    Builtin::new(Reach::Open, name, forms)
+}
+
+pub const fn script(name: &'static str, forms: &'static [Form]) -> Builtin {
+    Builtin::new(Reach::Script, name, forms)
+}
+
+pub const fn native(signature: &'static str, run: Native) -> Form {
+    Form { signature, run: Run::Native(run) }
+}
+
+pub const fn fast(signature: &'static str, intrinsic: Intrinsic, run: Native) -> Form {
+    Form { signature, run: Run::Fast(intrinsic, run) }
+}
+
+pub const fn walk(signature: &'static str, step: Step) -> Form {
+    Form { signature, run: Run::Walk(Walk { step, items: None, finish: None }) }
+}
+
+/// A walk that collects the function's results and hands them to `finish`.
+pub const fn keyed(signature: &'static str, finish: Native) -> Form {
+    Form {
+        signature,
+        run: Run::Walk(Walk { step: Step::Collect, items: None, finish: Some(finish) }),
+    }
+}

@@ -1,0 +1,82 @@
+//! Errors and warnings as data: what is wrong, where, and what to write instead.
+
+mod codes;
+pub mod render;
+mod source;
+mod suggest;
+
+pub use codes::Code;
+pub use source::{SourceFile, Sources, Span};
+pub use suggest::closest;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    /// Shown by every command.
+    Warning,
+    /// A warning about code that runs as it is, so only `check` shows it.
+    Lint,
+}
+
+/// A repair that is certain: put `replacement` in place of the text at `span`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub span: Span,
+    pub replacement: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub code: Code,
+    pub message: String,
+    pub span: Option<Span>,
+    pub notes: Vec<String>,
+    pub suggestion: Option<String>,
+    pub fix: Option<Box<Fix>>,
+}
+
+impl Diagnostic {
+    /// An error about the program as a whole.
+    pub fn unplaced(code: Code, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            code,
+            message: message.into(),
+            span: None,
+            notes: Vec::new(),
+            suggestion: None,
+            fix: None,
+        }
+    }
+
+    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self { span: Some(span), ..Self::unplaced(code, message) }
+    }
+
+    pub fn with_severity(self, severity: Severity) -> Self {
+        Self { severity, ..self }
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn suggest(self, suggestion: impl Into<String>) -> Self {
+        self.maybe_suggest(Some(suggestion.into()))
+    }
+
+    pub fn maybe_suggest(self, suggestion: Option<String>) -> Self {
+        Self { suggestion: suggestion.or(self.suggestion), ..self }
+    }
+
+    pub fn fix(self, span: Span, replacement: impl Into<String>) -> Self {
+        let fix = Fix { span, replacement: replacement.into() };
+        Self { fix: Some(Box::new(fix)), ..self }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}

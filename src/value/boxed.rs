@@ -1,0 +1,122 @@
+//! The rarer heap values, which share one tag.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::{BOXED, Outcome, Value, View};
+
+pub enum Boxed {
+    Ok(Value),
+    Err(Value),
+    Variant(Variant),
+    Closure(Closure),
+    /// A variable that a script's lambda shares with the code around it.
+    Shared(RefCell<Value>),
+    /// Items that arrive one at a time. Only the head of a loop holds one.
+    Stream(RefCell<Stream>),
+}
+
+/// A value of a tagged union.
+pub struct Variant {
+    pub tag: Value,
+    pub payload: Option<Value>,
+}
+
+pub struct Closure {
+    /// Which of the program's functions it runs.
+    pub function: u32,
+    /// What it prints as; lambdas have none.
+    pub name: Option<Arc<String>>,
+    pub captures: Box<[Value]>,
+}
+
+pub type Stream = Box<dyn Iterator<Item = Outcome>>;
+
+impl Boxed {
+    pub(super) fn view(&self) -> View<'_> {
+        match self {
+            Boxed::Ok(value) => View::Ok(value),
+            Boxed::Err(value) => View::Err(value),
+            Boxed::Variant(variant) => View::Variant(variant),
+            Boxed::Closure(closure) => View::Function(closure),
+            Boxed::Shared(_) | Boxed::Stream(_) => View::Nil,
+        }
+    }
+}
+
+impl Value {
+    #[inline(always)]
+    pub(super) fn as_boxed(&self) -> Option<&Boxed> {
+        // SAFETY: `BOXED` values hold a `Boxed`.
+        unsafe { self.object(BOXED) }
+    }
+
+    #[inline]
+    pub fn ok(value: impl Into<Value>) -> Value {
+        Value::allocate(BOXED, Boxed::Ok(value.into()))
+    }
+
+    #[inline]
+    pub fn err(value: impl Into<Value>) -> Value {
+        Value::allocate(BOXED, Boxed::Err(value.into()))
+    }
+
+    pub fn shared(value: Value) -> Value {
+        Value::allocate(BOXED, Boxed::Shared(RefCell::new(value)))
+    }
+
+    pub fn stream(items: impl Iterator<Item = Outcome> + 'static) -> Value {
+        Value::allocate(BOXED, Boxed::Stream(RefCell::new(Box::new(items))))
+    }
+
+    #[inline(always)]
+    pub fn as_result(&self) -> Option<Result<&Value, &Value>> {
+        match self.as_boxed()? {
+            Boxed::Ok(value) => Some(Ok(value)),
+            Boxed::Err(value) => Some(Err(value)),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn as_closure(&self) -> Option<&Closure> {
+        match self.as_boxed()? {
+            Boxed::Closure(closure) => Some(closure),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn as_shared(&self) -> Option<&RefCell<Value>> {
+        match self.as_boxed()? {
+            Boxed::Shared(variable) => Some(variable),
+            _ => None,
+        }
+    }
+
+    pub fn as_stream(&self) -> Option<&RefCell<Stream>> {
+        match self.as_boxed()? {
+            Boxed::Stream(stream) => Some(stream),
+            _ => None,
+        }
+    }
+}
+
+impl From<Variant> for Value {
+    fn from(variant: Variant) -> Self {
+        Value::allocate(BOXED, Boxed::Variant(variant))
+    }
+}
+
+impl From<Closure> for Value {
+    fn from(closure: Closure) -> Self {
+        Value::allocate(BOXED, Boxed::Closure(closure))
+    }
+}
+
+/// A Rust result as an ilo Result, whose Err is the error's text.
+impl<T: Into<Value>, E: std::fmt::Display> From<Result<T, E>> for Value {
+    fn from(result: Result<T, E>) -> Self {
+        result.map_or_else(|error| Value::err(error.to_string()), Value::ok)
+    }
+}

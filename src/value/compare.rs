@@ -1,0 +1,177 @@
+//! Equality, hashing and order, all by content.
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::SharedSeed;
+use foldhash::fast::SeedableRandomState;
+
+use super::{Record, ShapeKind, Value, View};
+use crate::stack::descend;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Equality {
+    /// In a declared function: a map never equals a record, nor one declared type another.
+    Strict,
+    /// In a script: maps and records are equal when their entries are.
+    Loose,
+}
+
+/// Strict equality. As for floats, NaN equals nothing.
+impl PartialEq for Value {
+    #[inline(always)]
+    fn eq(&self, other: &Value) -> bool {
+        self.equals(other, Equality::Strict)
+    }
+}
+
+impl Value {
+    #[inline(always)]
+    pub fn equals(&self, other: &Value, equality: Equality) -> bool {
+        if let Some(number) = self.as_number() {
+            number == other.as_float()
+        } else if self.is_heap() && other.is_heap() {
+            self.heap_equals(other, equality)
+        } else {
+            self.0 == other.0
+        }
+    }
+
+    fn heap_equals(&self, other: &Value, equality: Equality) -> bool {
+        if let (Some(a), Some(b)) = (self.as_text(), other.as_text()) {
+            return a == b;
+        }
+        let same = |a: &Value, b: &Value| a.equals(b, equality);
+        let all_same = |a: &[Value], b: &[Value]| {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b))
+        };
+        let holds = |found: Option<&Value>, value| found.is_some_and(|found| same(found, value));
+        descend(|| match (self.view(), other.view()) {
+            (View::List(a), View::List(b)) => all_same(a, b),
+            (View::Map(a), View::Map(b)) => {
+                a.len() == b.len() && a.unordered().all(|(key, value)| holds(b.get(key), value))
+            }
+            (View::Record(a), View::Record(b)) => {
+                (equality == Equality::Loose || !of_different_types(a, b))
+                    && a.values.len() == b.values.len()
+                    && a.entries().all(|(name, value)| holds(b.get(name), value))
+            }
+            (View::Record(record), View::Map(map)) | (View::Map(map), View::Record(record)) => {
+                equality == Equality::Loose
+                    && record.values.len() == map.len()
+                    && record.entries().all(|(name, value)| holds(map.get(name), value))
+            }
+            (View::Ok(a), View::Ok(b)) | (View::Err(a), View::Err(b)) => same(a, b),
+            (View::Variant(a), View::Variant(b)) => {
+                a.tag == b.tag && all_same(a.payload.as_slice(), b.payload.as_slice())
+            }
+            (View::Function(a), View::Function(b)) => {
+                (a.function == b.function || (a.name.is_some() && a.name == b.name))
+                    && all_same(&a.captures, &b.captures)
+            }
+            _ => self.0 == other.0,
+        })
+    }
+
+    /// A hash on which equal values agree, under either equality. It differs from run to run.
+    #[inline(always)]
+    pub fn content_hash(&self) -> u64 {
+        match self.as_number() {
+            // Adding zero turns -0 into 0.
+            Some(number) => hash_of((number + 0.0).to_bits()),
+            None if self.is_heap() => self.heap_hash(),
+            None => hash_of(self.0),
+        }
+    }
+
+    fn heap_hash(&self) -> u64 {
+        if let Some(text) = self.as_text() {
+            return hash_of(text);
+        }
+        let entry =
+            |(key, value): (&Value, &Value)| hash_of((key.content_hash(), value.content_hash()));
+        descend(|| match self.view() {
+            View::List(items) => {
+                items.iter().fold(1, |hash, item| hash_of((hash, item.content_hash())))
+            }
+            View::Map(map) => map.unordered().map(entry).fold(2, u64::wrapping_add),
+            View::Record(record) => record.entries().map(entry).fold(2, u64::wrapping_add),
+            View::Ok(value) | View::Err(value) => hash_of(value.content_hash()),
+            View::Variant(variant) => {
+                entry((&variant.tag, variant.payload.as_ref().unwrap_or(&variant.tag)))
+            }
+            _ => 3,
+        })
+    }
+
+    /// The order of two numbers, texts, bools or lists, with NaN last; `None` if they have none.
+    #[inline]
+    pub fn order(&self, other: &Value) -> Option<Ordering> {
+        match (self.view(), other.view()) {
+            (View::Number(a), View::Number(b)) => {
+                Some(a.partial_cmp(&b).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())))
+            }
+            (View::Text(a), View::Text(b)) => Some(a.cmp(b)),
+            (View::Bool(a), View::Bool(b)) => Some(a.cmp(&b)),
+            (View::List(a), View::List(b)) => list_order(a, b),
+            _ => None,
+        }
+    }
+
+    /// A total order on map keys: by kind (bool, number, text, list), then by value.
+    pub fn key_order(&self, other: &Value) -> Ordering {
+        if let (Some(a), Some(b)) = (self.as_list(), other.as_list()) {
+            let differing =
+                descend(|| a.iter().zip(b).map(|(a, b)| a.key_order(b)).find(|o| o.is_ne()));
+            return differing.unwrap_or(a.len().cmp(&b.len()));
+        }
+        let rank = |value: &Value| match value.view() {
+            View::Bool(_) => 0,
+            View::Number(_) => 1,
+            View::Text(_) => 2,
+            View::List(_) => 3,
+            _ => 4,
+        };
+        self.order(other).unwrap_or_else(|| rank(self).cmp(&rank(other)))
+    }
+}
+
+/// Items that have no order of their own, such as records, are passed over if they are equal.
+fn list_order(a: &[Value], b: &[Value]) -> Option<Ordering> {
+    descend(|| {
+        for (a, b) in a.iter().zip(b) {
+            match a.order(b) {
+                Some(Ordering::Equal) => {}
+                None if a.as_list().is_none() && a == b => {}
+                decided => return decided,
+            }
+        }
+        Some(a.len().cmp(&b.len()))
+    })
+}
+
+fn of_different_types(a: Record, b: Record) -> bool {
+    matches!((a.shape.kind(), b.shape.kind()), (ShapeKind::Named(a), ShapeKind::Named(b)) if a != b)
+}
+
+#[inline(always)]
+fn hash_of(item: impl Hash) -> u64 {
+    SeedableRandomState::with_seed(0, SharedSeed::global_random()).hash_one(item)
+}
+
+/// A value as a member of a standard hash set.
+pub struct Hashed<'a>(pub &'a Value, pub Equality);
+
+impl Hash for Hashed<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.content_hash());
+    }
+}
+
+impl PartialEq for Hashed<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.equals(other.0, self.1)
+    }
+}
+
+impl Eq for Hashed<'_> {}

@@ -1,0 +1,117 @@
+//! How values print.
+
+use std::fmt::{self, Debug, Display, Formatter, Write};
+
+use super::{ShapeKind, Value, View};
+use crate::limits;
+use crate::stack::descend;
+
+/// Whole numbers print all their digits; others the shortest that read back, never with an exponent.
+pub fn write_number(out: &mut impl Write, number: f64) -> fmt::Result {
+    let whole = number as i64;
+    if whole as f64 == number && number.abs() < i64::MAX as f64 {
+        write!(out, "{whole}")
+    } else {
+        write!(out, "{number}")
+    }
+}
+
+impl Display for Value {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self.view() {
+            View::Nil => f.write_str("nil"),
+            View::Bool(truth) => write!(f, "{truth}"),
+            View::Number(number) => write_number(f, number),
+            View::Text(text) => f.write_str(text),
+            View::List(items) => descend(|| write_list(f, items)),
+            View::Map(map) => descend(|| write_entries(f, map.sorted(), "; ")),
+            View::Record(record) => {
+                match record.shape.kind() {
+                    ShapeKind::Named(name) => write!(f, "{name} ")?,
+                    ShapeKind::Json => f.write_str("json ")?,
+                    ShapeKind::Anonymous => {}
+                }
+                descend(|| write_entries(f, record.shown(), ", "))
+            }
+            View::Ok(value) => descend(|| write!(f, "~{value}")),
+            View::Err(value) => descend(|| write!(f, "^{value}")),
+            View::Variant(variant) => match &variant.payload {
+                Some(payload) => descend(|| write!(f, "{}({payload})", variant.tag)),
+                None => Display::fmt(&variant.tag, f),
+            },
+            View::Function(closure) => {
+                write!(f, "<fn:{}>", closure.name.as_ref().map_or("lambda", |name| name))
+            }
+        }
+    }
+}
+
+impl Debug for Value {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.write_str(&self.quoted())
+    }
+}
+
+fn write_list(f: &mut Formatter, items: &[Value]) -> fmt::Result {
+    f.write_char('[')?;
+    for (index, item) in items.iter().enumerate() {
+        f.write_str(if index == 0 { "" } else { ", " })?;
+        Display::fmt(item, f)?;
+    }
+    f.write_char(']')
+}
+
+fn write_entries(
+    f: &mut Formatter,
+    entries: Vec<(&Value, &Value)>,
+    separator: &str,
+) -> fmt::Result {
+    f.write_char('{')?;
+    for (index, (key, value)) in entries.into_iter().enumerate() {
+        write!(f, "{}{key}: {value}", if index == 0 { "" } else { separator })?;
+    }
+    f.write_char('}')
+}
+
+/// A buffer that stops the printing once it has `room` bytes.
+struct Capped<'a> {
+    out: &'a mut String,
+    room: usize,
+}
+
+impl Write for Capped<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let fits = &text[..text.floor_char_boundary(self.room.saturating_sub(self.out.len()))];
+        self.out.push_str(fits);
+        if fits.len() == text.len() { Ok(()) } else { Err(fmt::Error) }
+    }
+}
+
+impl Value {
+    /// Appends the value as it prints, refusing a result past the size limit.
+    pub fn print_to(&self, out: &mut String) -> super::Outcome<()> {
+        let mut capped = Capped { out, room: limits::VALUE_BYTES };
+        let written = match self.as_text() {
+            Some(text) => capped.write_str(text),
+            None => write!(capped, "{self}"),
+        };
+        written.or_else(|_| super::check_size(usize::MAX, 1))
+    }
+
+    /// The start of the value, for a message, with text in quotes.
+    pub fn quoted(&self) -> String {
+        let mut out = String::new();
+        if write!(Capped { out: &mut out, room: limits::QUOTED_BYTES }, "{self}").is_err() {
+            out.push('…');
+        }
+        if self.is_text() { format!("{out:?}") } else { out }
+    }
+
+    /// The value's kind and its start, for a message: `the number 5`.
+    pub fn describe(&self) -> String {
+        match self.kind_name() {
+            "nil" => "nil".to_owned(),
+            kind => format!("the {} {}", kind.trim_start_matches("a "), self.quoted()),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Run-time errors: what stops a program, as opposed to an Err, which is a value.
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+
+use super::Value;
+
+pub type Outcome<T = Value> = Result<T, Fault>;
+
+/// A diagnostic that gains its position and call stack from the engine that meets it.
+#[derive(Debug)]
+pub struct Fault(pub Box<Diagnostic>);
+
+impl Fault {
+    #[cold]
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Fault(Box::new(Diagnostic::unplaced(code, message)))
+    }
+
+    /// A builtin's refusal of its arguments (ILO-R009). The builtin's name is added by its caller.
+    #[cold]
+    pub fn argument(message: impl Into<String>) -> Self {
+        Fault::new(Code::R009, message)
+    }
+
+    /// `Fault::expected("a list", value)` says "expected a list, got the number 5".
+    #[cold]
+    pub fn expected(wanted: &str, got: &Value) -> Self {
+        Fault::argument(format!("expected {wanted}, got {}", got.describe()))
+    }
+
+    pub fn suggest(mut self, suggestion: impl Into<String>) -> Self {
+        self.0.suggestion = Some(suggestion.into());
+        self
+    }
+
+    pub fn code(&self) -> Code {
+        self.0.code
+    }
+
+    /// Whether a script's `??` gives its default in place of this fault.
+    pub fn has_default(&self) -> bool {
+        matches!(self.code(), Code::R005 | Code::R006 | Code::R009 | Code::R014)
+    }
+
+    /// Whether nothing in the program may catch this fault or run after it.
+    pub fn is_final(&self) -> bool {
+        matches!(self.code(), Code::R016 | Code::R017 | Code::R099)
+    }
+}
+
+/// Refuses a value of `count` items of `item_bytes` each if it would pass the size limit. Call it
+/// before allocating anything whose size a program chooses.
+pub fn check_size(count: usize, item_bytes: usize) -> Outcome<()> {
+    if count.saturating_mul(item_bytes) <= limits::VALUE_BYTES {
+        return Ok(());
+    }
+    let limit = limits::VALUE_BYTES >> 30;
+    Err(Fault::argument(format!("the result is too large: one value may take at most {limit} GiB")))
+}

@@ -1,0 +1,235 @@
+//! Records: a row of values, and a shared shape that names them.
+
+use std::alloc::{self, Layout};
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::{Map, RECORD, Value};
+
+/// Shapes with more fields than this find a name by hashing.
+const SEARCHED_FIELDS: usize = 12;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ShapeKind {
+    /// Of a declared type, by its name. Fields print in order of name.
+    Named(String),
+    /// Written as a literal or read as a row of a table. Fields print in order of name.
+    Anonymous,
+    /// A parsed JSON object. Fields keep their order.
+    Json,
+}
+
+pub struct Shape {
+    /// Never reused, so an engine may remember "in this shape, that field is in this slot".
+    id: u64,
+    kind: ShapeKind,
+    names: Vec<Value>,
+    slots: Option<Map>,
+}
+
+impl Shape {
+    /// `names` are texts, all different.
+    pub fn new(kind: ShapeKind, names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+        let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
+        let mut shape = Shape { id, kind, names: Vec::new(), slots: None };
+        names.into_iter().for_each(|name| shape.push(name));
+        Rc::new(shape)
+    }
+
+    #[inline(always)]
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
+    pub fn kind(&self) -> &ShapeKind {
+        &self.kind
+    }
+
+    pub fn names(&self) -> &[Value] {
+        &self.names
+    }
+
+    pub fn slot(&self, name: &Value) -> Option<usize> {
+        match &self.slots {
+            Some(slots) => slots.get(name).map(|slot| slot.as_float() as usize),
+            None => self.names.iter().position(|known| known == name),
+        }
+    }
+
+    fn push(&mut self, name: Value) {
+        self.names.push(name);
+        if self.names.len() > SEARCHED_FIELDS {
+            let slots = self.slots.get_or_insert_default();
+            for (slot, name) in self.names.iter().enumerate().skip(slots.len()) {
+                slots.insert(name.clone(), slot.into());
+            }
+        }
+    }
+}
+
+/// The head of a record. Its values follow it.
+#[repr(C)]
+pub struct Head {
+    count: Cell<usize>,
+    shape: Rc<Shape>,
+    len: u32,
+    room: u32,
+}
+
+#[inline(always)]
+fn layout(room: u32) -> Layout {
+    let bytes = size_of::<Head>() + room as usize * size_of::<Value>();
+    Layout::from_size_align(bytes, align_of::<Head>()).expect("a u32 of values fits in memory")
+}
+
+/// # Safety
+/// `head` must be a live record.
+#[inline(always)]
+unsafe fn values(head: *mut Head) -> *mut [Value] {
+    // SAFETY: the first `len` values after the head are initialised.
+    unsafe { std::ptr::slice_from_raw_parts_mut(head.add(1).cast(), (*head).len as usize) }
+}
+
+/// # Safety
+/// `head` must be the last reference to a record.
+#[inline(always)]
+pub(super) unsafe fn free(head: *mut Head) {
+    // SAFETY: it was allocated with this layout.
+    unsafe {
+        values(head).drop_in_place();
+        let room = head.read().room;
+        alloc::dealloc(head.cast(), layout(room));
+    }
+}
+
+#[inline(always)]
+fn allocate(shape: Rc<Shape>, room: usize, values: impl IntoIterator<Item = Value>) -> Value {
+    let (len, room) = (shape.names.len() as u32, room.max(shape.names.len()) as u32);
+    let mut values = values.into_iter();
+    // SAFETY: the allocation holds a head and at least `len` values, and all of those are written.
+    unsafe {
+        let head = alloc::alloc(layout(room)).cast::<Head>();
+        if head.is_null() {
+            alloc::handle_alloc_error(layout(room));
+        }
+        head.write(Head { count: Cell::new(1), shape, len, room });
+        for slot in 0..len as usize {
+            head.add(1).cast::<Value>().add(slot).write(values.next().unwrap_or_default());
+        }
+        Value::from_pointer(RECORD, head)
+    }
+}
+
+/// A borrowed record.
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    pub shape: &'a Rc<Shape>,
+    pub values: &'a [Value],
+}
+
+impl<'a> Record<'a> {
+    pub fn get(self, name: &Value) -> Option<&'a Value> {
+        self.values.get(self.shape.slot(name)?)
+    }
+
+    /// Names and values in the order in which they are stored.
+    pub fn entries(self) -> impl ExactSizeIterator<Item = (&'a Value, &'a Value)> {
+        self.shape.names.iter().zip(self.values)
+    }
+
+    pub fn sorted(self) -> Vec<(&'a Value, &'a Value)> {
+        let mut entries: Vec<_> = self.entries().collect();
+        entries.sort_unstable_by_key(|(name, _)| name.as_text());
+        entries
+    }
+
+    /// Names and values in the order in which they are printed.
+    pub fn shown(self) -> Vec<(&'a Value, &'a Value)> {
+        match self.shape.kind {
+            ShapeKind::Json => self.entries().collect(),
+            _ => self.sorted(),
+        }
+    }
+}
+
+impl Value {
+    /// A record with one value for each name of the shape; any that are missing are nil.
+    #[inline(always)]
+    pub fn record(shape: Rc<Shape>, values: impl IntoIterator<Item = Value>) -> Value {
+        allocate(shape, 0, values)
+    }
+
+    #[inline(always)]
+    pub fn as_record(&self) -> Option<Record<'_>> {
+        let head = self.pointer::<Head>();
+        // SAFETY: `RECORD` values point to a head, which `self` keeps alive.
+        self.has_tag(RECORD)
+            .then(|| unsafe { Record { shape: &(*head).shape, values: &*values(head) } })
+    }
+
+    /// A record's values, if they can be changed with nobody seeing.
+    #[inline(always)]
+    pub fn unique_fields(&mut self) -> Option<&mut [Value]> {
+        // SAFETY: with a count of one, `&mut self` is the only way to the record.
+        (self.has_tag(RECORD) && self.is_unique()).then(|| unsafe { &mut *values(self.pointer()) })
+    }
+
+    /// A record's values for changing, copied first if another value holds it.
+    #[inline]
+    pub fn fields_mut(&mut self) -> Option<&mut [Value]> {
+        if self.unique_fields().is_none() {
+            let record = self.as_record()?;
+            *self = Value::record(record.shape.clone(), record.values.iter().cloned());
+        }
+        self.unique_fields()
+    }
+
+    /// A record's field for changing, added as nil if it is absent. `name` is a text.
+    pub fn field_entry(&mut self, name: &Value) -> Option<&mut Value> {
+        let record = self.as_record()?;
+        let slot = record.shape.slot(name).unwrap_or(record.values.len());
+        if slot == record.values.len() {
+            self.add_field(name);
+        }
+        self.fields_mut()?.get_mut(slot)
+    }
+
+    /// Takes constant time on average once the record has a shape of its own.
+    fn add_field(&mut self, name: &Value) {
+        if self.fields_mut().is_none() {
+            return;
+        }
+        let pointer = self.pointer::<Head>();
+        // SAFETY: the record is unique now.
+        let (head, fields) = unsafe {
+            let fields = &mut *values(pointer);
+            (&mut *pointer, fields)
+        };
+        match Rc::get_mut(&mut head.shape) {
+            Some(shape) => shape.push(name.clone()),
+            None => {
+                let names = head.shape.names.iter().chain([name]).cloned();
+                head.shape = Shape::new(head.shape.kind.clone(), names);
+            }
+        }
+        if head.len < head.room {
+            // SAFETY: there is room for one more value.
+            unsafe { pointer.add(1).cast::<Value>().add(fields.len()).write(Value::NIL) };
+            head.len += 1;
+        } else {
+            *self =
+                allocate(head.shape.clone(), fields.len() * 2, fields.iter_mut().map(Value::take));
+        }
+    }
+
+    /// Removes a record's field, if it has one of that name.
+    pub fn remove_field(&mut self, name: &Value) {
+        if let Some(record) = self.as_record().filter(|record| record.get(name).is_some()) {
+            let kept = || record.entries().filter(|(known, _)| *known != name);
+            let shape = Shape::new(record.shape.kind.clone(), kept().map(|(name, _)| name.clone()));
+            *self = Value::record(shape, kept().map(|(_, value)| value.clone()));
+        }
+    }
+}

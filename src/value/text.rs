@@ -1,0 +1,250 @@
+//! Text: UTF-8, held in the value itself when short, and indexed by character in constant time.
+
+use std::alloc::{self, Layout};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::ops::Range;
+
+use super::{LONG_TEXT, Outcome, PAYLOAD, SHORT_TEXT, Value, check_size, worth_sharing};
+
+/// Text of this many bytes or fewer is always short, so equal short texts have equal bits.
+const SHORT_BYTES: usize = 6;
+/// Characters between the remembered offsets of text that is not ASCII.
+const STRIDE: usize = 32;
+
+/// The head of a long text. Its bytes follow it, unless it is a window on another.
+#[repr(C)]
+pub struct LongText {
+    count: Cell<usize>,
+    bytes: *const u8,
+    len: usize,
+    /// Bytes allocated after the head: none for a window.
+    room: u32,
+    /// True only if every byte is ASCII.
+    ascii: bool,
+    extra: OnceCell<Box<Extra>>,
+}
+
+#[derive(Default)]
+struct Extra {
+    /// The text that a window's bytes belong to.
+    owner: Value,
+    chars: Cell<Option<usize>>,
+    /// The offset of every `STRIDE`th character, as far as anyone has asked.
+    offsets: RefCell<Vec<usize>>,
+}
+
+fn layout(room: usize) -> Layout {
+    Layout::from_size_align(size_of::<LongText>() + room, align_of::<LongText>())
+        .expect("text is no larger than the memory it came from")
+}
+
+/// # Safety
+/// `text` must be the last reference to a long text.
+pub(super) unsafe fn free(text: *mut LongText) {
+    // SAFETY: it was allocated with this layout.
+    unsafe {
+        let room = text.read().room;
+        alloc::dealloc(text.cast(), layout(room as usize));
+    }
+}
+
+/// A long text that is a copy of `text`, with room for `room` bytes.
+fn allocate(text: &str, room: usize, ascii: bool) -> Value {
+    let (len, layout) = (text.len(), layout(room));
+    assert!(len <= room);
+    let Ok(room) = u32::try_from(room) else { alloc::handle_alloc_error(layout) };
+    // SAFETY: the allocation holds a head and `room` bytes, and `len` is at most `room`.
+    unsafe {
+        let head = alloc::alloc(layout).cast::<LongText>();
+        if head.is_null() {
+            alloc::handle_alloc_error(layout);
+        }
+        let bytes = head.add(1).cast::<u8>();
+        bytes.copy_from_nonoverlapping(text.as_ptr(), len);
+        head.write(LongText {
+            count: Cell::new(1),
+            bytes,
+            len,
+            room,
+            ascii,
+            extra: OnceCell::new(),
+        });
+        Value::from_pointer(LONG_TEXT, head)
+    }
+}
+
+impl LongText {
+    #[inline(always)]
+    fn as_str(&self) -> &str {
+        // SAFETY: the bytes are whole UTF-8, kept alive by this text or its owner.
+        unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(self.bytes, self.len)) }
+    }
+
+    fn extra(&self) -> &Extra {
+        self.extra.get_or_init(Box::default)
+    }
+
+    fn char_count(&self) -> usize {
+        let chars = &self.extra().chars;
+        let count = chars.get().unwrap_or_else(|| self.as_str().chars().count());
+        chars.set(Some(count));
+        count
+    }
+
+    fn offset_of(&self, index: usize) -> usize {
+        let text = self.as_str();
+        let mut offsets = self.extra().offsets.borrow_mut();
+        while offsets.len() <= index / STRIDE {
+            let next = offsets.last().map_or(0, |&last| last + scan(&text[last..], STRIDE));
+            if next == text.len() {
+                return next;
+            }
+            offsets.push(next);
+        }
+        let near = offsets[index / STRIDE];
+        near + scan(&text[near..], index % STRIDE)
+    }
+}
+
+/// The offset of a character, or the length if there are too few.
+fn scan(text: &str, index: usize) -> usize {
+    text.char_indices().nth(index).map_or(text.len(), |(offset, _)| offset)
+}
+
+impl Value {
+    #[inline(always)]
+    fn long_text(&self) -> Option<&LongText> {
+        // SAFETY: `LONG_TEXT` values point to a `LongText`, which `self` keeps alive.
+        self.has_tag(LONG_TEXT).then(|| unsafe { &*self.pointer() })
+    }
+
+    #[inline(always)]
+    pub fn is_text(&self) -> bool {
+        self.has_tag(SHORT_TEXT) || self.has_tag(LONG_TEXT)
+    }
+
+    #[inline(always)]
+    pub fn as_text(&self) -> Option<&str> {
+        if !self.has_tag(SHORT_TEXT) {
+            return self.long_text().map(LongText::as_str);
+        }
+        // No byte of UTF-8 has five leading ones, so whole bytes of ones are padding.
+        let len = SHORT_BYTES - (self.0 << 16).leading_ones() as usize / 8;
+        // SAFETY: on a little-endian target the low bytes come first, and they are whole UTF-8.
+        Some(unsafe {
+            let bytes = std::slice::from_raw_parts((&raw const self.0).cast(), len);
+            std::str::from_utf8_unchecked(bytes)
+        })
+    }
+
+    /// The character at `index`, if that takes no search: the text is long and all ASCII.
+    #[inline(always)]
+    pub fn ascii_char(&self, index: usize) -> Option<Value> {
+        let text = self.long_text().filter(|text| text.ascii)?;
+        let byte = *text.as_str().as_bytes().get(index)?;
+        Some(Value::from_bits(SHORT_TEXT | (PAYLOAD & !0xFF) | u64::from(byte)))
+    }
+
+    /// How many characters a text has. Anything else has none.
+    pub fn char_count(&self) -> usize {
+        match self.long_text() {
+            Some(text) if text.ascii => text.len,
+            Some(text) if text.len > STRIDE => text.char_count(),
+            _ => self.as_text().map_or(0, |text| text.chars().count()),
+        }
+    }
+
+    /// The byte offset of the character at `index`, or the text's length if there is none.
+    pub fn char_offset(&self, index: usize) -> usize {
+        match self.long_text() {
+            Some(text) if text.ascii => index.min(text.len),
+            Some(text) if index > STRIDE && self.char_count() <= index => text.len,
+            Some(text) if index > STRIDE && self.char_count() - index <= STRIDE => {
+                let from_end = text.as_str().char_indices().nth_back(self.char_count() - index - 1);
+                from_end.map_or(0, |(offset, _)| offset)
+            }
+            Some(text) if index > STRIDE => text.offset_of(index),
+            _ => scan(self.as_text().unwrap_or_default(), index),
+        }
+    }
+
+    /// The characters of a text in `range`, which is cut to fit. A large part shares the text's memory.
+    pub fn subtext(&self, range: Range<usize>) -> Value {
+        let start = self.char_offset(range.start);
+        let end = self.char_offset(range.end).max(start);
+        let part = &self.as_text().unwrap_or_default()[start..end];
+        let Some(whole) = self.long_text().filter(|whole| worth_sharing(part.len(), whole.len))
+        else {
+            return part.into();
+        };
+        let owner = if whole.room == 0 { &whole.extra().owner } else { self };
+        let chars = Cell::new(Some(range.end.min(self.char_count()) - range.start));
+        let window = allocate("", 0, whole.ascii);
+        // SAFETY: the window is new, and from now on its owner keeps `part` alive and unchanged.
+        let head = unsafe { &mut *window.pointer::<LongText>() };
+        (head.bytes, head.len) = (part.as_ptr(), part.len());
+        head.extra = Box::new(Extra { owner: owner.clone(), chars, ..Extra::default() }).into();
+        window
+    }
+
+    /// Appends to a text, in place if nothing else holds it.
+    #[inline]
+    pub fn push_text(&mut self, more: &str) -> Outcome<()> {
+        let spare = self.long_text().filter(|_| self.is_unique());
+        if spare.is_none_or(|text| text.len + more.len() > text.room as usize) {
+            let text = self.as_text().unwrap_or_default();
+            let len = text.len() + more.len();
+            if len <= SHORT_BYTES {
+                *self = short(text.bytes().chain(more.bytes()));
+                return Ok(());
+            }
+            check_size(len, 1)?;
+            // Only a text that is being built up is given room to grow.
+            let room = if spare.is_some() { len + len / 2 } else { len };
+            let ascii = self.long_text().map_or_else(|| text.is_ascii(), |text| text.ascii);
+            *self = allocate(text, room, ascii);
+        }
+        let head = self.pointer::<LongText>();
+        // SAFETY: the text is now unique and has room for `more`, which therefore lies elsewhere.
+        let text = unsafe {
+            let end = head.add(1).cast::<u8>().add((*head).len);
+            end.copy_from_nonoverlapping(more.as_ptr(), more.len());
+            &mut *head
+        };
+        text.len += more.len();
+        text.ascii &= more.is_ascii();
+        if let Some(Extra { chars, .. }) = text.extra.get().map(Box::as_ref) {
+            chars.set(chars.get().map(|count| count + more.chars().count()));
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn short(bytes: impl DoubleEndedIterator<Item = u8>) -> Value {
+    let packed = bytes.rfold(u64::MAX, |packed, byte| packed << 8 | u64::from(byte));
+    Value::from_bits(SHORT_TEXT | (packed & PAYLOAD))
+}
+
+impl From<&str> for Value {
+    #[inline]
+    fn from(text: &str) -> Self {
+        match text.len() {
+            ..=SHORT_BYTES => short(text.bytes()),
+            len => allocate(text, len, text.is_ascii()),
+        }
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        text.as_str().into()
+    }
+}
+
+impl From<char> for Value {
+    #[inline]
+    fn from(character: char) -> Self {
+        short(character.encode_utf8(&mut [0; 4]).bytes())
+    }
+}
