@@ -24,4 +24,7 @@ pub trait Host: Send + Sync {
 
     /// The one name of a file that has several, so that it is imported once.
     fn canonical_path(&self, path: &Path) -> Outcome<io::Result<PathBuf>>;
+
+    /// Fills `bytes` with randomness from the operating system.
+    fn entropy(&self, bytes: &mut [u8]) -> Outcome<()>;
 }
