@@ -17,3 +17,6 @@ pub const VALUE_BYTES: usize = 1 << 31;
 
 /// Bytes of a value that an error message quotes.
 pub const QUOTED_BYTES: usize = 60;
+
+/// Bytes that one call of `rand-bytes` gives (ILO-R009).
+pub const RANDOM_BYTES: usize = 1 << 20;

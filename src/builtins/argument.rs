@@ -8,6 +8,12 @@ impl Value {
         self.as_number().ok_or_else(|| Fault::expected("a number", self))
     }
 
+    #[inline]
+    pub fn finite(&self) -> Outcome<f64> {
+        let finite = self.as_number().filter(|number| number.is_finite());
+        finite.ok_or_else(|| Fault::expected("a finite number", self))
+    }
+
     /// A number with no fraction. One beyond `i64` becomes the nearest that fits.
     #[inline]
     pub fn whole(&self) -> Outcome<i64> {
@@ -22,6 +28,16 @@ impl Value {
             .map_err(|_| Fault::expected("a whole number from 0 up", self))
     }
 
+    pub fn positive_size(&self) -> Outcome<usize> {
+        let size = self.size().ok().filter(|&size| size > 0);
+        size.ok_or_else(|| Fault::expected("a whole number from 1 up", self))
+    }
+
+    #[inline]
+    pub fn truth(&self) -> Outcome<bool> {
+        self.as_bool().ok_or_else(|| Fault::expected("a bool", self))
+    }
+
     #[inline]
     pub fn text(&self) -> Outcome<&str> {
         self.as_text().ok_or_else(|| Fault::expected("text", self))
@@ -32,6 +48,17 @@ impl Value {
         self.as_list().ok_or_else(|| Fault::expected("a list", self))
     }
 
+    /// A list's items, moved out if nothing else holds them.
+    pub fn take_items(&mut self) -> Outcome<Vec<Value>> {
+        self.list()?;
+        Ok(self.take().into_items())
+    }
+
+    pub fn pair(&self) -> Outcome<&[Value; 2]> {
+        let pair = self.as_list().and_then(|items| items.try_into().ok());
+        pair.ok_or_else(|| Fault::expected("a list of two items", self))
+    }
+
     pub fn numbers(&self) -> Outcome<Vec<f64>> {
         self.list()?.iter().map(Value::number).collect()
     }
@@ -39,4 +66,17 @@ impl Value {
     pub fn texts(&self) -> Outcome<Vec<&str>> {
         self.list()?.iter().map(Value::text).collect()
     }
+}
+
+/// Refuses two lists that should be of one length and are not.
+pub fn check_same_length(first: usize, second: usize) -> Outcome<()> {
+    if first == second {
+        return Ok(());
+    }
+    Err(Fault::argument(format!("expected lists of one length, got {first} and {second} items")))
+}
+
+/// The refusal of an empty list where an item is needed.
+pub fn empty_list() -> Fault {
+    Fault::argument("the list is empty")
 }

@@ -2,14 +2,65 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
+use regex::Regex;
+
 use crate::host::Host;
+use crate::value::{Fault, Outcome, Value};
+
+/// Compiled patterns that are kept. A program that makes more starts again with none.
+const CACHED_REGEXES: usize = 256;
 
 pub struct Context {
     pub host: Arc<dyn Host>,
+    regexes: Option<HashMap<Box<str>, Regex>>,
+    /// The state of SplitMix64, once it has been seeded or used.
+    random: Option<u64>,
 }
 
 impl Context {
     pub fn new(host: Arc<dyn Host>) -> Self {
-        Context { host }
+        Context { host, regexes: None, random: None }
     }
+
+    pub(super) fn regex(&mut self, pattern: &Value) -> Outcome<&Regex> {
+        let source = pattern.text()?;
+        let regexes = self.regexes.get_or_insert_default();
+        if !regexes.contains_key(source) {
+            let regex = Regex::new(source).map_err(|error| bad_pattern(pattern, &error))?;
+            if regexes.len() == CACHED_REGEXES {
+                regexes.clear();
+            }
+            regexes.insert(source.into(), regex);
+        }
+        Ok(&regexes[source])
+    }
+
+    pub(super) fn seed(&mut self, state: u64) {
+        self.random = Some(state);
+    }
+
+    /// The next output of SplitMix64. The language fixes the generator, so that a seed always gives
+    /// the same numbers.
+    pub(super) fn random_bits(&mut self) -> Outcome<u64> {
+        let state = self.random.map_or_else(|| self.fresh_seed(), Ok)?;
+        let mut bits = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        self.seed(bits);
+        bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+        Ok(bits ^ (bits >> 31))
+    }
+
+    fn fresh_seed(&self) -> Outcome<u64> {
+        let mut bytes = [0; 8];
+        self.host.entropy(&mut bytes)?;
+        Ok(u64::from_le_bytes(bytes))
+    }
+}
+
+fn bad_pattern(pattern: &Value, error: &regex::Error) -> Fault {
+    // The lines before the last one draw the pattern.
+    let report = error.to_string();
+    let cause = report.lines().last().unwrap_or_default().trim_start_matches("error: ");
+    Fault::argument(format!("bad pattern {}: {cause}", pattern.quoted()))
 }

@@ -1,0 +1,106 @@
+//! Builtins that call a function for each item. The compiler turns them into loops.
+
+use super::reshaping::{end_to_end, pair, windows};
+use crate::builtins::row::{keyed, open, reserved, script, walk};
+use crate::builtins::{Builtin, Form, Run, Step, Walk};
+use crate::value::{Outcome, Value};
+
+const TEST_ALL: &str = "f:F a b list:L a>b";
+
+const COUNT: Form = walk("f:F a b list:L a>n", Step::Count);
+const PAIRWISE: Form = Form {
+    signature: "f:F a a c list:L a>L c",
+    run: Run::Walk(Walk {
+        step: Step::CollectPairs,
+        items: Some(|_, args| windows(&args[0], 2)),
+        finish: None,
+    }),
+};
+
+pub static ROWS: &[Builtin] = &[
+    reserved(
+        "map",
+        &[
+            walk("f:F a c list:L a>L c", Step::Collect),
+            walk("f:F a x c ctx:x list:L a>L c", Step::Collect),
+        ],
+    )
+    .doc("What `f` gives for each item. A `ctx` is passed to `f` after the item.")
+    .example("map (x:n>n;*x x) [1 2 3]", "[1, 4, 9]"),
+    reserved(
+        "flt",
+        &[
+            walk("f:F a b list:L a>L a", Step::Keep),
+            walk("f:F a x b ctx:x list:L a>L a", Step::Keep),
+        ],
+    )
+    .aliases(&["filter"])
+    .doc("The items for which `f` is true.")
+    .example("flt (x:n>b;>x 1) [1 2 3]", "[2, 3]"),
+    reserved(
+        "fld",
+        &[
+            walk("f:F c a c list:L a init:c>c", Step::Fold),
+            walk("f:F c a x c ctx:x list:L a init:c>c", Step::Fold),
+        ],
+    )
+    .aliases(&["fold"])
+    .doc("Starts from `init` and gives `f` the result so far and each item in turn.")
+    .example("fld (acc:n x:n>n;+*acc 10 x) [1 2 3] 0", "123"),
+    reserved("ct", &[COUNT, walk("f:F a x b ctx:x list:L a>n", Step::Count)])
+        .doc("For how many items `f` is true.")
+        .example("ct (x:n>b;>x 1) [1 2 3]", "2"),
+    open("count", &[COUNT])
+        .doc("For how many items `f` is true.")
+        .example("count (x:n>b;>x 2) [1 2 3]", "1"),
+    script("ct", &[COUNT]).doc("The same as `count`.").example("ct{_%2}[1,2,3]", "2"),
+    open("find", &[walk("f:F a b list:L a>O a", Step::Find)])
+        .doc("The first item for which `f` is true, or nil.")
+        .example("find (x:n>b;>x 1) [1 2 3]", "2"),
+    open("any", &[walk(TEST_ALL, Step::Any)])
+        .doc("Whether `f` is true for some item; it stops at the first.")
+        .example("any (x:n>b;>x 2) [1 2 3]", "true"),
+    open("all", &[walk(TEST_ALL, Step::All)])
+        .doc("Whether `f` is true for every item; it stops at the first that fails.")
+        .example("all (x:n>b;>x 2) [1 2 3]", "false"),
+    reserved(
+        "partition",
+        &[keyed("f:F a b list:L a>L (L a)", |_, args| partition(args, Value::truth))],
+    )
+    .doc("Two lists: the items for which `f` is true, and the rest.")
+    .example("partition (x:n>b;>x 1) [1 2 3]", "[[2, 3], [1]]"),
+    script(
+        "partition",
+        &[keyed("f:F a _ list:L a>L (L a)", |_, args| {
+            partition(args, |test| Ok(test.is_truthy()))
+        })],
+    )
+    .doc("Two lists: the items for which `f` gives a true value, and the rest.")
+    .example("partition{_%2}[1,2,3]", "[[1, 3], [2]]"),
+    reserved("flatmap", &[keyed("f:F a (L c) list:L a>L c", |_, args| end_to_end(&args[1]))])
+        .doc("The lists that `f` gives for the items, end to end.")
+        .example("flatmap (x:n>L n;[x x]) [1 2]", "[1, 1, 2, 2]"),
+    reserved("mapr", &[walk("f:F a (R c e) list:L a>R (L c) e", Step::CollectOks)])
+        .doc("Ok of the Ok values that `f` gives, or its first Err, at which it stops.")
+        .example(r#"mapr num ["1" "2"]"#, "~[1, 2]"),
+    open("pairwise", &[PAIRWISE])
+        .doc("What `f` gives for each item and the next.")
+        .example("pairwise (a:n b:n>n;-b a) [1 4 9]", "[3, 5]"),
+    open(
+        "par-map",
+        &[
+            Form { signature: "f:F a c list:L a>L (R c t)", run: Run::Parallel },
+            Form { signature: "f:F a c list:L a workers:n>L (R c t)", run: Run::Parallel },
+        ],
+    )
+    .doc("`map` on several threads. Each result is an Ok, or an Err of a run-time error's message.")
+    .example("par-map (x:n>n;*x x) [2 3]", "[~4, ~9]"),
+];
+
+fn partition(args: &mut [Value], passes: impl Fn(&Value) -> Outcome<bool>) -> Outcome {
+    let (mut passed, mut failed) = (Vec::new(), Vec::new());
+    for (item, test) in args[0].take_items()?.into_iter().zip(args[1].list()?) {
+        if passes(test)? { &mut passed } else { &mut failed }.push(item);
+    }
+    Ok(pair(passed, failed))
+}

@@ -1,0 +1,184 @@
+//! Regular expressions, in the dialect of the `regex` crate.
+
+use regex::{Captures, Regex};
+
+use super::bounded::{append, concatenated, list_of};
+use crate::builtins::row::{native, open, reserved, script};
+use crate::builtins::{Builtin, Context, Form, Run, Step, Walk};
+use crate::value::{Fault, Outcome, Value};
+
+const FLAT: &str = "pat:t text:t>L t";
+const NESTED: &str = "pat:t text:t>L (L t)";
+
+const WITH_TEMPLATE: Form = native("pat:t to:t text:t>t", substitute);
+const WITH_FUNCTION: Form = Form {
+    signature: "pat:t f:F _ _ text:t>t",
+    run: Run::Walk(Walk { step: Step::Collect, items: Some(subjects), finish: Some(splice) }),
+};
+
+pub static ROWS: &[Builtin] = &[
+    reserved("rgx", &[native(FLAT, |context, args| search(context, args, present_groups))])
+        .aliases(&["regex"])
+        .doc("Every match; or, if the pattern has groups, those that took part in the first match.")
+        .example(r#"rgx "\d+" "3 of 12""#, "[3, 12]"),
+    script("rgx", &[native(FLAT, |context, args| search(context, args, all_groups))])
+        .aliases(&["regex"])
+        .doc("Every match; or the first match's groups, with nil for one that took no part.")
+        .example(r#"rgx '(-)?(\d+)' "42""#, "[nil, 42]"),
+    reserved("rgxall", &[native(NESTED, |context, args| every(context, args, present_groups))])
+        .aliases(&["regex_all"])
+        .doc("A list for each match: the groups that took part, or the match if there are none.")
+        .example(r#"rgxall "(\w)=(\d)" "x=1 y=2""#, "[[x, 1], [y, 2]]"),
+    script("rgxall", &[native(NESTED, |context, args| every(context, args, all_groups))])
+        .aliases(&["regex_all"])
+        .doc("The groups of each match, with nil for one that took no part.")
+        .example(r#"rgxall '(a)|(b)' "ab""#, "[[a, nil], [nil, b]]"),
+    reserved("rgxall1", &[native(FLAT, |context, args| singles(context, &args[0], &args[1]))])
+        .doc("The one group of each match, or each match if the pattern has no group.")
+        .example(r#"rgxall1 "<(\w+)>" "<b> and <em>""#, "[b, em]"),
+    open("rgxall-multi", &[native("pat:L t text:t>L t", singles_of_each)])
+        .doc("What `rgxall1` gives for each pattern in turn, as one list.")
+        .example(r#"rgxall-multi ["\d" "[a-z]"] "a1b2""#, "[1, 2, a, b]"),
+    reserved("rgxsub", &[WITH_TEMPLATE])
+        .aliases(&["regex_sub"])
+        .doc("Replaces every match with `to`, in which `$1`, `${1}` and `$name` are groups and `$$` is `$`.")
+        .example(r#"rgxsub "(\w+)@(\w+)" "$2:$1" "ann@home""#, "home:ann"),
+    script("rgxsub", &[WITH_FUNCTION, WITH_TEMPLATE])
+        .aliases(&["regex_sub"])
+        .doc("Replaces every match with `to`, or with what `f` gives for its groups (the match, if none).")
+        .example(r#"rgxsub '\d+'{num _+1}"v9""#, "v10"),
+];
+
+fn group_count(regex: &Regex) -> usize {
+    regex.captures_len() - 1
+}
+
+fn groups<'a>(found: &Captures<'a>) -> impl Iterator<Item = Option<&'a str>> {
+    found.iter().skip(1).map(|group| group.map(|group| group.as_str()))
+}
+
+fn all_groups(found: &Captures) -> Value {
+    groups(found).collect()
+}
+
+fn present_groups(found: &Captures) -> Value {
+    groups(found).flatten().collect()
+}
+
+fn matches<'a>(regex: &Regex, text: &'a str) -> impl Iterator<Item = &'a str> {
+    regex.find_iter(text).map(|found| found.as_str())
+}
+
+fn search(context: &mut Context, args: &[Value], listed: fn(&Captures) -> Value) -> Outcome {
+    let (regex, text) = (context.regex(&args[0])?, args[1].text()?);
+    match group_count(regex) {
+        0 => list_of(matches(regex, text)),
+        _ => Ok(regex.captures(text).map_or_else(|| Vec::new().into(), |found| listed(&found))),
+    }
+}
+
+fn every(context: &mut Context, args: &[Value], listed: fn(&Captures) -> Value) -> Outcome {
+    let (regex, text) = (context.regex(&args[0])?, args[1].text()?);
+    match group_count(regex) {
+        0 => list_of(matches(regex, text).map(|found| Value::from_iter([found]))),
+        _ => list_of(regex.captures_iter(text).map(|found| listed(&found))),
+    }
+}
+
+fn singles(context: &mut Context, pattern: &Value, text: &Value) -> Outcome {
+    let (regex, text) = (context.regex(pattern)?, text.text()?);
+    match group_count(regex) {
+        0 => list_of(matches(regex, text)),
+        1 => list_of(regex.captures_iter(text).filter_map(|found| Some(found.get(1)?.as_str()))),
+        _ => Err(Fault::expected("a pattern with at most one group", pattern)
+            .suggest("use `rgxall`, or write the other groups as `(?:...)`")),
+    }
+}
+
+fn singles_of_each(context: &mut Context, args: &mut [Value]) -> Outcome {
+    args[1].text()?;
+    let found = args[0].list()?.iter().map(|pattern| singles(context, pattern, &args[1]));
+    let found = found.collect::<Outcome<Vec<_>>>()?;
+    concatenated(&found.iter().filter_map(Value::as_list).collect::<Vec<_>>())
+}
+
+/// A part of a replacement.
+enum Piece<'a> {
+    Text(&'a str),
+    Group(usize),
+}
+
+/// Reads a replacement. Unlike in the `regex` crate, a group's number ends at its last digit.
+fn pieces<'a>(template: &'a str, regex: &Regex) -> Vec<Piece<'a>> {
+    let mut pieces = Vec::new();
+    let mut rest = template;
+    while let Some((text, after)) = rest.split_once('$') {
+        pieces.push(Piece::Text(text));
+        if let Some((name, later)) = group_reference(after) {
+            let by_name = || regex.capture_names().position(|known| known == Some(name));
+            pieces.extend(name.parse().ok().or_else(by_name).map(Piece::Group));
+            rest = later;
+        } else {
+            pieces.push(Piece::Text("$"));
+            rest = after.strip_prefix('$').unwrap_or(after);
+        }
+    }
+    pieces.push(Piece::Text(rest));
+    pieces
+}
+
+/// The group's name or number at the start of what follows a `$`, and the text after it.
+fn group_reference(text: &str) -> Option<(&str, &str)> {
+    if let Some(braced) = text.strip_prefix('{') {
+        let (name, rest) = braced.split_at(braced.find(['}', '$'])?);
+        return Some((name, rest.strip_prefix('}')?));
+    }
+    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+    let word = text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    let len = if digits > 0 { digits } else { word.count() };
+    (len > 0).then(|| text.split_at(len))
+}
+
+/// The text with what `insert` appends in place of each of the matches.
+fn replaced<'a, T>(
+    text: &str,
+    matches: impl Iterator<Item = (regex::Match<'a>, T)>,
+    insert: impl Fn(&mut String, T) -> Outcome<()>,
+) -> Outcome {
+    let (mut out, mut copied) = (String::with_capacity(text.len()), 0);
+    for (found, detail) in matches {
+        append(&mut out, &text[copied..found.start()])?;
+        insert(&mut out, detail)?;
+        copied = found.end();
+    }
+    append(&mut out, &text[copied..])?;
+    Ok(out.into())
+}
+
+fn substitute(context: &mut Context, args: &mut [Value]) -> Outcome {
+    let (regex, template, text) = (context.regex(&args[0])?, args[1].text()?, args[2].text()?);
+    if !template.contains('$') {
+        return replaced(text, regex.find_iter(text).map(|found| (found, template)), append);
+    }
+    let pieces = pieces(template, regex);
+    let matches = regex.captures_iter(text).map(|found| (found.get_match(), found));
+    replaced(text, matches, |out, found| {
+        pieces.iter().try_for_each(|piece| match *piece {
+            Piece::Text(text) => append(out, text),
+            Piece::Group(index) => append(out, found.get(index).map_or("", |group| group.as_str())),
+        })
+    })
+}
+
+/// What the function of `rgxsub` is given, match by match.
+fn subjects(context: &mut Context, args: &mut [Value]) -> Outcome {
+    match group_count(context.regex(&args[0])?) {
+        0 => search(context, args, all_groups),
+        _ => every(context, args, all_groups),
+    }
+}
+
+fn splice(context: &mut Context, args: &mut [Value]) -> Outcome {
+    let (regex, text, results) = (context.regex(&args[0])?, args[1].text()?, args[2].list()?);
+    replaced(text, regex.find_iter(text).zip(results), |out, result| result.print_to(out))
+}

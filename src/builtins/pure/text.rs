@@ -1,0 +1,213 @@
+//! Text. Positions and widths count characters.
+
+use std::borrow::Cow;
+
+use super::bounded::{append, append_copies, list_of, text_of};
+use crate::builtins::row::{fast, native, open, reserved, script};
+use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
+use crate::value::{Fault, Outcome, Value};
+
+const CHANGE: &str = "text:t>t";
+const SPLIT: &str = "text:t sep:t>L t";
+const PAD: &str = "s:t width:n>t";
+const PAD_WITH: &str = "s:t width:n fill:t>t";
+
+const UPPER: &[Form] = &[native(CHANGE, |_, args| text_of(args[0].text()?.to_uppercase()))];
+const LOWER: &[Form] = &[native(CHANGE, |_, args| text_of(args[0].text()?.to_lowercase()))];
+const JOIN: &[Form] = &[native("a:L _ b:t>t", join)];
+
+pub static ROWS: &[Builtin] = &[
+    reserved("trm", &[native(CHANGE, trim)])
+        .aliases(&["trim"])
+        .doc("The text without white space at either end.")
+        .example(r#"trm "  a b \n""#, "a b"),
+    reserved("upr", UPPER).doc("The text in upper case.").example(r#"upr "née""#, "NÉE"),
+    open("upper", UPPER).doc("The same as `upr`.").example(r#"upper "ok""#, "OK"),
+    reserved("lwr", LOWER).doc("The text in lower case.").example(r#"lwr "NÉE""#, "née"),
+    open("lower", LOWER).doc("The same as `lwr`.").example(r#"lower "OK""#, "ok"),
+    reserved("cap", &[native(CHANGE, capitalise)])
+        .doc("The text with its first character in upper case.")
+        .example(r#"cap "old town""#, "Old town"),
+    reserved("spl", &[native(SPLIT, split)])
+        .aliases(&["split"])
+        .doc("The pieces between the separators, empty ones too.")
+        .example(r#"spl "a-b-c" "-""#, "[a, b, c]"),
+    script("split", &[native(SPLIT, split_or_characters)])
+        .aliases(&["spl"])
+        .doc("The pieces between the separators; the characters if the separator is empty.")
+        .example(r#"split "abc" """#, "[a, b, c]"),
+    open("words", &[native("text:t>L t", |_, args| list_of(args[0].text()?.split_whitespace()))])
+        .doc("The pieces between runs of white space.")
+        .example(r#"words " to  be\n""#, "[to, be]"),
+    reserved("chars", &[native("text:t>L t", characters)])
+        .doc("The characters, each as a text.")
+        .example(r#"chars "añb""#, "[a, ñ, b]"),
+    reserved("cat", &[native("a:L t b:t>t", join_texts)])
+        .aliases(&["concat"])
+        .doc("The texts of list `a` with `b` between them.")
+        .example(r#"cat ["x" "y"] "+""#, "x+y"),
+    open("join", JOIN)
+        .doc("The items of list `a` as they print, with `b` between them.")
+        .example(r#"join [1 "x" true] "/""#, "1/x/true"),
+    script("cat", JOIN)
+        .aliases(&["concat"])
+        .doc("The same as `join`.")
+        .example(r#"cat[1,2]"-""#, "1-2"),
+    open("replace", &[native("text:t old:t new:t>t", replace)])
+        .doc("The text with every `old` changed to `new`; neither is a pattern.")
+        .example(r#"replace "1.2.3" "." "-""#, "1-2-3"),
+    open("starts", &[native("text:t prefix:t>b", starts)])
+        .doc("Whether the text begins with `prefix`.")
+        .example(r#"starts "report.csv" "rep""#, "true"),
+    open("ends", &[native("text:t suffix:t>b", ends)])
+        .doc("Whether the text ends with `suffix`.")
+        .example(r#"ends "report.csv" ".tsv""#, "false"),
+    open("idxof", &[native("text:t sub:t>O n", find)])
+        .traits(&[Trait::UnwrapsAnywhere])
+        .doc("The position of the first `sub` in the text, or nil.")
+        .example(r#"idxof "banana" "na""#, "2"),
+    reserved("padl", &[native(PAD, pad_left), native(PAD_WITH, pad_left)])
+        .doc("The text widened on the left, with spaces or one `fill` character.")
+        .example(r#"padl "7" 3 "0""#, "007"),
+    reserved("padr", &[native(PAD, pad_right), native(PAD_WITH, pad_right)])
+        .doc("The text widened on the right, with spaces or one `fill` character.")
+        .example(r#"padr "ab" 4 ".""#, "ab.."),
+    reserved("ord", &[fast("text:t>n", Intrinsic::Ord, code_point)])
+        .doc("The code point of the first character.")
+        .example(r#"ord "a""#, "97"),
+    reserved("chr", &[native("code:n>t", character)])
+        .doc("The character with this code point.")
+        .example("chr 8364", "€"),
+];
+
+fn trim(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let text = args[0].text()?;
+    let trimmed = text.trim();
+    Ok(if trimmed.len() == text.len() { args[0].take() } else { trimmed.into() })
+}
+
+fn capitalise(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let text = args[0].text()?;
+    let (first, rest) = text.split_at(text.ceil_char_boundary(1));
+    text_of(first.to_uppercase() + rest)
+}
+
+fn split(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let (text, separator) = (args[0].text()?, args[1].text()?);
+    // Searching for one character needs no preparation.
+    match separator.parse::<char>() {
+        Ok(separator) => list_of(text.split(separator)),
+        Err(_) => list_of(text.split(separator)),
+    }
+}
+
+fn split_or_characters(context: &mut Context, args: &mut [Value]) -> Outcome {
+    if args[1].text()?.is_empty() { characters(context, args) } else { split(context, args) }
+}
+
+fn characters(_: &mut Context, args: &mut [Value]) -> Outcome {
+    list_of(args[0].text()?.chars())
+}
+
+fn join_texts(context: &mut Context, args: &mut [Value]) -> Outcome {
+    match args[0].list()?.iter().find(|item| !item.is_text()) {
+        Some(item) => Err(Fault::expected("text", item).suggest("`join` takes items of any kind")),
+        None => join(context, args),
+    }
+}
+
+fn join(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let separator = args[1].text()?;
+    let mut out = String::new();
+    for (index, item) in args[0].list()?.iter().enumerate() {
+        append(&mut out, if index == 0 { "" } else { separator })?;
+        item.print_to(&mut out)?;
+    }
+    Ok(out.into())
+}
+
+fn replace(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let (text, old, new) = (args[0].text()?, args[1].text()?, args[2].text()?);
+    let mut out = String::with_capacity(text.len());
+    for (index, piece) in text.split(old).enumerate() {
+        append(&mut out, if index == 0 { "" } else { new })?;
+        append(&mut out, piece)?;
+    }
+    Ok(out.into())
+}
+
+fn starts(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(args[0].text()?.starts_with(args[1].text()?).into())
+}
+
+fn ends(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(args[0].text()?.ends_with(args[1].text()?).into())
+}
+
+fn find(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(position(args[0].text()?, args[1].text()?).into())
+}
+
+/// How many characters come before the first `part`.
+pub fn position(text: &str, part: &str) -> Option<usize> {
+    text.find(part).map(|offset| text[..offset].chars().count())
+}
+
+/// A text, or a number as it prints.
+pub fn text_or_digits(value: &Value) -> Outcome<Cow<'_, str>> {
+    match value.as_number() {
+        Some(_) => Ok(value.to_string().into()),
+        None => value.text().map(Cow::from),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+/// Appends `text`, with `fill` on one side of it until it is `width` characters wide.
+pub fn append_padded(
+    out: &mut String,
+    text: &str,
+    width: usize,
+    fill: &str,
+    side: Side,
+) -> Outcome<()> {
+    let missing = width.saturating_sub(text.chars().count());
+    append_copies(out, fill, if side == Side::Left { missing } else { 0 })?;
+    append(out, text)?;
+    append_copies(out, fill, if side == Side::Right { missing } else { 0 })
+}
+
+fn pad_left(_: &mut Context, args: &mut [Value]) -> Outcome {
+    pad(args, Side::Left)
+}
+
+fn pad_right(_: &mut Context, args: &mut [Value]) -> Outcome {
+    pad(args, Side::Right)
+}
+
+fn pad(args: &[Value], side: Side) -> Outcome {
+    let (text, width) = (args[0].text()?, args[1].whole()?.max(0) as usize);
+    let fill = match args.get(2) {
+        None => " ",
+        Some(fill) if fill.char_count() == 1 => fill.text()?,
+        Some(fill) => return Err(Fault::expected("one character to pad with", fill)),
+    };
+    let mut out = String::new();
+    append_padded(&mut out, text, width, fill, side)?;
+    Ok(out.into())
+}
+
+fn code_point(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let first =
+        args[0].text()?.chars().next().ok_or_else(|| Fault::argument("the text is empty"))?;
+    Ok((first as usize).into())
+}
+
+fn character(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let character = u32::try_from(args[0].whole()?).ok().and_then(char::from_u32);
+    character.map(Value::from).ok_or_else(|| Fault::expected("a Unicode code point", &args[0]))
+}
