@@ -4,6 +4,7 @@ mod argument;
 mod context;
 mod effects;
 mod pure;
+mod reference;
 mod row;
 
 use std::sync::LazyLock;
@@ -12,6 +13,7 @@ use foldhash::HashMap;
 
 pub use context::Context;
 pub use pure::{fixed, floored_remainder, fmt_has_placeholder};
+pub use reference::reference;
 pub use row::{Builtin, Effect, Form, Intrinsic, Native, Reach, Run, Step, Trait, Walk};
 
 /// Rows that belong together, under the heading that they have in the reference.

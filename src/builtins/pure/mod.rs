@@ -20,6 +20,8 @@ mod series;
 mod sets;
 mod sorting;
 mod statistics;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use format::{fixed, fmt_has_placeholder};
