@@ -20,3 +20,27 @@ pub const QUOTED_BYTES: usize = 60;
 
 /// Bytes that one call of `rand-bytes` gives (ILO-R009).
 pub const RANDOM_BYTES: usize = 1 << 20;
+
+/// How deep parsed JSON may nest.
+pub const JSON_DEPTH: usize = 10_000;
+
+/// Bytes that a child process may write to each of its two streams.
+pub const CHILD_OUTPUT_BYTES: usize = 10 << 20;
+
+/// Bytes in the body of an HTTP response, once it is decompressed.
+pub const HTTP_BODY_BYTES: usize = 256 << 20;
+
+/// Redirects that one HTTP call follows.
+pub const HTTP_REDIRECTS: usize = 10;
+
+/// Requests that `get-many` has under way at once.
+pub const HTTP_PARALLEL: usize = 10;
+
+/// Seconds that an HTTP request with no timeout of its own may take to connect.
+pub const HTTP_CONNECT_SECONDS: u64 = 15;
+
+/// Seconds that such a request waits on a silent server.
+pub const HTTP_SILENCE_SECONDS: u64 = 60;
+
+/// Seconds that such a request may take in all.
+pub const HTTP_TOTAL_SECONDS: u64 = 600;

@@ -1,16 +1,42 @@
 //! The outside world. Every effect of a program passes through [`Host`].
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
+mod decode;
+mod files;
+mod http;
+mod interrupt;
+mod output;
+mod process;
+mod system;
+
+use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+pub use decode::{decode, first_line};
+pub use interrupt::Interrupt;
+pub use output::Output;
+pub use system::System;
 
 use crate::value::Outcome;
 
+/// The outer [`Outcome`] is a fault that stops the program, such as a limit. The inner result is a
+/// failure that the program sees as an Err.
+pub type Reply<T> = Outcome<io::Result<T>>;
+
+/// Decoded text that arrives in pieces, each a run of whole lines.
+pub type Blocks = Box<dyn Iterator<Item = Reply<String>>>;
+
 /// What a program can do besides computing.
 ///
-/// The outer [`Outcome`] of a method is a fault that stops the program, such as a limit; the inner
-/// `io::Result` is a failure that the program sees as an Err. Workers of `par-map` share one host.
+/// Each method is one step with plain data in and out, so that a layer over a host can check or
+/// record it: walking a tree and following redirects are the caller's loops. Workers of `par-map`
+/// share one host.
 pub trait Host: Send + Sync {
+    /// What stops the program that runs on this host.
+    fn interrupt(&self) -> &Interrupt;
+
     /// Writes to standard output, which may be buffered until the program waits or ends.
     fn print(&self, text: &str) -> Outcome<()>;
 
@@ -19,12 +45,120 @@ pub trait Host: Send + Sync {
     /// Writes a line to standard error, after any output so far.
     fn log(&self, line: &str);
 
+    /// The next part of standard input, decoded and with its line ends. It is empty at the end.
+    fn read_stdin(&self, amount: Amount) -> Reply<String>;
+
     /// A whole file, decoded.
-    fn read_text(&self, path: &Path) -> Outcome<io::Result<String>>;
+    fn read_text(&self, path: &Path) -> Reply<String>;
+
+    /// The same text, without holding all of it.
+    fn read_blocks(&self, path: &Path) -> Reply<Blocks>;
+
+    fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()>;
+
+    /// What a folder holds, in no particular order.
+    fn list(&self, folder: &Path) -> Reply<Vec<Entry>>;
+
+    /// Follows symbolic links.
+    fn metadata(&self, path: &Path) -> Reply<Metadata>;
 
     /// The one name of a file that has several, so that it is imported once.
-    fn canonical_path(&self, path: &Path) -> Outcome<io::Result<PathBuf>>;
+    fn canonical_path(&self, path: &Path) -> Reply<PathBuf>;
+
+    /// An environment variable, if it is set.
+    fn variable(&self, name: &str) -> Outcome<Option<OsString>>;
+
+    fn variables(&self) -> Outcome<Vec<(OsString, OsString)>>;
+
+    /// Runs a program to its end, with `input` as its standard input.
+    fn run(&self, command: &Command, input: &str) -> Reply<Finished>;
+
+    /// Starts a program that shares our output, and gives its process id.
+    fn spawn(&self, command: &Command) -> Reply<u32>;
+
+    /// One request and its response, whatever the status. It follows no redirect.
+    fn fetch(&self, request: &Request) -> Reply<Response>;
+
+    fn now(&self) -> Outcome<SystemTime>;
+
+    fn sleep(&self, time: Duration) -> Outcome<()>;
 
     /// Fills `bytes` with randomness from the operating system.
     fn entropy(&self, bytes: &mut [u8]) -> Outcome<()>;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Amount {
+    Line,
+    Rest,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WriteMode {
+    /// A regular file ends up with all of the new text or all of the old.
+    Replace,
+    Append,
+}
+
+#[derive(Debug)]
+pub struct Entry {
+    pub name: OsString,
+    /// False for a link to a folder.
+    pub is_folder: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    Regular,
+    Folder,
+    /// A pipe, device or socket.
+    Special,
+}
+
+#[derive(Debug)]
+pub struct Metadata {
+    pub kind: FileKind,
+    pub bytes: u64,
+    pub modified: SystemTime,
+}
+
+/// A program and its arguments, which no shell reads.
+#[derive(Debug)]
+pub struct Command<'a> {
+    pub program: &'a str,
+    pub arguments: Vec<&'a str>,
+}
+
+#[derive(Debug)]
+pub struct Finished {
+    pub stdout: String,
+    pub stderr: String,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Ending {
+    Exit(i32),
+    Signal(i32),
+}
+
+/// Names are in lower case.
+pub type Headers = Vec<(String, String)>;
+
+#[derive(Debug)]
+pub struct Request<'a> {
+    pub method: &'static str,
+    pub url: String,
+    pub headers: Headers,
+    pub body: Option<&'a str>,
+    /// For the whole exchange, in place of the default timeouts.
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Debug)]
+pub struct Response {
+    pub status: u16,
+    pub headers: Headers,
+    /// Decompressed and decoded.
+    pub body: String,
 }

@@ -1,5 +1,28 @@
 //! Builtins that reach the outside world through the host, and the data formats they read and write.
 
+mod clock;
+mod console;
+mod dates;
+mod durations;
+mod failure;
+mod files;
+mod folders;
+mod formats;
+mod http;
+mod input;
+mod json;
+mod processes;
+
 use super::Family;
 
-pub static FAMILIES: &[Family] = &[];
+pub static FAMILIES: &[Family] = &[
+    Family { title: "Printing and standard input", rows: console::ROWS },
+    Family { title: "JSON", rows: json::ROWS },
+    Family { title: "Files and tables", rows: files::ROWS },
+    Family { title: "Folders", rows: folders::ROWS },
+    Family { title: "Processes and the environment", rows: processes::ROWS },
+    Family { title: "HTTP", rows: http::ROWS },
+    Family { title: "The clock", rows: clock::ROWS },
+    Family { title: "Dates", rows: dates::ROWS },
+    Family { title: "Durations", rows: durations::ROWS },
+];

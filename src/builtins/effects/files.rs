@@ -1,0 +1,178 @@
+//! Reading and writing files.
+
+use std::path::Path;
+
+use super::failure::{Attempt, attempt, naming_path};
+use super::formats::{self, Format};
+use super::input::{Input, STANDARD_STREAM, into_list, into_stream, read_all};
+use crate::builtins::row::{native, open, reserved, script};
+use crate::builtins::{Builtin, Context, Effect, Trait};
+use crate::host::WriteMode;
+use crate::value::{Fault, Outcome, Value};
+
+pub const READS: Trait = Trait::Effect(Effect::Read);
+const READS_STDIN: Trait = Trait::Effect(Effect::Stdin);
+const WRITES: Trait = Trait::Effect(Effect::Write);
+
+pub static ROWS: &[Builtin] = &[
+    reserved("rd", &[native("path:t>R _ t", read), native("path:t format:t>R _ t", read)])
+        .aliases(&["read"])
+        .doc("Reads a file as \"csv\", \"tsv\", \"json\" or \"raw\" text; by default as its extension says.")
+        .example(r#"rd!! (wr!! "t.csv" "a,b\n1,2\n")"#, "[[a, b], [1, 2]]")
+        .traits(&[READS]),
+    script("read", &[native("path:t>R _ t", |context, arguments| naming_path(script_read, context, arguments))])
+        .aliases(&["rd"])
+        .doc("A file's text, or its value if it is `.json`. \"-\" is standard input.")
+        .example(r#"write "a.json"{n:4};read "a.json".n"#, "4")
+        .traits(&[READS, READS_STDIN]),
+    open("rd-json", &[native("path:t>R _ t", read_json)])
+        .doc("Reads a file as JSON, whatever its extension.")
+        .example(r#"rd-json!! (wr!! "conf" "[1,2]")"#, "[1, 2]")
+        .traits(&[READS]),
+    reserved("rdb", &[native("text:t format:t>R _ t", read_buffer)])
+        .aliases(&["readbuf"])
+        .doc("Parses text as `rd` would parse a file of that format.")
+        .example(r#"rdb!! "a;b\n1;2" "csv""#, "[[a, b], [1, 2]]"),
+    reserved("rdl", &[native("path:t>R (L t) t", read_lines)])
+        .aliases(&["readlines"])
+        .doc("A file's lines, blank ones too, without their ends.")
+        .example(r#"rdl!! (wr!! "a.txt" "x\r\ny\n")"#, "[x, y]")
+        .traits(&[READS]),
+    open("lines", &[native("path:t>R (L t) t", |context, arguments| naming_path(lines, context, arguments))])
+        .doc("The lines of a file, or of standard input for \"-\". A loop over it holds one at a time.")
+        .example(r#"lines!! (wrl!! "a.txt" ["x" "y"])"#, "[x, y]")
+        .traits(&[READS, READS_STDIN, Trait::Streams(|context, arguments| naming_path(stream_lines, context, arguments))]),
+    reserved("rdjl", &[native("path:t>L (R _ t)", read_json_lines)])
+        .doc("Reads JSON Lines: one Result for each line that is not blank.")
+        .example(r#"rdjl (wrl!! "a.jsonl" ["1" "" "[2]"])"#, "[~1, ~[2]]")
+        .traits(&[READS]),
+    open("rows", &[native("path:t>R (L _) t", |context, arguments| naming_path(rows, context, arguments))])
+        .doc("The records of a CSV, TSV, JSONL or JSON file, or of \"-\". Numeric columns become numbers.")
+        .example(r#"rows!! (wr!! "t.csv" "id,n\n007,2.50\n")"#, "[{id: 007, n: 2.5}]")
+        .traits(&[READS, READS_STDIN, Trait::Streams(|context, arguments| naming_path(stream_rows, context, arguments))]),
+    reserved("wr", &[native("path:t content:t>R t t", write), native("path:t content:_ format:t>R t t", write_as)])
+        .aliases(&["write"])
+        .doc("Replaces a file with text, or with data as \"csv\", \"tsv\", \"json\" or \"jsonl\". Gives the path.")
+        .example(r#"rdl!! (wr!! "t.csv" [["a,b" 1]] "csv")"#, r#"["a,b",1]"#)
+        .traits(&[WRITES]),
+    script("write", &[native("path:t content:_>R _ t", |context, arguments| naming_path(script_write, context, arguments))])
+        .aliases(&["wr"])
+        .doc("Writes text as it is, data as the extension says, and any other list as lines.")
+        .example(r#"write "t.csv"[{a:1,b:2}];join lines "t.csv" " ""#, "a,b 1,2")
+        .traits(&[WRITES]),
+    reserved("wrl", &[native("path:t lines:L t>R t t", write_lines)])
+        .aliases(&["writelines"])
+        .doc("Replaces a file with lines, each ended by a newline. Gives the path.")
+        .example(r#"fsize!! (wrl!! "a.txt" ["x" "y"])"#, "4")
+        .traits(&[WRITES]),
+    open("wro", &[native("path:t content:t>R t t", write)])
+        .doc("Replaces a file with text. Gives the path.")
+        .example(r#"wro!! "a.txt" "new""#, "a.txt")
+        .traits(&[WRITES]),
+    open("wra", &[native("path:t content:t>R t t", append)])
+        .doc("Appends text to a file, which it makes if need be. Gives the path.")
+        .example(r#"p=wra!! "log" "a";rd!! (wra!! p "b")"#, "ab")
+        .traits(&[WRITES]),
+];
+
+fn file_text(context: &Context, path: &Value) -> Attempt<String> {
+    Ok(context.host.read_text(Path::new(path.text()?))??)
+}
+
+fn read(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let format = match arguments.get(1) {
+        Some(name) => Format::named(name.text()?),
+        None => Format::of_path(arguments[0].text()?),
+    };
+    attempt(|| formats::parse(file_text(context, &arguments[0])?, format))
+}
+
+fn script_read(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let path = arguments[0].text()?;
+    let format = Format::of_path(path).filter(|&format| format == Format::Json);
+    attempt(|| formats::parse(read_all(context, path)?, format))
+}
+
+fn read_json(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt(|| formats::parse(file_text(context, &arguments[0])?, Some(Format::Json)))
+}
+
+fn read_buffer(_: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let text = arguments[0].text()?.trim_start_matches('\u{FEFF}');
+    attempt(|| formats::parse(text.to_owned(), Format::named(arguments[1].text()?)))
+}
+
+fn read_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt(|| into_list(Input::from(file_text(context, &arguments[0])?).lines()?.texts()))
+}
+
+fn lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt(|| into_list(Input::from(read_all(context, arguments[0].text()?)?).lines()?.texts()))
+}
+
+fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let path = arguments[0].text()?;
+    attempt(|| Ok(into_stream(Input::streamed(context, path).lines()?.texts(), path)))
+}
+
+fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let results = file_text(context, &arguments[0]).and_then(|text| {
+        let values = formats::json_lines(Input::from(text).lines()?);
+        into_list(Box::new(values.map(|value| Ok(attempt(|| value)?))))
+    });
+    results.map_err(|failure| failure.about(&arguments[0]).into_fault())
+}
+
+fn rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let path = arguments[0].text()?;
+    attempt(|| into_list(formats::rows(read_all(context, path)?.into(), Format::of_path(path))?))
+}
+
+fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let path = arguments[0].text()?;
+    let input = Input::streamed(context, path);
+    attempt(|| Ok(into_stream(formats::rows(input, Format::of_path(path))?, path)))
+}
+
+/// Gives Ok of the path.
+fn save(context: &Context, path: &Value, text: &str, mode: WriteMode) -> Outcome {
+    let written = context.host.write(Path::new(path.text()?), text, mode)?;
+    Ok(written.map(|()| path.clone()).into())
+}
+
+fn write(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    save(context, &arguments[0], arguments[1].text()?, WriteMode::Replace)
+}
+
+fn append(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    save(context, &arguments[0], arguments[1].text()?, WriteMode::Append)
+}
+
+fn write_as(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let unknown = || Fault::expected(r#""csv", "tsv", "json" or "jsonl""#, &arguments[2]);
+    let format = Format::named(arguments[2].text()?).ok_or_else(unknown)?;
+    save(context, &arguments[0], &formats::render(&arguments[1], format)?, WriteMode::Replace)
+}
+
+fn write_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    arguments[1].texts()?;
+    let text = formats::render_lines(arguments[1].list()?, Value::print_to)?;
+    save(context, &arguments[0], &text, WriteMode::Replace)
+}
+
+fn script_write(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let (path, content) = (arguments[0].text()?, &arguments[1]);
+    let mut text = String::new();
+    match (Format::of_path(path), content.as_list()) {
+        (Some(format), _) if !content.is_text() => text = formats::render(content, format)?,
+        (_, Some(items)) => text = formats::render_lines(items, Value::print_to)?,
+        _ => content.print_to(&mut text)?,
+    }
+    attempt(|| {
+        match path {
+            STANDARD_STREAM => context.host.print(&text)?,
+            _ => context.host.write(Path::new(path), &text, WriteMode::Replace)??,
+        }
+        Ok(Value::NIL)
+    })
+}

@@ -1,0 +1,117 @@
+//! Listing folders, and asking about files without reading them.
+
+mod glob;
+
+use std::path::{Path, PathBuf};
+
+use super::clock::epoch_seconds;
+use super::failure::{Attempt, Failure, attempt, naming_path};
+use super::files::READS;
+use crate::builtins::row::{native, open, reserved, script};
+use crate::builtins::{Builtin, Context};
+use crate::host::{FileKind, Metadata, Reply};
+use crate::value::{Outcome, Value};
+use glob::Glob;
+
+pub static ROWS: &[Builtin] = &[
+    reserved("lsd", &[native("dir:t>R (L t) t", list)])
+        .doc("The names in a folder, sorted.")
+        .example(r#"p=wr!! "a.txt" "";has (lsd!! ".") p"#, "true")
+        .traits(&[READS]),
+    script("lsd", &[native("dir:t>R (L t) t", |context, arguments| naming_path(list, context, arguments))])
+        .doc("The names in a folder, sorted. A failure names the folder.")
+        .example(r#"write "a.txt" "";has lsd "." "a.txt""#, "true")
+        .traits(&[READS]),
+    reserved("walk", &[native("dir:t>R (L t) t", walk)])
+        .doc("Every file and folder under a folder, as sorted relative paths. Links are not entered.")
+        .example(r#"p=wr!! "a.txt" "";has (walk!! ".") p"#, "true")
+        .traits(&[READS]),
+    reserved("glob", &[native("dir:t pat:t>R (L t) t", glob)])
+        .doc("The paths of `walk` that match a pattern with `*`, `?`, `[a-z]` and `**`.")
+        .example(r#"p=wr!! "a.md" "";glob!! "." "**/*.md""#, "[a.md]")
+        .traits(&[READS]),
+    script("glob", &[native("dir:t pat:t>R (L t) t", |context, arguments| naming_path(glob, context, arguments))])
+        .doc("The sorted paths under a folder that match a pattern. A failure names the folder.")
+        .example(r#"write "a.md" "";len glob "." "*.md""#, "1")
+        .traits(&[READS]),
+    open("isfile", &[native("path:t>b", |context, arguments| is(context, &arguments[0], FileKind::Regular))])
+        .doc("Whether a path leads to a regular file.")
+        .example(r#"isfile "absent""#, "false")
+        .traits(&[READS]),
+    open("isdir", &[native("path:t>b", |context, arguments| is(context, &arguments[0], FileKind::Folder))])
+        .doc("Whether a path leads to a folder.")
+        .example(r#"isdir ".""#, "true")
+        .traits(&[READS]),
+    open("fsize", &[native("path:t>R n t", size)])
+        .doc("A file's size in bytes.")
+        .example(r#"fsize!! (wr!! "a.txt" "né")"#, "3")
+        .traits(&[READS]),
+    open("mtime", &[native("path:t>R n t", modified)])
+        .doc("When a file was last changed, in epoch seconds.")
+        .example(r#"t=mtime!! (wr!! "a.txt" "");>t 0"#, "true")
+        .traits(&[READS]),
+];
+
+/// The sorted paths below `root` that `keeps` wants, looking only into folders that `enters` wants.
+fn search(
+    context: &Context,
+    root: &Value,
+    enters: impl Fn(&str) -> bool,
+    keeps: impl Fn(&str) -> bool,
+) -> Attempt {
+    let mut found = Vec::new();
+    let mut waiting = vec![(PathBuf::from(root.text()?), String::new())];
+    while let Some((folder, prefix)) = waiting.pop() {
+        let entries = context.host.list(&folder)?.map_err(|error| match prefix.as_str() {
+            "" => Failure::from(error),
+            inner => Failure::from(error).about(inner),
+        })?;
+        for entry in entries {
+            let path = format!("{prefix}{}", entry.name.display());
+            if entry.is_folder && enters(&path) {
+                waiting.push((folder.join(entry.name), format!("{path}/")));
+            }
+            if keeps(&path) {
+                found.push(path);
+            }
+        }
+    }
+    found.sort_unstable();
+    Ok(found.into_iter().collect())
+}
+
+fn list(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt(|| search(context, &arguments[0], |_| false, |_| true))
+}
+
+fn walk(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt(|| search(context, &arguments[0], |_| true, |_| true))
+}
+
+fn glob(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt(|| {
+        let glob = Glob::new(arguments[1].text()?)?;
+        search(context, &arguments[0], |path| glob.may_match_below(path), |path| glob.matches(path))
+    })
+}
+
+fn metadata(context: &Context, path: &Value) -> Reply<Metadata> {
+    context.host.metadata(Path::new(path.text()?))
+}
+
+fn is(context: &Context, path: &Value, kind: FileKind) -> Outcome {
+    Ok(metadata(context, path)?.is_ok_and(|found| found.kind == kind).into())
+}
+
+fn size(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt(|| match metadata(context, &arguments[0])?? {
+        Metadata { kind: FileKind::Folder, .. } => {
+            Err(format!("{} is a folder", arguments[0]).into())
+        }
+        file => Ok(file.bytes as f64),
+    })
+}
+
+fn modified(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    Ok(metadata(context, &arguments[0])?.map(|file| epoch_seconds(file.modified)).into())
+}

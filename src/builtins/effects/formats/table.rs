@@ -1,0 +1,147 @@
+//! A CSV or TSV file as records. It is read twice: to learn which columns are numeric, and to build
+//! the rows. So a bad file fails before its first row, and a loop need hold only one.
+
+use std::iter;
+use std::rc::Rc;
+
+use csv::StringRecord;
+use foldhash::HashSet;
+
+use super::Format;
+use super::columns::{Column, Decimal, Mark};
+use super::header::{Header, is_empty_row};
+use super::records::Records;
+use crate::builtins::effects::failure::{Attempt, Failure};
+use crate::builtins::effects::input::{Input, Items};
+use crate::value::{Shape, ShapeKind, Value};
+
+pub fn rows(input: &Input, format: Option<Format>) -> Attempt<Items> {
+    let header = Header::find(input, format)?;
+    let columns = survey(input, &header)?;
+    let layout = Layout::new(&header, &columns)?;
+    let mut body = Body::new(input, &header)?;
+    Ok(Box::new(iter::from_fn(move || {
+        body.next().map(|cells| cells.map(|cells| layout.record(cells))).transpose()
+    })))
+}
+
+/// The rows below the header.
+struct Body {
+    records: Records,
+    width: usize,
+}
+
+impl Body {
+    fn new(input: &Input, header: &Header) -> Attempt<Body> {
+        let mut records = Records::new(input.blocks()?, header.separator);
+        for _ in 0..=header.titles {
+            while records.advance()? && is_empty_row(records.cells()) {}
+        }
+        Ok(Body { records, width: header.names.len() })
+    }
+
+    fn next(&mut self) -> Attempt<Option<&StringRecord>> {
+        while self.records.advance()? {
+            let (count, width) = (self.records.cells().len(), self.width);
+            // With one column, `""` is the only way to write a row whose cell is empty.
+            let is_lone_cell =
+                width == 1 && self.records.cells().as_slice().is_empty() && count == 1;
+            if is_empty_row(self.records.cells()) && !is_lone_cell {
+                continue;
+            }
+            if count > width {
+                let cause = format!("the row has {count} cells but the header has {width}");
+                return Err(Failure::at_line(self.records.line(), cause));
+            }
+            return Ok(Some(self.records.cells()));
+        }
+        Ok(None)
+    }
+}
+
+fn survey(input: &Input, header: &Header) -> Attempt<Vec<Column>> {
+    let mut columns = vec![Column::default(); header.names.len()];
+    let mut body = Body::new(input, header)?;
+    while let Some(cells) = body.next()? {
+        columns.iter_mut().zip(cells).for_each(|(column, cell)| column.observe(cell));
+    }
+    match doubtful_column(header, &columns) {
+        Some(position) => Err(describe_doubt(input, header, position)?),
+        None => Ok(columns),
+    }
+}
+
+/// Where semicolons are the custom, `1.234` may well be over a thousand, unless the file has points
+/// that can only be decimal.
+fn doubtful_column(header: &Header, columns: &[Column]) -> Option<usize> {
+    if header.separator != b';' || columns.iter().any(|column| column.has(Mark::Point)) {
+        return None;
+    }
+    columns.iter().position(|column| column.is_numeric(true) && column.has(Mark::DoubtfulPoint))
+}
+
+fn describe_doubt(input: &Input, header: &Header, position: usize) -> Attempt<Failure> {
+    let mut body = Body::new(input, header)?;
+    let mut example = String::new();
+    while !example.contains('.')
+        && let Some(cells) = body.next()?
+    {
+        example = cells.get(position).unwrap_or_default().trim().to_owned();
+    }
+    let cause = format!(
+        "the point in {example} (column {:?}) may mark decimals or thousands; \
+         `rd path \"csv\"` gives the cells as text",
+        header.names[position]
+    );
+    Ok(Failure::at_line(body.records.line(), cause))
+}
+
+/// How a row's cells become a record.
+struct Layout {
+    shape: Rc<Shape>,
+    /// For each field, the position of its cell and how that is read.
+    fields: Vec<(usize, Reading)>,
+}
+
+#[derive(Clone, Copy)]
+enum Reading {
+    Number,
+    Text,
+    TrimmedText,
+}
+
+impl Layout {
+    fn new(header: &Header, columns: &[Column]) -> Attempt<Layout> {
+        let mut seen = HashSet::default();
+        let mut fields = Vec::new();
+        for (position, (name, column)) in header.names.iter().zip(columns).enumerate() {
+            if name.is_empty() && column.is_empty() {
+                continue;
+            }
+            if !seen.insert(name) {
+                let fix = "`rd path \"csv\"` gives the cells by position";
+                return Err(format!("the header has two columns named {name:?}; {fix}").into());
+            }
+            let reading = match column.is_numeric(header.separator == b';') {
+                true => Reading::Number,
+                false if header.is_padded => Reading::TrimmedText,
+                false => Reading::Text,
+            };
+            fields.push((position, reading));
+        }
+        let names = fields.iter().map(|&(position, _)| header.names[position].as_str().into());
+        Ok(Layout { shape: Shape::new(ShapeKind::Anonymous, names), fields })
+    }
+
+    fn record(&self, cells: &StringRecord) -> Value {
+        let values = self.fields.iter().map(|&(position, reading)| {
+            let cell = cells.get(position).unwrap_or_default();
+            match reading {
+                Reading::Number => Decimal::parse(cell.trim_ascii()).map(|cell| cell.value).into(),
+                Reading::Text => cell.into(),
+                Reading::TrimmedText => cell.trim_ascii().into(),
+            }
+        });
+        Value::record(self.shape.clone(), values)
+    }
+}

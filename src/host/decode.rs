@@ -1,0 +1,186 @@
+//! Bytes to text: the one place that knows about encodings and line ends.
+//!
+//! A byte-order mark is obeyed and dropped. Apart from UTF-16, a line is UTF-8 if it can be, and
+//! Windows-1252 if not. Judging each line alone means that a stream reads as the whole file would.
+
+use std::io::{self, Read};
+
+use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
+use memchr::{memchr2, memrchr2};
+
+use crate::limits;
+
+const CHUNK_BYTES: usize = 64 << 10;
+const MARKS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
+
+/// The text of a data or source file.
+pub fn decode(bytes: impl Into<Vec<u8>>) -> String {
+    decode_labelled(bytes.into(), None)
+}
+
+/// As [`decode`], for bytes that may come with the name of their encoding.
+pub(super) fn decode_labelled(mut bytes: Vec<u8>, label: Option<&str>) -> String {
+    let labelled = || Some((Encoding::for_label_no_replacement(label?.as_bytes())?, 0));
+    let (encoding, mark) = Encoding::for_bom(&bytes).or_else(labelled).unwrap_or((UTF_8, 0));
+    if encoding != UTF_8 {
+        return encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned();
+    }
+    bytes.drain(..mark);
+    decode_lines(bytes)
+}
+
+fn decode_lines(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|error| {
+        let lines = error.as_bytes().split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+        let legacy = |line| WINDOWS_1252.decode_without_bom_handling(line).0;
+        lines.map(|line| str::from_utf8(line).map_or_else(|_| legacy(line), Into::into)).collect()
+    })
+}
+
+/// The first line of a text, and how many bytes it takes with its LF, CRLF or CR.
+#[inline]
+pub fn first_line(text: &str) -> (&str, usize) {
+    match memchr2(b'\n', b'\r', text.as_bytes()) {
+        Some(end) => (&text[..end], end + 1 + usize::from(text[end..].starts_with("\r\n"))),
+        None => (text, text.len()),
+    }
+}
+
+/// Refuses text of more bytes than a value may have.
+pub(super) fn check_length(bytes: usize) -> io::Result<()> {
+    if bytes <= limits::VALUE_BYTES {
+        return Ok(());
+    }
+    let limit = limits::VALUE_BYTES >> 30;
+    Err(io::Error::other(format!("too large: at most {limit} GiB can be read at once")))
+}
+
+enum Mode {
+    /// Too few bytes have come to tell whether they start with a mark.
+    Undecided,
+    Bytes,
+    Utf16(Box<Decoder>),
+}
+
+/// Decodes a source as it arrives.
+pub(super) struct TextReader<R> {
+    source: R,
+    mode: Mode,
+    chunk: Vec<u8>,
+    /// What has been read, UTF-16 having become UTF-8, but is not yet a whole line.
+    pending: Vec<u8>,
+    ended: bool,
+}
+
+impl<R: Read> TextReader<R> {
+    pub fn new(source: R) -> Self {
+        let chunk = vec![0; CHUNK_BYTES];
+        TextReader { source, mode: Mode::Undecided, chunk, pending: Vec::new(), ended: false }
+    }
+
+    /// One or more whole lines, without waiting for any more. It is empty at the end.
+    pub fn next_block(&mut self) -> io::Result<String> {
+        while !self.ended {
+            let searched = self.pending.len().saturating_sub(MARKS[0].len());
+            if let Err(error) = self.read_chunk() {
+                (self.ended, self.pending) = (true, Vec::new());
+                return Err(error);
+            }
+            // A last CR may be half of a CRLF.
+            let fresh = self.pending.get(searched..).unwrap_or_default();
+            if let Some(end) = memrchr2(b'\n', b'\r', fresh.strip_suffix(b"\r").unwrap_or(fresh)) {
+                let rest = self.pending.split_off(searched + end + 1);
+                return Ok(decode_lines(std::mem::replace(&mut self.pending, rest)));
+            }
+        }
+        Ok(decode_lines(std::mem::take(&mut self.pending)))
+    }
+
+    fn read_chunk(&mut self) -> io::Result<()> {
+        let count = match self.source.read(&mut self.chunk) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(()),
+            other => other?,
+        };
+        self.ended = count == 0;
+        check_length(self.pending.len() + count)?;
+        let chunk = &self.chunk[..count];
+        match &mut self.mode {
+            Mode::Utf16(decoder) => self.pending.extend(transcode(decoder, chunk, self.ended)),
+            Mode::Bytes => self.pending.extend_from_slice(chunk),
+            Mode::Undecided => {
+                self.pending.extend_from_slice(chunk);
+                self.read_mark();
+            }
+        }
+        Ok(())
+    }
+
+    fn read_mark(&mut self) {
+        match Encoding::for_bom(&self.pending) {
+            Some((encoding, mark)) if encoding == UTF_8 => {
+                self.pending.drain(..mark);
+                self.mode = Mode::Bytes;
+            }
+            Some((encoding, _)) => {
+                let mut decoder = encoding.new_decoder_with_bom_removal();
+                self.pending = transcode(&mut decoder, &self.pending, false);
+                self.mode = Mode::Utf16(Box::new(decoder));
+            }
+            None if MARKS.iter().any(|mark| mark.starts_with(&self.pending)) => {}
+            None => self.mode = Mode::Bytes,
+        }
+    }
+}
+
+fn transcode(decoder: &mut Decoder, bytes: &[u8], is_last: bool) -> Vec<u8> {
+    let mut text = String::with_capacity(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+    // With that much room it takes every byte.
+    let _ = decoder.decode_to_string(bytes, &mut text, is_last);
+    text.into_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Gives its bytes a few at a time, as a pipe may.
+    struct Trickle<'a>(&'a [u8], usize);
+
+    impl Read for Trickle<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.0.read(&mut buffer[..self.1])
+        }
+    }
+
+    #[test]
+    fn a_stream_reads_as_the_whole_does_wherever_it_is_cut() {
+        let text = "año €\r\n\r\nb\rc\nfin";
+        let utf16 = |order: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            format!("\u{FEFF}{text}").encode_utf16().flat_map(order).collect()
+        };
+        let files = [
+            text.as_bytes().to_vec(),
+            format!("\u{FEFF}{text}").into_bytes(),
+            utf16(u16::to_le_bytes),
+            utf16(u16::to_be_bytes),
+            WINDOWS_1252.encode(text).0.into_owned(),
+        ];
+        for bytes in files {
+            assert_eq!(decode(bytes.as_slice()), text);
+            for step in 1..=bytes.len() {
+                let mut reader = TextReader::new(Trickle(&bytes, step));
+                let next = || Some(reader.next_block().unwrap()).filter(|block| !block.is_empty());
+                let blocks: Vec<String> = std::iter::from_fn(next).collect();
+                assert_eq!(blocks.concat(), text);
+                for pair in blocks.windows(2) {
+                    assert!(pair[0].ends_with(['\n', '\r']) && !pair[1].starts_with('\n'));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_legacy_line_does_not_spoil_the_others() {
+        assert_eq!(decode(*b"caf\xC3\xA9\ncaf\xE9\n"), "café\ncafé\n");
+    }
+}

@@ -1,0 +1,119 @@
+//! What a program prints: buffered, counted, and shown before the program waits.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::diagnostic::Code;
+use crate::value::{Fault, Outcome};
+
+const BUFFER_BYTES: usize = 32 << 10;
+
+/// Where a program's output goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Output {
+    #[default]
+    Stdout,
+    Stderr,
+    Discard,
+}
+
+impl Output {
+    fn is_terminal(self) -> bool {
+        match self {
+            Output::Stdout => io::stdout().is_terminal(),
+            Output::Stderr => io::stderr().is_terminal(),
+            Output::Discard => false,
+        }
+    }
+
+    fn send(self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Output::Stdout => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+            Output::Stderr => io::stderr().write_all(bytes),
+            Output::Discard => Ok(()),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Printer(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    output: Output,
+    limit: Option<u64>,
+    printed: u64,
+    buffer: Vec<u8>,
+    is_terminal: Option<bool>,
+    /// Once a write has failed, every later one does.
+    failure: Option<io::Error>,
+}
+
+impl Printer {
+    pub fn new(limit: Option<u64>) -> Self {
+        Printer(Mutex::new(State { limit, ..State::default() }))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn output(&self) -> Output {
+        self.state().output
+    }
+
+    pub fn set_output(&self, output: Output) {
+        self.state().output = output;
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.state().failure.as_ref().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    pub fn print(&self, text: &str) -> Outcome<()> {
+        let mut state = self.state();
+        let before = state.printed;
+        state.printed += text.len() as u64;
+        let Some(limit) = state.limit.filter(|&limit| state.printed > limit) else {
+            return state.write(text);
+        };
+        state.write(&text[..text.floor_char_boundary(limit.saturating_sub(before) as usize)])?;
+        Err(Fault::new(Code::R017, format!("the output passed its limit of {limit} bytes")))
+    }
+
+    pub fn flush(&self) -> Outcome<()> {
+        self.state().send_with("")
+    }
+}
+
+impl Drop for Printer {
+    fn drop(&mut self) {
+        // Whoever cares about a failure has flushed already.
+        let _ = self.flush();
+    }
+}
+
+impl State {
+    fn write(&mut self, text: &str) -> Outcome<()> {
+        let is_terminal = *self.is_terminal.get_or_insert_with(|| self.output.is_terminal());
+        if is_terminal || self.failure.is_some() || self.buffer.len() + text.len() > BUFFER_BYTES {
+            return self.send_with(text);
+        }
+        self.buffer.extend_from_slice(text.as_bytes());
+        Ok(())
+    }
+
+    /// Sends the buffer and then `text`, which may be too large to be worth copying.
+    fn send_with(&mut self, text: &str) -> Outcome<()> {
+        for bytes in [&self.buffer, text.as_bytes()] {
+            if !bytes.is_empty() && self.failure.is_none() {
+                self.failure = self.output.send(bytes).err();
+            }
+        }
+        self.buffer.clear();
+        match &self.failure {
+            Some(error) => Err(Fault::new(Code::R099, format!("cannot write the output: {error}"))),
+            None => Ok(()),
+        }
+    }
+}

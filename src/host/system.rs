@@ -1,0 +1,216 @@
+//! The real host: this machine, with the rights of whoever runs ilo.
+
+use std::ffi::OsString;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, SystemTime};
+use std::{env, fs, iter};
+
+use super::decode::{TextReader, check_length, first_line};
+use super::output::Printer;
+use super::{
+    Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Output, Reply, Request,
+    Response, WriteMode, files, http, process,
+};
+use crate::diagnostic::Code;
+use crate::value::{Fault, Outcome};
+
+pub struct System {
+    interrupt: Interrupt,
+    printer: Arc<Printer>,
+    stdin: Mutex<Option<Stdin>>,
+    agent: OnceLock<ureq::Agent>,
+}
+
+impl System {
+    /// Printing more than `output_limit` bytes is a fault (ILO-R017).
+    pub fn new(output_limit: Option<u64>) -> Self {
+        let printer = Arc::new(Printer::new(output_limit));
+        System {
+            interrupt: Interrupt::default(),
+            printer,
+            stdin: Mutex::default(),
+            agent: OnceLock::new(),
+        }
+    }
+
+    pub fn with_output(self, output: Output) -> Self {
+        self.printer.set_output(output);
+        self
+    }
+
+    /// Whether printing failed because nobody reads the output any more.
+    pub fn output_closed(&self) -> bool {
+        self.printer.is_closed()
+    }
+
+    /// Opening a pipe or a device may wait.
+    fn flush_unless_regular(&self, path: &Path) -> Outcome<()> {
+        if fs::metadata(path).is_ok_and(|found| !found.is_file()) { self.flush() } else { Ok(()) }
+    }
+
+    fn reader<R: Read>(&self, source: R) -> TextReader<AfterOutput<R>> {
+        TextReader::new(AfterOutput { source, printer: self.printer.clone() })
+    }
+}
+
+impl Host for System {
+    fn interrupt(&self) -> &Interrupt {
+        &self.interrupt
+    }
+
+    fn print(&self, text: &str) -> Outcome<()> {
+        self.printer.print(text)
+    }
+
+    fn flush(&self) -> Outcome<()> {
+        self.printer.flush()
+    }
+
+    fn log(&self, line: &str) {
+        // There is nowhere left to report a failure of either.
+        let _ = self.flush();
+        let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+
+    fn read_stdin(&self, amount: Amount) -> Reply<String> {
+        let mut stdin = self.stdin.lock().unwrap_or_else(PoisonError::into_inner);
+        let stdin = stdin.get_or_insert_with(|| Stdin {
+            reader: self.reader(io::stdin()),
+            block: String::new(),
+            used: 0,
+        });
+        Ok(match amount {
+            Amount::Line => stdin.line(),
+            Amount::Rest => stdin.rest(),
+        })
+    }
+
+    fn read_text(&self, path: &Path) -> Reply<String> {
+        self.flush_unless_regular(path)?;
+        Ok(files::read_text(path))
+    }
+
+    fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
+        self.flush_unless_regular(path)?;
+        Ok(files::open(path).map(|file| {
+            let mut reader = self.reader(file);
+            let blocks = iter::repeat_with(move || reader.next_block());
+            let is_end = |block: &io::Result<String>| block.as_ref().is_ok_and(String::is_empty);
+            Box::new(blocks.take_while(move |block| !is_end(block)).map(Ok)) as Blocks
+        }))
+    }
+
+    fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
+        // Opened anew, a redirected stream would be emptied, or written over from its start.
+        match path.to_str() {
+            Some("/dev/stdout" | "/dev/fd/1" | "/proc/self/fd/1") => {
+                self.print(text)?;
+                self.flush().map(Ok)
+            }
+            Some("/dev/stderr" | "/dev/fd/2" | "/proc/self/fd/2") => {
+                self.flush()?;
+                Ok(io::stderr().write_all(text.as_bytes()))
+            }
+            _ => {
+                self.flush_unless_regular(path)?;
+                Ok(files::write(path, text, mode))
+            }
+        }
+    }
+
+    fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {
+        Ok(files::list(folder))
+    }
+
+    fn metadata(&self, path: &Path) -> Reply<Metadata> {
+        Ok(files::metadata(path))
+    }
+
+    fn canonical_path(&self, path: &Path) -> Reply<PathBuf> {
+        Ok(fs::canonicalize(path))
+    }
+
+    fn variable(&self, name: &str) -> Outcome<Option<OsString>> {
+        // The C library would take `A=B` to mean the rest of a value of `A` that starts with `B=`.
+        Ok(env::var_os(name).filter(|_| !name.contains('=')))
+    }
+
+    fn variables(&self) -> Outcome<Vec<(OsString, OsString)>> {
+        Ok(env::vars_os().collect())
+    }
+
+    fn run(&self, command: &Command, input: &str) -> Reply<Finished> {
+        self.flush()?;
+        Ok(process::run(command, input))
+    }
+
+    fn spawn(&self, command: &Command) -> Reply<u32> {
+        self.flush()?;
+        Ok(process::spawn(command, self.printer.output()))
+    }
+
+    fn fetch(&self, request: &Request) -> Reply<Response> {
+        self.flush()?;
+        Ok(http::fetch(self.agent.get_or_init(http::agent), request))
+    }
+
+    fn now(&self) -> Outcome<SystemTime> {
+        Ok(SystemTime::now())
+    }
+
+    fn sleep(&self, time: Duration) -> Outcome<()> {
+        self.flush()?;
+        self.interrupt.wait(time)
+    }
+
+    fn entropy(&self, bytes: &mut [u8]) -> Outcome<()> {
+        getrandom::fill(bytes)
+            .map_err(|error| Fault::new(Code::R099, format!("no source of randomness: {error}")))
+    }
+}
+
+/// A source that shows the program's output before each read, since a read may wait.
+struct AfterOutput<R> {
+    source: R,
+    printer: Arc<Printer>,
+}
+
+impl<R: Read> Read for AfterOutput<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // The printer remembers a failure, and the next print reports it.
+        let _ = self.printer.flush();
+        self.source.read(buffer)
+    }
+}
+
+/// Standard input, which keeps the lines that one reader leaves for the next.
+struct Stdin {
+    reader: TextReader<AfterOutput<io::Stdin>>,
+    block: String,
+    used: usize,
+}
+
+impl Stdin {
+    fn line(&mut self) -> io::Result<String> {
+        if self.used == self.block.len() {
+            (self.block, self.used) = (self.reader.next_block()?, 0);
+        }
+        let start = self.used;
+        self.used += first_line(&self.block[start..]).1;
+        Ok(self.block[start..self.used].to_owned())
+    }
+
+    fn rest(&mut self) -> io::Result<String> {
+        let mut text = self.block.split_off(self.used);
+        loop {
+            let block = self.reader.next_block()?;
+            if block.is_empty() {
+                return Ok(text);
+            }
+            check_length(text.len() + block.len())?;
+            text += &block;
+        }
+    }
+}

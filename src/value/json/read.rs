@@ -1,0 +1,219 @@
+//! Parsing. Objects with the same keys share one shape, so an object costs only its values.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+
+use crate::limits;
+use crate::stack::descend;
+use crate::value::{Shape, ShapeKind, Value};
+
+/// Ends each key in a run of keys. UTF-8 never uses it.
+const KEY_END: u8 = 0xFF;
+/// Shapes are forgotten once their keys take this much, so that endless input needs bounded memory.
+const REMEMBERED_KEY_BYTES: usize = 256 << 10;
+/// Items that the parser keeps room for between texts.
+const KEPT_ROOM: usize = 4096;
+
+thread_local! {
+    /// Outlives a call, so that the lines of a log share shapes however they are parsed.
+    static PARSER: RefCell<Parser> = RefCell::default();
+}
+
+/// A JSON text as a value. A byte-order mark before it is dropped.
+pub fn parse(text: &str) -> serde_json::Result<Value> {
+    let mut source = serde_json::Deserializer::from_str(text.trim_start_matches('\u{FEFF}'));
+    source.disable_recursion_limit();
+    let value = PARSER.with_borrow_mut(|parser| {
+        let value = parser.deserialize(&mut source);
+        parser.reset();
+        value
+    })?;
+    source.end()?;
+    Ok(value)
+}
+
+#[derive(Default)]
+struct Parser {
+    /// The items and keys so far of every array and object that is still open.
+    values: Vec<Value>,
+    keys: Vec<u8>,
+    depth: usize,
+    shapes: Shapes,
+}
+
+/// Shapes by their run of keys.
+#[derive(Default)]
+struct Shapes {
+    known: HashMap<Box<[u8]>, Rc<Shape>>,
+    key_bytes: usize,
+}
+
+fn names(keys: &[u8]) -> impl Iterator<Item = &[u8]> {
+    keys.split_inclusive(|&byte| byte == KEY_END).map(|key| &key[..key.len() - 1])
+}
+
+fn name_value(name: &[u8]) -> Value {
+    String::from_utf8_lossy(name).as_ref().into()
+}
+
+impl Shapes {
+    #[inline]
+    fn find(&mut self, keys: &[u8]) -> Rc<Shape> {
+        self.known.get(keys).cloned().unwrap_or_else(|| self.add(keys))
+    }
+
+    #[cold]
+    fn add(&mut self, keys: &[u8]) -> Rc<Shape> {
+        let mut seen = HashSet::default();
+        let distinct = names(keys).filter(|name| seen.insert(*name));
+        let shape = Shape::new(ShapeKind::Json, distinct.map(name_value));
+        if keys.len() <= REMEMBERED_KEY_BYTES {
+            if self.key_bytes + keys.len() > REMEMBERED_KEY_BYTES {
+                *self = Shapes::default();
+            }
+            self.key_bytes += keys.len();
+            self.known.insert(keys.into(), shape.clone());
+        }
+        shape
+    }
+}
+
+impl Parser {
+    fn reset(&mut self) {
+        self.values.clear();
+        self.values.shrink_to(KEPT_ROOM);
+        self.keys.clear();
+        self.keys.shrink_to(KEPT_ROOM);
+    }
+
+    #[inline]
+    fn nested<E: Error>(&mut self, read: impl FnOnce(&mut Self) -> Result<(), E>) -> Result<(), E> {
+        if self.depth == limits::JSON_DEPTH {
+            return Err(E::custom(format_args!("nested more than {} deep", limits::JSON_DEPTH)));
+        }
+        self.depth += 1;
+        let result = descend(|| read(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// Makes a record of the keys and values from these positions on.
+    fn close_object(&mut self, first_key: usize, first_value: usize) -> Value {
+        let keys = &self.keys[first_key..];
+        let shape = self.shapes.find(keys);
+        let values = self.values.drain(first_value..);
+        let record = if values.len() == shape.names().len() {
+            Value::record(shape, values)
+        } else {
+            with_repeated_keys(shape, keys, values)
+        };
+        self.keys.truncate(first_key);
+        record
+    }
+}
+
+#[cold]
+fn with_repeated_keys(shape: Rc<Shape>, keys: &[u8], values: impl Iterator<Item = Value>) -> Value {
+    let mut record = Value::record(shape, []);
+    for (name, value) in names(keys).zip(values) {
+        if let Some(field) = record.field_entry(&name_value(name)) {
+            *field = value;
+        }
+    }
+    record
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Parser {
+    type Value = Value;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<Value, D::Error> {
+        source.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &mut Parser {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a JSON value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::NIL)
+    }
+
+    fn visit_bool<E>(self, truth: bool) -> Result<Value, E> {
+        Ok(truth.into())
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Value, E> {
+        Ok((number as f64).into())
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Value, E> {
+        Ok((number as f64).into())
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Value, E> {
+        Ok(number.into())
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Value, E> {
+        Ok(text.into())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        let first = self.values.len();
+        self.nested(|parser| {
+            while let Some(item) = items.next_element_seed(&mut *parser)? {
+                parser.values.push(item);
+            }
+            Ok(())
+        })?;
+        Ok(self.values.drain(first..).collect::<Vec<_>>().into())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Value, A::Error> {
+        let (first_key, first_value) = (self.keys.len(), self.values.len());
+        self.nested(|parser| {
+            while members.next_key_seed(Key(&mut parser.keys))?.is_some() {
+                let value = members.next_value_seed(&mut *parser)?;
+                parser.values.push(value);
+            }
+            Ok(())
+        })?;
+        Ok(self.close_object(first_key, first_value))
+    }
+}
+
+/// Reads a key onto the end of a run of keys.
+struct Key<'a>(&'a mut Vec<u8>);
+
+impl<'de> DeserializeSeed<'de> for Key<'_> {
+    type Value = ();
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<(), D::Error> {
+        source.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for Key<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a key")
+    }
+
+    #[inline]
+    fn visit_str<E>(self, key: &str) -> Result<(), E> {
+        self.0.extend_from_slice(key.as_bytes());
+        self.0.push(KEY_END);
+        Ok(())
+    }
+}
