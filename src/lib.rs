@@ -1,8 +1,10 @@
 //! ilo: a programming language for AI agents.
 
 pub mod builtins;
+pub mod check;
 pub mod diagnostic;
 pub mod host;
 pub mod limits;
 pub mod stack;
+pub mod syntax;
 pub mod value;

@@ -44,3 +44,9 @@ pub const HTTP_SILENCE_SECONDS: u64 = 60;
 
 /// Seconds that such a request may take in all.
 pub const HTTP_TOTAL_SECONDS: u64 = 600;
+
+/// How deep a written type may nest (ILO-P103).
+pub const TYPE_NESTING: usize = 100;
+
+/// How deep the slots of a script's text may nest (ILO-P103).
+pub const SLOT_NESTING: usize = 32;

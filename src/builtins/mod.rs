@@ -3,6 +3,7 @@
 mod argument;
 mod context;
 mod effects;
+pub mod primitive;
 mod pure;
 mod reference;
 mod row;

@@ -62,6 +62,10 @@ pub enum Intrinsic {
     /// Of a list, a map, or text in characters.
     CharLen,
     At,
+    /// `base[key]`
+    Index,
+    /// `list.0`
+    Position,
     SetItem,
     MapGet,
     MapHas,

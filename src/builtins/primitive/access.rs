@@ -1,0 +1,188 @@
+//! Reading part of a value: `.name`, `.0`, `[key]` and `[from:to]`.
+
+use super::Dialect;
+use crate::builtins::Context;
+use crate::diagnostic::{Code, closest};
+use crate::value::{Fault, Map, Outcome, Value, View};
+
+/// Fields that an error lists before it gives up.
+const LISTED_FIELDS: usize = 40;
+
+/// What `.name` does when there is no such field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Missing {
+    Fails,
+    /// `.?name`. In a function it reads records only; in a script, maps too.
+    IsNil(Dialect),
+}
+
+pub fn field(base: &Value, name: &Value, missing: Missing) -> Outcome {
+    let found = match base.view() {
+        View::Record(record) => record.get(name),
+        View::Map(map) if missing != Missing::IsNil(Dialect::Function) => map.get(name),
+        _ => None,
+    };
+    match found {
+        None if missing == Missing::Fails => Err(no_field(base, name)),
+        found => Ok(found.cloned().into()),
+    }
+}
+
+#[cold]
+pub fn no_field(base: &Value, name: &Value) -> Fault {
+    let Some(entries) = base.entries() else {
+        let fault = Fault::new(
+            Code::R005,
+            format!("cannot read the field `{name}` of {}", base.describe()),
+        );
+        return match base.view() {
+            View::List(_) => fault.suggest("a list is indexed by position: `xs[i]`"),
+            View::Ok(_) | View::Err(_) => {
+                fault.suggest("unwrap the Result first, with `!` after the function's name")
+            }
+            _ => fault,
+        };
+    };
+    let listed: Vec<String> =
+        entries.iter().take(LISTED_FIELDS).map(|(key, _)| key.to_string()).collect();
+    let more = if entries.len() > listed.len() { ", …" } else { "" };
+    let known = if listed.is_empty() {
+        "there are none".to_owned()
+    } else {
+        format!("the fields are {}{more}", listed.join(", "))
+    };
+    let fault = Fault::new(Code::R005, format!("no field `{name}`: {known}"));
+    let wanted = name.as_text().unwrap_or_default();
+    let other_case =
+        listed.iter().map(String::as_str).find(|known| known.eq_ignore_ascii_case(wanted));
+    match other_case.or_else(|| closest(wanted, listed.iter().map(String::as_str))) {
+        Some(near) => fault.suggest(format!("did you mean `{near}`?")),
+        None => fault
+            .suggest(format!("if it may be absent, write `.?{name}` or give a default with `??`")),
+    }
+}
+
+/// `list.0`
+pub fn position(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let Some(items) = args[0].as_list() else {
+        return Err(Fault::new(
+            Code::R006,
+            format!("`.{}` needs a list, got {}", args[1], args[0].describe()),
+        ));
+    };
+    Ok(items[slot(&args[1], items.len())?].clone())
+}
+
+/// `list.?0`
+pub fn position_or_nil(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(args[0].as_list().and_then(|items| items.get(args[1].as_float() as usize)).cloned().into())
+}
+
+fn whole_index(index: &Value) -> Outcome<f64> {
+    let whole = index.as_number().filter(|number| number.fract() == 0.0);
+    whole.ok_or_else(|| {
+        let fault =
+            Fault::new(Code::R004, format!("an index is a whole number, not {}", index.describe()));
+        if index.as_number().is_some() {
+            fault.suggest("round it with `floor`, or divide with `div a b`")
+        } else {
+            fault
+        }
+    })
+}
+
+/// The place of an index among `len` items. A negative one counts from the end.
+pub fn slot(index: &Value, len: usize) -> Outcome<usize> {
+    let index = whole_index(index)?;
+    let from_start = if index < 0.0 { index + len as f64 } else { index };
+    if (0.0..len as f64).contains(&from_start) {
+        return Ok(from_start as usize);
+    }
+    Err(Fault::new(
+        Code::R006,
+        format!("index {} is out of range: the length is {len}", Value::from(index)),
+    ))
+}
+
+/// The key that `m[key]` means: a function floors a number, as `mget` does, and a script does not.
+pub fn key(key: &Value, dialect: Dialect) -> Outcome {
+    match dialect {
+        Dialect::Function => key.clone().into_key(),
+        Dialect::Script => key.check_key().map(|()| key.clone()),
+    }
+}
+
+/// `base[key]` in a function.
+pub fn function_index(_: &mut Context, args: &mut [Value]) -> Outcome {
+    index(&args[0], &args[1], Dialect::Function)
+}
+
+/// `base[key]` in a script.
+pub fn script_index(_: &mut Context, args: &mut [Value]) -> Outcome {
+    index(&args[0], &args[1], Dialect::Script)
+}
+
+fn index(base: &Value, at: &Value, dialect: Dialect) -> Outcome {
+    Ok(match base.view() {
+        View::List(items) => items[slot(at, items.len())?].clone(),
+        View::Text(_) => {
+            let slot = slot(at, base.char_count())?;
+            base.subtext(slot..slot + 1)
+        }
+        View::Map(map) => map.get(&key(at, dialect)?).cloned().into(),
+        View::Record(record) => record.get(&key(at, dialect)?).cloned().into(),
+        _ => return Err(not_indexable(base)),
+    })
+}
+
+pub fn not_indexable(base: &Value) -> Fault {
+    Fault::new(Code::R006, format!("cannot index {}", base.describe()))
+}
+
+/// `base[from:to]`, where a bound that is left out is [`Value::UNSET`].
+pub fn slice(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let base = args[0].take();
+    let len = match base.view() {
+        View::List(items) => items.len(),
+        View::Text(_) => base.char_count(),
+        _ => return Err(Fault::new(Code::R006, format!("cannot slice {}", base.describe()))),
+    };
+    let bound = |bound: &Value, absent: usize| -> Outcome<usize> {
+        if bound.is_unset() {
+            return Ok(absent);
+        }
+        let index = whole_index(bound)?;
+        Ok(((if index < 0.0 { index + len as f64 } else { index }) as usize).min(len))
+    };
+    let from = bound(&args[1], 0)?;
+    let range = from..bound(&args[2], len)?.max(from);
+    Ok(if base.is_text() { base.subtext(range) } else { base.sublist(range) })
+}
+
+/// The list, if it has as many items as there are names to unpack it into.
+pub fn unpacked(_: &mut Context, args: &mut [Value]) -> Outcome {
+    check_unpacks(&args[0], args[1].as_float() as usize)?;
+    Ok(args[0].take())
+}
+
+pub fn check_unpacks(list: &Value, names: usize) -> Outcome<&[Value]> {
+    list.as_list().filter(|items| items.len() == names).ok_or_else(|| {
+        let fault = Fault::new(
+            Code::R006,
+            format!("{names} names need a list of {names} items, not {}", list.describe()),
+        );
+        if list.as_list().is_some() {
+            fault
+        } else {
+            fault.suggest("for an item and its position, use `enumerate xs`")
+        }
+    })
+}
+
+/// A map from alternate keys and values, after the dialect as a bool that is true for a script.
+pub fn map_literal(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let dialect = if args[0].is_truthy() { Dialect::Script } else { Dialect::Function };
+    let entries =
+        args[1..].chunks_exact_mut(2).map(|pair| Ok((key(&pair[0], dialect)?, pair[1].take())));
+    Ok(entries.collect::<Outcome<Map>>()?.into())
+}

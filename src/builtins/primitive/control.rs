@@ -1,0 +1,165 @@
+//! What loops, matches, unwrapping and calls need of values.
+
+use crate::builtins::Context;
+use crate::diagnostic::Code;
+use crate::value::{Fault, Outcome, Value, Variant, View};
+
+/// What a pattern or a walk asks of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    Number,
+    Text,
+    Bool,
+    List,
+    Ok,
+    Err,
+}
+
+impl Test {
+    #[inline(always)]
+    pub fn passes(self, value: &Value) -> bool {
+        match self {
+            Test::Number => value.as_number().is_some(),
+            Test::Text => value.is_text(),
+            Test::Bool => value.as_bool().is_some(),
+            Test::List => value.as_list().is_some(),
+            Test::Ok => matches!(value.as_result(), Some(Ok(_))),
+            Test::Err => matches!(value.as_result(), Some(Err(_))),
+        }
+    }
+}
+
+/// What a Result or a variant holds.
+#[inline]
+pub fn payload(value: &Value) -> Value {
+    match value.as_result() {
+        Some(Ok(inner) | Err(inner)) => inner.clone(),
+        None => match value.view() {
+            View::Variant(variant) => variant.payload.clone().into(),
+            _ => Value::NIL,
+        },
+    }
+}
+
+/// A variant from its tag and, if it has one, its payload.
+pub fn variant(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(Variant { tag: args[0].take(), payload: args.get_mut(1).map(Value::take) }.into())
+}
+
+/// Whether the value is the variant with this tag.
+pub fn has_tag(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(matches!(args[0].view(), View::Variant(variant) if variant.tag == args[1]).into())
+}
+
+/// The items of text, a map or a record, as a list.
+fn listed(value: &Value) -> Option<Value> {
+    match value.as_text() {
+        Some(text) => Some(text.chars().collect()),
+        None => Some(
+            value
+                .entries()?
+                .into_iter()
+                .map(|(key, value)| vec![key.clone(), value.clone()])
+                .collect(),
+        ),
+    }
+}
+
+/// What `@` walks: a list or a stream.
+pub fn loop_items(value: Value) -> Outcome {
+    if value.as_list().is_some() || value.as_stream().is_some() {
+        return Ok(value);
+    }
+    listed(&value).ok_or_else(|| {
+        let fault = Fault::new(Code::R007, format!("cannot loop over {}", value.describe()));
+        if value.as_number().is_some() {
+            fault.suggest("to count, write `@i 0..n{..}`")
+        } else {
+            fault
+        }
+    })
+}
+
+/// Refuses the start, end and step of a range unless they are numbers and the step is positive.
+pub fn check_range(start: &Value, end: &Value, step: &Value) -> Outcome<()> {
+    if let Some(bad) = [start, end, step].into_iter().find(|bound| bound.as_number().is_none()) {
+        return Err(Fault::new(
+            Code::R007,
+            format!("a range needs numbers, got {}", bad.describe()),
+        ));
+    }
+    if step.as_float() > 0.0 {
+        Ok(())
+    } else {
+        Err(Fault::expected("a range's step to be above zero", step))
+    }
+}
+
+/// A script's argument for a list: text gives its characters, a map or record its pairs.
+pub fn as_list(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(listed(&args[0]).unwrap_or_else(|| args[0].take()))
+}
+
+/// A script's argument for text: a number gives its digits.
+pub fn as_text(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(if args[0].as_number().is_some() { args[0].to_string().into() } else { args[0].take() })
+}
+
+/// A script's argument for a list or text.
+pub fn as_list_or_text(context: &mut Context, args: &mut [Value]) -> Outcome {
+    if args[0].as_map().is_some() || args[0].as_record().is_some() {
+        as_list(context, args)
+    } else {
+        as_text(context, args)
+    }
+}
+
+pub fn require_list(_: &mut Context, args: &mut [Value]) -> Outcome {
+    args[0].list()?;
+    Ok(args[0].take())
+}
+
+pub fn require_function(_: &mut Context, args: &mut [Value]) -> Outcome {
+    match args[0].view() {
+        View::Function(_) | View::Text(_) => Ok(args[0].take()),
+        _ => Err(Fault::expected("a function", &args[0])),
+    }
+}
+
+pub fn require_bool(_: &mut Context, args: &mut [Value]) -> Outcome {
+    args[0]
+        .as_bool()
+        .map(Value::from)
+        .ok_or_else(|| Fault::expected("its function to give a bool", &args[0]))
+}
+
+pub fn require_result(_: &mut Context, args: &mut [Value]) -> Outcome {
+    match args[0].as_result() {
+        Some(_) => Ok(args[0].take()),
+        None => Err(Fault::expected("its function to give a Result", &args[0])),
+    }
+}
+
+/// `!!` met this Err or nil.
+pub fn panic_unwrap(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let mut message = String::from("panic-unwrap: ");
+    match args[0].is_nil() {
+        true => message.push_str("expected value, got nil"),
+        false => payload(&args[0]).print_to(&mut message)?,
+    }
+    Err(Fault::new(Code::R026, message))
+}
+
+/// A call in a script gave this Err. The second argument is the function's name.
+pub fn script_failure(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let mut message = format!("`{}` failed: ", args[1]);
+    payload(&args[0]).print_to(&mut message)?;
+    Err(Fault::new(Code::R014, message))
+}
+
+/// A call of the tool named by the first argument. With no provider, it is logged and gives Ok of nil.
+pub fn call_tool(context: &mut Context, args: &mut [Value]) -> Outcome {
+    let shown: Vec<String> = args[1..].iter().map(Value::quoted).collect();
+    context.host.log(&format!("tool call (no provider): {}({})", args[0], shown.join(", ")));
+    Ok(Value::ok(Value::NIL))
+}

@@ -1,0 +1,18 @@
+//! What the language's own forms do at run time: operators, indexing, updates and slots. They have no
+//! rows, but like builtins they are written once and shared by every engine.
+
+pub mod access;
+pub mod control;
+mod operator;
+pub mod template;
+pub mod update;
+
+pub use operator::{Operator, negate};
+pub use template::Spec;
+
+/// Whose rules an operation follows where those of functions and scripts differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Function,
+    Script,
+}

@@ -1,0 +1,148 @@
+//! The operators that evaluate both their operands.
+
+use std::cmp::Ordering;
+
+use super::Dialect;
+use crate::builtins::floored_remainder;
+use crate::diagnostic::Code;
+use crate::value::{Equality, Fault, Outcome, Value, View, check_size};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+    Append,
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+}
+
+use Operator::*;
+
+impl Operator {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Add => "+",
+            Subtract => "-",
+            Multiply => "*",
+            Divide => "/",
+            Modulo => "%",
+            Append => "+=",
+            Equal => "=",
+            NotEqual => "!=",
+            Less => "<",
+            LessEqual => "<=",
+            Greater => ">",
+            GreaterEqual => ">=",
+        }
+    }
+
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
+    }
+
+    /// Replaces `left` with the result, in place where it can. On a fault, `left` is as it was.
+    pub fn apply(self, left: &mut Value, right: &Value, dialect: Dialect) -> Outcome<()> {
+        if self.is_comparison() {
+            *left = self.compare(left, right, dialect)?.into();
+            return Ok(());
+        }
+        *left = match (self, left.view(), right.view()) {
+            (Add, View::Number(a), View::Number(b)) => (a + b).into(),
+            (Subtract, View::Number(a), View::Number(b)) => (a - b).into(),
+            (Multiply, View::Number(a), View::Number(b)) => (a * b).into(),
+            (Divide | Modulo, View::Number(_), View::Number(0.0)) => {
+                return Err(Fault::new(Code::R003, "division by zero"));
+            }
+            (Divide, View::Number(a), View::Number(b)) => (a / b).into(),
+            (Modulo, View::Number(a), View::Number(b)) => floored_remainder(a, b)?.into(),
+            (Add, View::Text(_), View::Text(more)) => return left.push_text(more),
+            (Add, View::List(_), View::List(more)) => {
+                return left.list_mut().map_or(Ok(()), |list| list.extend(more));
+            }
+            (Append, View::List(_), _) => {
+                return left.list_mut().map_or(Ok(()), |list| list.push(right.clone()));
+            }
+            (Multiply, View::Text(_) | View::List(_), View::Number(times))
+                if times.fract() == 0.0 =>
+            {
+                repeated(left, times)?
+            }
+            (Multiply, View::Number(times), View::Text(_) | View::List(_))
+                if times.fract() == 0.0 =>
+            {
+                repeated(right, times)?
+            }
+            _ => return Err(self.refusal(left, right)),
+        };
+        Ok(())
+    }
+
+    /// The result of an operator that [`Operator::is_comparison`].
+    pub fn compare(self, left: &Value, right: &Value, dialect: Dialect) -> Outcome<bool> {
+        if matches!(self, Equal | NotEqual) {
+            return Ok(left.equals(right, dialect.equality()) == (self == Equal));
+        }
+        let order = match (left.as_number(), right.as_number()) {
+            (Some(a), Some(b)) => a.partial_cmp(&b),
+            _ => Some(left.order(right).ok_or_else(|| self.refusal(left, right))?),
+        };
+        Ok(order.is_some_and(match self {
+            Less => Ordering::is_lt,
+            LessEqual => Ordering::is_le,
+            Greater => Ordering::is_gt,
+            _ => Ordering::is_ge,
+        }))
+    }
+
+    #[cold]
+    fn refusal(self, left: &Value, right: &Value) -> Fault {
+        let message =
+            format!("`{}` cannot take {} and {}", self.symbol(), left.describe(), right.describe());
+        let fault = Fault::new(Code::R004, message);
+        match (left.view(), right.view()) {
+            (View::Nil, _) | (_, View::Nil) => {
+                fault.suggest("give what may be nil a default: `(x??0)`")
+            }
+            (View::Text(_), View::Number(_)) | (View::Number(_), View::Text(_)) => {
+                fault.suggest("convert one of them: `num s` or `str n`")
+            }
+            (View::List(_), _) if self == Add => fault.suggest("to add one item, write `xs+[x]`"),
+            _ => fault,
+        }
+    }
+}
+
+impl Dialect {
+    #[inline(always)]
+    pub fn equality(self) -> Equality {
+        match self {
+            Dialect::Function => Equality::Strict,
+            Dialect::Script => Equality::Loose,
+        }
+    }
+}
+
+fn repeated(part: &Value, times: f64) -> Outcome {
+    let times = times as usize;
+    if let Some(text) = part.as_text() {
+        check_size(times, text.len())?;
+        return Ok(text.repeat(times).into());
+    }
+    let items = part.list()?;
+    check_size(times, size_of_val(items))?;
+    Ok(items.iter().cycle().take(items.len() * times).cloned().collect())
+}
+
+pub fn negate(value: &Value) -> Outcome {
+    let number = value
+        .as_number()
+        .ok_or_else(|| Fault::new(Code::R004, format!("`-` cannot negate {}", value.describe())))?;
+    Ok((-number).into())
+}

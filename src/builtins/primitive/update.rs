@@ -1,0 +1,109 @@
+//! Changing part of a value: `with`, and `x[i]=e` and its kin.
+
+use super::access::{key, no_field, not_indexable, slot};
+use super::{Dialect, Operator};
+use crate::diagnostic::Code;
+use crate::value::{Fault, Map, Outcome, ShapeKind, Value};
+
+/// `record with name:value`. Only a script, or a parsed JSON object, may gain a field.
+pub fn with(base: &mut Value, name: &Value, value: Value, dialect: Dialect) -> Outcome<()> {
+    let may_set = match base.as_record() {
+        Some(record) => {
+            dialect == Dialect::Script
+                || *record.shape.kind() == ShapeKind::Json
+                || record.get(name).is_some()
+        }
+        None if dialect == Dialect::Script && base.as_map().is_some() => true,
+        None => {
+            return Err(Fault::new(
+                Code::R008,
+                format!("`with` needs a record, got {}", base.describe()),
+            ));
+        }
+    };
+    if !may_set {
+        return Err(no_field(base, name));
+    }
+    *place(base, name, dialect)? = value;
+    Ok(())
+}
+
+/// `root[path..]=value`, or with an operator, `root[path..]+=value`.
+pub fn update(
+    root: &mut Value,
+    path: &[Value],
+    op: Option<Operator>,
+    value: Value,
+    dialect: Dialect,
+) -> Outcome<()> {
+    let mut target = root;
+    for (depth, step) in path.iter().enumerate() {
+        if depth > 0 && target.is_nil() {
+            *target = Map::default().into();
+        }
+        target = place(target, step, dialect)?;
+    }
+    match op {
+        Some(op) => combine(target, op, value, dialect),
+        None => {
+            *target = value;
+            Ok(())
+        }
+    }
+}
+
+/// `target+=value`: a list gains one item, and nil counts as 0, or as "" when text is added.
+pub fn combine(target: &mut Value, op: Operator, value: Value, dialect: Dialect) -> Outcome<()> {
+    if op == Operator::Add
+        && let Some(list) = target.list_mut()
+    {
+        return list.push(value);
+    }
+    if !target.is_nil() {
+        return op.apply(target, &value, dialect);
+    }
+    if value.as_number().is_none() && !value.is_text() {
+        let fault = Fault::new(
+            Code::R004,
+            format!("`{}=` cannot combine an absent value with {}", op.symbol(), value.describe()),
+        );
+        return Err(fault.suggest("to collect items, start the list first: `m[k]=(m[k]??[])+[x]`"));
+    }
+    let mut start = if value.is_text() { "".into() } else { Value::from(0.0) };
+    op.apply(&mut start, &value, dialect)?;
+    *target = start;
+    Ok(())
+}
+
+/// The place within `base` that `at` names. An absent key is added, as nil.
+#[inline]
+fn place<'v>(base: &'v mut Value, at: &Value, dialect: Dialect) -> Outcome<&'v mut Value> {
+    if let Some(items) = base.as_list() {
+        let slot = slot(at, items.len())?;
+        return base
+            .list_mut()
+            .map(|list| &mut list.items_mut()[slot])
+            .ok_or_else(|| not_indexable(at));
+    }
+    if base.as_map().is_none() && base.as_record().is_none() {
+        let fault = Fault::new(Code::R006, format!("cannot update part of {}", base.describe()));
+        return Err(if base.is_text() {
+            fault.suggest("build new text: `s=s[:i]+c+s[i+1:]`")
+        } else {
+            fault
+        });
+    }
+    let key = key(at, dialect)?;
+    if let Some(record) = base.as_record() {
+        if key.is_text() {
+            return base.field_entry(&key).ok_or_else(|| not_indexable(at));
+        }
+        // Only a map can hold a key that is not text.
+        *base = record
+            .entries()
+            .map(|(name, value)| (name.clone(), value.clone()))
+            .collect::<Map>()
+            .into();
+    }
+    base.map_mut().map(|map| map.entry(&key)).ok_or_else(|| not_indexable(at))
+}

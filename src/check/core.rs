@@ -1,0 +1,293 @@
+//! The core language: what is left of a program when names are resolved and the sugar is gone.
+//!
+//! It holds no values, only descriptions of them, so threads can share it.
+
+use std::sync::Arc;
+
+use super::types::Type;
+use crate::builtins::primitive::access::Missing;
+use crate::builtins::primitive::control::Test;
+use crate::builtins::primitive::{Dialect, Operator};
+use crate::builtins::{Intrinsic, Native};
+use crate::diagnostic::Span;
+use crate::value::{ShapeKind, Value};
+
+#[derive(Default)]
+pub struct Program {
+    pub functions: Vec<Function>,
+    pub variables: Vec<Variable>,
+    pub shapes: Vec<ShapeSpec>,
+    /// The functions that can be called by name, those of the main file first.
+    pub entries: Vec<Entry>,
+    /// The top-level statements, as a function of `args`.
+    pub script: Option<FunctionId>,
+}
+
+pub struct Entry {
+    pub name: String,
+    pub function: FunctionId,
+    pub params: Vec<(String, Type)>,
+    /// It ends in a loop that has done its own printing, so its value is not printed.
+    pub is_quiet: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FunctionId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Var(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(pub u32);
+
+#[derive(Default)]
+pub struct Function {
+    /// `None` for a lambda or the script.
+    pub name: Option<Arc<String>>,
+    pub params: Vec<Var>,
+    /// Variables of the enclosing function that a closure copies when it is made.
+    pub captures: Vec<Var>,
+    pub arity: Arity,
+    /// It updates a variable of the code around it.
+    pub updates_outer: bool,
+    pub body: Node,
+}
+
+/// What a call through a value does when it has the wrong number of arguments.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Arity {
+    #[default]
+    Exact,
+    /// A lambda in braces: one list is unpacked into several parameters.
+    Unpacks,
+    /// A function of `_`, which is nil if there is no argument.
+    Optional,
+    /// A builtin with several forms: this function is the next to try.
+    Or(FunctionId),
+}
+
+pub struct Variable {
+    pub name: String,
+    pub storage: Storage,
+    /// It is read somewhere that it may have no value yet.
+    pub is_checked: bool,
+    /// Its types say that it only ever holds numbers or bools. A hint, never a proof.
+    pub is_scalar: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Storage {
+    Local,
+    /// A lambda uses it and it changes, so closures copy a reference to it.
+    Shared,
+    /// It belongs to the script's top level, and a lambda uses it.
+    Global,
+}
+
+pub struct ShapeSpec {
+    pub kind: ShapeKind,
+    pub names: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Const {
+    #[default]
+    Nil,
+    /// An argument of a primitive that was left out.
+    Unset,
+    Bool(bool),
+    Number(f64),
+    Text(String),
+}
+
+impl Const {
+    pub fn to_value(&self) -> Value {
+        match self {
+            Const::Nil => Value::NIL,
+            Const::Unset => Value::UNSET,
+            Const::Bool(truth) => (*truth).into(),
+            Const::Number(number) => (*number).into(),
+            Const::Text(text) => text.as_str().into(),
+        }
+    }
+}
+
+/// A builtin's function or a primitive.
+#[derive(Clone, Copy)]
+pub struct Callable {
+    /// What its faults are prefixed with. Empty for a primitive.
+    pub name: &'static str,
+    pub run: Native,
+    pub intrinsic: Option<Intrinsic>,
+}
+
+/// Which faults a [`Op::Catch`] turns into nil.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Catches {
+    /// Those that a script's `??` gives a default for.
+    Missing,
+    /// All but the limits.
+    All,
+}
+
+#[derive(Default)]
+pub struct Node {
+    pub op: Op,
+    pub span: Span,
+    /// Evaluating it may change a variable of its own function.
+    pub assigns: bool,
+    /// Evaluating it may run another function.
+    pub calls: bool,
+    /// Its type is a number or a bool. A hint, never a proof.
+    pub is_scalar: bool,
+}
+
+type Child = Box<Node>;
+
+/// Operands are evaluated from left to right. Assignments and loops give nil.
+pub enum Op {
+    Const(Const),
+    Get(Var),
+    /// Fails if the variable has no value yet.
+    GetChecked(Var),
+    /// Starts a variable's life, with no value.
+    Declare(Var),
+    Set(Var, Child),
+    Update {
+        var: Var,
+        path: Vec<Node>,
+        op: Option<Operator>,
+        value: Child,
+        dialect: Dialect,
+    },
+
+    Block(Vec<Node>),
+    If(Child, Child, Child),
+    /// Gives its body's value, or that of an `Exit` to it.
+    Labelled(Label, Child),
+    Exit(Label, Child),
+    Return(Child),
+    While {
+        condition: Child,
+        body: Child,
+    },
+    Range {
+        var: Var,
+        start: Child,
+        end: Child,
+        step: Child,
+        body: Child,
+    },
+    Each {
+        var: Var,
+        items: Child,
+        body: Child,
+    },
+    /// Gives what an Ok holds. An Err, or nil if `nil_fails`, is put in `failure` for `on_failure`, which
+    /// does not come back. Anything else is given as it is.
+    Unwrap {
+        value: Child,
+        nil_fails: bool,
+        failure: Var,
+        on_failure: Child,
+    },
+    Catch(Catches, Child),
+    /// Runs `cleanup` if `body` faults, and then lets the fault go on.
+    OnFault {
+        body: Child,
+        cleanup: Child,
+    },
+
+    And(Child, Child),
+    Or(Child, Child),
+    Coalesce(Child, Child),
+    Not(Child),
+    Negate(Child),
+    Binary(Operator, Dialect, Child, Child),
+    Test(Test, Child),
+    /// What a Result or variant holds.
+    Payload(Child),
+    Ok(Child),
+    Err(Child),
+    List(Vec<Node>),
+    /// A record of the shape at this position in the program, with each value's slot.
+    Record(usize, Vec<(usize, Node)>),
+    Field(Child, String, Missing),
+    With(Child, Vec<(String, Node)>, Dialect),
+
+    Closure(FunctionId),
+    Call(FunctionId, Vec<Node>),
+    CallValue(Child, Vec<Node>),
+    Native(Callable, Vec<Node>),
+    /// `par-map`: a function, a list and perhaps a number of workers.
+    Parallel(Vec<Node>),
+}
+
+impl Default for Op {
+    fn default() -> Self {
+        Op::Const(Const::Nil)
+    }
+}
+
+impl Node {
+    pub fn new(op: Op, span: Span) -> Node {
+        let mut assigns = matches!(op, Op::Set(..) | Op::Update { .. });
+        let mut calls = matches!(op, Op::Call(..) | Op::CallValue(..) | Op::Parallel(_));
+        op.for_each_child(&mut |child| {
+            assigns |= child.assigns;
+            calls |= child.calls;
+        });
+        Node { op, span, assigns, calls, is_scalar: false }
+    }
+}
+
+impl Op {
+    pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Node)) {
+        use Op::*;
+        let mut all = |children: &[&'a Child]| children.iter().for_each(|child| visit(child));
+        match self {
+            Const(_) | Get(_) | GetChecked(_) | Declare(_) | Closure(_) => {}
+            Set(_, a) | Labelled(_, a) | Exit(_, a) | Return(a) | Catch(_, a) | Field(a, ..) => {
+                all(&[a])
+            }
+            Not(a) | Negate(a) | Test(_, a) | Payload(a) | Ok(a) | Err(a) => all(&[a]),
+            And(a, b) | Or(a, b) | Coalesce(a, b) | Binary(_, _, a, b) => all(&[a, b]),
+            While { condition: a, body } | Each { items: a, body, .. } => all(&[a, body]),
+            Unwrap { value: a, on_failure: b, .. } | OnFault { body: a, cleanup: b } => {
+                all(&[a, b])
+            }
+            If(a, b, c) => all(&[a, b, c]),
+            Range { start, end, step, body, .. } => all(&[start, end, step, body]),
+            Block(nodes) | List(nodes) | Call(_, nodes) | Native(_, nodes) | Parallel(nodes) => {
+                nodes.iter().for_each(visit)
+            }
+            Update { path, value, .. } => path.iter().chain([&**value]).for_each(visit),
+            CallValue(callee, args) => [&**callee].into_iter().chain(args).for_each(visit),
+            Record(_, fields) => fields.iter().for_each(|(_, value)| visit(value)),
+            With(base, fields, _) => {
+                [&**base].into_iter().chain(fields.iter().map(|(_, value)| value)).for_each(visit)
+            }
+        }
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        // Lowering can make a tree several times as deep as the source.
+        crate::stack::descend(|| drop(std::mem::take(&mut self.op)));
+    }
+}
+
+impl Program {
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+
+    pub fn variable(&self, var: Var) -> &Variable {
+        &self.variables[var.0 as usize]
+    }
+
+    pub fn entry(&self, name: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.name == name)
+    }
+}

@@ -1,0 +1,201 @@
+//! Loading a program's files: each once, and each after the files that it uses.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
+
+use super::Options;
+use crate::diagnostic::{Code, Diagnostic, Sources, Span, closest};
+use crate::host::Host;
+use crate::limits;
+use crate::stack::descend;
+use crate::syntax::ast::{Item, ItemKind, Module, Name};
+use crate::syntax::{Draft, Vocabulary};
+
+/// A parsed file.
+pub struct Unit {
+    pub module: Module,
+    pub imports: Vec<Import>,
+    vocabulary: Vocabulary,
+    /// Every name that it declares or imports.
+    names: Vec<String>,
+}
+
+/// A name that a `use` brings in.
+pub struct Import {
+    /// The position of the file that it comes from, which is always an earlier one.
+    pub unit: usize,
+    pub name: String,
+    pub local_name: String,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub struct Loaded {
+    pub sources: Sources,
+    /// The file that was asked for is the last.
+    pub units: Vec<Unit>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub fn load(text: String, path: Option<&Path>, host: &dyn Host, options: Options) -> Loaded {
+    let mut loader =
+        Loader { host, options, loaded: Loaded::default(), files: HashMap::default(), main: path };
+    loader.parse(text, path);
+    loader.loaded
+}
+
+struct Loader<'a> {
+    host: &'a dyn Host,
+    options: Options,
+    loaded: Loaded,
+    /// Each imported file by its canonical path: its position, or `None` while it is being loaded.
+    files: HashMap<PathBuf, Option<usize>>,
+    /// The first file's path, until an import makes its canonical one worth finding.
+    main: Option<&'a Path>,
+}
+
+impl Loader<'_> {
+    fn parse(&mut self, mut text: String, path: Option<&Path>) -> usize {
+        if self.loaded.sources.bytes() + text.len() > limits::SOURCE_BYTES {
+            let message = format!("the program is larger than {} MiB", limits::SOURCE_BYTES >> 20);
+            self.loaded.diagnostics.push(Diagnostic::unplaced(Code::P103, message));
+            text.clear();
+        }
+        let file = self.loaded.sources.add(path.map(|path| path.display().to_string()), text);
+        let draft = Draft::new(file, self.options.max_depth);
+        let (mut imports, mut lacks_imports) = (Vec::new(), false);
+        for item in draft.declarations() {
+            if let Err(error) = self.import(item, path, &mut imports) {
+                self.loaded.diagnostics.push(*error);
+                lacks_imports = true;
+            }
+        }
+        let mut vocabulary = Vocabulary::default();
+        for import in &imports {
+            let from = &self.loaded.units[import.unit];
+            vocabulary.import(&from.vocabulary, &import.name, &import.local_name);
+            lacks_imports |= from.module.incomplete;
+        }
+        vocabulary.declare(draft.declarations());
+        let own =
+            draft.declarations().iter().flat_map(declared_names).map(|name| name.text.clone());
+        let mut names: Vec<String> =
+            own.chain(imports.iter().map(|import| import.local_name.clone())).collect();
+        names.sort_unstable();
+        names.dedup();
+        let mut module = draft.finish(&vocabulary, &mut self.loaded.diagnostics);
+        module.incomplete |= lacks_imports;
+        self.loaded.units.push(Unit { module, imports, vocabulary, names });
+        self.loaded.units.len() - 1
+    }
+
+    fn import(
+        &mut self,
+        item: &Item,
+        importer: Option<&Path>,
+        imports: &mut Vec<Import>,
+    ) -> Result<(), Box<Diagnostic>> {
+        let ItemKind::Use { prefix, path, names } = &item.kind else { return Ok(()) };
+        let Some(importer) = importer else {
+            let error = Diagnostic::error(
+                Code::P017,
+                item.span,
+                "inline code cannot import: it has no folder to look in",
+            );
+            return Err(error.suggest("save the program to a file").into());
+        };
+        let unit = self.unit_at(&importer.with_file_name("").join(path), item.span)?;
+        let offered = &self.loaded.units[unit].names;
+        let import = |name: &String, local_name| Import {
+            unit,
+            name: name.clone(),
+            local_name,
+            span: item.span,
+        };
+        match (names, prefix) {
+            (Some(names), _) => {
+                for name in names {
+                    check_offered(name, offered, path)?;
+                    imports.push(import(&name.text, name.text.clone()));
+                }
+            }
+            (None, Some(prefix)) => {
+                let public = offered.iter().filter(|name| !name.starts_with('_'));
+                imports.extend(public.map(|name| import(name, format!("{}-{name}", prefix.text))));
+            }
+            (None, None) => imports.extend(offered.iter().map(|name| import(name, name.clone()))),
+        }
+        Ok(())
+    }
+
+    fn unit_at(&mut self, path: &Path, span: Span) -> Result<usize, Box<Diagnostic>> {
+        let unreadable = |cause: String| {
+            Box::new(Diagnostic::error(
+                Code::P017,
+                span,
+                format!("cannot import {}: {cause}", path.display()),
+            ))
+        };
+        let host = self.host;
+        let canonical = |path| {
+            host.canonical_path(path)
+                .map_err(|fault| unreadable(fault.0.message))?
+                .map_err(|error| unreadable(error.to_string()))
+        };
+        if let Some(Ok(main)) = self.main.take().map(canonical) {
+            self.files.insert(main, None);
+        }
+        let identity = canonical(path)?;
+        match self.files.get(&identity) {
+            Some(Some(unit)) => return Ok(*unit),
+            Some(None) => {
+                let error = Diagnostic::error(
+                    Code::P018,
+                    span,
+                    format!("importing {} goes round in a circle", path.display()),
+                );
+                return Err(error.suggest("move what both files need into a third").into());
+            }
+            None => {}
+        }
+        let text = host
+            .read_text(path)
+            .map_err(|fault| unreadable(fault.0.message))?
+            .map_err(|error| unreadable(error.to_string()))?;
+        self.files.insert(identity.clone(), None);
+        let unit = descend(|| self.parse(text, Some(path)));
+        self.files.insert(identity, Some(unit));
+        Ok(unit)
+    }
+}
+
+fn check_offered(name: &Name, offered: &[String], path: &str) -> Result<(), Box<Diagnostic>> {
+    let Name { text, span } = name;
+    if text.starts_with('_') {
+        return Err(
+            Diagnostic::error(Code::P019, *span, format!("`{text}` is private to {path}")).into()
+        );
+    }
+    if offered.binary_search(text).is_ok() {
+        return Ok(());
+    }
+    let near = closest(text, offered.iter().map(String::as_str))
+        .map(|near| format!("did you mean `{near}`?"));
+    Err(Diagnostic::error(Code::P019, *span, format!("{path} declares no `{text}`"))
+        .maybe_suggest(near)
+        .into())
+}
+
+fn declared_names(item: &Item) -> Vec<&Name> {
+    match &item.kind {
+        ItemKind::Alias { name, .. }
+        | ItemKind::Record { name, .. }
+        | ItemKind::Tool { name, .. }
+        | ItemKind::Function { name, .. } => vec![name],
+        ItemKind::Union { name, variants, .. } => {
+            variants.iter().map(|(variant, _)| variant).chain([name]).collect()
+        }
+        ItemKind::Pragma | ItemKind::Use { .. } | ItemKind::Statement(_) => Vec::new(),
+    }
+}

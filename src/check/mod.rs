@@ -1,0 +1,54 @@
+//! The verifier: loads imports, resolves names, checks types, and lowers the tree to the core.
+
+pub mod core;
+mod declarations;
+mod imports;
+mod lower;
+pub mod types;
+
+use std::path::Path;
+
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::host::Host;
+use crate::limits;
+use crate::syntax::ast::Module;
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// How deep the source may nest.
+    pub max_depth: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { max_depth: limits::NESTING }
+    }
+}
+
+/// All that is known of a program before it runs.
+pub struct Checked {
+    pub sources: Sources,
+    /// The tree of each file, with the one that was asked for last.
+    pub modules: Vec<Module>,
+    /// In order of position.
+    pub diagnostics: Vec<Diagnostic>,
+    /// `None` if any diagnostic is an error.
+    pub program: Option<core::Program>,
+}
+
+/// Verifies `text`, which is the file at `path` or, without one, inline code.
+pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Options) -> Checked {
+    let imports::Loaded { sources, units, mut diagnostics } =
+        imports::load(text, path, host, options);
+    let declarations = declarations::Declarations::collect(&units, &mut diagnostics);
+    let program = lower::lower(&units, &declarations, &sources, &mut diagnostics);
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+    diagnostics.dedup_by(|a, b| a.code == b.code && a.span == b.span && a.message == b.message);
+    let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);
+    Checked {
+        sources,
+        modules: units.into_iter().map(|unit| unit.module).collect(),
+        diagnostics,
+        program,
+    }
+}

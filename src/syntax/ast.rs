@@ -1,0 +1,477 @@
+//! The syntax tree. It keeps the sugar, so that a program can be printed as it was written.
+
+use serde::Serialize;
+
+pub use crate::builtins::primitive::{Operator, Spec};
+use crate::diagnostic::Span;
+
+#[derive(Debug, Default, Serialize)]
+pub struct Module {
+    pub items: Vec<Item>,
+    #[serde(skip)]
+    pub comments: Vec<Span>,
+    /// Some of the text could not be parsed, so a name that seems unknown may be declared there.
+    #[serde(skip)]
+    pub incomplete: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Item {
+    pub kind: ItemKind,
+    pub span: Span,
+}
+
+#[derive(Debug, Serialize)]
+pub enum ItemKind {
+    /// `^26.5`
+    Pragma,
+    /// `use "file"`, `use "file" [names]` or `use prefix:"file"`.
+    Use {
+        prefix: Option<Name>,
+        path: String,
+        names: Option<Vec<Name>>,
+    },
+    Alias {
+        name: Name,
+        target: Type,
+    },
+    Record {
+        name: Name,
+        fields: Vec<Param>,
+    },
+    Union {
+        name: Name,
+        generics: Vec<Generic>,
+        variants: Vec<(Name, Option<Type>)>,
+    },
+    Tool {
+        name: Name,
+        description: String,
+        signature: Signature,
+        timeout: Option<f64>,
+        retry: Option<f64>,
+    },
+    /// `body` is `None` if it could not be parsed.
+    Function {
+        name: Name,
+        generics: Vec<Generic>,
+        signature: Signature,
+        body: Option<Block>,
+    },
+    /// A top-level statement, which makes the program a script.
+    Statement(Expr),
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Signature {
+    pub params: Vec<Param>,
+    pub returns: Type,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Param {
+    pub name: Name,
+    pub kind: Type,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Generic {
+    pub letter: Name,
+    pub bound: Bound,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Bound {
+    Any,
+    Comparable,
+    Numeric,
+    Text,
+}
+
+#[derive(Debug, Serialize)]
+pub enum Type {
+    Any,
+    /// `n`, `t`, `b`, another letter, or a declared name.
+    Named(Name),
+    List(Box<Type>),
+    Optional(Box<Type>),
+    Result(Box<Type>, Box<Type>),
+    Map(Box<Type>, Box<Type>),
+    Sum(Vec<Name>),
+    Function(Vec<Type>, Box<Type>),
+}
+
+/// Statements, whose value is that of the last.
+pub type Block = Vec<Expr>;
+
+/// An expression or a statement.
+#[derive(Debug, Serialize)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+    /// How deep the tree under it is, which the parser keeps within the nesting limit.
+    #[serde(skip)]
+    pub height: u32,
+}
+
+#[derive(Debug, Serialize)]
+pub enum ExprKind {
+    Nil,
+    Bool(bool),
+    Number(f64),
+    Text(String),
+    /// Text with slots.
+    Template(Vec<Piece>),
+    /// A variable, `_` included, or a name that is not known at all.
+    Variable(Name),
+    /// A function or builtin that is passed, not called.
+    Reference(Name),
+    /// `(x)`
+    Group(Box<Expr>),
+    List(Vec<Expr>),
+    /// `{}` or `{"k":v}`
+    Map(Vec<(Expr, Expr)>),
+    /// `point x:1 y:2`, or without a name `{x:1,y:2}`.
+    Record {
+        name: Option<Name>,
+        fields: Vec<(Name, Expr)>,
+    },
+    Lambda(Box<Lambda>),
+    Call(Box<Call>),
+    /// `value>>call`: the value is the call's last argument.
+    Pipe(Box<Expr>, Box<Call>),
+    Unary(Unary, Box<Expr>),
+    /// `at` is the operator's own span, so it also tells prefix from infix.
+    Binary {
+        op: Binary,
+        at: Span,
+        left: Box<Expr>,
+        right: Box<Expr>,
+    },
+    /// `base.name`, `base.0`, `base[key]`, and with `tolerant`, `base.?name`.
+    Access {
+        base: Box<Expr>,
+        step: Step,
+        tolerant: bool,
+    },
+    /// `base[from:to]`
+    Slice {
+        base: Box<Expr>,
+        from: Option<Box<Expr>>,
+        to: Option<Box<Expr>>,
+    },
+    /// `value.!` or `value.!!`
+    Unwrap(Box<Expr>, Unwrap),
+    With(Box<Expr>, Vec<(Name, Expr)>),
+    If {
+        condition: Box<Expr>,
+        then: Block,
+        otherwise: Option<Block>,
+        style: IfStyle,
+    },
+    /// Without a subject, it matches the statement before it.
+    Match {
+        subject: Option<Box<Expr>>,
+        arms: Vec<Arm>,
+    },
+
+    /// `x=e`, `x[i]=e`, `_=e`, `a,b=e` or `a,b=e1,e2`.
+    Bind {
+        targets: Vec<Target>,
+        values: Vec<Expr>,
+    },
+    /// `x+=e` and its kin.
+    Update {
+        target: Target,
+        op: Operator,
+        value: Box<Expr>,
+    },
+    /// `{a;b}=e`
+    Destructure {
+        fields: Vec<Name>,
+        value: Box<Expr>,
+    },
+    /// `condition value`, which returns the value.
+    Guard {
+        condition: Box<Expr>,
+        value: Box<Expr>,
+    },
+    /// `@x items{..}` or `@a,b items{..}`
+    Each {
+        names: Vec<Name>,
+        items: Box<Expr>,
+        body: Block,
+    },
+    Range {
+        name: Name,
+        start: Box<Expr>,
+        end: Box<Expr>,
+        step: Option<Box<Expr>>,
+        body: Block,
+    },
+    While {
+        condition: Box<Expr>,
+        body: Block,
+    },
+    Return(Option<Box<Expr>>),
+    Break(Option<Box<Expr>>),
+    Continue,
+    /// `defer e`, or with `on_error`, `errdefer e`.
+    Defer {
+        on_error: bool,
+        action: Box<Expr>,
+    },
+}
+
+#[derive(Debug, Serialize)]
+pub enum Piece {
+    Text(String),
+    /// `{value:spec}`. Where the spec's width or precision is itself a slot, it is given here.
+    Slot {
+        value: Expr,
+        spec: Spec,
+        width: Option<Box<Expr>>,
+        precision: Option<Box<Expr>>,
+    },
+}
+
+#[derive(Debug, Serialize)]
+pub struct Lambda {
+    pub params: LambdaParams,
+    pub body: Block,
+}
+
+#[derive(Debug, Serialize)]
+pub enum LambdaParams {
+    /// `(x:n>n;..)`
+    Typed(Signature),
+    /// `{x y>..}`
+    Named(Vec<Name>),
+    /// `{..}`, a function of `_`.
+    Implicit,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Call {
+    pub callee: Name,
+    /// Whether the name is that of a variable here, and not of a function.
+    pub through_variable: bool,
+    pub unwrap: Option<Unwrap>,
+    pub args: Vec<Argument>,
+    /// Written `f(a, b)`.
+    pub parenthesised: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Argument {
+    pub label: Option<Name>,
+    pub value: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Unwrap {
+    /// `!` returns the failure.
+    Propagate,
+    /// `!!` stops the program.
+    Panic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Unary {
+    Negate,
+    Not,
+    Ok,
+    Err,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Binary {
+    /// One that evaluates both its operands.
+    Strict(Operator),
+    And,
+    Or,
+    Coalesce,
+}
+
+#[derive(Debug, Serialize)]
+pub enum Step {
+    Field(Name),
+    Position(usize),
+    Key(Box<Expr>),
+}
+
+/// A variable, or a place within one. The name `_` binds nothing.
+#[derive(Debug, Serialize)]
+pub struct Target {
+    pub root: Name,
+    pub path: Vec<Step>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum IfStyle {
+    /// `c{a}{b}`
+    Blocks,
+    /// `?c{a}{b}`
+    QuestionBlocks,
+    /// `?c a b`
+    Operands,
+    /// `?h c a b`
+    Keyword,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Arm {
+    /// More than one only if none of them binds.
+    pub patterns: Vec<Pattern>,
+    pub body: Block,
+    /// Of the patterns.
+    pub span: Span,
+}
+
+#[derive(Debug, Serialize)]
+pub enum Pattern {
+    Wildcard,
+    /// Nil, a bool, a number or text.
+    Literal(Expr),
+    Ok(Name),
+    Err(Name),
+    Kind(Kind, Name),
+    /// A variant of a union, or a bare word of a sum type.
+    Variant(Name, Option<Name>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Kind {
+    Number,
+    Text,
+    Bool,
+    List,
+}
+
+impl Binary {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Binary::Strict(op) => op.symbol(),
+            Binary::And => "&",
+            Binary::Or => "|",
+            Binary::Coalesce => "??",
+        }
+    }
+
+    /// How tightly it binds when infix; higher is tighter.
+    pub fn precedence(self) -> u8 {
+        use Operator::*;
+        match self {
+            Binary::Coalesce => 0,
+            Binary::Or => 1,
+            Binary::And => 2,
+            Binary::Strict(Equal | NotEqual) => 3,
+            Binary::Strict(Less | LessEqual | Greater | GreaterEqual) => 4,
+            Binary::Strict(Add | Subtract | Append) => 5,
+            Binary::Strict(Multiply | Divide | Modulo) => 6,
+        }
+    }
+
+    /// Whether it can be the condition of a braceless guard.
+    pub fn is_test(self) -> bool {
+        (1..=4).contains(&self.precedence())
+    }
+}
+
+impl Pattern {
+    pub fn binding(&self) -> Option<&Name> {
+        match self {
+            Pattern::Ok(name) | Pattern::Err(name) | Pattern::Kind(_, name) => Some(name),
+            Pattern::Variant(_, name) => name.as_ref(),
+            Pattern::Wildcard | Pattern::Literal(_) => None,
+        }
+    }
+}
+
+impl Expr {
+    /// The expression inside any parentheses.
+    pub fn ungrouped(&self) -> &Expr {
+        let mut expr = self;
+        while let ExprKind::Group(inner) = &expr.kind {
+            expr = inner;
+        }
+        expr
+    }
+
+    pub fn is_loop(&self) -> bool {
+        matches!(self.kind, ExprKind::Each { .. } | ExprKind::Range { .. } | ExprKind::While { .. })
+    }
+
+    /// Visits this and all under it, but not what is under one for which `visit` returns false.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr) -> bool) {
+        if visit(self) {
+            crate::stack::descend(|| self.kind.for_each_child(&mut |child| child.walk(visit)));
+        }
+    }
+}
+
+impl Step {
+    fn key(&self) -> Option<&Expr> {
+        match self {
+            Step::Key(key) => Some(key),
+            Step::Field(_) | Step::Position(_) => None,
+        }
+    }
+}
+
+impl ExprKind {
+    /// Visits the expressions directly under this one.
+    pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        use ExprKind::*;
+        let mut all = |children: &mut dyn Iterator<Item = &'a Expr>| children.for_each(&mut *visit);
+        let boxed = |child: &'a Option<Box<Expr>>| child.as_deref().into_iter();
+        let one = |child: &'a Expr| std::iter::once(child);
+        let keys = |target: &'a Target| target.path.iter().filter_map(Step::key);
+        let values = |fields: &'a [(Name, Expr)]| fields.iter().map(|(_, value)| value);
+        let args = |call: &'a self::Call| call.args.iter().map(|arg| &arg.value);
+        match self {
+            Nil | Bool(_) | Number(_) | Text(_) | Variable(_) | Reference(_) | Continue => {}
+            Template(pieces) => {
+                for piece in pieces {
+                    if let Piece::Slot { value, width, precision, .. } = piece {
+                        all(&mut one(value).chain(boxed(width)).chain(boxed(precision)));
+                    }
+                }
+            }
+            Group(value) | Unary(_, value) | Unwrap(value, _) => all(&mut one(value)),
+            Destructure { value, .. } | Defer { action: value, .. } => all(&mut one(value)),
+            List(items) => all(&mut items.iter()),
+            Map(entries) => all(&mut entries.iter().flat_map(|(key, value)| [key, value])),
+            Record { fields, .. } => all(&mut values(fields)),
+            Lambda(lambda) => all(&mut lambda.body.iter()),
+            Call(call) => all(&mut args(call)),
+            Pipe(value, call) => all(&mut one(value).chain(args(call))),
+            Binary { left, right, .. } => all(&mut one(left).chain(one(right))),
+            Guard { condition, value } => all(&mut one(condition).chain(one(value))),
+            Access { base, step, .. } => all(&mut one(base).chain(step.key())),
+            Slice { base, from, to } => all(&mut one(base).chain(boxed(from)).chain(boxed(to))),
+            With(base, fields) => all(&mut one(base).chain(values(fields))),
+            If { condition, then, otherwise, .. } => {
+                all(&mut one(condition).chain(then).chain(otherwise.iter().flatten()));
+            }
+            Match { subject, arms } => {
+                all(&mut boxed(subject).chain(arms.iter().flat_map(|arm| &arm.body)))
+            }
+            Bind { targets, values } => all(&mut targets.iter().flat_map(keys).chain(values)),
+            Update { target, value, .. } => all(&mut keys(target).chain(one(value))),
+            Each { items: head, body, .. } | While { condition: head, body } => {
+                all(&mut one(head).chain(body))
+            }
+            Range { start, end, step, body, .. } => {
+                all(&mut one(start).chain(one(end)).chain(boxed(step)).chain(body));
+            }
+            Return(value) | Break(value) => all(&mut boxed(value)),
+        }
+    }
+}

@@ -1,0 +1,397 @@
+//! Cuts a file into declarations and lines of script, and decides what each newline means.
+
+use foldhash::HashSet;
+
+use super::Parsed;
+use super::lexer::Lexer;
+use super::token::{Kind, Token, Tokens, is_reserved_word, pair_brackets};
+use crate::builtins;
+use crate::diagnostic::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Declaration,
+    Script,
+}
+
+/// The tokens of one declaration or top-level line. The last is `End`.
+pub struct Chunk {
+    pub role: Role,
+    pub tokens: Vec<Token>,
+}
+
+pub struct Layout {
+    pub chunks: Vec<Chunk>,
+    pub comments: Vec<Span>,
+}
+
+pub fn lay_out(source: &str, base: usize) -> Parsed<Layout> {
+    let mut reader = Reader {
+        source,
+        base,
+        lexer: Lexer::new(source, base),
+        comments: Vec::new(),
+        variables: ["args"].into_iter().collect(),
+        declared: HashSet::default(),
+    };
+    let mut lines = Vec::new();
+    while let Some(line) = reader.logical_line()? {
+        lines.push(line);
+    }
+    let mut chunks = Vec::with_capacity(lines.len());
+    for line in lines {
+        match line.role {
+            Role::Declaration => reader.split_declarations(line.tokens, &mut chunks),
+            Role::Script => chunks.push(finished(Role::Script, line.tokens)),
+        }
+    }
+    Ok(Layout { chunks, comments: reader.comments })
+}
+
+fn finished(role: Role, mut tokens: Vec<Token>) -> Chunk {
+    if let Some(&last) = tokens.last() {
+        tokens.push(marker(Kind::End, last));
+    }
+    pair_brackets(&mut tokens, 0);
+    Chunk { role, tokens }
+}
+
+/// A token that takes no room, just after `last`.
+fn marker(kind: Kind, last: Token) -> Token {
+    let span = Span { start: last.span.end, end: last.span.end };
+    Token { kind, span, glued: false, starts_line: false, has_underscore: false, ..last }
+}
+
+struct Reader<'s> {
+    source: &'s str,
+    base: usize,
+    lexer: Lexer<'s>,
+    comments: Vec<Span>,
+    /// Names that the script has bound so far.
+    variables: HashSet<&'s str>,
+    /// Functions, tools and types declared at the start of a line.
+    declared: HashSet<&'s str>,
+}
+
+impl<'s> Reader<'s> {
+    fn view<'t>(&self, list: &'t [Token]) -> Tokens<'s, 't> {
+        Tokens { source: self.source, base: self.base, list }
+    }
+
+    /// The tokens from `lexer` on that could belong to a header, and the one after them.
+    fn peek_line(mut lexer: Lexer) -> Vec<Token> {
+        use Kind::*;
+        let mut line = Vec::new();
+        lexer.in_script = true;
+        while let Ok(token) = lexer.next(&mut Vec::new()) {
+            if token.starts_line && !line.is_empty() {
+                break;
+            }
+            line.push(token);
+            let in_header = matches!(
+                token.kind,
+                Name | Minus
+                    | Number
+                    | Colon
+                    | Comma
+                    | TypeLetter
+                    | Underscore
+                    | OpenParen
+                    | CloseParen
+                    | Less
+                    | Greater
+            );
+            if !in_header {
+                break;
+            }
+        }
+        line
+    }
+
+    fn role_of_next_line(&mut self) -> Role {
+        let line = Self::peek_line(self.lexer);
+        let tokens = self.view(&line);
+        let Some((name, end)) = tokens.word(0) else { return Role::Script };
+        if ["type", "tool", "use", "alias"].contains(&name) && !self.variables.contains(name) {
+            let is_declaration = matches!(tokens.kind(end), Kind::Name | Kind::Text | Kind::End);
+            self.declared.extend(tokens.word(end).map(|(name, _)| name));
+            return if is_declaration { Role::Declaration } else { Role::Script };
+        }
+        let first_part = tokens.text(0, 1);
+        let is_builtin = |name| builtins::find(name, true).next().is_some();
+        let is_value =
+            builtins::find(name, true).any(|row| row.forms.iter().any(|form| form.accepts(0)));
+        let is_declaration = match tokens.header(0) {
+            Ok(header) if header.has_params => true,
+            // `now>t` and `hi-lo>k` compare, but `pi>n;3` declares.
+            Ok(_) if self.variables.contains(name) || self.variables.contains(first_part) => false,
+            Ok(_) => {
+                !(is_value || self.declared.contains(name))
+                    || !tokens.word(end + 1).is_some_and(|(name, _)| {
+                        self.variables.contains(name) || builtins::is_reserved(name)
+                    })
+            }
+            // A header gone wrong, unless the name means something already.
+            Err(_) => {
+                let is_known = |name| {
+                    self.variables.contains(name)
+                        || self.declared.contains(name)
+                        || is_builtin(name)
+                };
+                let typed = |(_, colon)| {
+                    tokens.kind(colon + 1) != Kind::Number && tokens.kind(colon + 1) != Kind::Text
+                };
+                let looks_declared = tokens.kind(end) == Kind::Colon
+                    || (tokens.kind(end) == Kind::Greater
+                        && matches!(
+                            tokens.kind(end + 1),
+                            Kind::Separator | Kind::End | Kind::TypeLetter
+                        ))
+                    || (tokens.kind(end) == Kind::Less
+                        && line.iter().any(|token| token.kind == Kind::Greater))
+                    || (tokens.starts_param(end) && tokens.word(end).is_some_and(typed));
+                looks_declared
+                    && !is_known(name)
+                    && !is_known(first_part)
+                    && !is_reserved_word(name)
+            }
+        };
+        if is_declaration {
+            self.declared.insert(name);
+        }
+        if is_declaration { Role::Declaration } else { Role::Script }
+    }
+
+    /// A top-level line with all the lines that continue it.
+    fn logical_line(&mut self) -> Parsed<Option<Chunk>> {
+        let role = self.role_of_next_line();
+        self.lexer.in_script = role == Role::Script;
+        let mut tokens: Vec<Token> = Vec::new();
+        let mut open: Vec<Kind> = Vec::new();
+        loop {
+            let (before, comments) = (self.lexer, self.comments.len());
+            let next = self.lexer.next(&mut self.comments);
+            let newline = match (&next, tokens.last()) {
+                (Ok(token), _) if token.kind == Kind::End => break,
+                (Ok(token), Some(_)) if token.starts_line => {
+                    self.newline(role, &tokens, open.last(), *token, before)
+                }
+                // The next line may be script code, in which this token is no error.
+                (Err(_), Some(_))
+                    if open.is_empty()
+                        && Self::peek_line(before)
+                            .first()
+                            .is_some_and(|t| t.starts_line && t.indent == 0) =>
+                {
+                    Newline::End
+                }
+                _ => Newline::Space,
+            };
+            match newline {
+                Newline::Space => {}
+                Newline::Separator => {
+                    tokens.extend(tokens.last().map(|&last| marker(Kind::Separator, last)))
+                }
+                Newline::End => {
+                    self.lexer = before;
+                    self.comments.truncate(comments);
+                    break;
+                }
+            }
+            let token = next?;
+            if token.kind.opens() {
+                open.push(token.kind);
+            } else if token.kind.closes() {
+                open.pop();
+            }
+            tokens.push(token);
+        }
+        if role == Role::Script {
+            self.variables.extend(bound_names(self.view(&tokens)).map(|(name, _)| name));
+        }
+        Ok((!tokens.is_empty()).then_some(Chunk { role, tokens }))
+    }
+
+    fn newline(
+        &self,
+        role: Role,
+        line: &[Token],
+        open: Option<&Kind>,
+        next: Token,
+        lexer: Lexer,
+    ) -> Newline {
+        use Kind::*;
+        let tokens = self.view(line);
+        let last = tokens.kind(line.len() - 1);
+        if open.is_some() && next.indent == 0 && self.is_certain_header(lexer) {
+            // A bracket was left open; the declarations after it are still worth reading.
+            return Newline::End;
+        }
+        let continues = match role {
+            Role::Script => !last.ends_value() && !matches!(last, Separator | Bang),
+            Role::Declaration => {
+                matches!(last, Separator | OpenBrace | Comma)
+                    || (next.kind == Bar && tokens.is_word(0, "type"))
+                    || (line.len() < HEADER_TOKENS
+                        && tokens.header(0).is_ok_and(|header| header.end == line.len()))
+            }
+        };
+        match open {
+            Some(OpenParen | OpenBracket) => Newline::Space,
+            _ if continues || matches!(next.kind, CloseBrace | Pipe) => Newline::Space,
+            Some(_) => Newline::Separator,
+            None if role == Role::Declaration && next.indent > 0 => Newline::Separator,
+            None => Newline::End,
+        }
+    }
+
+    fn is_certain_header(&self, lexer: Lexer) -> bool {
+        let line = Self::peek_line(lexer);
+        let tokens = self.view(&line);
+        tokens.header(0).is_ok_and(|header| {
+            header.has_params
+                || (header.name == "main" && tokens.kind(header.end) != Kind::OpenBrace)
+        })
+    }
+
+    /// Declarations may share a line: each ends where the next begins.
+    fn split_declarations(&mut self, mut line: Vec<Token>, chunks: &mut Vec<Chunk>) {
+        pair_brackets(&mut line, 0);
+        let tokens = self.view(&line);
+        let mut bound = bound_names(tokens).peekable();
+        let mut variables = HashSet::default();
+        let (mut start, mut at) = (0, head_end(tokens, 0));
+        while at < line.len() {
+            while let Some((name, _)) = bound.next_if(|&(_, position)| position < at) {
+                variables.insert(name);
+            }
+            match self.declaration_at(tokens, start, at, &variables) {
+                Ok(()) => {
+                    chunks.push(finished(Role::Declaration, line[start..at].to_vec()));
+                    self.declared.extend(tokens.word(at).map(|(name, _)| name));
+                    variables.clear();
+                    (start, at) = (at, head_end(tokens, at));
+                }
+                Err(next) if line[at].kind.opens() && line[at].partner == 0 => {
+                    at = next.max(line.len())
+                }
+                Err(next) => at = next.max(tokens.after(at)),
+            }
+        }
+        chunks.push(finished(Role::Declaration, line[start..].to_vec()));
+    }
+
+    /// Whether a declaration starts at `at`, within the one that began at `start`. If not, the error
+    /// is the next position worth trying.
+    fn declaration_at(
+        &self,
+        tokens: Tokens,
+        start: usize,
+        at: usize,
+        variables: &HashSet<&str>,
+    ) -> Result<(), usize> {
+        let (name, end) = tokens.word(at).ok_or(at)?;
+        let previous = tokens.kind(at - 1);
+        if !(previous.ends_value() || previous == Kind::Separator) {
+            return Err(end);
+        }
+        let is_declaration = match name {
+            "type" | "tool" => tokens.kind(end) == Kind::Name,
+            "use" => tokens.kind(end) == Kind::Text || tokens.starts_param(end),
+            "alias" if !variables.contains(name) && tokens.kind(end) == Kind::Name => true,
+            _ if is_reserved_word(name) => false,
+            _ => {
+                let header = tokens.header(at)?;
+                let is_spaced = !tokens.list[end].glued;
+                let ends_clearly =
+                    matches!(tokens.kind(header.end), Kind::Separator | Kind::OpenBrace)
+                        || tokens.list.get(header.end).is_some_and(|token| token.starts_line);
+                let compares = variables.contains(name)
+                    || variables.contains(tokens.text(at, at + 1))
+                    || self.declared.contains(name)
+                    || builtins::is_reserved(name)
+                    || (is_spaced && (!ends_clearly || builtins::named(name).general.is_some()));
+                (header.has_params || !compares) && !is_nested_function(tokens, start, at)
+            }
+        };
+        if is_declaration { Ok(()) } else { Err(end) }
+    }
+}
+
+/// A line with more tokens than this is taken to have a body, which keeps reading it linear.
+const HEADER_TOKENS: usize = 4096;
+
+enum Newline {
+    Space,
+    Separator,
+    End,
+}
+
+/// The position after the part of a declaration in which no other can start.
+fn head_end(tokens: Tokens, at: usize) -> usize {
+    if let Ok(header) = tokens.header(at) {
+        return header.end;
+    }
+    let Some((keyword, after_keyword)) = tokens.word(at) else { return at + 1 };
+    let after_name = tokens.word(after_keyword).map_or(after_keyword, |(_, end)| end);
+    match keyword {
+        "alias" => tokens.type_end(after_name).unwrap_or(after_name),
+        "type" | "use" => after_name,
+        // A tool's signature, or a header gone wrong: go on to the return type.
+        _ => {
+            let arrow = (at..tokens.list.len()).find(|&at| tokens.kind(at) == Kind::Greater);
+            arrow.map_or(tokens.list.len(), |arrow| tokens.type_end(arrow + 1).unwrap_or(arrow + 1))
+        }
+    }
+}
+
+/// A header on an indented line just after a binding was meant as a function inside a function.
+fn is_nested_function(tokens: Tokens, start: usize, at: usize) -> bool {
+    let token = tokens.list[at];
+    if !token.starts_line || token.indent <= tokens.list[start].indent {
+        return false;
+    }
+    let line_before = (start..at).rev().find(|&at| tokens.list[at].starts_line).unwrap_or(start);
+    tokens.word(line_before).is_some_and(|(_, end)| tokens.kind(end) == Kind::Equal)
+}
+
+/// The names that these tokens seem to bind, with their positions.
+pub fn bound_names<'s>(tokens: Tokens<'s, '_>) -> impl Iterator<Item = (&'s str, usize)> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        while at < tokens.list.len() {
+            let start = at;
+            let Some((name, end)) = tokens.word(at) else {
+                at += 1;
+                continue;
+            };
+            at = end;
+            let before = start.checked_sub(1).map_or(Kind::Separator, |at| tokens.kind(at));
+            let starts_statement = matches!(
+                before,
+                Kind::Separator | Kind::OpenBrace | Kind::Comma | Kind::Colon | Kind::Greater
+            );
+            let is_bound = match tokens.kind(end) {
+                Kind::Equal | Kind::Colon => true,
+                Kind::Comma => starts_statement,
+                Kind::Separator | Kind::CloseBrace => {
+                    starts_statement && is_destructured(tokens, end)
+                }
+                _ => false,
+            };
+            if is_bound {
+                return Some((name, start));
+            }
+        }
+        None
+    })
+}
+
+/// Whether the name before `at` is one of those in `{a;b}=`.
+fn is_destructured(tokens: Tokens, at: usize) -> bool {
+    let close = (at..at + 64)
+        .find(|&at| !matches!(tokens.kind(at), Kind::Name | Kind::Minus | Kind::Separator));
+    close.is_some_and(|close| {
+        tokens.kind(close) == Kind::CloseBrace && tokens.kind(close + 1) == Kind::Equal
+    })
+}

@@ -1,0 +1,19 @@
+//! From source text to a syntax tree.
+//!
+//! ilo has no brackets around arguments, so a body can be parsed only when the arity of every name
+//! is known. That takes two steps: [`Draft::new`] reads the declarations' headers, and once the
+//! caller has loaded the imports, [`Draft::finish`] reads the bodies.
+
+pub mod ast;
+mod header;
+mod layout;
+mod lexer;
+mod parser;
+mod text;
+mod token;
+mod vocabulary;
+
+pub use parser::{Draft, parse_signature};
+pub use vocabulary::Vocabulary;
+
+type Parsed<T> = Result<T, Box<crate::diagnostic::Diagnostic>>;

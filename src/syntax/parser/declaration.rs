@@ -1,0 +1,354 @@
+//! Declarations, signatures and types.
+
+use super::brace::{Brace, classify_brace};
+use super::scope::Holds;
+use super::{Parser, Place};
+use crate::builtins;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::syntax::Parsed;
+use crate::syntax::ast::{Block, Bound, Generic, ItemKind, Name, Param, Signature, Type};
+use crate::syntax::token::{Kind, is_reserved_word};
+
+impl Parser<'_, '_> {
+    /// A whole declaration, or a function up to its body.
+    pub(super) fn declaration(&mut self) -> Parsed<ItemKind> {
+        let kind = if self.eat_word("type") {
+            self.type_declaration()?
+        } else if self.eat_word("tool") {
+            self.tool()?
+        } else if self.eat_word("use") {
+            self.import()?
+        } else if self.tokens.header(self.at).is_err() && self.eat_word("alias") {
+            ItemKind::Alias { name: self.declared_name("a type")?, target: self.type_()? }
+        } else {
+            return self.function_header();
+        };
+        self.skip_separators();
+        if !self.is(Kind::End) {
+            return Err(self.expected(Code::P001, "a new line or another declaration").into());
+        }
+        Ok(kind)
+    }
+
+    /// The name of `what`, which may not be a reserved word.
+    pub(super) fn declared_name(&mut self, what: &str) -> Parsed<Name> {
+        let name = self.whole_name(&format!("the name of {what}"))?;
+        if is_reserved_word(&name.text) {
+            return Err(taken_name(&name, "a reserved word", what));
+        }
+        Ok(name)
+    }
+
+    /// Refuses a builtin's name where 0.12 programs may rely on its meaning.
+    pub(super) fn refuse_builtin(&self, name: &Name, what: &str) -> Parsed<()> {
+        match !self.in_script && builtins::is_reserved(&name.text) {
+            true => Err(taken_name(name, "a builtin", what)),
+            false => Ok(()),
+        }
+    }
+
+    fn function_header(&mut self) -> Parsed<ItemKind> {
+        let name = self.declared_name("a function")?;
+        self.refuse_builtin(&name, "a function")?;
+        let generics = self.generics()?;
+        if self.is(Kind::Colon) {
+            let error = self.error(
+                Code::P003,
+                "a function's name is followed by its parameters or `>`, not `:`",
+            );
+            return Err(error
+                .suggest(format!("write `{}>` and the return type", name.text))
+                .fix(self.token().span, "")
+                .into());
+        }
+        let signature =
+            self.signature(|parser| parser.declared_name("a parameter")).map_err(|error| {
+                if error.code != Code::P020 {
+                    return error;
+                }
+                let message = format!("the header of `{}` has no return type", name.text);
+                Box::new(Diagnostic { message, ..*error })
+            })?;
+        Ok(ItemKind::Function { name, generics, signature, body: None })
+    }
+
+    pub(super) fn signature(
+        &mut self,
+        param_name: impl Fn(&mut Self) -> Parsed<Name>,
+    ) -> Parsed<Signature> {
+        let mut params = Vec::new();
+        while self.is(Kind::Name) {
+            let name = param_name(self)?;
+            if !self.eat(Kind::Colon) {
+                let error = Diagnostic::error(
+                    Code::P003,
+                    name.span,
+                    format!("parameter `{}` has no type", name.text),
+                );
+                return Err(error
+                    .suggest(format!("write `{0}:n`, `{0}:t`, or `{0}:_` for any type", name.text))
+                    .into());
+            }
+            params.push(Param { name, kind: self.type_()? });
+        }
+        match self.kind() {
+            Kind::Greater => self.advance(),
+            Kind::Separator | Kind::End => {
+                let error = self.error(Code::P020, "this header has no return type");
+                return Err(error.suggest("end it with `>` and a type, such as `>n`").into());
+            }
+            Kind::Minus if self.tokens.is_glued(self.at + 1, Kind::Greater) => {
+                let error = self.error(Code::P003, "the return type follows `>`, not `->`");
+                return Err(error.suggest("write `>`").fix(self.token().span, "").into());
+            }
+            Kind::Comma => {
+                let error = self.error(Code::P003, "parameters are parted by spaces, not commas");
+                return Err(error.suggest("write `a:n b:n`").fix(self.token().span, " ").into());
+            }
+            _ => return Err(self.expected(Code::P003, "a parameter or `>`").into()),
+        };
+        Ok(Signature { params, returns: self.type_()? })
+    }
+
+    fn generics(&mut self) -> Parsed<Vec<Generic>> {
+        let mut generics = Vec::new();
+        if !self.eat(Kind::Less) {
+            return Ok(generics);
+        }
+        // In `type t<a>=..` the `>` and `=` are one token, which the caller takes.
+        while !self.is(Kind::GreaterEqual) && !self.eat(Kind::Greater) {
+            if !self.is(Kind::Name) || self.text().len() != 1 {
+                return Err(self.expected(Code::P022, "a single letter or `>`").into());
+            }
+            let letter = self.name_until(self.at + 1);
+            let mut bound = Bound::Any;
+            if self.eat(Kind::Colon) {
+                bound = match self.text() {
+                    "any" => Bound::Any,
+                    "comparable" => Bound::Comparable,
+                    "numeric" => Bound::Numeric,
+                    "text" => Bound::Text,
+                    _ => {
+                        return Err(self
+                            .expected(Code::P022, "`any`, `comparable`, `numeric` or `text`")
+                            .into());
+                    }
+                };
+                self.advance();
+            }
+            generics.push(Generic { letter, bound });
+            self.eat(Kind::Comma);
+        }
+        Ok(generics)
+    }
+
+    pub(super) fn function_body(&mut self, signature: &Signature) -> Parsed<Block> {
+        self.declare_params(signature);
+        self.skip_separators();
+        if self.is(Kind::End) {
+            return Err(self.expected(Code::P009, "the function's body").into());
+        }
+        if !self.is_braced_body(&signature.returns) {
+            return self.statements_to_end();
+        }
+        let body = self.bracketed(Place::default(), Self::statements)?;
+        self.skip_separators();
+        Ok(body)
+    }
+
+    pub(super) fn declare_params(&mut self, signature: &Signature) {
+        for Param { name, kind } in &signature.params {
+            let holds = if self.vocabulary.is_function_type(kind) {
+                Holds::Function
+            } else {
+                Holds::Unknown
+            };
+            self.scopes.declare(self.source_of(name.span), holds);
+        }
+    }
+
+    /// Braces around the whole body are not a value, unless only a value makes sense.
+    fn is_braced_body(&self, returns: &Type) -> bool {
+        let mut rest = (self.tokens.after(self.at)..).map(|at| self.tokens.kind(at));
+        if !self.is(Kind::OpenBrace)
+            || rest.find(|&kind| kind != Kind::Separator) != Some(Kind::End)
+        {
+            return false;
+        }
+        match classify_brace(self.tokens, self.at) {
+            Brace::Literal => {
+                self.tokens.kind(self.at + 1) == Kind::CloseBrace
+                    && matches!(returns, Type::Any | Type::Optional(_))
+            }
+            Brace::Named { .. } => !self.vocabulary.is_function_type(returns),
+            Brace::Implicit => {
+                !(self.vocabulary.is_function_type(returns) && self.token().has_underscore)
+            }
+        }
+    }
+
+    fn type_declaration(&mut self) -> Parsed<ItemKind> {
+        let name = self.declared_name("a type")?;
+        let generics = self.generics()?;
+        if self.eat(Kind::Equal) || self.eat(Kind::GreaterEqual) {
+            return Ok(ItemKind::Union { name, generics, variants: self.variants()? });
+        }
+        if let Some(generic) = generics.first() {
+            let error = Diagnostic::error(
+                Code::P024,
+                generic.letter.span,
+                "a record type takes no type parameters",
+            );
+            return Err(error.suggest("give the field the type `_`").into());
+        }
+        if !self.is(Kind::OpenBrace) {
+            return Err(self.expected(Code::P003, "`{` and fields, or `=` and variants").into());
+        }
+        let fields = self.bracketed(Place::default(), |parser| {
+            let mut fields = Vec::new();
+            while !parser.is(Kind::CloseBrace) && !parser.is(Kind::End) {
+                let name = parser.whole_name("a field's name")?;
+                parser.expect(Kind::Colon, "`:` and the field's type")?;
+                fields.push(Param { name, kind: parser.type_()? });
+                parser.eat(Kind::Comma);
+                parser.skip_separators();
+            }
+            Ok(fields)
+        })?;
+        Ok(ItemKind::Record { name, fields })
+    }
+
+    fn variants(&mut self) -> Parsed<Vec<(Name, Option<Type>)>> {
+        let mut variants = Vec::new();
+        loop {
+            let name = self.declared_name("a variant")?;
+            self.refuse_builtin(&name, "a variant")?;
+            let payload = self.is(Kind::OpenParen).then(|| self.type_()).transpose()?;
+            variants.push((name, payload));
+            if !self.eat(Kind::Bar) {
+                return Ok(variants);
+            }
+        }
+    }
+
+    fn tool(&mut self) -> Parsed<ItemKind> {
+        let name = self.declared_name("a tool")?;
+        self.refuse_builtin(&name, "a tool")?;
+        if !self.is(Kind::Text) {
+            let error = self.expected(Code::P015, "the tool's description");
+            return Err(error
+                .suggest(format!("write `tool {}\"what it does\" ...`", name.text))
+                .into());
+        }
+        let description = self.plain_text()?;
+        self.skip_separators();
+        let signature = self.signature(|parser| parser.whole_name("a parameter"))?;
+        let (mut timeout, mut retry) = (None, None);
+        loop {
+            self.skip_separators();
+            let option = match self.text() {
+                "timeout" => &mut timeout,
+                "retry" => &mut retry,
+                _ => return Ok(ItemKind::Tool { name, description, signature, timeout, retry }),
+            };
+            self.advance();
+            self.expect(Kind::Colon, "`:`")?;
+            if !self.is(Kind::Number) {
+                return Err(self.expected(Code::P013, "a number").into());
+            }
+            *option = Some(self.number());
+            self.eat(Kind::Comma);
+        }
+    }
+
+    fn import(&mut self) -> Parsed<ItemKind> {
+        let mut prefix = None;
+        if self.tokens.starts_param(self.at) {
+            prefix = Some(self.whole_name("a prefix")?);
+            self.advance();
+        }
+        if !self.is(Kind::Text) {
+            return Err(self.expected(Code::P016, "a file's path in quotes").into());
+        }
+        let path = self.plain_text()?;
+        let names = self.is(Kind::OpenBracket).then(|| self.imported_names()).transpose()?;
+        let complaint = match (&prefix, &names) {
+            (Some(prefix), None) if prefix.text == "re" => {
+                Some((prefix, "`use re:` needs a list of the names to offer"))
+            }
+            (Some(prefix), Some(_)) if prefix.text != "re" => {
+                Some((prefix, "an import with a prefix takes no list of names"))
+            }
+            _ => None,
+        };
+        match complaint {
+            Some((prefix, message)) => {
+                Err(Diagnostic::error(Code::P016, prefix.span, message).into())
+            }
+            None => Ok(ItemKind::Use { prefix, path, names }),
+        }
+    }
+
+    fn imported_names(&mut self) -> Parsed<Vec<Name>> {
+        self.bracketed(Place::default(), |parser| {
+            let mut names = Vec::new();
+            while !parser.kind().ends_expression() {
+                names.push(parser.whole_name("a name to import")?);
+                parser.eat(Kind::Comma);
+            }
+            Ok(names)
+        })
+    }
+
+    pub(super) fn type_(&mut self) -> Parsed<Type> {
+        self.type_within(limits::TYPE_NESTING)
+    }
+
+    fn type_within(&mut self, depth: usize) -> Parsed<Type> {
+        let Some(depth) = depth.checked_sub(1) else {
+            let message = format!("this type nests more than {} deep", limits::TYPE_NESTING);
+            return Err(self.error(Code::P103, message).into());
+        };
+        let inner = |parser: &mut Self| parser.type_within(depth).map(Box::new);
+        let letter = self.text();
+        match self.kind() {
+            Kind::Name => return Ok(Type::Named(self.whole_name("a type")?)),
+            Kind::OpenParen => {
+                return self.bracketed(Place::default(), |parser| parser.type_within(depth));
+            }
+            Kind::Underscore | Kind::TypeLetter => self.advance(),
+            _ => return Err(self.expected(Code::P007, "a type, such as `n`, `t` or `L n`").into()),
+        };
+        Ok(match letter {
+            "_" => Type::Any,
+            "L" => Type::List(inner(self)?),
+            "O" => Type::Optional(inner(self)?),
+            "R" => Type::Result(inner(self)?, inner(self)?),
+            "M" => Type::Map(inner(self)?, inner(self)?),
+            "S" => {
+                let mut variants = vec![self.whole_name("a variant")?];
+                while self.is(Kind::Name) && self.tokens.continues_type_list(self.at) {
+                    variants.push(self.whole_name("a variant")?);
+                }
+                Type::Sum(variants)
+            }
+            _ => {
+                let (mut params, mut last) = (Vec::new(), inner(self)?);
+                while self.tokens.continues_type_list(self.at)
+                    && self.tokens.type_end(self.at).is_some()
+                {
+                    params.push(*std::mem::replace(&mut last, inner(self)?));
+                }
+                Type::Function(params, last)
+            }
+        })
+    }
+}
+
+fn taken_name(name: &Name, by: &str, what: &str) -> Box<Diagnostic> {
+    let Name { text, span } = name;
+    let error =
+        Diagnostic::error(Code::P011, *span, format!("`{text}` is {by}, so it cannot name {what}"));
+    error.suggest(format!("choose another name, such as `my-{text}`")).into()
+}

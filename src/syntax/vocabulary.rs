@@ -1,0 +1,75 @@
+//! What the parser must know of each declared name: how many operands it takes, and of what sort.
+
+use foldhash::{HashMap, HashSet};
+
+use super::ast::{Item, ItemKind, Type};
+
+#[derive(Clone, Debug, Default)]
+pub struct Vocabulary {
+    pub(super) functions: HashMap<String, Vec<KnownParam>>,
+    pub(super) records: HashSet<String>,
+    /// Each variant of a union, and whether it has a payload.
+    pub(super) variants: HashMap<String, bool>,
+    /// Aliases that stand for function types.
+    function_types: HashSet<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct KnownParam {
+    pub name: String,
+    pub is_function: bool,
+}
+
+impl Vocabulary {
+    /// Adds a file's own declarations.
+    pub fn declare(&mut self, items: &[Item]) {
+        // Twice, so that an alias may name one declared after it.
+        for item in items.iter().chain(items.iter().rev()) {
+            if let ItemKind::Alias { name, target } = &item.kind
+                && self.is_function_type(target)
+            {
+                self.function_types.insert(name.text.clone());
+            }
+        }
+        for item in items {
+            match &item.kind {
+                ItemKind::Function { name, signature, .. }
+                | ItemKind::Tool { name, signature, .. } => {
+                    let params = signature.params.iter().map(|param| KnownParam {
+                        name: param.name.text.clone(),
+                        is_function: self.is_function_type(&param.kind),
+                    });
+                    self.functions.insert(name.text.clone(), params.collect());
+                }
+                ItemKind::Record { name, .. } => {
+                    self.records.insert(name.text.clone());
+                }
+                ItemKind::Union { variants, .. } => {
+                    self.variants.extend(
+                        variants
+                            .iter()
+                            .map(|(name, payload)| (name.text.clone(), payload.is_some())),
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Adds whatever `name` means in an imported file, as `local_name`.
+    pub fn import(&mut self, from: &Vocabulary, name: &str, local_name: &str) {
+        let local = || local_name.to_owned();
+        self.functions.extend(from.functions.get(name).map(|params| (local(), params.clone())));
+        self.variants.extend(from.variants.get(name).map(|&has_payload| (local(), has_payload)));
+        self.records.extend(from.records.contains(name).then(local));
+        self.function_types.extend(from.function_types.contains(name).then(local));
+    }
+
+    pub(super) fn is_function_type(&self, kind: &Type) -> bool {
+        match kind {
+            Type::Function(..) => true,
+            Type::Named(name) => self.function_types.contains(&name.text),
+            _ => false,
+        }
+    }
+}
