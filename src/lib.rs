@@ -2,9 +2,12 @@
 
 pub mod builtins;
 pub mod check;
+pub mod cli;
 pub mod diagnostic;
+pub mod engine;
 pub mod host;
 pub mod limits;
 pub mod stack;
 pub mod syntax;
+pub mod tooling;
 pub mod value;

@@ -1,6 +1,6 @@
 //! The reference of builtins, as Markdown made from the table.
 
-use super::{Builtin, Family, Form, Reach, families};
+use super::{Builtin, Family, Reach, families};
 
 const INTRODUCTION: &str = r#"# Builtins
 
@@ -44,7 +44,7 @@ fn section(family: &Family) -> String {
 }
 
 fn row(builtin: &Builtin) -> String {
-    let calls: Vec<_> = builtin.forms.iter().map(|form| code(&header(builtin, form))).collect();
+    let calls: Vec<_> = builtin.headers().map(|header| code(&header)).collect();
     let scope = match builtin.reach {
         Reach::Reserved => "reserved",
         Reach::Open => "open",
@@ -59,11 +59,6 @@ fn row(builtin: &Builtin) -> String {
     let example = format!("{} → {}", code(example), code(value));
     let cells = [&calls.join("<br>"), scope, &meaning, &example];
     format!("| {} |\n", cells.map(|cell| cell.replace('|', r"\|")).join(" | "))
-}
-
-fn header(builtin: &Builtin, form: &Form) -> String {
-    let gap = if form.params().next().is_some() { " " } else { "" };
-    format!("{}{gap}{}", builtin.name, form.signature)
 }
 
 /// A table's cell cannot hold a line break, so each line is a span of its own.

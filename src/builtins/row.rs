@@ -172,6 +172,14 @@ impl Builtin {
         Builtin { traits, ..self }
     }
 
+    /// Each way to call it, written as a function's header.
+    pub fn headers(&self) -> impl Iterator<Item = String> {
+        self.forms.iter().map(|form| {
+            let gap = if form.params().next().is_some() { " " } else { "" };
+            format!("{}{gap}{}", self.name, form.signature)
+        })
+    }
+
     pub fn has(&self, is_wanted: impl Fn(&Trait) -> bool) -> bool {
         self.traits.iter().any(is_wanted)
     }

@@ -1,0 +1,97 @@
+//! The one place where a checked program is run and its result printed.
+
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::console::{Common, Done, Stop};
+use super::world::World;
+use crate::builtins::Context;
+use crate::check::core::Program;
+use crate::diagnostic::Sources;
+use crate::engine::{Engine, Machine};
+use crate::host::Host;
+use crate::tooling::entry::{Call, Shown};
+use crate::tooling::envelope;
+use crate::value::{Outcome, Value};
+
+#[derive(Args, Default)]
+#[group(multiple = false)]
+#[command(about = None, long_about = None)]
+pub struct EngineFlags {
+    /// Run on the bytecode VM alone
+    #[arg(long, visible_alias = "vm")]
+    run_vm: bool,
+    /// Compile to machine code at once
+    #[arg(long, aliases = ["run-jit", "run-cranelift", "cranelift"])]
+    jit: bool,
+    /// Run on the slow reference interpreter
+    #[arg(long, alias = "run")]
+    run_tree: bool,
+    #[arg(long, hide = true)]
+    run_llvm: bool,
+}
+
+impl EngineFlags {
+    pub fn engine(&self) -> Done<Engine> {
+        match self {
+            EngineFlags { run_vm: true, .. } => Ok(Engine::Vm),
+            EngineFlags { jit: true, .. } => Ok(Engine::Jit),
+            EngineFlags { run_tree: true, .. } => Ok(Engine::Tree),
+            EngineFlags { run_llvm: true, .. } => {
+                Err(Stop::error("this ilo has no LLVM engine; --jit compiles to machine code"))
+            }
+            _ => Ok(Engine::Default),
+        }
+    }
+}
+
+/// A checked program, and all that running it needs.
+pub struct Execution<'a> {
+    pub program: Arc<Program>,
+    pub sources: &'a Sources,
+    pub engine: Engine,
+    pub world: &'a World,
+    pub common: &'a Common,
+}
+
+impl Execution<'_> {
+    pub fn machine(&self) -> Machine {
+        Machine::new(self.program.clone(), self.engine, Context::new(self.world.host.clone()))
+    }
+
+    /// Makes the call and prints its result. An Err or a fault is a failure.
+    pub fn run(&self, call: Call) -> Done {
+        let host = &*self.world.host;
+        let outcome = self.machine().call(call.function, call.arguments).and_then(|value| {
+            print_result(&value, call.shown, self.common.json, host)?;
+            Ok(value)
+        });
+        let flushed = host.flush();
+        match outcome.and_then(|value| flushed.map(|()| value)) {
+            Ok(value) if matches!(value.as_result(), Some(Err(_))) => Err(Stop::Failed),
+            Ok(_) => Ok(()),
+            Err(_) if self.world.system.output_closed() => Err(Stop::Early),
+            Err(fault) => Err(self.common.fail(&fault.0, self.sources)),
+        }
+    }
+}
+
+fn print_result(value: &Value, shown: Shown, as_json: bool, host: &dyn Host) -> Outcome<()> {
+    if as_json {
+        return host.print(&(envelope::of_result(value, None)? + "\n"));
+    }
+    let mut line = String::new();
+    let bare = match value.as_result() {
+        Some(Err(_)) => return value.print_to(&mut line).map(|()| host.log(&line)),
+        Some(Ok(inner)) => inner,
+        None => value,
+    };
+    for item in shown.lines(bare) {
+        line.clear();
+        item.print_to(&mut line)?;
+        line.push('\n');
+        host.print(&line)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,114 @@
+//! The command line: flags, streams and exit statuses, with one file for each subcommand.
+//!
+//! A command that runs programs gets its host from [`world`], and [`execute`] runs a checked
+//! program and prints its result.
+#![allow(clippy::disallowed_methods)]
+
+mod check;
+mod console;
+mod execute;
+mod explain;
+mod help;
+mod run;
+mod source;
+mod version;
+mod words;
+mod world;
+
+use std::process::ExitCode;
+
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use console::{Common, Done, Stop};
+use words::Words;
+
+#[derive(Parser)]
+#[command(name = "ilo", version, about, disable_help_subcommand = true)]
+#[command(override_usage = help::USAGE, after_help = help::EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program; the word `run` may be left out
+    Run(run::Run),
+    /// Verify programs without running them
+    Check(check::Check),
+    /// Explain an error code, or list them all
+    Explain(explain::Explain),
+    /// Show this page, the guide, the language, a builtin or a topic
+    Help(help::Help),
+    /// Show the version
+    Version,
+}
+
+/// Other names of subcommands. They are here, not in attributes, to be known without building clap.
+const ALIASES: &[(&str, &str)] =
+    &[("spec", "help"), ("compile", "build"), ("format", "fmt"), ("tool", "tools")];
+
+impl Command {
+    fn run(self, common: &Common) -> Done {
+        match self {
+            Command::Run(command) => command.run(common),
+            Command::Check(command) => command.run(common),
+            Command::Explain(command) => command.run(common),
+            Command::Help(command) => command.run(),
+            Command::Version => version::run(common),
+        }
+    }
+}
+
+/// Does what the process's arguments ask.
+pub fn main() -> ExitCode {
+    match words::of_process().and_then(dispatch) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(stop) => stop.report(),
+    }
+}
+
+/// Building clap's tables takes longer than a small program does, so each way of calling ilo
+/// builds only those that it needs.
+fn dispatch(mut words: Vec<String>) -> Done {
+    let Some(first) = words.first() else {
+        return Err(Stop::Usage(help::overview()));
+    };
+    if !words.iter().any(|word| words::may_be_flag(word)) && subcommand(first).is_none() {
+        return run::Run::plain(words).run(&Common::default());
+    }
+    let flags = run::Run::augment_args(Common::augment_args(clap::Command::new("ilo")));
+    words::respell_leading(&mut words, &flags);
+    let verb = words::first_operand(&words, &flags).and_then(|at| {
+        subcommand(&words[at]).map(str::to_owned).inspect(|_| drop(words.remove(at)))
+    });
+    match verb.as_deref() {
+        None | Some("run") => run_with_flags(words, flags),
+        Some(name) => run_subcommand(name, words),
+    }
+}
+
+/// The subcommand that a word names.
+fn subcommand(word: &str) -> Option<&str> {
+    let name = ALIASES.iter().find(|(alias, _)| *alias == word).map_or(word, |(_, name)| name);
+    Command::has_subcommand(name).then_some(name)
+}
+
+fn run_with_flags(words: Vec<String>, flags: clap::Command) -> Done {
+    let words = Words::sort(run::respell(words, &flags), &[&flags])?;
+    let nameable = words.before_separator;
+    let mut flags = flags.bin_name("ilo run").about("Run a program").version(version::NUMBER);
+    let matches = flags.try_get_matches_from_mut(words.for_clap(&["ilo"]))?;
+    let command = run::Run::from_arg_matches(&matches)?.with_separator_at(nameable);
+    command.run(&Common::from_arg_matches(&matches)?)
+}
+
+fn run_subcommand(name: &str, words: Vec<String>) -> Done {
+    let cli = Cli::command();
+    let scopes: Vec<_> = cli.find_subcommand(name).into_iter().chain([&cli]).collect();
+    let words = Words::sort(words, &scopes)?.for_clap(&["ilo", name]);
+    let Cli { command, common } = Cli::from_arg_matches(&cli.try_get_matches_from(words)?)?;
+    command.run(&common)
+}

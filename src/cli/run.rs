@@ -1,0 +1,78 @@
+//! `ilo run`, and the same without the verb.
+
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::console::{Common, Done, Stop};
+use super::execute::{EngineFlags, Execution};
+use super::source::Source;
+use super::words::leading_flags;
+use super::world::WorldFlags;
+use crate::host::Output;
+use crate::tooling::entry::{Call, Origin};
+use crate::tooling::hints::hints;
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Options of a run")]
+pub struct Run {
+    /// A file, code, or `-` for standard input
+    #[arg(required = true, help_heading = "Arguments")]
+    program: String,
+    /// The function to call, if there is a choice, and its arguments
+    #[arg(help_heading = "Arguments")]
+    args: Vec<String>,
+    /// PROGRAM is code, even if a file has that name (also -e, before it)
+    #[arg(long)]
+    code: bool,
+    #[command(flatten)]
+    engine: EngineFlags,
+    #[command(flatten)]
+    world: WorldFlags,
+    /// The arguments follow a `--`, so the first does not name a function.
+    #[arg(skip)]
+    is_all_data: bool,
+}
+
+/// Before the program, `-e` says that it is code.
+pub fn respell(mut words: Vec<String>, flags: &clap::Command) -> Vec<String> {
+    let found = leading_flags(&words, flags).find(|&at| words[at] == "-e");
+    if let Some(at) = found {
+        words[at] = "--code".to_owned();
+    }
+    words
+}
+
+impl Run {
+    /// A run with no flags: the program and its arguments.
+    pub fn plain(words: Vec<String>) -> Run {
+        let mut words = words.into_iter();
+        Run { program: words.next().unwrap_or_default(), args: words.collect(), ..Run::default() }
+    }
+
+    /// Notes how many operands came before `--`.
+    pub fn with_separator_at(self, operands: Option<usize>) -> Run {
+        Run { is_all_data: operands.is_some_and(|count| count <= 1), ..self }
+    }
+
+    pub fn run(self, common: &Common) -> Done {
+        let engine = self.engine.engine()?;
+        let source =
+            if self.code { Source::inline(self.program) } else { Source::named(&self.program)? };
+        let origin = if source.path.is_some() { Origin::File } else { Origin::Inline };
+        let world = self.world.open(Output::Stdout)?;
+        let mut checked = source.verify(&*world.host, common)?;
+        let program = Arc::new(checked.program.take().ok_or(Stop::Rejected)?);
+        let sources = &checked.sources;
+        let call = match self.is_all_data {
+            true => Call::with_data(&program, None, &self.args, origin),
+            false => Call::from_words(&program, &self.args, origin),
+        };
+        let call = call.map_err(|fault| common.fail(&fault.0, sources))?;
+        Execution { program, sources, engine, world: &world, common }.run(call)?;
+        if !common.no_hints {
+            common.show_hints(&hints(&checked));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! Finding and verifying the program that a command line names.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::console::{Common, Done, Stop};
+use crate::check::{Checked, check};
+use crate::diagnostic::Severity;
+use crate::host::{Host, decode};
+use crate::limits;
+
+const EXTENSIONS: [&str; 1] = ["ilo"];
+
+pub struct Source {
+    pub text: String,
+    /// `None` for inline code and standard input.
+    pub path: Option<PathBuf>,
+}
+
+impl Source {
+    /// A file if there is one of this name, standard input for `-`, and otherwise code.
+    pub fn named(word: &str) -> Done<Source> {
+        let path = Path::new(word);
+        if word == "-" {
+            let text = read(io::stdin()).map_err(|error| Stop::cannot("read", "stdin", error))?;
+            Ok(Source::inline(text))
+        } else if is_spelled_as_file(word) || fs::metadata(path).is_ok_and(|found| !found.is_dir())
+        {
+            Source::file(path)
+        } else {
+            Ok(Source::inline(word.to_owned()))
+        }
+    }
+
+    pub fn inline(text: String) -> Source {
+        Source { text, path: None }
+    }
+
+    pub fn file(path: &Path) -> Done<Source> {
+        match File::open(path).and_then(read) {
+            Ok(text) => Ok(Source { text, path: Some(path.to_owned()) }),
+            Err(error) => Err(Stop::cannot("read", path.display(), error)),
+        }
+    }
+
+    pub fn check(self, host: &dyn Host, common: &Common) -> Checked {
+        check(self.text, self.path.as_deref(), host, common.check_options())
+    }
+
+    /// Checks the program, shows its errors and warnings, and goes on only if it has no error.
+    pub fn verify(self, host: &dyn Host, common: &Common) -> Done<Checked> {
+        let checked = self.check(host, common);
+        let shown = checked.diagnostics.iter().filter(|found| found.severity != Severity::Lint);
+        common.show(shown, &checked.sources);
+        if checked.program.is_some() { Ok(checked) } else { Err(Stop::Rejected) }
+    }
+}
+
+/// Reads one byte past the limit at most, which is enough for the verifier to refuse it.
+fn read(source: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    source.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(decode(bytes))
+}
+
+fn has_program_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known))
+}
+
+/// Whether a word is meant as a file, even if there is none.
+fn is_spelled_as_file(word: &str) -> bool {
+    let is_relative = word.starts_with("./") || word.starts_with("../");
+    is_relative || (has_program_extension(Path::new(word)) && !word.contains([';', '"', '\n']))
+}
+
+/// The programs in a folder and the folders under it, in order. Hidden ones and links to folders
+/// are passed over.
+pub fn programs_under(folder: &Path) -> Done<Vec<PathBuf>> {
+    let (mut programs, mut folders) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        let unreadable = |error| Stop::cannot("read", folder.display(), error);
+        for entry in fs::read_dir(&folder).map_err(unreadable)? {
+            let entry = entry.map_err(unreadable)?;
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            }
+            match entry.path() {
+                path if entry.file_type().map_err(unreadable)?.is_dir() => folders.push(path),
+                path if has_program_extension(&path) => programs.push(path),
+                _ => {}
+            }
+        }
+    }
+    programs.sort();
+    Ok(programs)
+}

@@ -1,0 +1,143 @@
+//! Telling flags from operands.
+//!
+//! ilo's rules are not clap's: flags may stand anywhere, and code or data such as `-1,-2`, `-z` or
+//! `--key=val` is an operand. So the words are sorted here, by the flags that clap knows, and clap
+//! is given the flags first and the operands after a `--`.
+
+use clap::{Arg, Command};
+
+use super::console::{Done, Stop};
+use crate::diagnostic::closest;
+
+/// Flags that clap adds by itself.
+const BUILT_IN: [&str; 4] = ["--help", "-h", "--version", "-V"];
+
+pub fn of_process() -> Done<Vec<String>> {
+    let not_text = |word| Stop::error(format!("the argument {word:?} is not UTF-8 text"));
+    std::env::args_os().skip(1).map(|word| word.into_string().map_err(not_text)).collect()
+}
+
+pub fn may_be_flag(word: &str) -> bool {
+    let is_start = |next: char| next == '-' || next.is_ascii_alphabetic();
+    word.strip_prefix('-').is_some_and(|rest| rest.starts_with(is_start))
+}
+
+/// Rewrites the flags that stand for subcommands when no program comes before them.
+pub fn respell_leading(words: &mut Vec<String>, flags: &Command) {
+    let Some(at) = leading_flags(words, flags).find(|&at| verb_of(&words[at]).is_some()) else {
+        return;
+    };
+    let verb = verb_of(&words.remove(at)).unwrap_or_default();
+    let is_only_flag = first_operand(words, flags).is_none();
+    match verb {
+        // `ilo --help check` is about `check`.
+        ["help"] if !is_only_flag => words.insert(at, "--help".to_owned()),
+        _ => drop(words.splice(..0, verb.iter().map(|&word| word.to_owned()))),
+    }
+}
+
+fn verb_of(flag: &str) -> Option<&'static [&'static str]> {
+    match flag {
+        "--help" | "-h" => Some(&["help"]),
+        "--version" | "-V" => Some(&["version"]),
+        "--explain" => Some(&["explain"]),
+        "-ai" => Some(&["help", "ai"]),
+        _ => None,
+    }
+}
+
+/// The positions of the flags before the first operand.
+pub fn leading_flags<'a>(words: &'a [String], flags: &'a Command) -> impl Iterator<Item = usize> {
+    starts(words, flags).take_while(|&(_, is_flag)| is_flag).map(|(at, _)| at)
+}
+
+/// The position of the first operand, unless a `--` comes before it.
+pub fn first_operand(words: &[String], flags: &Command) -> Option<usize> {
+    starts(words, flags).find(|&(_, is_flag)| !is_flag).map(|(at, _)| at)
+}
+
+/// Where each flag or operand before `--` starts, and whether it is a flag.
+fn starts<'a>(words: &'a [String], flags: &'a Command) -> impl Iterator<Item = (usize, bool)> {
+    let mut next = 0;
+    std::iter::from_fn(move || {
+        let (at, word) = (next, words.get(next).filter(|word| *word != "--")?);
+        let length = flag_length(word, &[flags]);
+        next += length.unwrap_or(1);
+        let is_flag = length.is_some() || is_long_flag(word) || verb_of(word).is_some();
+        Some((at, is_flag || word == "-e"))
+    })
+}
+
+#[derive(Debug, Default)]
+pub struct Words {
+    flags: Vec<String>,
+    operands: Vec<String>,
+    /// How many of the operands came before a `--`, if there was one.
+    pub before_separator: Option<usize>,
+}
+
+impl Words {
+    /// Sorts words by the flags of `scopes`, and refuses what can only be an unknown flag.
+    pub fn sort(words: Vec<String>, scopes: &[&Command]) -> Done<Words> {
+        let mut sorted = Words::default();
+        let mut words = words.into_iter();
+        while let Some(word) = words.next() {
+            if word == "--" {
+                sorted.before_separator = Some(sorted.operands.len());
+                sorted.operands.extend(&mut words);
+            } else if let Some(length) = flag_length(&word, scopes) {
+                sorted.flags.push(if word == "-nh" { "--no-hints".to_owned() } else { word });
+                sorted.flags.extend(words.by_ref().take(length - 1));
+            } else if is_long_flag(&word) {
+                return Err(unrecognised(&word, scopes));
+            } else {
+                sorted.operands.push(word);
+            }
+        }
+        Ok(sorted)
+    }
+
+    pub fn for_clap(self, command: &[&str]) -> Vec<String> {
+        let separator = (!self.operands.is_empty()).then(|| "--".to_owned());
+        let command = command.iter().map(|&word| word.to_owned());
+        command.chain(self.flags).chain(separator).chain(self.operands).collect()
+    }
+}
+
+/// How many words a known flag takes up, with its value.
+fn flag_length(word: &str, scopes: &[&Command]) -> Option<usize> {
+    if word == "-nh" || BUILT_IN.contains(&word) {
+        return Some(1);
+    }
+    let (name, value) =
+        word.split_once('=').map_or((word, None), |(name, value)| (name, Some(value)));
+    let mut known = scopes.iter().flat_map(|scope| scope.get_arguments());
+    let flag = match name.strip_prefix("--") {
+        Some(long) => known.find(|flag| long_names(flag).any(|name| name == long))?,
+        None => {
+            let short = word.strip_prefix('-')?.parse().ok()?;
+            known.find(|flag| flag.get_short() == Some(short))?
+        }
+    };
+    let takes_next = flag.get_action().takes_values() && !flag.is_require_equals_set();
+    Some(1 + usize::from(takes_next && value.is_none()))
+}
+
+fn long_names(flag: &Arg) -> impl Iterator<Item = &str> {
+    flag.get_long().into_iter().chain(flag.get_all_aliases().unwrap_or_default())
+}
+
+/// `--word` or `--word-with-dashes`, which is never taken for data.
+fn is_long_flag(word: &str) -> bool {
+    word.strip_prefix("--").is_some_and(crate::tooling::entry::is_identifier)
+}
+
+fn unrecognised(word: &str, scopes: &[&Command]) -> Stop {
+    let known = scopes.iter().flat_map(|scope| scope.get_arguments()).flat_map(long_names);
+    let near = closest(&word[2..], known).map(|near| format!(" Did you mean '--{near}'?"));
+    Stop::error(format!(
+        "unrecognised flag '{word}'.{} Use 'ilo --help' for valid flags. \
+         To pass it as a literal arg, separate with '--' first.",
+        near.unwrap_or_default()
+    ))
+}
