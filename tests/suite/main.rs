@@ -1,0 +1,5 @@
+//! The tests that run the built binary, as one program so that they are linked once.
+#![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
+
+mod conformance;
+mod support;
