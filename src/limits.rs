@@ -9,6 +9,9 @@ pub const SOURCE_BYTES: usize = 256 << 20;
 /// Calls that may be waiting to return. Tail calls do not count.
 pub const CALL_DEPTH: usize = 2_000_000;
 
+/// Threads that one `par-map` uses.
+pub const WORKERS: usize = 256;
+
 /// Registers of all waiting calls together.
 pub const STACK_VALUES: usize = 1 << 27;
 

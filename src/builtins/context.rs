@@ -36,7 +36,12 @@ impl Context {
         Ok(&regexes[source])
     }
 
-    pub(super) fn seed(&mut self, state: u64) {
+    /// A number to seed other threads from, if this one's generator has a state.
+    pub(crate) fn seed_for_workers(&mut self) -> Outcome<Option<u64>> {
+        self.random.map(|_| self.random_bits()).transpose()
+    }
+
+    pub(crate) fn seed(&mut self, state: u64) {
         self.random = Some(state);
     }
 

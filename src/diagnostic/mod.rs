@@ -9,6 +9,11 @@ pub use codes::Code;
 pub use source::{SourceFile, Sources, Span};
 pub use suggest::closest;
 
+/// "1 argument", "2 arguments".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     Error,

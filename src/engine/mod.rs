@@ -1,11 +1,15 @@
-//! What runs a checked program.
+//! Engines: the ways to run a verified program. They share every rule, so they differ only in speed.
+
+mod calls;
+mod faults;
+mod parallel;
+mod tree;
 
 use std::sync::Arc;
 
 use crate::builtins::Context;
-use crate::check::core::{FunctionId, Program};
-use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value};
+use crate::check::core::{FunctionId, Program, Var};
+use crate::value::{Outcome, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {
@@ -13,17 +17,41 @@ pub enum Engine {
     Default,
     Vm,
     Jit,
+    /// The short, slow reference that the others are tested against.
     Tree,
 }
 
-pub struct Machine;
+/// A program that is ready to run, on one thread.
+pub struct Machine(Box<dyn Runner>);
+
+/// What each engine provides.
+trait Runner {
+    /// Calls a function value, or the function that a text names. It may be re-entered from `par-map`.
+    fn call_value(&mut self, function: &Value, args: Vec<Value>) -> Outcome;
+
+    fn program(&self) -> &Arc<Program>;
+
+    fn context(&mut self) -> &mut Context;
+
+    /// The script's variables that lambdas use.
+    fn globals(&self) -> Vec<(Var, Value)>;
+
+    fn set_global(&mut self, var: Var, value: Value);
+}
 
 impl Machine {
-    pub fn new(_program: Arc<Program>, _engine: Engine, _context: Context) -> Self {
-        Machine
+    pub fn new(program: Arc<Program>, engine: Engine, context: Context) -> Self {
+        match engine {
+            Engine::Default | Engine::Vm | Engine::Jit | Engine::Tree => {
+                Machine(Box::new(tree::Interpreter::new(program, context)))
+            }
+        }
     }
 
-    pub fn call(&mut self, _function: FunctionId, _arguments: Vec<Value>) -> Outcome {
-        Err(Fault::new(Code::R013, "this build has no engine"))
+    /// Runs a declared function or the script. A fault comes with its position and call stack, and
+    /// leaves the machine fit for another call.
+    pub fn call(&mut self, function: FunctionId, args: Vec<Value>) -> Outcome {
+        let function = calls::closure(self.0.program(), function, Box::default());
+        self.0.call_value(&function, args)
     }
 }

@@ -21,6 +21,7 @@
 
 mod boxed;
 mod compare;
+mod copy;
 mod display;
 mod fault;
 pub mod json;
@@ -33,6 +34,7 @@ use std::cell::{Cell, RefCell};
 
 pub use boxed::{Closure, Stream, Variant};
 pub use compare::{Equality, Hashed};
+pub use copy::Copier;
 pub use display::write_number;
 pub use fault::{Fault, Outcome, check_size};
 pub use map::Map;

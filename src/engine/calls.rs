@@ -1,0 +1,62 @@
+//! The rules of calling a value, which every engine shares.
+
+use crate::builtins::primitive::access::check_unpacks;
+use crate::check::core::{Arity, FunctionId, Program};
+use crate::diagnostic::{Code, closest, counted};
+use crate::value::{Closure, Fault, Outcome, Value};
+
+/// A function as a value. `captures` are in the order of the function's own list.
+pub fn closure(program: &Program, function: FunctionId, captures: Box<[Value]>) -> Value {
+    Closure { function: function.0, name: program.function(function).name.clone(), captures }.into()
+}
+
+/// The function that a call of `callee` runs, with `args` made to fit its parameters.
+pub fn resolve(program: &Program, callee: &Value, args: &mut Vec<Value>) -> Outcome<FunctionId> {
+    let first = function_of(program, callee)?;
+    let mut id = first;
+    loop {
+        let function = program.function(id);
+        match (function.arity, &args[..]) {
+            _ if args.len() == function.params.len() => {}
+            (Arity::Optional, []) => args.push(Value::NIL),
+            (Arity::Unpacks, [list]) if function.params.len() > 1 => {
+                *args = check_unpacks(list, function.params.len())?.to_vec();
+            }
+            (Arity::Or(next), _) => {
+                id = next;
+                continue;
+            }
+            _ => return Err(wrong_count(program, first, args.len())),
+        }
+        return Ok(id);
+    }
+}
+
+fn function_of(program: &Program, callee: &Value) -> Outcome<FunctionId> {
+    if let Some(closure) = callee.as_closure() {
+        return Ok(FunctionId(closure.function));
+    }
+    let Some(name) = callee.as_text() else {
+        let message = format!("cannot call {}: it is not a function", callee.describe());
+        return Err(Fault::new(Code::R004, message));
+    };
+    program.entry(name).map(|entry| entry.function).ok_or_else(|| {
+        let fault = Fault::new(Code::R002, format!("no function is named {}", callee.quoted()));
+        match closest(name, program.entries.iter().map(|entry| entry.name.as_str())) {
+            Some(near) => fault.suggest(format!("did you mean `{near}`?")),
+            None => fault,
+        }
+    })
+}
+
+#[cold]
+fn wrong_count(program: &Program, first: FunctionId, given: usize) -> Fault {
+    let function = program.function(first);
+    let forms = std::iter::successors(Some(function), |form| match form.arity {
+        Arity::Or(next) => Some(program.function(next)),
+        _ => None,
+    });
+    let counts: Vec<String> = forms.map(|form| counted(form.params.len(), "argument")).collect();
+    let name = function.name.as_ref().map_or("this lambda".to_owned(), |name| format!("`{name}`"));
+    Fault::new(Code::R004, format!("{name} takes {}, but is given {given}", counts.join(" or ")))
+}

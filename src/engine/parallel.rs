@@ -1,0 +1,115 @@
+//! `par-map`. Values cannot be shared between threads, so each worker has a machine and copies of its own.
+
+use std::cell::Cell;
+use std::num::NonZero;
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+
+use super::{Engine, Machine, Runner, faults};
+use crate::builtins::Context;
+use crate::builtins::primitive::control::require_function;
+use crate::check::core::Var;
+use crate::limits;
+use crate::value::{Copier, Fault, Outcome, Value};
+
+const STACK_BYTES: usize = 8 << 20;
+const WORKERS_VARIABLE: &str = "ILO_PAR_MAP_CONCURRENCY";
+
+thread_local! {
+    static IS_WORKER: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The caller's values. It waits for the workers, which take turns to copy from them.
+struct Job<'a> {
+    function: &'a Value,
+    globals: Vec<(Var, Value)>,
+    items: std::iter::Enumerate<std::slice::Iter<'a, Value>>,
+}
+
+// SAFETY: a job is used only under a lock while its thread waits, and a `Copier` keeps no part of it.
+unsafe impl Send for Job<'_> {}
+
+/// A worker's results, each with its item's position.
+struct Results(Outcome<Vec<(usize, Value)>>);
+
+// SAFETY: they share memory only with values of their worker, which has ended when they are received.
+unsafe impl Send for Results {}
+
+/// `args` are a function, a list and perhaps a number of workers, which run on `engine`.
+pub(super) fn map(caller: &mut dyn Runner, engine: Engine, args: &mut [Value]) -> Outcome {
+    let named = |fault| faults::named(fault, "par-map");
+    let function = require_function(caller.context(), args).map_err(named)?;
+    let items = args[1].list().map_err(named)?;
+    let wanted = args.get(2).map_or(Ok(0.0), Value::number).map_err(named)?;
+    // A worker would update only its own copy of a variable, and workers of workers would multiply.
+    if IS_WORKER.get() || caller.program().functions.iter().any(|function| function.updates_outer) {
+        return items.iter().map(|item| attempt(caller, &function, item.clone())).collect();
+    }
+    let workers = worker_count(wanted, caller.context())?.min(items.len());
+    let (program, globals) = (caller.program().clone(), caller.globals());
+    let (host, seed) = (caller.context().host.clone(), caller.context().seed_for_workers()?);
+    let job = Mutex::new(Job { function: &function, globals, items: items.iter().enumerate() });
+    let worker = || {
+        let machine = Machine::new(program.clone(), engine, Context::new(host.clone()));
+        Results(work(machine, &job, seed))
+    };
+    let finished: Vec<Results> = thread::scope(|scope| {
+        let start =
+            |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker).ok();
+        let started: Vec<_> = (0..workers).map_while(start).collect();
+        let finished = started.into_iter().map(|worker| worker.join());
+        finished
+            .map(|ended| ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    });
+    if finished.is_empty() && workers > 0 {
+        return Err(named(Fault::argument("the system would not start a thread")));
+    }
+    let mut results = vec![Value::NIL; items.len()];
+    for Results(part) in finished {
+        part?.into_iter().for_each(|(position, result)| results[position] = result);
+    }
+    Ok(results.into())
+}
+
+fn worker_count(wanted: f64, context: &Context) -> Outcome<usize> {
+    let count = match NonZero::new(wanted as usize) {
+        Some(count) => Some(count),
+        None => match context.host.variable(WORKERS_VARIABLE) {
+            Err(fault) if fault.is_final() => return Err(fault),
+            setting => setting.ok().flatten().and_then(|text| text.to_str()?.trim().parse().ok()),
+        },
+    };
+    let count = count.or_else(|| thread::available_parallelism().ok());
+    Ok(count.map_or(1, NonZero::get).min(limits::WORKERS))
+}
+
+fn work(mut machine: Machine, job: &Mutex<Job>, seed: Option<u64>) -> Outcome<Vec<(usize, Value)>> {
+    IS_WORKER.set(true);
+    let lock = || job.lock().unwrap_or_else(PoisonError::into_inner);
+    let (runner, mut copier) = (&mut *machine.0, Copier::default());
+    let function = {
+        let job = lock();
+        job.globals.iter().for_each(|(var, value)| runner.set_global(*var, copier.copy(value)));
+        copier.copy(job.function)
+    };
+    let mut results = Vec::new();
+    loop {
+        let mut job = lock();
+        let Some((position, item)) = job.items.next() else { return Ok(results) };
+        let item = copier.copy(item);
+        drop(job);
+        // After `seed`, an item's random numbers must not depend on which worker takes it.
+        seed.into_iter().for_each(|seed| runner.context().seed(seed.wrapping_add(position as u64)));
+        results.push((position, attempt(runner, &function, item)?));
+    }
+}
+
+/// Ok of the function's result, or Err of its fault's message.
+fn attempt(runner: &mut dyn Runner, function: &Value, item: Value) -> Outcome {
+    match runner.call_value(function, vec![item]) {
+        Ok(result) => Ok(Value::ok(result)),
+        Err(fault) if fault.is_final() => Err(fault),
+        Err(fault) => Ok(Value::err(fault.0.message)),
+    }
+}

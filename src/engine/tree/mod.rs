@@ -1,0 +1,194 @@
+//! The reference engine: a plain interpreter of the core. This file has its variables and calls.
+//!
+//! Every variable of the program has one place. A call sets aside the values of its function's
+//! variables, and puts them back when it returns.
+
+mod evaluate;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Runner, calls, faults};
+use crate::builtins::Context;
+use crate::check::core::{Function, FunctionId, Label, Node, Op, Program, Storage, Var};
+use crate::host::Interrupt;
+use crate::limits;
+use crate::stack::descend;
+use crate::value::{Fault, Outcome, Shape, Value};
+
+pub struct Interpreter {
+    program: Arc<Program>,
+    context: Context,
+    interrupt: Interrupt,
+    shapes: Vec<Rc<Shape>>,
+    /// The variables of each function, but for the script's globals.
+    locals: Vec<Vec<Var>>,
+    variables: Vec<Value>,
+    set_aside: Vec<Value>,
+    calls: Vec<FunctionId>,
+    /// The calls that a fault has ended so far, from the innermost.
+    unwound: Vec<FunctionId>,
+    /// The current function is inside a `Catch` or an `OnFault`, so it has work to do after a fault.
+    is_guarded: bool,
+}
+
+/// Why a node gave no value.
+enum Jump {
+    Fault(Fault),
+    Exit(Label, Value),
+    Return(Value),
+    TailCall(Box<Call>),
+}
+
+type Flow<T = Value> = Result<T, Jump>;
+
+impl From<Fault> for Jump {
+    fn from(fault: Fault) -> Self {
+        Jump::Fault(fault)
+    }
+}
+
+struct Call {
+    function: FunctionId,
+    /// What holds the captures, if there are any.
+    closure: Value,
+    args: Vec<Value>,
+}
+
+impl Interpreter {
+    pub fn new(program: Arc<Program>, context: Context) -> Self {
+        let shapes = program.shapes.iter().map(|shape| {
+            Shape::new(shape.kind.clone(), shape.names.iter().map(|name| name.as_str().into()))
+        });
+        Interpreter {
+            interrupt: context.host.interrupt().clone(),
+            context,
+            shapes: shapes.collect(),
+            locals: program.functions.iter().map(|function| locals(&program, function)).collect(),
+            variables: vec![Value::UNSET; program.variables.len()],
+            set_aside: Vec::new(),
+            calls: Vec::new(),
+            unwound: Vec::new(),
+            is_guarded: false,
+            program,
+        }
+    }
+
+    fn call(&mut self, program: &Program, mut call: Box<Call>) -> Outcome {
+        if self.calls.len() >= limits::CALL_DEPTH {
+            return Err(faults::too_deep());
+        }
+        let was_guarded = std::mem::take(&mut self.is_guarded);
+        let outcome = loop {
+            let id = self.enter(program, call);
+            let flow = self.body(program, &program.function(id).body);
+            self.leave(id);
+            match flow {
+                Ok(value) | Err(Jump::Return(value) | Jump::Exit(_, value)) => break Ok(value),
+                Err(Jump::TailCall(next)) => call = next,
+                Err(Jump::Fault(fault)) => {
+                    self.unwound.push(id);
+                    break Err(fault);
+                }
+            }
+        };
+        self.is_guarded = was_guarded;
+        outcome
+    }
+
+    #[inline(never)]
+    #[expect(
+        clippy::boxed_local,
+        reason = "the caller's frame is on the stack for each waiting call"
+    )]
+    fn enter(&mut self, program: &Program, call: Box<Call>) -> FunctionId {
+        let Call { function: id, closure, args } = *call;
+        self.calls.push(id);
+        for var in &self.locals[id.0 as usize] {
+            self.set_aside
+                .push(std::mem::replace(&mut self.variables[var.0 as usize], Value::UNSET));
+        }
+        let function = program.function(id);
+        let captures = closure.as_closure().map_or(&[][..], |closure| &closure.captures);
+        for (&var, captured) in function.captures.iter().zip(captures) {
+            *self.place(var) = captured.clone();
+        }
+        function.params.iter().zip(args).for_each(|(&param, arg)| self.start(param, arg));
+        id
+    }
+
+    #[inline(never)]
+    fn leave(&mut self, id: FunctionId) {
+        self.calls.pop();
+        for var in self.locals[id.0 as usize].iter().rev() {
+            self.variables[var.0 as usize] = self.set_aside.pop().unwrap_or_default();
+        }
+    }
+
+    /// Holds the variable's value or, if it is shared, its cell.
+    fn place(&mut self, var: Var) -> &mut Value {
+        &mut self.variables[var.0 as usize]
+    }
+
+    /// Starts a new life of the variable, which closures made before do not share.
+    fn start(&mut self, var: Var, value: Value) {
+        let is_shared = self.program.variable(var).storage == Storage::Shared;
+        *self.place(var) = if is_shared { Value::shared(value) } else { value };
+    }
+
+    fn with_variable<T>(&mut self, var: Var, work: impl FnOnce(&mut Value) -> T) -> T {
+        let place = self.place(var);
+        match place.as_shared() {
+            Some(cell) => work(&mut cell.borrow_mut()),
+            None => work(place),
+        }
+    }
+}
+
+impl Runner for Interpreter {
+    fn call_value(&mut self, function: &Value, mut args: Vec<Value>) -> Outcome {
+        let (program, earlier) = (self.program.clone(), self.unwound.len());
+        let id = calls::resolve(&program, function, &mut args)?;
+        let call = Box::new(Call { function: id, closure: function.clone(), args });
+        self.call(&program, call)
+            .map_err(|fault| faults::with_stack(fault, &program, self.unwound.drain(earlier..)))
+    }
+
+    fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    fn context(&mut self) -> &mut Context {
+        &mut self.context
+    }
+
+    fn globals(&self) -> Vec<(Var, Value)> {
+        let all = (0..).map(Var).zip(&self.variables);
+        let globals = all.filter(|(var, _)| self.program.variable(*var).storage == Storage::Global);
+        globals.map(|(var, value)| (var, value.clone())).collect()
+    }
+
+    fn set_global(&mut self, var: Var, value: Value) {
+        *self.place(var) = value;
+    }
+}
+
+fn locals(program: &Program, function: &Function) -> Vec<Var> {
+    fn collect(node: &Node, found: &mut Vec<Var>) {
+        if let Op::Declare(var)
+        | Op::Set(var, _)
+        | Op::Range { var, .. }
+        | Op::Each { var, .. }
+        | Op::Unwrap { failure: var, .. } = node.op
+        {
+            found.push(var);
+        }
+        descend(|| node.op.for_each_child(&mut |child| collect(child, found)));
+    }
+    let mut found = [&function.params[..], &function.captures].concat();
+    collect(&function.body, &mut found);
+    found.retain(|&var| program.variable(var).storage != Storage::Global);
+    found.sort_unstable_by_key(|var| var.0);
+    found.dedup();
+    found
+}

@@ -1,0 +1,78 @@
+//! Copies that share no memory with their originals, for another thread to own.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::{Closure, Map, Shape, Value, Variant, View};
+use crate::stack::descend;
+
+/// What the originals share, their copies share too. The originals must outlive it.
+#[derive(Default)]
+pub struct Copier {
+    /// By the bits of the original.
+    objects: HashMap<u64, Value>,
+    shapes: HashMap<u64, Rc<Shape>>,
+}
+
+impl Copier {
+    pub fn copy(&mut self, value: &Value) -> Value {
+        if !value.is_heap() {
+            return value.clone();
+        }
+        if let Some(copy) = self.objects.get(&value.0) {
+            return copy.clone();
+        }
+        if let Some(variable) = value.as_shared() {
+            // It may hold a closure that holds it, so it is known before it is filled.
+            let copy = Value::shared(Value::NIL);
+            self.objects.insert(value.0, copy.clone());
+            let held = descend(|| self.copy(&variable.borrow()));
+            copy.as_shared().map(|variable| variable.replace(held));
+            return copy;
+        }
+        let copy = descend(|| self.copy_parts(value));
+        if !value.is_unique() {
+            self.objects.insert(value.0, copy.clone());
+        }
+        copy
+    }
+
+    fn copy_parts(&mut self, value: &Value) -> Value {
+        match value.view() {
+            View::Nil | View::Bool(_) | View::Number(_) => Value::NIL,
+            View::Text(text) => text.into(),
+            View::List(items) => items.iter().map(|item| self.copy(item)).collect(),
+            View::Map(map) => {
+                let entries =
+                    map.unordered().map(|(key, value)| (self.copy(key), self.copy(value)));
+                entries.collect::<Map>().into()
+            }
+            View::Record(record) => {
+                let values: Vec<Value> =
+                    record.values.iter().map(|value| self.copy(value)).collect();
+                Value::record(self.shape(record.shape), values)
+            }
+            View::Ok(inner) => Value::ok(self.copy(inner)),
+            View::Err(inner) => Value::err(self.copy(inner)),
+            View::Variant(Variant { tag, payload }) => {
+                let payload = payload.as_ref().map(|payload| self.copy(payload));
+                Variant { tag: self.copy(tag), payload }.into()
+            }
+            View::Function(Closure { function, name, captures }) => {
+                let captures = captures.iter().map(|capture| self.copy(capture)).collect();
+                Closure { function: *function, name: name.clone(), captures }.into()
+            }
+        }
+    }
+
+    fn shape(&mut self, shape: &Shape) -> Rc<Shape> {
+        if let Some(copy) = self.shapes.get(&shape.id()) {
+            return copy.clone();
+        }
+        let copy =
+            Shape::new(shape.kind().clone(), shape.names().iter().map(|name| self.copy(name)));
+        self.shapes.insert(shape.id(), copy.clone());
+        copy
+    }
+}
