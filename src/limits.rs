@@ -53,3 +53,15 @@ pub const TYPE_NESTING: usize = 100;
 
 /// How deep the slots of a script's text may nest (ILO-P103).
 pub const SLOT_NESTING: usize = 32;
+
+/// Bytes in a path that a sandbox looks at.
+pub const PATH_BYTES: usize = 4096;
+
+/// Seconds that a sandboxed program may run, unless `--max-runtime` is given.
+pub const SANDBOX_SECONDS: u64 = 30;
+
+/// Bytes that it may hold, unless `--max-memory` is given.
+pub const SANDBOX_MEMORY_BYTES: usize = 512 << 20;
+
+/// Bytes that it may print, unless `--max-output-bytes` is given.
+pub const SANDBOX_OUTPUT_BYTES: u64 = 10 << 20;

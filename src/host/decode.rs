@@ -8,7 +8,8 @@ use std::io::{self, Read};
 use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
 use memchr::{memchr2, memrchr2};
 
-use crate::limits;
+use super::Blocks;
+use crate::value::{check_size, checkpoint};
 
 const CHUNK_BYTES: usize = 64 << 10;
 const MARKS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
@@ -46,13 +47,29 @@ pub fn first_line(text: &str) -> (&str, usize) {
     }
 }
 
-/// Refuses text of more bytes than a value may have.
+/// Refuses text of more bytes than a value may have, or than the run has room for.
 pub(super) fn check_length(bytes: usize) -> io::Result<()> {
-    if bytes <= limits::VALUE_BYTES {
-        return Ok(());
+    check_size(bytes, 1).map_err(|fault| io::Error::other(fault.0.message))
+}
+
+/// All that a source has, which may be more or less than is `expected`, or endless.
+pub(super) fn read_to_end(mut source: impl Read, expected: usize) -> io::Result<Vec<u8>> {
+    check_length(expected)?;
+    let mut bytes = Vec::with_capacity(expected);
+    let mut step = expected + CHUNK_BYTES;
+    while source.by_ref().take(step as u64).read_to_end(&mut bytes)? == step {
+        check_length(bytes.len())?;
+        step = CHUNK_BYTES;
     }
-    let limit = limits::VALUE_BYTES >> 30;
-    Err(io::Error::other(format!("too large: at most {limit} GiB can be read at once")))
+    Ok(bytes)
+}
+
+pub(super) fn blocks(source: impl Read + 'static) -> Blocks {
+    let mut reader = TextReader::new(source);
+    Box::new(std::iter::from_fn(move || match reader.next_block() {
+        Ok(block) if block.is_empty() => None,
+        block => Some(checkpoint().map(|()| block)),
+    }))
 }
 
 enum Mode {

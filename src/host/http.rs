@@ -8,7 +8,7 @@ use ureq::http::{self, Uri};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 use ureq::{Agent, AsSendBody, Body, Proxy};
 
-use super::decode::decode_labelled;
+use super::decode::{decode_labelled, read_to_end};
 use super::{Request, Response};
 use crate::limits;
 
@@ -81,9 +81,8 @@ fn plainly(error: ureq::Error) -> io::Error {
 
 fn read_body(body: Body) -> io::Result<String> {
     let charset = body.charset().map(|label| label.trim_matches('"').to_owned());
-    let mut bytes = Vec::new();
-    let mut capped = body.into_reader().take(limits::HTTP_BODY_BYTES as u64 + 1);
-    capped.read_to_end(&mut bytes).map_err(|error| plainly(error.into()))?;
+    let capped = body.into_reader().take(limits::HTTP_BODY_BYTES as u64 + 1);
+    let bytes = read_to_end(capped, 0).map_err(|error| plainly(error.into()))?;
     if bytes.len() > limits::HTTP_BODY_BYTES {
         let limit = limits::HTTP_BODY_BYTES >> 20;
         return Err(io::Error::other(format!("the response passed the limit of {limit} MiB")));

@@ -4,10 +4,12 @@
 mod decode;
 mod files;
 mod http;
-mod interrupt;
 mod output;
 mod process;
+mod root;
+mod sandbox;
 mod system;
+mod waiting;
 
 use std::ffi::OsString;
 use std::io;
@@ -15,10 +17,11 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 pub use decode::{decode, first_line};
-pub use interrupt::Interrupt;
 pub use output::Output;
+pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word};
 pub use system::System;
 
+pub use crate::value::Interrupt;
 use crate::value::Outcome;
 
 /// The outer [`Outcome`] is a fault that stops the program, such as a limit. The inner result is a
@@ -75,6 +78,9 @@ pub trait Host: Send + Sync {
 
     /// Starts a program that shares our output, and gives its process id.
     fn spawn(&self, command: &Command) -> Reply<u32>;
+
+    /// Kills what [`Host::spawn`] started and is still running, because the program was stopped.
+    fn end_children(&self) {}
 
     /// One request and its response, whatever the status. It follows no redirect.
     fn fetch(&self, request: &Request) -> Reply<Response>;

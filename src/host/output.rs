@@ -1,6 +1,7 @@
-//! What a program prints: buffered, counted, and shown before the program waits.
+//! What a program prints: buffered, and shown before the program waits.
 
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::diagnostic::Code;
@@ -18,6 +19,15 @@ pub enum Output {
 }
 
 impl Output {
+    /// The stream that a path such as `/dev/stdout` stands for.
+    pub(super) fn named(path: &Path) -> Option<Output> {
+        match path.to_str()? {
+            "/dev/stdout" | "/dev/fd/1" | "/proc/self/fd/1" => Some(Output::Stdout),
+            "/dev/stderr" | "/dev/fd/2" | "/proc/self/fd/2" => Some(Output::Stderr),
+            _ => None,
+        }
+    }
+
     fn is_terminal(self) -> bool {
         match self {
             Output::Stdout => io::stdout().is_terminal(),
@@ -41,8 +51,6 @@ pub(super) struct Printer(Mutex<State>);
 #[derive(Default)]
 struct State {
     output: Output,
-    limit: Option<u64>,
-    printed: u64,
     buffer: Vec<u8>,
     is_terminal: Option<bool>,
     /// Once a write has failed, every later one does.
@@ -50,10 +58,6 @@ struct State {
 }
 
 impl Printer {
-    pub fn new(limit: Option<u64>) -> Self {
-        Printer(Mutex::new(State { limit, ..State::default() }))
-    }
-
     fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -71,14 +75,7 @@ impl Printer {
     }
 
     pub fn print(&self, text: &str) -> Outcome<()> {
-        let mut state = self.state();
-        let before = state.printed;
-        state.printed += text.len() as u64;
-        let Some(limit) = state.limit.filter(|&limit| state.printed > limit) else {
-            return state.write(text);
-        };
-        state.write(&text[..text.floor_char_boundary(limit.saturating_sub(before) as usize)])?;
-        Err(Fault::new(Code::R017, format!("the output passed its limit of {limit} bytes")))
+        self.state().write(text)
     }
 
     pub fn flush(&self) -> Outcome<()> {

@@ -2,32 +2,71 @@
 
 use std::io::{self, Read, Write};
 use std::process::{self, Child, ExitStatus, Stdio};
-use std::sync::mpsc;
-use std::thread;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::Duration;
 
-use super::{Command, Ending, Finished, Output};
+use foldhash::HashSet;
+
+use super::waiting::{GLANCE, in_background, receive};
+use super::{Command, Ending, Finished, Interrupt, Output, Reply};
 use crate::limits;
 
-pub fn run(command: &Command, input: &str) -> io::Result<Finished> {
+/// A child that does not run to its end is killed, with all that it started.
+pub fn run(command: &Command, input: &str, interrupt: &Interrupt) -> Reply<Finished> {
     let stdin = if input.is_empty() { Stdio::null() } else { Stdio::piped() };
-    let mut child = start(command, stdin, Stdio::piped(), Stdio::piped())?;
-    let captured = communicate(&mut child, input).inspect_err(|_| drop(child.kill()));
-    let ending = ending(child.wait()?);
-    let [stdout, stderr] = captured?;
-    Ok(Finished { stdout, stderr, ending })
+    let finished = start(command, stdin, Stdio::piped(), Stdio::piped()).and_then(|mut child| {
+        let finished = communicate(&mut child, input, interrupt).and_then(|[stdout, stderr]| {
+            Ok(Finished { stdout, stderr, ending: ending(wait(&mut child, interrupt)?) })
+        });
+        finished.inspect_err(|_| {
+            kill_family(child.id());
+            drop(child.kill().and_then(|()| child.wait()));
+        })
+    });
+    interrupt.poll().map(|()| finished)
 }
 
-pub fn spawn(command: &Command, output: Output) -> io::Result<u32> {
-    let stdout = match output {
-        Output::Stdout => Stdio::inherit(),
-        Output::Stderr => io::stderr().into(),
-        Output::Discard => Stdio::null(),
-    };
-    let mut child = start(command, Stdio::null(), stdout, Stdio::inherit())?;
-    let id = child.id();
-    // Somebody must wait for it, or it stays in the process table once it has ended.
-    in_background(move || drop(child.wait()))?;
-    Ok(id)
+/// A child has usually ended by the time its pipes close, but it may have closed them itself.
+fn wait(child: &mut Child, interrupt: &Interrupt) -> io::Result<ExitStatus> {
+    let mut pause = Duration::from_micros(20);
+    loop {
+        if let Some(status) = child.try_wait()? {
+            return Ok(status);
+        }
+        interrupt.wait(pause).map_err(|_| io::ErrorKind::Interrupted)?;
+        pause = GLANCE.min(2 * pause);
+    }
+}
+
+/// The ids of the children that run in the background.
+#[derive(Clone, Default)]
+pub struct Background(Arc<Mutex<HashSet<u32>>>);
+
+impl Background {
+    pub fn spawn(&self, command: &Command, output: Output) -> io::Result<u32> {
+        let stdout = match output {
+            Output::Stdout => Stdio::inherit(),
+            Output::Stderr => io::stderr().into(),
+            Output::Discard => Stdio::null(),
+        };
+        let mut child = start(command, Stdio::null(), stdout, Stdio::inherit())?;
+        let (id, running) = (child.id(), self.clone());
+        self.ids().insert(id);
+        // Somebody must wait for it, or it stays in the process table once it has ended.
+        in_background(move || {
+            drop(child.wait());
+            running.ids().remove(&id);
+        })?;
+        Ok(id)
+    }
+
+    pub fn kill_all(&self) {
+        self.ids().drain().for_each(kill_family);
+    }
+
+    fn ids(&self) -> MutexGuard<'_, HashSet<u32>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 fn start(command: &Command, stdin: Stdio, stdout: Stdio, stderr: Stdio) -> io::Result<Child> {
@@ -35,12 +74,8 @@ fn start(command: &Command, stdin: Stdio, stdout: Stdio, stderr: Stdio) -> io::R
     process.args(&command.arguments).stdin(stdin).stdout(stdout).stderr(stderr).spawn()
 }
 
-fn in_background(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    thread::Builder::new().spawn(work).map(drop)
-}
-
 /// A child's stdout and stderr. Each pipe has a thread, so a full one never holds up the others.
-fn communicate(child: &mut Child, input: &str) -> io::Result<[String; 2]> {
+fn communicate(child: &mut Child, input: &str, interrupt: &Interrupt) -> io::Result<[String; 2]> {
     if let Some(mut stdin) = child.stdin.take() {
         let input = input.to_owned();
         // A child need not read its input.
@@ -54,9 +89,10 @@ fn communicate(child: &mut Child, input: &str) -> io::Result<[String; 2]> {
     }
     drop(sender);
     let mut texts = <[String; 2]>::default();
-    for (stream, text, _pipe) in captured {
+    for _ in 0..texts.len() {
+        let (stream, text, _pipe) = receive(&captured, interrupt)?;
         // Stop it while the pipe is open: if it died of the closing, its family could not be found.
-        texts[stream] = text.inspect_err(|_| kill_family(child))?;
+        texts[stream] = text.inspect_err(|_| kill_family(child.id()))?;
     }
     Ok(texts)
 }
@@ -80,11 +116,11 @@ fn capture(pipe: &mut Pipe) -> io::Result<String> {
 /// Kills a child and its descendants. A process group would be simpler, but would cut the child off
 /// from the terminal and from Ctrl-C.
 #[cfg(target_os = "linux")]
-fn kill_family(child: &mut Child) {
+fn kill_family(child: u32) {
     use rustix::process::{Pid, Signal, kill_process};
 
     // A signal fails only if its process has just ended. A stopped process starts no more children.
-    let mut family = vec![Pid::from_child(child)];
+    let mut family = Vec::from_iter(Pid::from_raw(child as i32));
     let mut searched = 0;
     while let Some(&member) = family.get(searched) {
         let _ = kill_process(member, Signal::STOP);
@@ -100,10 +136,9 @@ fn kill_family(child: &mut Child) {
     }
 }
 
+/// Elsewhere there is no cheap way to find descendants, and `run` kills the child alone.
 #[cfg(not(target_os = "linux"))]
-fn kill_family(child: &mut Child) {
-    let _ = child.kill();
-}
+fn kill_family(_: u32) {}
 
 fn ending(status: ExitStatus) -> Ending {
     #[cfg(unix)]

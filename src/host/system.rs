@@ -5,36 +5,28 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, SystemTime};
-use std::{env, fs, iter};
+use std::{env, fs};
 
-use super::decode::{TextReader, check_length, first_line};
+use super::decode::{self, TextReader, check_length, first_line};
 use super::output::Printer;
+use super::root::Root;
 use super::{
     Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Output, Reply, Request,
-    Response, WriteMode, files, http, process,
+    Response, WriteMode, files, http, process, waiting,
 };
 use crate::diagnostic::Code;
 use crate::value::{Fault, Outcome};
 
+#[derive(Default)]
 pub struct System {
     interrupt: Interrupt,
     printer: Arc<Printer>,
     stdin: Mutex<Option<Stdin>>,
+    children: process::Background,
     agent: OnceLock<ureq::Agent>,
 }
 
 impl System {
-    /// Printing more than `output_limit` bytes is a fault (ILO-R017).
-    pub fn new(output_limit: Option<u64>) -> Self {
-        let printer = Arc::new(Printer::new(output_limit));
-        System {
-            interrupt: Interrupt::default(),
-            printer,
-            stdin: Mutex::default(),
-            agent: OnceLock::new(),
-        }
-    }
-
     pub fn with_output(self, output: Output) -> Self {
         self.printer.set_output(output);
         self
@@ -50,8 +42,8 @@ impl System {
         if fs::metadata(path).is_ok_and(|found| !found.is_file()) { self.flush() } else { Ok(()) }
     }
 
-    fn reader<R: Read>(&self, source: R) -> TextReader<AfterOutput<R>> {
-        TextReader::new(AfterOutput { source, printer: self.printer.clone() })
+    fn after_output<R: Read>(&self, source: R) -> AfterOutput<R> {
+        AfterOutput { source, printer: self.printer.clone() }
     }
 }
 
@@ -77,7 +69,7 @@ impl Host for System {
     fn read_stdin(&self, amount: Amount) -> Reply<String> {
         let mut stdin = self.stdin.lock().unwrap_or_else(PoisonError::into_inner);
         let stdin = stdin.get_or_insert_with(|| Stdin {
-            reader: self.reader(io::stdin()),
+            reader: TextReader::new(self.after_output(io::stdin())),
             block: String::new(),
             used: 0,
         });
@@ -89,43 +81,38 @@ impl Host for System {
 
     fn read_text(&self, path: &Path) -> Reply<String> {
         self.flush_unless_regular(path)?;
-        Ok(files::read_text(path))
+        Ok(files::read_text(Root::Anywhere, path))
     }
 
     fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
         self.flush_unless_regular(path)?;
-        Ok(files::open(path).map(|file| {
-            let mut reader = self.reader(file);
-            let blocks = iter::repeat_with(move || reader.next_block());
-            let is_end = |block: &io::Result<String>| block.as_ref().is_ok_and(String::is_empty);
-            Box::new(blocks.take_while(move |block| !is_end(block)).map(Ok)) as Blocks
-        }))
+        Ok(files::open(Root::Anywhere, path).map(|file| decode::blocks(self.after_output(file))))
     }
 
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
         // Opened anew, a redirected stream would be emptied, or written over from its start.
-        match path.to_str() {
-            Some("/dev/stdout" | "/dev/fd/1" | "/proc/self/fd/1") => {
+        match Output::named(path) {
+            Some(Output::Stdout) => {
                 self.print(text)?;
                 self.flush().map(Ok)
             }
-            Some("/dev/stderr" | "/dev/fd/2" | "/proc/self/fd/2") => {
+            Some(_) => {
                 self.flush()?;
                 Ok(io::stderr().write_all(text.as_bytes()))
             }
-            _ => {
+            None => {
                 self.flush_unless_regular(path)?;
-                Ok(files::write(path, text, mode))
+                Ok(files::write(Root::Anywhere, path, text, mode))
             }
         }
     }
 
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {
-        Ok(files::list(folder))
+        Ok(Root::Anywhere.list(folder))
     }
 
     fn metadata(&self, path: &Path) -> Reply<Metadata> {
-        Ok(files::metadata(path))
+        Ok(Root::Anywhere.metadata(path))
     }
 
     fn canonical_path(&self, path: &Path) -> Reply<PathBuf> {
@@ -143,17 +130,27 @@ impl Host for System {
 
     fn run(&self, command: &Command, input: &str) -> Reply<Finished> {
         self.flush()?;
-        Ok(process::run(command, input))
+        process::run(command, input, &self.interrupt)
     }
 
     fn spawn(&self, command: &Command) -> Reply<u32> {
         self.flush()?;
-        Ok(process::spawn(command, self.printer.output()))
+        Ok(self.children.spawn(command, self.printer.output()))
+    }
+
+    fn end_children(&self) {
+        self.children.kill_all();
     }
 
     fn fetch(&self, request: &Request) -> Reply<Response> {
         self.flush()?;
-        Ok(http::fetch(self.agent.get_or_init(http::agent), request))
+        let agent = self.agent.get_or_init(http::agent).clone();
+        let Request { method, url, headers, body, timeout } = request;
+        let (method, url, headers, timeout) = (*method, url.clone(), headers.clone(), *timeout);
+        let body = body.map(str::to_owned);
+        waiting::abandonable(&self.interrupt, move || {
+            http::fetch(&agent, &Request { method, url, headers, body: body.as_deref(), timeout })
+        })
     }
 
     fn now(&self) -> Outcome<SystemTime> {

@@ -1,7 +1,6 @@
 //! Run-time errors: what stops a program, as opposed to an Err, which is a value.
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::limits;
 
 use super::Value;
 
@@ -45,16 +44,6 @@ impl Fault {
 
     /// Whether nothing in the program may catch this fault or run after it.
     pub fn is_final(&self) -> bool {
-        matches!(self.code(), Code::R016 | Code::R017 | Code::R099)
+        matches!(self.code(), Code::R016 | Code::R017 | Code::R019 | Code::R022 | Code::R099)
     }
-}
-
-/// Refuses a value of `count` items of `item_bytes` each if it would pass the size limit. Call it
-/// before allocating anything whose size a program chooses.
-pub fn check_size(count: usize, item_bytes: usize) -> Outcome<()> {
-    if count.saturating_mul(item_bytes) <= limits::VALUE_BYTES {
-        return Ok(());
-    }
-    let limit = limits::VALUE_BYTES >> 30;
-    Err(Fault::argument(format!("the result is too large: one value may take at most {limit} GiB")))
 }

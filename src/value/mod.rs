@@ -20,10 +20,12 @@
 //! The exception is the shared variable of a script's lambda, which programs never hold as a value.
 
 mod boxed;
+mod budget;
 mod compare;
 mod copy;
 mod display;
 mod fault;
+mod interrupt;
 pub mod json;
 mod list;
 mod map;
@@ -33,10 +35,12 @@ mod text;
 use std::cell::{Cell, RefCell};
 
 pub use boxed::{Closure, Stream, Variant};
+pub use budget::{Allocator, Budget, check_size, checkpoint, is_stopping};
 pub use compare::{Equality, Hashed};
 pub use copy::Copier;
 pub use display::write_number;
-pub use fault::{Fault, Outcome, check_size};
+pub use fault::{Fault, Outcome};
+pub use interrupt::Interrupt;
 pub use map::Map;
 pub use record::{Record, Shape, ShapeKind};
 

@@ -108,7 +108,7 @@ fn draw<'a>(samples: &'a [Value], kind: &str, random: &mut StdRng) -> &'a Value 
 
 #[test]
 fn no_argument_makes_a_builtin_panic_hang_or_change_a_shared_value() {
-    let mut context = Context::new(Arc::new(System::new(None)));
+    let mut context = Context::new(Arc::new(System::default()));
     let mut random = StdRng::seed_from_u64(12);
     let shared = samples();
     for builtin in FAMILIES.iter().flat_map(|family| family.rows) {

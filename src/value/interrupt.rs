@@ -1,11 +1,11 @@
 //! Stopping a running program from outside it.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::diagnostic::Diagnostic;
-use crate::value::{Fault, Outcome};
+use super::{Fault, Outcome};
+use crate::diagnostic::{Code, Diagnostic};
 
 /// A request to stop, with its reason. Any thread may raise it, and clones are the same interrupt.
 #[derive(Clone, Default)]
@@ -15,6 +15,8 @@ pub struct Interrupt(Arc<State>);
 struct State {
     raised: AtomicBool,
     reason: Mutex<Option<Diagnostic>>,
+    /// The memory limit that was passed, if that is the reason.
+    memory_limit: AtomicUsize,
     changed: Condvar,
 }
 
@@ -22,8 +24,17 @@ impl Interrupt {
     /// The first reason stands until [`Interrupt::clear`].
     pub fn raise(&self, reason: Diagnostic) {
         let mut standing = self.reason();
-        standing.get_or_insert(reason);
+        if !self.is_raised() {
+            *standing = Some(reason);
+        }
         self.0.raised.store(true, Ordering::Relaxed);
+        self.0.changed.notify_all();
+    }
+
+    /// The allocator calls this, so it may neither allocate nor lock.
+    pub(super) fn raise_for_memory(&self, limit: usize) {
+        self.0.memory_limit.store(limit, Ordering::Relaxed);
+        self.0.raised.store(true, Ordering::Release);
         self.0.changed.notify_all();
     }
 
@@ -52,13 +63,24 @@ impl Interrupt {
 
     /// Sleeps for `time`, or until the interrupt is raised.
     pub fn wait(&self, time: Duration) -> Outcome<()> {
-        drop(self.0.changed.wait_timeout_while(self.reason(), time, |reason| reason.is_none()));
+        drop(self.0.changed.wait_timeout_while(self.reason(), time, |_| !self.is_raised()));
         self.poll()
     }
 
     #[cold]
     fn fault(&self) -> Outcome<()> {
-        self.reason().clone().map_or(Ok(()), |reason| Err(Fault(Box::new(reason))))
+        let standing = self.reason();
+        match standing.clone() {
+            Some(reason) => Err(Fault(Box::new(reason))),
+            None if !self.0.raised.load(Ordering::Acquire) => Ok(()),
+            None => {
+                let limit = self.0.memory_limit.load(Ordering::Relaxed) as f64 / f64::from(1 << 20);
+                let limit = (limit * 100.0).round() / 100.0;
+                let message = format!("the program needs more than its {limit} MiB of memory");
+                Err(Fault::new(Code::R019, message)
+                    .suggest("hold less at once, or raise --max-memory"))
+            }
+        }
     }
 
     fn reason(&self) -> MutexGuard<'_, Option<Diagnostic>> {

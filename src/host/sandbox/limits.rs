@@ -1,0 +1,93 @@
+//! Limits on one run, and the watching of its time and output. The allocator watches its memory.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::host::{Host, Interrupt};
+use crate::limits;
+use crate::value::{Fault, Outcome};
+
+/// The least and the most time that a run has to stop by itself. Between them it has half its limit.
+const GRACE: (Duration, Duration) = (Duration::from_millis(200), Duration::from_secs(1));
+
+/// The default has none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Limits {
+    /// By the clock, waiting included (ILO-R016).
+    pub runtime: Option<Duration>,
+    /// Bytes held at once, beyond those held when the run began (ILO-R019).
+    pub memory: Option<usize>,
+    /// Bytes written to standard output and standard error (ILO-R017).
+    pub output_bytes: Option<u64>,
+}
+
+impl Limits {
+    /// For programs that are not trusted.
+    pub const SANDBOX: Limits = Limits {
+        runtime: Some(Duration::from_secs(limits::SANDBOX_SECONDS)),
+        memory: Some(limits::SANDBOX_MEMORY_BYTES),
+        output_bytes: Some(limits::SANDBOX_OUTPUT_BYTES),
+    };
+}
+
+pub type WhenStuck = Box<dyn Fn(Diagnostic) + Send + Sync>;
+
+pub struct Meter {
+    pub limits: Limits,
+    printed: AtomicU64,
+}
+
+impl Meter {
+    pub fn new(limits: Limits) -> Self {
+        Meter { limits, printed: AtomicU64::new(0) }
+    }
+
+    /// The start of a text that fits within the output limit. If that is not all, the run is stopped.
+    pub fn admit<'a>(&self, text: &'a str, interrupt: &Interrupt) -> &'a str {
+        let Some(limit) = self.limits.output_bytes else { return text };
+        let before = self.printed.fetch_add(text.len() as u64, Ordering::Relaxed);
+        let room = limit.saturating_sub(before) as usize;
+        if text.len() > room {
+            let message = format!("the output passed its limit of {limit} bytes");
+            let advice = "print less, or raise --max-output-bytes";
+            interrupt.raise(Diagnostic::unplaced(Code::R017, message).suggest(advice));
+        }
+        &text[..text.floor_char_boundary(room)]
+    }
+
+    /// Does the work of one run, with a watchdog if its time is limited.
+    pub fn watch<T>(
+        &self,
+        host: &dyn Host,
+        when_stuck: Option<&WhenStuck>,
+        work: impl FnOnce() -> Outcome<T>,
+    ) -> Outcome<T> {
+        self.printed.store(0, Ordering::Relaxed);
+        let Some(limit) = self.limits.runtime else { return work() };
+        thread::scope(|scope| {
+            let (_running, ended) = mpsc::channel();
+            thread::Builder::new()
+                .spawn_scoped(scope, move || watchdog(limit, &ended, host, when_stuck))
+                .map_err(|error| Fault::new(Code::R099, format!("cannot keep time: {error}")))?;
+            work()
+        })
+    }
+}
+
+fn watchdog(limit: Duration, ended: &Receiver<()>, host: &dyn Host, stuck: Option<&WhenStuck>) {
+    let outlasts = |time| ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+    if !outlasts(limit) {
+        return;
+    }
+    let message = format!("the program passed its time limit of {} s", limit.as_secs_f64());
+    let advice = "look for a loop that never ends, or raise --max-runtime";
+    let reason = Diagnostic::unplaced(Code::R016, message).suggest(advice);
+    host.interrupt().raise(reason.clone());
+    if let Some(act) = stuck.filter(|_| outlasts((limit / 2).clamp(GRACE.0, GRACE.1))) {
+        host.end_children();
+        act(reason);
+    }
+}

@@ -1,0 +1,42 @@
+//! Waiting for other threads, in a way that an interrupt ends.
+
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+use std::{io, thread};
+
+use super::{Interrupt, Reply};
+use crate::value::Budget;
+
+/// How long a wait goes without looking at the interrupt.
+pub const GLANCE: Duration = Duration::from_millis(10);
+
+/// Starts a thread that shares this one's budget.
+pub fn in_background(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let budget = Budget::current();
+    thread::Builder::new().spawn(move || budget.enter(work)).map(drop)
+}
+
+pub fn receive<T>(results: &Receiver<T>, interrupt: &Interrupt) -> io::Result<T> {
+    loop {
+        match results.recv_timeout(GLANCE) {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Timeout) if !interrupt.is_raised() => {}
+            Err(_) => return Err(io::ErrorKind::Interrupted.into()),
+        }
+    }
+}
+
+/// Does work that cannot be interrupted. A run with limits leaves it to another thread, which it can
+/// walk away from.
+pub fn abandonable<T: Send + 'static>(
+    interrupt: &Interrupt,
+    work: impl FnOnce() -> io::Result<T> + Send + 'static,
+) -> Reply<T> {
+    if !Budget::is_in_force() {
+        return Ok(work());
+    }
+    let (sender, results) = mpsc::channel();
+    let started = in_background(move || drop(sender.send(work())));
+    let result = started.and_then(|()| receive(&results, interrupt)?);
+    interrupt.poll().map(|()| result)
+}
