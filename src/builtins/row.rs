@@ -151,6 +151,15 @@ pub enum Effect {
     Random,
 }
 
+impl Trait {
+    pub fn effect(&self) -> Option<Effect> {
+        match self {
+            Trait::Effect(effect) => Some(*effect),
+            _ => None,
+        }
+    }
+}
+
 impl Builtin {
     pub const fn new(reach: Reach, name: &'static str, forms: &'static [Form]) -> Self {
         Builtin { name, aliases: &[], reach, doc: "", example: ("", ""), forms, traits: &[] }

@@ -11,6 +11,7 @@ use crate::limits;
 use crate::stack::descend;
 use crate::syntax::ast::{Item, ItemKind, Module, Name};
 use crate::syntax::{Draft, Vocabulary};
+use crate::value::Fault;
 
 /// A parsed file.
 pub struct Unit {
@@ -137,10 +138,11 @@ impl Loader<'_> {
                 format!("cannot import {}: {cause}", path.display()),
             ))
         };
+        let refused = |fault: Fault| Box::new(Diagnostic { span: Some(span), ..*fault.0 });
         let host = self.host;
         let canonical = |path| {
             host.canonical_path(path)
-                .map_err(|fault| unreadable(fault.0.message))?
+                .map_err(refused)?
                 .map_err(|error| unreadable(error.to_string()))
         };
         if let Some(Ok(main)) = self.main.take().map(canonical) {
@@ -161,7 +163,7 @@ impl Loader<'_> {
         }
         let text = host
             .read_text(path)
-            .map_err(|fault| unreadable(fault.0.message))?
+            .map_err(refused)?
             .map_err(|error| unreadable(error.to_string()))?;
         self.files.insert(identity.clone(), None);
         let unit = descend(|| self.parse(text, Some(path)));

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use clap::Args;
 
-use super::console::{Common, Done, Stop};
+use super::console::{Common, Done, Stop, say, say_json};
 use super::source::{Source, programs_under};
 use super::world::WorldFlags;
 use crate::host::{Host, Output};
+use crate::tooling::effects::Effects;
 
 #[derive(Args)]
 pub struct Check {
@@ -17,6 +18,9 @@ pub struct Check {
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
+    /// List what each program can touch, and the flags that would allow it
+    #[arg(long)]
+    effects: bool,
     #[command(flatten)]
     world: WorldFlags,
 }
@@ -35,10 +39,26 @@ impl Check {
     }
 
     fn check(&self, source: Source, host: &dyn Host, common: &Common) -> Done {
+        let path = source.path.as_ref().map(|path| path.display().to_string());
         let checked = source.check(host, common);
         common.show(&checked.diagnostics, &checked.sources);
+        if let Some(program) = checked.program.as_ref().filter(|_| self.effects) {
+            self.show_effects(&Effects::of(program), path, common)?;
+        }
         let fails = checked.diagnostics.iter().any(|found| self.strict || found.is_error());
         if fails { Err(Stop::Failed) } else { Ok(()) }
+    }
+
+    fn show_effects(&self, effects: &Effects, path: Option<String>, common: &Common) -> Done {
+        if common.json {
+            let mut report = effects.to_json();
+            report["file"] = path.into();
+            return say_json(report);
+        }
+        match path.filter(|path| self.programs != [path.as_str()]) {
+            Some(path) => say(format_args!("{path}:\n{}\n", effects.to_text())),
+            None => say(effects.to_text()),
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! The one place where a checked program is run and its result printed.
 
 use std::sync::Arc;
+use std::time::Duration;
+use std::{process, thread};
 
 use clap::Args;
 
@@ -8,7 +10,7 @@ use super::console::{Common, Done, Stop};
 use super::world::World;
 use crate::builtins::Context;
 use crate::check::core::Program;
-use crate::diagnostic::Sources;
+use crate::diagnostic::{Diagnostic, Sources};
 use crate::engine::{Engine, Machine};
 use crate::host::Host;
 use crate::tooling::entry::{Call, Shown};
@@ -63,10 +65,13 @@ impl Execution<'_> {
     /// Makes the call and prints its result. An Err or a fault is a failure.
     pub fn run(&self, call: Call) -> Done {
         let host = &*self.world.host;
-        let outcome = self.machine().call(call.function, call.arguments).and_then(|value| {
+        let work = || {
+            let value = self.machine().call(call.function, call.arguments)?;
             print_result(&value, call.shown, self.common.json, host)?;
-            Ok(value)
-        });
+            host.flush().map(|()| value)
+        };
+        let backstop = |reason| abandon(&reason, self.world.host.clone(), self.common);
+        let outcome = self.world.sandbox.run_with_backstop(work, backstop);
         let flushed = host.flush();
         match outcome.and_then(|value| flushed.map(|()| value)) {
             Ok(value) if matches!(value.as_result(), Some(Err(_))) => Err(Stop::Failed),
@@ -75,6 +80,15 @@ impl Execution<'_> {
             Err(fault) => Err(self.common.fail(&fault.0, self.sources)),
         }
     }
+}
+
+/// Ends the process in the middle of a run, which may be stuck on writing its output.
+fn abandon(reason: &Diagnostic, host: Arc<dyn Host>, common: &Common) {
+    const FLUSH_TIME: Duration = Duration::from_millis(50);
+    drop(thread::Builder::new().spawn(move || host.flush().is_ok()));
+    thread::sleep(FLUSH_TIME);
+    common.show([reason], &Sources::default());
+    process::exit(1);
 }
 
 fn print_result(value: &Value, shown: Shown, as_json: bool, host: &dyn Host) -> Outcome<()> {

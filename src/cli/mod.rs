@@ -10,6 +10,7 @@ mod execute;
 mod explain;
 mod help;
 mod run;
+mod sandbox;
 mod source;
 mod version;
 mod words;

@@ -10,7 +10,7 @@ use crate::builtins::Context;
 use crate::builtins::primitive::control::require_function;
 use crate::check::core::Var;
 use crate::limits;
-use crate::value::{Copier, Fault, Outcome, Value};
+use crate::value::{Budget, Copier, Fault, Outcome, Value};
 
 const STACK_BYTES: usize = 8 << 20;
 const WORKERS_VARIABLE: &str = "ILO_PAR_MAP_CONCURRENCY";
@@ -49,9 +49,10 @@ pub(super) fn map(caller: &mut dyn Runner, engine: Engine, args: &mut [Value]) -
     let (program, globals) = (caller.program().clone(), caller.globals());
     let (host, seed) = (caller.context().host.clone(), caller.context().seed_for_workers()?);
     let job = Mutex::new(Job { function: &function, globals, items: items.iter().enumerate() });
+    let budget = Budget::current();
     let worker = || {
-        let machine = Machine::new(program.clone(), engine, Context::new(host.clone()));
-        Results(work(machine, &job, seed))
+        let machine = || Machine::new(program.clone(), engine, Context::new(host.clone()));
+        budget.enter(|| Results(work(machine(), &job, seed)))
     };
     let finished: Vec<Results> = thread::scope(|scope| {
         let start =
@@ -75,10 +76,9 @@ pub(super) fn map(caller: &mut dyn Runner, engine: Engine, args: &mut [Value]) -
 fn worker_count(wanted: f64, context: &Context) -> Outcome<usize> {
     let count = match NonZero::new(wanted as usize) {
         Some(count) => Some(count),
-        None => match context.host.variable(WORKERS_VARIABLE) {
-            Err(fault) if fault.is_final() => return Err(fault),
-            setting => setting.ok().flatten().and_then(|text| text.to_str()?.trim().parse().ok()),
-        },
+        // A sandbox may hide the variable.
+        None => (context.host.variable(WORKERS_VARIABLE).ok().flatten())
+            .and_then(|text| text.to_str()?.trim().parse().ok()),
     };
     let count = count.or_else(|| thread::available_parallelism().ok());
     Ok(count.map_or(1, NonZero::get).min(limits::WORKERS))

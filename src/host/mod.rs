@@ -18,7 +18,7 @@ use std::time::{Duration, SystemTime};
 
 pub use decode::{decode, first_line};
 pub use output::Output;
-pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word};
+pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word, server_of};
 pub use system::System;
 
 pub use crate::value::Interrupt;

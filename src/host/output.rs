@@ -20,7 +20,7 @@ pub enum Output {
 
 impl Output {
     /// The stream that a path such as `/dev/stdout` stands for.
-    pub(super) fn named(path: &Path) -> Option<Output> {
+    pub fn named(path: &Path) -> Option<Output> {
         match path.to_str()? {
             "/dev/stdout" | "/dev/fd/1" | "/proc/self/fd/1" => Some(Output::Stdout),
             "/dev/stderr" | "/dev/fd/2" | "/proc/self/fd/2" => Some(Output::Stderr),

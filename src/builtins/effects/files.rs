@@ -59,7 +59,7 @@ pub static ROWS: &[Builtin] = &[
         .aliases(&["wr"])
         .doc("Writes text as it is, data as the extension says, and any other list as lines.")
         .example(r#"write "t.csv"[{a:1,b:2}];join lines "t.csv" " ""#, "a,b 1,2")
-        .traits(&[WRITES]),
+        .traits(&[WRITES, Trait::Effect(Effect::Print)]),
     reserved("wrl", &[native("path:t lines:L t>R t t", write_lines)])
         .aliases(&["writelines"])
         .doc("Replaces a file with lines, each ended by a newline. Gives the path.")

@@ -33,8 +33,6 @@ impl Limits {
     };
 }
 
-pub type WhenStuck = Box<dyn Fn(Diagnostic) + Send + Sync>;
-
 pub struct Meter {
     pub limits: Limits,
     printed: AtomicU64,
@@ -62,7 +60,7 @@ impl Meter {
     pub fn watch<T>(
         &self,
         host: &dyn Host,
-        when_stuck: Option<&WhenStuck>,
+        backstop: impl FnOnce(Diagnostic) + Send,
         work: impl FnOnce() -> Outcome<T>,
     ) -> Outcome<T> {
         self.printed.store(0, Ordering::Relaxed);
@@ -70,14 +68,19 @@ impl Meter {
         thread::scope(|scope| {
             let (_running, ended) = mpsc::channel();
             thread::Builder::new()
-                .spawn_scoped(scope, move || watchdog(limit, &ended, host, when_stuck))
+                .spawn_scoped(scope, move || watchdog(limit, &ended, host, backstop))
                 .map_err(|error| Fault::new(Code::R099, format!("cannot keep time: {error}")))?;
             work()
         })
     }
 }
 
-fn watchdog(limit: Duration, ended: &Receiver<()>, host: &dyn Host, stuck: Option<&WhenStuck>) {
+fn watchdog(
+    limit: Duration,
+    ended: &Receiver<()>,
+    host: &dyn Host,
+    backstop: impl FnOnce(Diagnostic),
+) {
     let outlasts = |time| ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
     if !outlasts(limit) {
         return;
@@ -86,8 +89,8 @@ fn watchdog(limit: Duration, ended: &Receiver<()>, host: &dyn Host, stuck: Optio
     let advice = "look for a loop that never ends, or raise --max-runtime";
     let reason = Diagnostic::unplaced(Code::R016, message).suggest(advice);
     host.interrupt().raise(reason.clone());
-    if let Some(act) = stuck.filter(|_| outlasts((limit / 2).clamp(GRACE.0, GRACE.1))) {
+    if outlasts((limit / 2).clamp(GRACE.0, GRACE.1)) {
         host.end_children();
-        act(reason);
+        backstop(reason);
     }
 }

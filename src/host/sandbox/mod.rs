@@ -11,15 +11,16 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 pub use limits::Limits;
-pub use permissions::{Access, Grant, Permissions, is_plain_word};
+pub use permissions::{Access, Grant, Permissions, is_plain_word, server_of};
 
+use super::root::Root;
 use super::{
     Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Output, Reply, Request,
     Response, WriteMode, decode, files,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::value::{Budget, Fault, Outcome};
-use limits::{Meter, WhenStuck};
+use limits::Meter;
 use paths::{Paths, Route};
 
 /// A host over another. Permissions always hold; limits hold during [`Sandbox::run`].
@@ -29,7 +30,6 @@ pub struct Sandbox {
     readable: Paths,
     writable: Paths,
     meter: Meter,
-    when_stuck: Option<WhenStuck>,
 }
 
 impl Sandbox {
@@ -37,24 +37,28 @@ impl Sandbox {
         let readable = Paths::new(Access::Read, &permissions.read);
         let writable = Paths::new(Access::Write, &permissions.write);
         let meter = Meter::new(limits);
-        Sandbox { inner, permissions, readable, writable, meter, when_stuck: None }
-    }
-
-    /// What to do, on another thread, about a run that is past its time and has not stopped: it may
-    /// be waiting on a pipe. A command that runs one program ends the process.
-    pub fn when_stuck(self, act: impl Fn(Diagnostic) + Send + Sync + 'static) -> Self {
-        Sandbox { when_stuck: Some(Box::new(act)), ..self }
+        Sandbox { inner, permissions, readable, writable, meter }
     }
 
     /// Does one run's work, such as a call of a machine on this host, within the limits. Each run
     /// has them afresh, and leaves the interrupt clear. Runs on one sandbox may not overlap.
     pub fn run<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        self.run_with_backstop(work, |_| {})
+    }
+
+    /// As [`Sandbox::run`]. If the run is past its time and does not stop, as when it waits on a
+    /// pipe, another thread calls `backstop`, which may end the process.
+    pub fn run_with_backstop<T>(
+        &self,
+        work: impl FnOnce() -> Outcome<T>,
+        backstop: impl FnOnce(Diagnostic) + Send,
+    ) -> Outcome<T> {
         let (interrupt, limits) = (self.interrupt(), self.meter.limits);
         let budget = match limits.runtime.is_some() || limits.memory.is_some() {
             true => Budget::new(interrupt.clone(), limits.memory),
             false => Budget::current(),
         };
-        let outcome = self.meter.watch(self, self.when_stuck.as_ref(), || budget.enter(work));
+        let outcome = self.meter.watch(self, backstop, || budget.enter(work));
         let stopped = interrupt.poll();
         if stopped.is_err() {
             self.end_children();
@@ -83,7 +87,7 @@ impl Sandbox {
         &self,
         route: Reply<Route<'a>>,
         direct: impl FnOnce(&Path) -> Reply<T>,
-        under: impl FnOnce(super::root::Root<'a>, &Path) -> io::Result<T>,
+        under: impl FnOnce(Root<'a>, &Path) -> io::Result<T>,
     ) -> Reply<T> {
         self.effect(|| match route? {
             Ok(Route::Direct(path)) => direct(path),

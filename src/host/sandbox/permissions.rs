@@ -109,12 +109,8 @@ impl Permissions {
         check_name(&self.env, Access::Env, name)
     }
 
-    /// The URL is read by the parser that the client uses, so both see the same host.
     pub(super) fn check_url(&self, url: &str) -> Outcome<()> {
-        let uri = url.parse::<Uri>().unwrap_or_default();
-        let host = uri.host().unwrap_or_default().to_ascii_lowercase();
-        let usual_port = if uri.scheme_str() == Some("https") { 443 } else { 80 };
-        let server = format!("{host}:{}", uri.port_u16().unwrap_or(usual_port));
+        let (host, server) = host_and_server(url).unwrap_or_default();
         let covers = |entry: &String| {
             let entry = entry.to_ascii_lowercase();
             [&host, &server].into_iter().any(|name| match entry.strip_prefix('*') {
@@ -124,9 +120,27 @@ impl Permissions {
         };
         match self.net.has(covers) {
             true => Ok(()),
-            false => Err(Access::Net.denial(if uri.port().is_some() { &server } else { &host })),
+            false => Err(Access::Net.denial(&server_of(url).unwrap_or_default())),
         }
     }
+}
+
+/// A URL's host, and the same with its port. The client's own parser reads it, so both see one host.
+fn host_and_server(url: &str) -> Option<(String, String)> {
+    let uri = url.parse::<Uri>().ok()?;
+    let usual_port = if uri.scheme_str()?.eq_ignore_ascii_case("https") { 443 } else { 80 };
+    let host = uri.host()?.to_ascii_lowercase();
+    let server = format!("{host}:{}", uri.port_u16().unwrap_or(usual_port));
+    Some((host, server))
+}
+
+/// How a grant would name the server of a URL.
+pub fn server_of(url: &str) -> Option<String> {
+    // What follows the host may hold anything, until the request escapes it.
+    let start = url.find("://")? + "://".len();
+    let end = url[start..].find(['/', '?', '#']).map_or(url.len(), |end| start + end);
+    let (host, server) = host_and_server(url[..end].trim())?;
+    Some(if url[..end].to_ascii_lowercase().ends_with(&server) { server } else { host })
 }
 
 fn check_name(grant: &Grant, access: Access, name: &str) -> Outcome<()> {
