@@ -52,7 +52,7 @@ fn finished(role: Role, mut tokens: Vec<Token>) -> Chunk {
     if let Some(&last) = tokens.last() {
         tokens.push(marker(Kind::End, last));
     }
-    pair_brackets(&mut tokens, 0);
+    pair_brackets(&mut tokens);
     Chunk { role, tokens }
 }
 
@@ -206,6 +206,7 @@ impl<'s> Reader<'s> {
             }
             tokens.push(token);
         }
+        pair_brackets(&mut tokens);
         if role == Role::Script {
             self.variables.extend(bound_names(self.view(&tokens)).map(|(name, _)| name));
         }
@@ -255,8 +256,7 @@ impl<'s> Reader<'s> {
     }
 
     /// Declarations may share a line: each ends where the next begins.
-    fn split_declarations(&mut self, mut line: Vec<Token>, chunks: &mut Vec<Chunk>) {
-        pair_brackets(&mut line, 0);
+    fn split_declarations(&mut self, line: Vec<Token>, chunks: &mut Vec<Chunk>) {
         let tokens = self.view(&line);
         let mut bound = bound_names(tokens).peekable();
         let mut variables = HashSet::default();
@@ -271,9 +271,6 @@ impl<'s> Reader<'s> {
                     self.declared.extend(tokens.word(at).map(|(name, _)| name));
                     variables.clear();
                     (start, at) = (at, head_end(tokens, at));
-                }
-                Err(next) if line[at].kind.opens() && line[at].partner == 0 => {
-                    at = next.max(line.len())
                 }
                 Err(next) => at = next.max(tokens.after(at)),
             }
@@ -357,7 +354,8 @@ fn is_nested_function(tokens: Tokens, start: usize, at: usize) -> bool {
 
 /// The names that these tokens seem to bind, with their positions.
 pub fn bound_names<'s>(tokens: Tokens<'s, '_>) -> impl Iterator<Item = (&'s str, usize)> {
-    let mut at = 0;
+    // The last run of names and commas that was looked at: its end, and whether `=` follows it.
+    let (mut at, mut targets) = (0, (0, false));
     std::iter::from_fn(move || {
         while at < tokens.list.len() {
             let start = at;
@@ -372,8 +370,15 @@ pub fn bound_names<'s>(tokens: Tokens<'s, '_>) -> impl Iterator<Item = (&'s str,
                 Kind::Separator | Kind::OpenBrace | Kind::Comma | Kind::Colon | Kind::Greater
             );
             let is_bound = match tokens.kind(end) {
-                Kind::Equal | Kind::Colon => true,
-                Kind::Comma => starts_statement,
+                Kind::Colon => true,
+                Kind::Equal => starts_statement || tokens.list[start].starts_line,
+                Kind::Comma if starts_statement => {
+                    if targets.0 <= end {
+                        let end = targets_end(tokens, end);
+                        targets = (end, tokens.kind(end) == Kind::Equal);
+                    }
+                    targets.1
+                }
                 Kind::Separator | Kind::CloseBrace => {
                     starts_statement && is_destructured(tokens, end)
                 }
@@ -385,6 +390,17 @@ pub fn bound_names<'s>(tokens: Tokens<'s, '_>) -> impl Iterator<Item = (&'s str,
         }
         None
     })
+}
+
+fn targets_end(tokens: Tokens, mut at: usize) -> usize {
+    use Kind::*;
+    while matches!(
+        tokens.kind(at),
+        Name | Minus | Number | Underscore | Comma | Dot | Field | OpenBracket
+    ) {
+        at = tokens.after(at);
+    }
+    at
 }
 
 /// Whether the name before `at` is one of those in `{a;b}=`.

@@ -63,7 +63,7 @@ impl<'s> Lexer<'s> {
             glued,
             starts_line,
             indent: self.indent,
-            partner: 0,
+            partner: u32::MAX,
             has_comma: false,
             has_underscore: has_underscore || kind == Kind::Underscore,
         })

@@ -208,7 +208,7 @@ impl<'s> Tokens<'s, '_> {
     pub fn after(self, at: usize) -> usize {
         match self.list.get(at) {
             Some(token) if token.kind.opens() => {
-                let partner = token.partner as usize;
+                let partner = (token.partner as usize).min(self.list.len());
                 partner + usize::from(self.kind(partner) != Kind::End)
             }
             _ => at + 1,
@@ -216,10 +216,10 @@ impl<'s> Tokens<'s, '_> {
     }
 }
 
-/// Fills in what each opening bracket in `list[start..]` knows of its contents.
-pub fn pair_brackets(list: &mut [Token], start: usize) {
+/// Fills in what each opening bracket knows of its contents.
+pub fn pair_brackets(list: &mut [Token]) {
     let mut open: Vec<usize> = Vec::new();
-    for at in start..list.len() {
+    for at in 0..list.len() {
         let Token { kind, mut has_underscore, .. } = list[at];
         if kind == Kind::End {
             open.drain(..).for_each(|opener| list[opener].partner = at as u32);

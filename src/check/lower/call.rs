@@ -26,7 +26,7 @@ pub enum Results {
 }
 
 pub fn arguments(count: usize) -> String {
-    format!("{count} argument{}", if count == 1 { "" } else { "s" })
+    crate::diagnostic::counted(count, "argument")
 }
 
 impl<'a> Lowerer<'a> {

@@ -1,58 +1,29 @@
-//! The reference engine: a plain interpreter of the core. This file has its variables and calls.
+//! The reference engine: a plain interpreter of the core.
 //!
 //! Every variable of the program has one place. A call sets aside the values of its function's
 //! variables, and puts them back when it returns.
 
-mod evaluate;
+mod control;
+mod operations;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Runner, calls, faults};
+use super::{Runner, calls};
 use crate::builtins::Context;
-use crate::check::core::{Function, FunctionId, Label, Node, Op, Program, Storage, Var};
-use crate::host::Interrupt;
-use crate::limits;
+use crate::check::core::{Function, FunctionId, Node, Op, Program, Storage, Var};
 use crate::stack::descend;
-use crate::value::{Fault, Outcome, Shape, Value};
+use crate::value::{Outcome, Shape, Value};
 
 pub struct Interpreter {
     program: Arc<Program>,
     context: Context,
-    interrupt: Interrupt,
     shapes: Vec<Rc<Shape>>,
     /// The variables of each function, but for the script's globals.
     locals: Vec<Vec<Var>>,
     variables: Vec<Value>,
     set_aside: Vec<Value>,
     calls: Vec<FunctionId>,
-    /// The calls that a fault has ended so far, from the innermost.
-    unwound: Vec<FunctionId>,
-    /// The current function is inside a `Catch` or an `OnFault`, so it has work to do after a fault.
-    is_guarded: bool,
-}
-
-/// Why a node gave no value.
-enum Jump {
-    Fault(Fault),
-    Exit(Label, Value),
-    Return(Value),
-    TailCall(Box<Call>),
-}
-
-type Flow<T = Value> = Result<T, Jump>;
-
-impl From<Fault> for Jump {
-    fn from(fault: Fault) -> Self {
-        Jump::Fault(fault)
-    }
-}
-
-struct Call {
-    function: FunctionId,
-    /// What holds the captures, if there are any.
-    closure: Value,
-    args: Vec<Value>,
 }
 
 impl Interpreter {
@@ -61,48 +32,17 @@ impl Interpreter {
             Shape::new(shape.kind.clone(), shape.names.iter().map(|name| name.as_str().into()))
         });
         Interpreter {
-            interrupt: context.host.interrupt().clone(),
             context,
             shapes: shapes.collect(),
             locals: program.functions.iter().map(|function| locals(&program, function)).collect(),
             variables: vec![Value::UNSET; program.variables.len()],
             set_aside: Vec::new(),
             calls: Vec::new(),
-            unwound: Vec::new(),
-            is_guarded: false,
             program,
         }
     }
 
-    fn call(&mut self, program: &Program, mut call: Box<Call>) -> Outcome {
-        if self.calls.len() >= limits::CALL_DEPTH {
-            return Err(faults::too_deep());
-        }
-        let was_guarded = std::mem::take(&mut self.is_guarded);
-        let outcome = loop {
-            let id = self.enter(program, call);
-            let flow = self.body(program, &program.function(id).body);
-            self.leave(id);
-            match flow {
-                Ok(value) | Err(Jump::Return(value) | Jump::Exit(_, value)) => break Ok(value),
-                Err(Jump::TailCall(next)) => call = next,
-                Err(Jump::Fault(fault)) => {
-                    self.unwound.push(id);
-                    break Err(fault);
-                }
-            }
-        };
-        self.is_guarded = was_guarded;
-        outcome
-    }
-
-    #[inline(never)]
-    #[expect(
-        clippy::boxed_local,
-        reason = "the caller's frame is on the stack for each waiting call"
-    )]
-    fn enter(&mut self, program: &Program, call: Box<Call>) -> FunctionId {
-        let Call { function: id, closure, args } = *call;
+    fn enter(&mut self, program: &Program, id: FunctionId, closure: &Value, args: Vec<Value>) {
         self.calls.push(id);
         for var in &self.locals[id.0 as usize] {
             self.set_aside
@@ -114,15 +54,14 @@ impl Interpreter {
             *self.place(var) = captured.clone();
         }
         function.params.iter().zip(args).for_each(|(&param, arg)| self.start(param, arg));
-        id
     }
 
-    #[inline(never)]
-    fn leave(&mut self, id: FunctionId) {
-        self.calls.pop();
+    fn leave(&mut self) -> Option<FunctionId> {
+        let id = self.calls.pop()?;
         for var in self.locals[id.0 as usize].iter().rev() {
             self.variables[var.0 as usize] = self.set_aside.pop().unwrap_or_default();
         }
+        Some(id)
     }
 
     /// Holds the variable's value or, if it is shared, its cell.
@@ -147,11 +86,9 @@ impl Interpreter {
 
 impl Runner for Interpreter {
     fn call_value(&mut self, function: &Value, mut args: Vec<Value>) -> Outcome {
-        let (program, earlier) = (self.program.clone(), self.unwound.len());
+        let program = self.program.clone();
         let id = calls::resolve(&program, function, &mut args)?;
-        let call = Box::new(Call { function: id, closure: function.clone(), args });
-        self.call(&program, call)
-            .map_err(|fault| faults::with_stack(fault, &program, self.unwound.drain(earlier..)))
+        control::run(self, &program, id, function, args)
     }
 
     fn program(&self) -> &Arc<Program> {

@@ -1,5 +1,6 @@
 //! Statements: bindings, updates, guards, loops and jumps.
 
+use super::lookahead::Minus;
 use super::scope::{Holds, lambda_at};
 use super::{Follows, Parser, Place};
 use crate::diagnostic::{Code, Diagnostic};
@@ -229,6 +230,9 @@ impl Parser<'_, '_> {
         let Some((mut end, has_brackets, has_dots)) = self.target_end(self.at) else {
             return Ok(None);
         };
+        if self.is_keyword_before_operator() {
+            return Ok(None);
+        }
         let mut targets = 1;
         while self.tokens.kind(end) == Kind::Comma
             && let Some((next, ..)) = self.target_end(end + 1)
@@ -257,6 +261,12 @@ impl Parser<'_, '_> {
             }
             None => self.binding().map(Some),
         }
+    }
+
+    /// `wh =a b{..}` and `ret +=xs x` bind nothing.
+    fn is_keyword_before_operator(&self) -> bool {
+        ["wh", "ret", "brk"].iter().any(|keyword| self.tokens.is_word(self.at, keyword))
+            && self.operand_end(self.at + 1, Minus::Either).is_some()
     }
 
     /// In a function `r.f=e` compares and `x+=e` appends, wherever that could be what is meant.

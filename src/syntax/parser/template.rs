@@ -125,7 +125,7 @@ impl<'s> Parser<'_, 's> {
         {
             list.push(lexer.next(&mut Vec::new())?);
         }
-        pair_brackets(&mut list, 0);
+        pair_brackets(&mut list);
         let mut inner = Parser::new(
             Tokens { source, base, list: &list },
             self.vocabulary,
