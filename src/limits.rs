@@ -65,3 +65,6 @@ pub const SANDBOX_MEMORY_BYTES: usize = 512 << 20;
 
 /// Bytes that it may print, unless `--max-output-bytes` is given.
 pub const SANDBOX_OUTPUT_BYTES: u64 = 10 << 20;
+
+/// Times that `check --fix` repairs a file and checks it again.
+pub const REPAIR_ROUNDS: usize = 200;

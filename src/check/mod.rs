@@ -12,6 +12,7 @@ use crate::diagnostic::{Diagnostic, Sources};
 use crate::host::Host;
 use crate::limits;
 use crate::syntax::ast::Module;
+pub use imports::Import;
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -30,6 +31,8 @@ pub struct Checked {
     pub sources: Sources,
     /// The tree of each file, with the one that was asked for last.
     pub modules: Vec<Module>,
+    /// The names that each of those files imports.
+    pub imports: Vec<Vec<Import>>,
     /// In order of position.
     pub diagnostics: Vec<Diagnostic>,
     /// `None` if any diagnostic is an error.
@@ -45,10 +48,6 @@ pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Option
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.dedup_by(|a, b| a.code == b.code && a.span == b.span && a.message == b.message);
     let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);
-    Checked {
-        sources,
-        modules: units.into_iter().map(|unit| unit.module).collect(),
-        diagnostics,
-        program,
-    }
+    let (modules, imports) = units.into_iter().map(|unit| (unit.module, unit.imports)).unzip();
+    Checked { sources, modules, imports, diagnostics, program }
 }

@@ -3,12 +3,17 @@
 use std::path::Path;
 
 use clap::Args;
+use serde_json::json;
 
-use super::console::{Common, Done, Stop, say, say_json};
+use super::console::{Common, Done, Stop, say, say_json, tell};
 use super::source::{Source, programs_under};
-use super::world::WorldFlags;
-use crate::host::{Host, Output};
+use super::world::{World, WorldFlags};
+use crate::check::Checked;
+use crate::diagnostic::Span;
+use crate::diagnostic::render::Format;
+use crate::host::Output;
 use crate::tooling::effects::Effects;
+use crate::tooling::repair::{Repaired, repair};
 
 #[derive(Args)]
 pub struct Check {
@@ -21,6 +26,9 @@ pub struct Check {
     /// List what each program can touch, and the flags that would allow it
     #[arg(long)]
     effects: bool,
+    /// Apply the repairs that are certain; code that is not in a file is printed
+    #[arg(long)]
+    fix: bool,
     #[command(flatten)]
     world: WorldFlags,
 }
@@ -28,24 +36,32 @@ pub struct Check {
 impl Check {
     pub fn run(self, common: &Common) -> Done {
         let world = self.world.open(Output::Stdout)?;
+        let has_many =
+            self.programs.len() > 1 || self.programs.iter().any(|word| Path::new(word).is_dir());
         let mut passed = true;
-        for word in &self.programs {
-            for source in sources_of(word) {
-                let checked = source.and_then(|source| self.check(source, &*world.host, common));
-                passed &= checked.map_err(Stop::report).is_ok();
-            }
+        for source in self.programs.iter().flat_map(|word| sources_of(word)) {
+            let checked = source.and_then(|source| match self.fix {
+                true => fix(source, &world, common),
+                false => Ok(source.check(&*world.host, common)),
+            });
+            let verdict = checked.and_then(|checked| self.judge(&checked, has_many, common));
+            passed &= verdict.map_err(Stop::report).is_ok();
         }
         if passed { Ok(()) } else { Err(Stop::Failed) }
     }
 
-    fn check(&self, source: Source, host: &dyn Host, common: &Common) -> Done {
-        let path = source.path.as_ref().map(|path| path.display().to_string());
-        let checked = source.check(host, common);
-        common.show(&checked.diagnostics, &checked.sources);
+    fn judge(&self, checked: &Checked, has_many: bool, common: &Common) -> Done {
+        let Checked { diagnostics, sources, .. } = checked;
+        let path = sources.file_of(Span::default()).and_then(|file| file.path.clone());
+        // Plain text names only imported files.
+        if has_many && !diagnostics.is_empty() && common.format() == Format::Text {
+            tell(format_args!("{}:", path.as_deref().unwrap_or("code")));
+        }
+        common.show(diagnostics, sources);
         if let Some(program) = checked.program.as_ref().filter(|_| self.effects) {
             self.show_effects(&Effects::of(program), path, common)?;
         }
-        let fails = checked.diagnostics.iter().any(|found| self.strict || found.is_error());
+        let fails = diagnostics.iter().any(|found| self.strict || found.is_error());
         if fails { Err(Stop::Failed) } else { Ok(()) }
     }
 
@@ -60,6 +76,25 @@ impl Check {
             None => say(effects.to_text()),
         }
     }
+}
+
+/// Repairs a file in place, or prints the repaired code, and gives what is left to report.
+fn fix(source: Source, world: &World, common: &Common) -> Done<Checked> {
+    let check = |text| Source { text, path: source.path.clone() }.check(&*world.host, common);
+    let Repaired { checked, repairs } = repair(source.text.clone(), check);
+    let repaired = checked.sources.file_of(Span::default()).map_or("", |file| &file.text);
+    match &source.path {
+        None => say(repaired.strip_suffix('\n').unwrap_or(repaired))?,
+        Some(_) if repairs == 0 => {}
+        Some(path) => {
+            source.rewrite(repaired, &*world.system)?;
+            match common.json {
+                true => say_json(json!({"file": path.to_string_lossy(), "fixed": repairs}))?,
+                false => say(format_args!("{}: {repairs} fixed", path.display()))?,
+            }
+        }
+    }
+    Ok(checked)
 }
 
 fn sources_of(word: &str) -> Vec<Done<Source>> {

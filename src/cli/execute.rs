@@ -68,17 +68,24 @@ impl Execution<'_> {
         let work = || {
             let value = self.machine().call(call.function, call.arguments)?;
             print_result(&value, call.shown, self.common.json, host)?;
-            host.flush().map(|()| value)
+            Ok(matches!(value.as_result(), Some(Err(_))))
         };
-        let backstop = |reason| abandon(&reason, self.world.host.clone(), self.common);
-        let outcome = self.world.sandbox.run_with_backstop(work, backstop);
+        if self.within_limits(work)? { Err(Stop::Failed) } else { Ok(()) }
+    }
+
+    /// Does a run's work, shows what it has printed, and then its fault if it had one.
+    pub fn within_limits<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Done<T> {
+        let World { host, sandbox, system, .. } = self.world;
+        let work = || work().and_then(|done| host.flush().map(|()| done));
+        let backstop = |reason| abandon(&reason, host.clone(), self.common);
+        let outcome = sandbox.run_with_backstop(work, backstop);
         let flushed = host.flush();
-        match outcome.and_then(|value| flushed.map(|()| value)) {
-            Ok(value) if matches!(value.as_result(), Some(Err(_))) => Err(Stop::Failed),
-            Ok(_) => Ok(()),
-            Err(_) if self.world.system.output_closed() => Err(Stop::Early),
-            Err(fault) => Err(self.common.fail(&fault.0, self.sources)),
-        }
+        outcome.and_then(|done| flushed.map(|()| done)).map_err(|fault| {
+            match system.output_closed() {
+                true => Stop::Early,
+                false => self.common.fail(&fault.0, self.sources),
+            }
+        })
     }
 }
 

@@ -40,9 +40,13 @@ impl Help {
     }
 }
 
-/// The commands, and the flags of a run, since a run needs no command.
 pub fn overview() -> String {
+    with_run_flags().render_help().to_string()
+}
+
+/// The commands, and the flags of a run, since a run needs no command.
+pub fn with_run_flags() -> clap::Command {
     let flags = run::Run::augment_args(clap::Command::new("run"));
     let flags = flags.get_arguments().filter(|flag| !flag.is_positional());
-    Cli::command().args(flags).render_help().to_string()
+    Cli::command().args(flags)
 }

@@ -4,15 +4,21 @@
 //! program and prints its result.
 #![allow(clippy::disallowed_methods)]
 
+mod bench;
 mod check;
+mod completions;
 mod console;
 mod execute;
 mod explain;
+mod graph;
 mod help;
 mod run;
 mod sandbox;
+mod serv;
 mod source;
+mod test;
 mod version;
+mod view;
 mod words;
 mod world;
 
@@ -39,10 +45,18 @@ enum Command {
     Run(run::Run),
     /// Verify programs without running them
     Check(check::Check),
+    /// Run the `-- run:` lines of programs and compare what they print
+    Test(test::Test),
+    /// Answer JSON requests, one a line, on standard input
+    Serv(serv::Serv),
+    /// Show which functions call which
+    Graph(graph::Graph),
     /// Explain an error code, or list them all
     Explain(explain::Explain),
     /// Show this page, the guide, the language, a builtin or a topic
     Help(help::Help),
+    /// Write a shell's completion script
+    Completions(completions::Completions),
     /// Show the version
     Version,
 }
@@ -56,6 +70,10 @@ impl Command {
         match self {
             Command::Run(command) => command.run(common),
             Command::Check(command) => command.run(common),
+            Command::Test(command) => command.run(common),
+            Command::Serv(command) => command.run(common),
+            Command::Graph(command) => command.run(common),
+            Command::Completions(command) => command.run(),
             Command::Explain(command) => command.run(common),
             Command::Help(command) => command.run(),
             Command::Version => version::run(common),

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use clap::Args;
 
+use super::bench;
 use super::console::{Common, Done, Stop};
 use super::execute::{EngineFlags, Execution};
 use super::source::Source;
+use super::view::ViewFlags;
 use super::words::leading_flags;
 use super::world::WorldFlags;
 use crate::host::Output;
@@ -27,6 +29,14 @@ pub struct Run {
     code: bool,
     #[command(flatten)]
     engine: EngineFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+    /// Time 10,000 calls on each engine
+    #[arg(long)]
+    bench: bool,
+    /// With --bench: drop what the program prints
+    #[arg(long, short)]
+    silent: bool,
     #[command(flatten)]
     world: WorldFlags,
     /// The arguments follow a `--`, so the first does not name a function.
@@ -60,7 +70,11 @@ impl Run {
         let source =
             if self.code { Source::inline(self.program) } else { Source::named(&self.program)? };
         let origin = if source.path.is_some() { Origin::File } else { Origin::Inline };
-        let world = self.world.open(Output::Stdout)?;
+        let is_muted = self.bench && self.silent;
+        let world = self.world.open(if is_muted { Output::Discard } else { Output::Stdout })?;
+        if let Some(view) = self.view.view() {
+            return view.show(source, &*world.host, common);
+        }
         let mut checked = source.verify(&*world.host, common)?;
         let program = Arc::new(checked.program.take().ok_or(Stop::Rejected)?);
         let sources = &checked.sources;
@@ -69,7 +83,11 @@ impl Run {
             false => Call::from_words(&program, &self.args, origin),
         };
         let call = call.map_err(|fault| common.fail(&fault.0, sources))?;
-        Execution { program, sources, engine, world: &world, common }.run(call)?;
+        let execution = Execution { program, sources, engine, world: &world, common };
+        if self.bench {
+            return bench::run(execution, &call);
+        }
+        execution.run(call)?;
         if !common.no_hints {
             common.show_hints(&hints(&checked));
         }

@@ -1,14 +1,16 @@
 //! Finding and verifying the program that a command line names.
 
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::console::{Common, Done, Stop};
 use crate::check::{Checked, check};
-use crate::diagnostic::Severity;
-use crate::host::{Host, decode};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::host::{Host, WriteMode, decode};
 use crate::limits;
+use crate::tooling::envelope::Phase;
 
 const EXTENSIONS: [&str; 1] = ["ilo"];
 
@@ -44,8 +46,34 @@ impl Source {
         }
     }
 
+    /// Puts `text` in place of the file's, all at once, with the byte-order mark and line ends that
+    /// it had. A file that has changed since it was read, or is not UTF-8, is left alone.
+    pub fn rewrite(&self, text: &str, host: &dyn Host) -> Done {
+        let Some(path) = &self.path else { return Ok(()) };
+        let refused = |cause: &dyn Display| Stop::cannot("rewrite", path.display(), cause);
+        let bytes = fs::read(path).map_err(|error| refused(&error))?;
+        let mark = bytes.strip_suffix(self.text.as_bytes()).map(str::from_utf8);
+        let Some(Ok(mark @ ("" | "\u{feff}"))) = mark else {
+            return Err(refused(&"it is not saved as UTF-8, or has just been changed"));
+        };
+        let line_end = if self.text.contains("\r\n") { "\r\n" } else { "\n" };
+        let text = mark.to_owned() + &text.replace('\n', line_end);
+        let written = host.write(path, &text, WriteMode::Replace);
+        written.map_err(|fault| refused(&fault.0.message))?.map_err(|error| refused(&error))
+    }
+
     pub fn check(self, host: &dyn Host, common: &Common) -> Checked {
         check(self.text, self.path.as_deref(), host, common.check_options())
+    }
+
+    /// Goes on if the program could be parsed, whatever the verifier finds, and shows why if not.
+    pub fn parse(self, host: &dyn Host, common: &Common) -> Done<Checked> {
+        let checked = self.check(host, common);
+        let is_syntax_error =
+            |found: &&Diagnostic| found.is_error() && Phase::of(found) != Phase::Verify;
+        let errors: Vec<_> = checked.diagnostics.iter().filter(is_syntax_error).collect();
+        common.show(errors.iter().copied(), &checked.sources);
+        if errors.is_empty() { Ok(checked) } else { Err(Stop::Rejected) }
     }
 
     /// Checks the program, shows its errors and warnings, and goes on only if it has no error.

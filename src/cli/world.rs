@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::console::Done;
+use super::console::{Common, Done};
 use super::sandbox::SandboxFlags;
+use crate::engine::Engine;
 use crate::host::{Host, Output, Sandbox, System};
+use crate::tooling::runner::Runner;
 
 #[derive(Args, Default)]
 #[command(about = None, long_about = None)]
@@ -25,10 +27,20 @@ pub struct World {
     pub system: Arc<System>,
 }
 
+impl World {
+    pub fn runner(&self, engine: Engine, common: &Common) -> Runner {
+        let (host, sandbox) = (self.host.clone(), self.sandbox.clone());
+        Runner { host, sandbox, engine, options: common.check_options() }
+    }
+}
+
 impl WorldFlags {
-    /// A world whose programs print to `output`.
+    /// A world whose programs print to `output`. That is standard error only when a protocol has
+    /// standard output, and then it has standard input too.
     pub fn open(&self, output: Output) -> Done<World> {
-        let system = Arc::new(System::default().with_output(output));
+        let system = System::default().with_output(output);
+        let system =
+            Arc::new(if output == Output::Stderr { system.without_stdin() } else { system });
         let (permissions, limits) = (self.sandbox.permissions(), self.sandbox.limits());
         let sandbox = Arc::new(Sandbox::new(system.clone(), permissions, limits));
         Ok(World { host: sandbox.clone(), sandbox, system })

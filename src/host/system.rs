@@ -23,6 +23,7 @@ pub struct System {
     printer: Arc<Printer>,
     stdin: Mutex<Option<Stdin>>,
     children: process::Background,
+    hides_stdin: bool,
     agent: OnceLock<ureq::Agent>,
 }
 
@@ -30,6 +31,11 @@ impl System {
     pub fn with_output(self, output: Output) -> Self {
         self.printer.set_output(output);
         self
+    }
+
+    /// Programs find standard input empty, since it carries their caller's requests.
+    pub fn without_stdin(self) -> Self {
+        System { hides_stdin: true, ..self }
     }
 
     /// Whether printing failed because nobody reads the output any more.
@@ -67,6 +73,9 @@ impl Host for System {
     }
 
     fn read_stdin(&self, amount: Amount) -> Reply<String> {
+        if self.hides_stdin {
+            return Ok(Ok(String::new()));
+        }
         let mut stdin = self.stdin.lock().unwrap_or_else(PoisonError::into_inner);
         let stdin = stdin.get_or_insert_with(|| Stdin {
             reader: TextReader::new(self.after_output(io::stdin())),

@@ -1,11 +1,34 @@
 //! The JSON in which results are given to other programs.
 
+use serde::Serialize;
 use serde_json::{Map, Value as Json};
 
+use crate::diagnostic::Diagnostic;
 use crate::value::json::{Style, to_string};
 use crate::value::{Outcome, Value};
 
 const SCHEMA_VERSION: u32 = 1;
+
+/// The step in which a program failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Phase {
+    Lex,
+    Parse,
+    Verify,
+    Runtime,
+}
+
+impl Phase {
+    /// Of an error found before the run.
+    pub fn of(error: &Diagnostic) -> Phase {
+        match error.code.name() {
+            name if name.starts_with("ILO-L") => Phase::Lex,
+            name if name.starts_with("ILO-P") => Phase::Parse,
+            _ => Phase::Verify,
+        }
+    }
+}
 
 /// The object with the version of its shape as its first member.
 pub fn versioned(object: Json) -> Json {

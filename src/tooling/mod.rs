@@ -1,8 +1,15 @@
 //! What is built on the language: calling a program from outside, the manual, and tools for editors.
 
+pub mod annotate;
 mod arguments;
 pub mod effects;
 pub mod entry;
 pub mod envelope;
+pub mod expectations;
+pub mod graph;
 pub mod hints;
 pub mod manual;
+mod outline;
+pub mod repair;
+pub mod request;
+pub mod runner;

@@ -1,0 +1,39 @@
+//! What a long-lived caller needs to check and run one program after another.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::builtins::Context;
+use crate::check::core::{FunctionId, Program};
+use crate::check::{Checked, Options, check};
+use crate::engine::{Engine, Machine};
+use crate::host::{Host, Sandbox};
+use crate::value::{Outcome, Value};
+
+pub struct Runner {
+    pub host: Arc<dyn Host>,
+    /// The layer of `host` that holds the limits.
+    pub sandbox: Arc<Sandbox>,
+    pub engine: Engine,
+    pub options: Options,
+}
+
+impl Runner {
+    pub fn check(&self, text: String, path: Option<&Path>) -> Checked {
+        check(text, path, &*self.host, self.options)
+    }
+
+    /// Calls a function and hands its value to `finish`, both within the limits of one run.
+    pub fn call<T>(
+        &self,
+        program: Program,
+        function: FunctionId,
+        arguments: Vec<Value>,
+        finish: impl FnOnce(Value) -> Outcome<T>,
+    ) -> Outcome<T> {
+        self.sandbox.run(|| {
+            let context = Context::new(self.host.clone());
+            finish(Machine::new(Arc::new(program), self.engine, context).call(function, arguments)?)
+        })
+    }
+}
