@@ -48,7 +48,7 @@ codes! {
     P001 "nothing starts this way"
         "No declaration or statement begins with this text."
     P002 "input ends where a declaration is due"
-        "The source stops before the declaration that it began."
+        "Never reported: a declaration that is cut short gets the code for what it lacks, such as ILO-P006 or ILO-P008."
     P003 "unexpected text"
         "The grammar needs something else here; the message says what."
     P004 "input ends too early"

@@ -1,11 +1,14 @@
 //! Errors and warnings as data: what is wrong, where, and what to write instead.
 
 mod codes;
+mod examples;
+mod reference;
 pub mod render;
 mod source;
 mod suggest;
 
 pub use codes::Code;
+pub use examples::Example;
 pub use source::{SourceFile, Sources, Span};
 pub use suggest::closest;
 

@@ -53,7 +53,7 @@ pub fn find_code(name: &str) -> Option<Code> {
 }
 
 pub fn code_page(code: Code) -> String {
-    format!("{}: {}\n\n{}", code.name(), code.summary(), code.explanation())
+    format!("{}: {}\n\n{}", code.name(), code.summary(), code.page())
 }
 
 pub fn code_list() -> String {

@@ -2,4 +2,6 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
 mod conformance;
+mod error_codes;
+mod mutation;
 mod support;
