@@ -16,11 +16,19 @@ thread_local! {
 pub fn descend<T>(level: impl FnOnce() -> T) -> T {
     let depth = DEPTH.get() + 1;
     DEPTH.set(depth);
-    let result = if depth.is_multiple_of(CHECK_EVERY) {
-        stacker::maybe_grow(RED_ZONE_BYTES, SEGMENT_BYTES, level)
+    let is_full = || stacker::remaining_stack().is_none_or(|left| left < RED_ZONE_BYTES);
+    let result = if depth.is_multiple_of(CHECK_EVERY) && is_full() {
+        on_new_segment(level)
     } else {
         level()
     };
     DEPTH.set(depth - 1);
     result
+}
+
+#[cold]
+fn on_new_segment<T>(level: impl FnOnce() -> T) -> T {
+    // A segment does not come from the allocator. This, never touched, makes a memory limit count it.
+    let _charge = std::hint::black_box(Vec::<u8>::with_capacity(SEGMENT_BYTES));
+    stacker::grow(SEGMENT_BYTES, level)
 }

@@ -6,27 +6,33 @@ use foldhash::HashMap;
 use regex::Regex;
 
 use crate::host::Host;
-use crate::value::{Fault, Outcome, Value};
+use crate::value::{Fault, Outcome, Value, check_size};
 
 /// Compiled patterns that are kept. A program that makes more starts again with none.
 const CACHED_REGEXES: usize = 256;
+
+/// About how many bytes each byte of a pattern takes while it is compiled.
+const PATTERN_GROWTH: usize = 200;
 
 pub struct Context {
     pub host: Arc<dyn Host>,
     regexes: Option<HashMap<Box<str>, Regex>>,
     /// The state of SplitMix64, once it has been seeded or used.
     random: Option<u64>,
+    /// The last long text that was split into characters, and perhaps those characters.
+    pub(super) last_characters: (Value, Value),
 }
 
 impl Context {
     pub fn new(host: Arc<dyn Host>) -> Self {
-        Context { host, regexes: None, random: None }
+        Context { host, regexes: None, random: None, last_characters: Default::default() }
     }
 
     pub(super) fn regex(&mut self, pattern: &Value) -> Outcome<&Regex> {
         let source = pattern.text()?;
         let regexes = self.regexes.get_or_insert_default();
         if !regexes.contains_key(source) {
+            check_size(source.len(), PATTERN_GROWTH)?;
             let regex = Regex::new(source).map_err(|error| bad_pattern(pattern, &error))?;
             if regexes.len() == CACHED_REGEXES {
                 regexes.clear();

@@ -1,4 +1,6 @@
 //! Equality, hashing and order, all by content.
+//!
+//! A small value may hold one part countless times over, so each walk gives up once the run is stopped.
 
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -6,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
-use super::{Record, ShapeKind, Value, View};
+use super::{Record, ShapeKind, Value, View, is_stopping};
 use crate::stack::descend;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +41,10 @@ impl Value {
 
     fn heap_equals(&self, other: &Value, equality: Equality) -> bool {
         if let (Some(a), Some(b)) = (self.as_text(), other.as_text()) {
-            return a == b;
+            return !gives_up_on(a) && a == b;
+        }
+        if is_stopping() {
+            return false;
         }
         let same = |a: &Value, b: &Value| a.equals(b, equality);
         let all_same = |a: &[Value], b: &[Value]| {
@@ -85,8 +90,11 @@ impl Value {
     }
 
     fn heap_hash(&self) -> u64 {
-        if let Some(text) = self.as_text() {
+        if let Some(text) = self.as_text().filter(|text| !gives_up_on(text)) {
             return hash_of(text);
+        }
+        if is_stopping() {
+            return hash_of(self.0);
         }
         let entry =
             |(key, value): (&Value, &Value)| hash_of((key.content_hash(), value.content_hash()));
@@ -136,11 +144,18 @@ impl Value {
     }
 }
 
+/// Names, which may outlive a run in its tables, are short and always get the right answer.
+#[inline(always)]
+fn gives_up_on(text: &str) -> bool {
+    text.len() > 256 && is_stopping()
+}
+
 /// Items that have no order of their own, such as records, are passed over if they are equal.
 fn list_order(a: &[Value], b: &[Value]) -> Option<Ordering> {
     descend(|| {
         for (a, b) in a.iter().zip(b) {
             match a.order(b) {
+                _ if is_stopping() => return None,
                 Some(Ordering::Equal) => {}
                 None if a.as_list().is_none() && a == b => {}
                 decided => return decided,

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
-use super::{ShapeKind, Value, View};
+use super::{Outcome, ShapeKind, Value, View, check_size};
 use crate::limits;
 use crate::stack::descend;
 
@@ -87,15 +87,33 @@ impl Write for Capped<'_> {
     }
 }
 
+/// A buffer that stops the printing at a limit on the value or on the run.
+struct Checked<'a> {
+    out: &'a mut String,
+    refusal: Outcome<()>,
+}
+
+impl Write for Checked<'_> {
+    #[inline]
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        if let Err(fault) = check_size(self.out.len() + text.len(), 1) {
+            self.refusal = Err(fault);
+            return Err(fmt::Error);
+        }
+        self.out.write_str(text)
+    }
+}
+
 impl Value {
     /// Appends the value as it prints, refusing a result past the size limit.
-    pub fn print_to(&self, out: &mut String) -> super::Outcome<()> {
-        let mut capped = Capped { out, room: limits::VALUE_BYTES };
-        let written = match self.as_text() {
-            Some(text) => capped.write_str(text),
-            None => write!(capped, "{self}"),
+    pub fn print_to(&self, out: &mut String) -> Outcome<()> {
+        let mut checked = Checked { out, refusal: Ok(()) };
+        // The refusal says more than the error does.
+        let _ = match self.as_text() {
+            Some(text) => checked.write_str(text),
+            None => write!(checked, "{self}"),
         };
-        written.or_else(|_| super::check_size(usize::MAX, 1))
+        checked.refusal
     }
 
     /// The start of the value, for a message, with text in quotes.

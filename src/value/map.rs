@@ -2,7 +2,7 @@
 
 use hashbrown::HashTable;
 
-use super::{Fault, MAP, Outcome, Value, View};
+use super::{Fault, MAP, Outcome, Value, View, checkpoint};
 use crate::stack::descend;
 
 /// Keys are bools, numbers, text and lists of those: see [`Value::into_key`].
@@ -117,7 +117,10 @@ impl Value {
         match self.view() {
             View::Bool(_) | View::Text(_) => Ok(()),
             View::Number(number) if number.is_finite() => Ok(()),
-            View::List(items) => descend(|| items.iter().try_for_each(Value::check_key)),
+            View::List(items) => {
+                checkpoint()?;
+                descend(|| items.iter().try_for_each(Value::check_key))
+            }
             _ => Err(Fault::expected("a map key (text, a finite number, a bool or a list)", self)),
         }
     }

@@ -2,6 +2,13 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
 mod conformance;
+mod costs;
 mod error_codes;
+mod http;
+mod limits;
 mod mutation;
+mod sandbox;
+mod server;
 mod support;
+mod system;
+mod table;

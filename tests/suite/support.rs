@@ -63,6 +63,14 @@ impl Folder {
     pub fn ilo(&self, args: &[&str]) -> Ran {
         finish(&mut self.command(args), "")
     }
+
+    /// The output, without its last newline, of a command that must succeed.
+    #[track_caller]
+    pub fn prints(&self, args: &[&str]) -> String {
+        let ran = self.ilo(args);
+        assert_eq!(ran.status, Some(0), "{args:?}: {}", ran.err);
+        ran.out.strip_suffix('\n').unwrap_or(&ran.out).to_owned()
+    }
 }
 
 #[derive(Debug)]
@@ -97,4 +105,18 @@ fn read_all(mut stream: impl Read) -> String {
     let mut bytes = Vec::new();
     stream.read_to_end(&mut bytes).unwrap();
     String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// Waits for the process with this id to end, as a killed one soon does.
+#[cfg(target_os = "linux")]
+pub fn wait_until_gone(id: &str) {
+    let (pause, status) = (Duration::from_millis(10), format!("/proc/{}/status", id.trim()));
+    let is_running = || fs::read_to_string(&status).is_ok_and(|text| !text.contains("(zombie)"));
+    for _ in 0..PATIENCE.div_duration_f64(pause) as u32 {
+        if !is_running() {
+            return;
+        }
+        thread::sleep(pause);
+    }
+    panic!("process {id} is still running");
 }

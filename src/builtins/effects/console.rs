@@ -51,7 +51,7 @@ fn print_and_keep(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 }
 
 fn remaining_lines(context: &Context) -> Attempt {
-    into_list(Input::from(read_all(context, STANDARD_STREAM)?).lines()?.texts())
+    into_list(Input::whole(context, STANDARD_STREAM)?.lines()?.texts())
 }
 
 fn for_line(context: &mut Context, arguments: &mut [Value]) -> Outcome {

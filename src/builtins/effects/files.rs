@@ -103,11 +103,11 @@ fn read_buffer(_: &mut Context, arguments: &mut [Value]) -> Outcome {
 }
 
 fn read_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| into_list(Input::from(file_text(context, &arguments[0])?).lines()?.texts()))
+    attempt(|| into_list(Input::file(context, arguments[0].text()?).lines()?.texts()))
 }
 
 fn lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| into_list(Input::from(read_all(context, arguments[0].text()?)?).lines()?.texts()))
+    attempt(|| into_list(Input::whole(context, arguments[0].text()?)?.lines()?.texts()))
 }
 
 fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
@@ -116,8 +116,8 @@ fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 }
 
 fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let results = file_text(context, &arguments[0]).and_then(|text| {
-        let values = formats::json_lines(Input::from(text).lines()?);
+    let results = Input::file(context, arguments[0].text()?).lines().and_then(|lines| {
+        let values = formats::json_lines(lines);
         into_list(Box::new(values.map(|value| Ok(attempt(|| value)?))))
     });
     results.map_err(|failure| failure.about(&arguments[0]).into_fault())
@@ -125,7 +125,7 @@ fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let path = arguments[0].text()?;
-    attempt(|| into_list(formats::rows(read_all(context, path)?.into(), Format::of_path(path))?))
+    attempt(|| into_list(formats::rows(Input::whole(context, path)?, Format::of_path(path))?))
 }
 
 fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {

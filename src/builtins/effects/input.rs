@@ -9,7 +9,7 @@ use super::failure::{Attempt, Failure};
 use crate::builtins::Context;
 use crate::diagnostic::Code;
 use crate::host::{Amount, Blocks, FileKind, Host, first_line};
-use crate::value::{Fault, Outcome, Value, check_size};
+use crate::value::{Fault, Outcome, Value, check_size, checkpoint};
 
 /// The path that means standard input or output to the script library.
 pub const STANDARD_STREAM: &str = "-";
@@ -45,8 +45,20 @@ impl Input {
     pub fn streamed(context: &Context, path: &str) -> Self {
         match path {
             STANDARD_STREAM => Input::Stdin(context.host.clone()),
-            _ => Input::File(context.host.clone(), path.into()),
+            _ => Input::file(context, path),
         }
+    }
+
+    /// The same, for a reader that will take all of it.
+    pub fn whole(context: &Context, path: &str) -> Attempt<Self> {
+        match path {
+            STANDARD_STREAM => read_all(context, path).map(Input::from),
+            _ => Ok(Input::file(context, path)),
+        }
+    }
+
+    pub fn file(context: &Context, path: &str) -> Self {
+        Input::File(context.host.clone(), path.into())
     }
 
     pub fn blocks(&self) -> Attempt<Blocks> {
@@ -84,7 +96,7 @@ fn text_blocks(text: Rc<String>) -> Blocks {
         let cut = rest.floor_char_boundary(BLOCK_BYTES);
         let block = &rest[..cut + first_line(&rest[cut..]).1];
         start += block.len();
-        (!block.is_empty()).then(|| Ok(Ok(block.to_owned())))
+        (!block.is_empty()).then(|| checkpoint().map(|()| Ok(block.to_owned())))
     }))
 }
 
@@ -142,7 +154,10 @@ impl Lines {
 pub fn into_list(items: Items) -> Attempt {
     let mut list = Vec::new();
     for item in items {
-        check_size(list.len() + 1, size_of::<Value>())?;
+        if list.len() == list.capacity() {
+            check_size(list.len() + 1, size_of::<Value>())?;
+        }
+        checkpoint()?;
         list.push(item?);
     }
     Ok(list.into())

@@ -2,7 +2,7 @@
 
 use crate::builtins::Context;
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value, Variant, View};
+use crate::value::{Fault, Outcome, Value, Variant, View, is_stopping};
 
 /// What a pattern or a walk asks of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ pub fn has_tag(_: &mut Context, args: &mut [Value]) -> Outcome {
 /// The items of text, a map or a record, as a list.
 fn listed(value: &Value) -> Option<Value> {
     match value.as_text() {
-        Some(text) => Some(text.chars().collect()),
+        Some(text) => Some(text.chars().take_while(|_| !is_stopping()).collect()),
         None => Some(
             value
                 .entries()?

@@ -1,19 +1,25 @@
-//! Building results that must stay within the size limit of one value.
+//! Building results that must stay within the limits on one value and on a run.
 
-use crate::limits;
-use crate::value::{Outcome, Value, check_size};
+use crate::value::{Outcome, Value, check_size, checkpoint};
 
 /// Refuses a list, or a list of lists, that would hold too many items.
 pub fn check_items(count: usize) -> Outcome<()> {
     check_size(count, size_of::<Value>())
 }
 
+/// Each item may take time and memory to make, so the limits are looked at along the way.
 pub fn list_of(items: impl Iterator<Item = impl Into<Value>>) -> Outcome {
-    check_items(items.size_hint().0)?;
-    let most = limits::VALUE_BYTES / size_of::<Value>();
-    let items: Vec<Value> = items.take(most + 1).map(Into::into).collect();
-    check_items(items.len())?;
-    Ok(items.into())
+    let expected = items.size_hint().0;
+    check_items(expected)?;
+    let mut list = Vec::with_capacity(expected);
+    for item in items {
+        if list.len() == list.capacity() {
+            check_items(list.len() + 1)?;
+        }
+        checkpoint()?;
+        list.push(item.into());
+    }
+    Ok(list.into())
 }
 
 pub fn concatenated(lists: &[&[Value]]) -> Outcome {

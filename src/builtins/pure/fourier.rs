@@ -6,7 +6,7 @@ use super::bounded::{check_items, list_of};
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context};
-use crate::value::{Outcome, Value};
+use crate::value::{Outcome, Value, checkpoint};
 
 pub static ROWS: &[Builtin] = &[
     open("cabs", &[native("z:L n>n", modulus)])
@@ -88,6 +88,7 @@ fn transform(mut points: Vec<Complex>, turn: f64) -> Outcome<Vec<Complex>> {
     let angles = (0..size / 2).map(|index| turn * index as f64 / size as f64);
     let roots: Vec<_> = angles.map(|angle| Complex { re: angle.cos(), im: angle.sin() }).collect();
     for half in (0..size.ilog2()).map(|level| 1 << level) {
+        checkpoint()?;
         for block in points.chunks_mut(2 * half) {
             let (evens, odds) = block.split_at_mut(half);
             let roots = roots.iter().step_by(size / (2 * half));
@@ -109,6 +110,7 @@ fn convolve(_: &mut Context, args: &mut [Value]) -> Outcome {
     }
     let mut sums = vec![0.0; a.len() + b.len() - 1];
     for (shift, factor) in a.iter().enumerate() {
+        checkpoint()?;
         sums[shift..].iter_mut().zip(&b).for_each(|(sum, number)| *sum += factor * number);
     }
     list_of(sums.into_iter())

@@ -1,9 +1,10 @@
 //! Maps. Whatever reads or changes a map does the same for a record.
 
+use super::bounded::list_of;
 use super::reshaping::pair;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
-use crate::value::{Fault, Map, Outcome, Value, View};
+use crate::value::{Fault, Map, Outcome, Value, View, checkpoint};
 
 const GET: &str = "map:M k v key:k>O v";
 const GET_OR: &str = "map:M k v key:k default:v>v";
@@ -159,7 +160,7 @@ fn delete(args: &mut [Value], rule: impl KeyRule) -> Outcome {
 /// What `item` makes of each key and its value, in key order.
 fn listed(map: &Value, item: impl Fn(&Value, &Value) -> Value) -> Outcome {
     let entries = map.entries().ok_or_else(|| not_a_map(map))?;
-    Ok(entries.into_iter().map(|(key, value)| item(key, value)).collect())
+    list_of(entries.into_iter().map(|(key, value)| item(key, value)))
 }
 
 fn pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
@@ -168,6 +169,7 @@ fn pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 fn from_pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
     let entry = |item: &Value| {
+        checkpoint()?;
         let [key, value] = item.pair()?;
         Ok((key_of(key, exact_key)?, value.clone()))
     };
@@ -177,6 +179,7 @@ fn from_pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
 fn tally(list: &Value, rule: impl KeyRule) -> Outcome {
     let mut counts = Map::default();
     for item in list.list()? {
+        checkpoint()?;
         let count = counts.entry(&key_of(item, &rule)?);
         *count = (count.as_number().unwrap_or(0.0) + 1.0).into();
     }
@@ -186,6 +189,7 @@ fn tally(list: &Value, rule: impl KeyRule) -> Outcome {
 fn group(args: &mut [Value], rule: impl KeyRule) -> Outcome {
     let mut groups = Map::default();
     for (item, key) in args[0].take_items()?.into_iter().zip(args[1].list()?) {
+        checkpoint()?;
         let group = groups.entry(&key_of(key, &rule)?);
         match group.unique_list() {
             Some(members) => members.push(item)?,

@@ -2,7 +2,7 @@
 
 use super::bounded::check_items;
 use crate::builtins::argument::check_same_length;
-use crate::value::{Fault, Outcome, Value};
+use crate::value::{Fault, Outcome, Value, checkpoint};
 
 /// The rows of a list of lists, and the one width that they must all have.
 pub fn grid(value: &Value) -> Outcome<(Vec<&[Value]>, usize)> {
@@ -59,6 +59,7 @@ impl Matrix {
         let mut rows = vec![vec![0.0; other.width]; self.height()];
         // Whole rows are scaled and added, which reads memory in order.
         for (sums, factors) in rows.iter_mut().zip(&self.rows) {
+            checkpoint()?;
             for (factor, row) in factors.iter().zip(&other.rows) {
                 sums.iter_mut().zip(row).for_each(|(sum, cell)| *sum += factor * cell);
             }
@@ -81,9 +82,11 @@ impl Matrix {
             return Err(Fault::argument(format!("expected a square matrix, got {}", self.shape())));
         }
         let rounding = 16.0 * size as f64 * f64::EPSILON;
+        check_items(size * size)?;
         let mut errors = vec![vec![0.0; size]; size];
         let mut lu = Factors { rows: self.rows, origins: (0..size).collect(), sign: 1.0 };
         for step in 0..size {
+            checkpoint()?;
             lu.raise_largest(step);
             let (done, below) = lu.rows.split_at_mut(step + 1);
             let pivot = &done[step];
@@ -139,6 +142,7 @@ impl Factors {
     /// The vector that the matrix takes to `target`.
     pub fn solve(&self, target: &[f64]) -> Outcome<Vec<f64>> {
         check_same_length(self.rows.len(), target.len())?;
+        checkpoint()?;
         let less = |start: f64, cells: &[f64], known: &[f64]| {
             cells.iter().zip(known).fold(start, |rest, (cell, known)| rest - cell * known)
         };

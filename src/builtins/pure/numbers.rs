@@ -34,6 +34,9 @@ pub static ROWS: &[Builtin] = &[
     open("fmod", &[native("a:n b:n>n", fmod)])
         .doc("The remainder of `a` divided by `b`, with the sign of `b`.")
         .example("fmod -7 3", "2"),
+    open("div", &[native("a:n b:n>n", whole_quotient)])
+        .doc("`a` divided by `b`, rounded down; `fmod` gives what is left.")
+        .example("[(div 7 2) (div -7 2)]", "[3, -4]"),
     reserved("pow", &[native("base:n exp:n>n", |_, args| binary(args, f64::powf))])
         .doc("`base` to the power of `exp`.")
         .example("pow 2 10", "1024"),
@@ -103,6 +106,13 @@ fn remainder(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 fn fmod(_: &mut Context, args: &mut [Value]) -> Outcome {
     floored_remainder(args[0].number()?, args[1].number()?).map(Value::from)
+}
+
+/// Flooring `a / b` could disagree with the remainder, where the quotient rounds up to a whole number.
+fn whole_quotient(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let (a, b) = (args[0].number()?, args[1].number()?);
+    let rest = floored_remainder(a, b)?;
+    Ok(if rest.is_finite() { ((a - rest) / b).round() } else { (a / b).floor() }.into())
 }
 
 fn truncated_remainder(a: f64, b: f64) -> Outcome<f64> {

@@ -5,12 +5,12 @@ use regex::{Captures, Regex};
 use super::bounded::{append, concatenated, list_of};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Run, Step, Walk};
-use crate::value::{Fault, Outcome, Value};
+use crate::value::{Fault, Outcome, Value, checkpoint};
 
 const FLAT: &str = "pat:t text:t>L t";
+const WITH_TEMPLATE: &str = "pat:t to:t text:t>t";
 const NESTED: &str = "pat:t text:t>L (L t)";
 
-const WITH_TEMPLATE: Form = native("pat:t to:t text:t>t", substitute);
 const WITH_FUNCTION: Form = Form {
     signature: "pat:t f:F _ _ text:t>t",
     run: Run::Walk(Walk { step: Step::Collect, items: Some(subjects), finish: Some(splice) }),
@@ -39,11 +39,14 @@ pub static ROWS: &[Builtin] = &[
     open("rgxall-multi", &[native("pat:L t text:t>L t", singles_of_each)])
         .doc("What `rgxall1` gives for each pattern in turn, as one list.")
         .example(r#"rgxall-multi ["\d" "[a-z]"] "a1b2""#, "[1, 2, a, b]"),
-    reserved("rgxsub", &[WITH_TEMPLATE])
+    open("rgxsplit", &[native(FLAT, split)])
+        .doc("The pieces between the matches, empty ones too. Groups are not kept.")
+        .example(r#"rgxsplit "[,;] *" "a, b;c""#, "[a, b, c]"),
+    reserved("rgxsub", &[native(WITH_TEMPLATE, substitute)])
         .aliases(&["regex_sub"])
         .doc("Replaces every match with `to`, in which `$1`, `${1}` and `$name` are groups and `$$` is `$`.")
         .example(r#"rgxsub "(\w+)@(\w+)" "$2:$1" "ann@home""#, "home:ann"),
-    script("rgxsub", &[WITH_FUNCTION, WITH_TEMPLATE])
+    script("rgxsub", &[WITH_FUNCTION, native(WITH_TEMPLATE, substitute_strictly)])
         .aliases(&["regex_sub"])
         .doc("Replaces every match with `to`, or with what `f` gives for its groups (the match, if none).")
         .example(r#"rgxsub '\d+'{num _+1}"v9""#, "v10"),
@@ -102,10 +105,16 @@ fn singles_of_each(context: &mut Context, args: &mut [Value]) -> Outcome {
     concatenated(&found.iter().filter_map(Value::as_list).collect::<Vec<_>>())
 }
 
+fn split(context: &mut Context, args: &mut [Value]) -> Outcome {
+    list_of(context.regex(&args[0])?.split(args[1].text()?))
+}
+
 /// A part of a replacement.
 enum Piece<'a> {
     Text(&'a str),
     Group(usize),
+    /// The name or number of a group that the pattern lacks.
+    Unknown(&'a str),
 }
 
 /// Reads a replacement. Unlike in the `regex` crate, a group's number ends at its last digit.
@@ -116,7 +125,8 @@ fn pieces<'a>(template: &'a str, regex: &Regex) -> Vec<Piece<'a>> {
         pieces.push(Piece::Text(text));
         if let Some((name, later)) = group_reference(after) {
             let by_name = || regex.capture_names().position(|known| known == Some(name));
-            pieces.extend(name.parse().ok().or_else(by_name).map(Piece::Group));
+            let index = name.parse().ok().or_else(by_name).filter(|&at| at <= group_count(regex));
+            pieces.push(index.map_or(Piece::Unknown(name), Piece::Group));
             rest = later;
         } else {
             pieces.push(Piece::Text("$"));
@@ -148,6 +158,7 @@ fn replaced<'a, T>(
     let (mut out, mut copied) = (String::with_capacity(text.len()), 0);
     for (found, detail) in matches {
         append(&mut out, &text[copied..found.start()])?;
+        checkpoint()?;
         insert(&mut out, detail)?;
         copied = found.end();
     }
@@ -165,9 +176,32 @@ fn substitute(context: &mut Context, args: &mut [Value]) -> Outcome {
     replaced(text, matches, |out, found| {
         pieces.iter().try_for_each(|piece| match *piece {
             Piece::Text(text) => append(out, text),
+            Piece::Unknown(_) => Ok(()),
             Piece::Group(index) => append(out, found.get(index).map_or("", |group| group.as_str())),
         })
     })
+}
+
+/// A script's replacement may not hold what would silently give the wrong text.
+fn substitute_strictly(context: &mut Context, args: &mut [Value]) -> Outcome {
+    let (regex, template) = (context.regex(&args[0])?, args[1].text()?);
+    let is_group = |after: &str| matches!(after.bytes().next(), Some(digit @ b'1'..=b'9') if usize::from(digit - b'0') <= group_count(regex));
+    for piece in pieces(template, regex) {
+        match piece {
+            Piece::Unknown(name) => {
+                let fault = Fault::argument(format!("the pattern has no group `{name}`"));
+                return Err(fault.suggest("write `$$` for a dollar sign"));
+            }
+            Piece::Text(text) if text.split('\\').skip(1).any(is_group) => {
+                let fault = Fault::argument("a backslash and a digit do not name a group");
+                return Err(
+                    fault.suggest("write `$1`; for a plain backslash there, pass a function")
+                );
+            }
+            _ => {}
+        }
+    }
+    substitute(context, args)
 }
 
 /// What the function of `rgxsub` is given, match by match.

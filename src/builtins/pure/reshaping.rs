@@ -5,9 +5,9 @@ use std::iter::repeat_n;
 use super::bounded::{check_items, concatenated, list_of};
 use super::matrix::grid;
 use crate::builtins::argument::check_same_length;
-use crate::builtins::row::{native, open, reserved};
+use crate::builtins::row::{keyed, native, open, reserved};
 use crate::builtins::{Builtin, Context, Form};
-use crate::value::{Outcome, Value};
+use crate::value::{Equality, Outcome, Value};
 
 const CUT: &str = "size:n list:L a>L (L a)";
 
@@ -33,6 +33,15 @@ pub static ROWS: &[Builtin] = &[
     reserved("window", &[native(CUT, |_, args| windows(&args[1], args[0].positive_size()?))])
         .doc("Every run of `size` neighbours.")
         .example("window 2 [1 2 3]", "[[1, 2], [2, 3]]"),
+    open(
+        "runs",
+        &[
+            native("list:L a>L (L a)", |_, args| runs(&args[0], &args[0])),
+            keyed("f:F a _ list:L a>L (L a)", |_, args| runs(&args[0], &args[1])),
+        ],
+    )
+    .doc("The list cut wherever an item, or the key that `f` gives, differs from the one before.")
+    .example("runs [1 1 2 1]", "[[1, 1], [2], [1]]"),
     open("where", &[native("tests:L b yes:L a no:L a>L a", choose)])
         .doc("At each index, the item of `yes` if the test is true and that of `no` if not.")
         .example("where [true false] [1 2] [8 9]", "[1, 9]"),
@@ -73,26 +82,26 @@ pub fn end_to_end(lists: &Value) -> Outcome {
 }
 
 fn zip(_: &mut Context, args: &mut [Value]) -> Outcome {
-    Ok(args[0]
-        .list()?
-        .iter()
-        .zip(args[1].list()?)
-        .map(|(a, b)| pair(a.clone(), b.clone()))
-        .collect())
+    list_of(args[0].list()?.iter().zip(args[1].list()?).map(|(a, b)| pair(a.clone(), b.clone())))
 }
 
 fn enumerate(_: &mut Context, args: &mut [Value]) -> Outcome {
-    Ok(args[0].list()?.iter().enumerate().map(|(index, item)| pair(index, item.clone())).collect())
+    list_of(args[0].list()?.iter().enumerate().map(|(index, item)| pair(index, item.clone())))
 }
 
 fn chunks(_: &mut Context, args: &mut [Value]) -> Outcome {
-    Ok(args[1].list()?.chunks(args[0].positive_size()?).map(<[Value]>::to_vec).collect())
+    list_of(args[1].list()?.chunks(args[0].positive_size()?).map(<[Value]>::to_vec))
 }
 
 pub fn windows(list: &Value, size: usize) -> Outcome {
     let count = list.list()?.windows(size).len();
-    check_items(count * size)?;
-    Ok((0..count).map(|start| list.clone().sublist(start..start + size)).collect())
+    list_of((0..count).map(|start| list.clone().sublist(start..start + size)))
+}
+
+fn runs(list: &Value, keys: &Value) -> Outcome {
+    let mut items = list.list()?.iter().cloned();
+    let runs = keys.list()?.chunk_by(|a, b| a.equals(b, Equality::Loose));
+    list_of(runs.map(|run| Value::from_iter(items.by_ref().take(run.len()))))
 }
 
 fn choose(_: &mut Context, args: &mut [Value]) -> Outcome {
@@ -105,9 +114,7 @@ fn choose(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 fn transpose(_: &mut Context, args: &mut [Value]) -> Outcome {
     let (rows, width) = grid(&args[0])?;
-    Ok((0..width)
-        .map(|index| Value::from_iter(rows.iter().map(|row| row[index].clone())))
-        .collect())
+    list_of((0..width).map(|index| Value::from_iter(rows.iter().map(|row| row[index].clone()))))
 }
 
 fn side_by_side(_: &mut Context, args: &mut [Value]) -> Outcome {

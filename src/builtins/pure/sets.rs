@@ -4,9 +4,9 @@ use foldhash::{HashMap, HashSet};
 
 use super::bounded::list_of;
 use super::lists::not_a_sequence;
-use crate::builtins::row::{keyed, native, reserved, script};
+use crate::builtins::row::{keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context};
-use crate::value::{Equality, Fault, Hashed, Outcome, Value, View};
+use crate::value::{Equality, Fault, Hashed, Outcome, Value, View, checkpoint};
 
 const OF_LIST: &str = "coll:L a>L a";
 const OF_TEXT: &str = "coll:t>t";
@@ -24,6 +24,9 @@ pub static ROWS: &[Builtin] = &[
     reserved("uniqby", &[keyed("f:F a _ list:L a>L a", unique_by_key)])
         .doc("The first item with each key that `f` gives.")
         .example("uniqby abs [2 -2 -1 1]", "[2, -1]"),
+    open("without", &[native(FILTERED, without)])
+        .doc("The items of `a` that are not in `b`, in their order and with their repeats.")
+        .example("without [10 2 9 10] [2]", "[10, 9, 10]"),
     reserved("setunion", &[native("a:L a b:L a>L a", union)])
         .doc("The bools, numbers and texts in either list, once each, in the order of their text.")
         .example("setunion [9 1] [10 1]", "[1, 10, 9]"),
@@ -45,7 +48,7 @@ fn loosely_unique(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 fn unique(sequence: &Value, equality: Equality) -> Outcome {
     match sequence.view() {
-        View::List(items) => Ok(first_of_each_key(items, items, equality)),
+        View::List(items) => first_of_each_key(items, items, equality),
         View::Text(text) => {
             let mut seen = HashSet::default();
             Ok(text.chars().filter(|&character| seen.insert(character)).collect::<String>().into())
@@ -57,14 +60,25 @@ fn unique(sequence: &Value, equality: Equality) -> Outcome {
 fn unique_by_key(_: &mut Context, args: &mut [Value]) -> Outcome {
     let keys = args[1].list()?;
     keys.iter().filter(|key| key.as_number().is_none()).try_for_each(Value::check_key)?;
-    Ok(first_of_each_key(args[0].list()?, keys, Equality::Strict))
+    first_of_each_key(args[0].list()?, keys, Equality::Strict)
 }
 
-fn first_of_each_key(items: &[Value], keys: &[Value], equality: Equality) -> Value {
+/// A value with a NaN in it equals nothing, and in a set all such would pile up under one hash.
+fn has_an_equal(value: &Value, equality: Equality) -> bool {
+    value.equals(value, equality)
+}
+
+fn first_of_each_key(items: &[Value], keys: &[Value], equality: Equality) -> Outcome {
     let mut seen = HashSet::default();
-    // Keys with a NaN in them equal nothing, and would all pile up under one hash.
-    let mut is_new = |key| !Value::equals(key, key, equality) || seen.insert(Hashed(key, equality));
-    items.iter().zip(keys).filter(|(_, key)| is_new(*key)).map(|(item, _)| item.clone()).collect()
+    let mut is_new = |key| !has_an_equal(key, equality) || seen.insert(Hashed(key, equality));
+    list_of(items.iter().zip(keys).filter(|(_, key)| is_new(*key)).map(|(item, _)| item.clone()))
+}
+
+fn without(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let member = |item| Hashed(item, Equality::Loose);
+    let unwanted = args[1].list()?.iter().filter(|item| has_an_equal(item, Equality::Loose));
+    let unwanted: HashSet<_> = unwanted.map(member).collect();
+    list_of(args[0].list()?.iter().filter(|item| !unwanted.contains(&member(item))).cloned())
 }
 
 /// What identifies a member of a set and gives its place: its kind, then its text.
@@ -82,7 +96,7 @@ fn members(list: &Value) -> Outcome<HashMap<Member<'_>, &Value>> {
         View::Text(text) => Ok((Member::Text(text), item)),
         _ => Err(Fault::expected("a bool, a number or text", item)),
     };
-    list.list()?.iter().map(member).collect()
+    list.list()?.iter().map(|item| checkpoint().and_then(|()| member(item))).collect()
 }
 
 fn in_order(members: HashMap<Member, &Value>) -> Outcome {

@@ -1,13 +1,14 @@
 //! Sorting, and finding the least and the greatest.
 
 use std::cmp::Ordering;
+use std::hint::black_box;
 
 use super::lists::not_a_sequence;
 use super::numbers::binary;
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic};
-use crate::value::{Fault, Outcome, Value};
+use crate::value::{Budget, Fault, Outcome, Value, check_size, checkpoint};
 
 /// The direction of a sort, as a parameter of the functions below: `UP` puts the least first.
 const UP: bool = false;
@@ -131,12 +132,18 @@ fn text_code<const DESCENDING: bool>(text: &Value) -> u64 {
 /// The indices of the keys in sorted order, equal keys keeping theirs. Most comparisons are of integer
 /// codes that lie side by side, and never reach the keys.
 fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize>> {
+    check_size(keys.len(), size_of::<(u64, usize)>())?;
     let coded = |code: fn(&Value) -> u64| keys.iter().map(code).zip(0..).collect::<Vec<_>>();
     let indices = |entries: Vec<(u64, usize)>| entries.into_iter().map(|entry| entry.1).collect();
     if keys.iter().all(is_number) {
         let mut entries = coded(number_code::<DESCENDING>);
         entries.sort_unstable_by_key(|&(code, index)| u128::from(code) << 64 | index as u128);
         return Ok(indices(entries));
+    }
+    // A sort cannot be stopped, so it starts only on keys that there was time to read through.
+    if Budget::is_in_force() {
+        black_box(keys.iter().map(Value::content_hash).max());
+        checkpoint()?;
     }
     let all_text = keys.iter().all(Value::is_text);
     let mut entries = coded(text_code::<DESCENDING>);

@@ -1,6 +1,7 @@
 //! Text. Positions and widths count characters.
 
 use std::borrow::Cow;
+use std::ptr;
 
 use super::bounded::{append, append_copies, list_of, text_of};
 use crate::builtins::row::{fast, native, open, reserved, script};
@@ -105,8 +106,24 @@ fn split_or_characters(context: &mut Context, args: &mut [Value]) -> Outcome {
     if args[1].text()?.is_empty() { characters(context, args) } else { split(context, args) }
 }
 
-fn characters(_: &mut Context, args: &mut [Value]) -> Outcome {
-    list_of(args[0].text()?.chars())
+/// A loop may well ask for the characters of one long text on each turn, so the second asking is kept.
+fn characters(context: &mut Context, args: &mut [Value]) -> Outcome {
+    const WORTH_KEEPING: usize = 256;
+    let text = args[0].text()?;
+    let list = || list_of(text.chars());
+    match &mut context.last_characters {
+        _ if text.len() < WORTH_KEEPING => list(),
+        (known, kept) if known.as_text().is_some_and(|known| ptr::eq(known, text)) => {
+            if kept.is_nil() {
+                *kept = list()?;
+            }
+            Ok(kept.clone())
+        }
+        last => {
+            *last = (args[0].clone(), Value::NIL);
+            list()
+        }
+    }
 }
 
 fn join_texts(context: &mut Context, args: &mut [Value]) -> Outcome {

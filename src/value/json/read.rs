@@ -9,7 +9,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visi
 
 use crate::limits;
 use crate::stack::descend;
-use crate::value::{Shape, ShapeKind, Value};
+use crate::value::{Shape, ShapeKind, Value, is_stopping};
 
 /// Ends each key in a run of keys. UTF-8 never uses it.
 const KEY_END: u8 = 0xFF;
@@ -71,7 +71,7 @@ impl Shapes {
         let mut seen = HashSet::default();
         let distinct = names(keys).filter(|name| seen.insert(*name));
         let shape = Shape::new(ShapeKind::Json, distinct.map(name_value));
-        if keys.len() <= REMEMBERED_KEY_BYTES {
+        if keys.len() <= REMEMBERED_KEY_BYTES && !is_stopping() {
             if self.key_bytes + keys.len() > REMEMBERED_KEY_BYTES {
                 *self = Shapes::default();
             }
@@ -88,6 +88,12 @@ impl Parser {
         self.values.shrink_to(KEPT_ROOM);
         self.keys.clear();
         self.keys.shrink_to(KEPT_ROOM);
+    }
+
+    #[inline]
+    fn push<E: Error>(&mut self, value: Value) -> Result<(), E> {
+        self.values.push(value);
+        if is_stopping() { Err(E::custom("the run was stopped")) } else { Ok(()) }
     }
 
     #[inline]
@@ -171,7 +177,7 @@ impl<'de> Visitor<'de> for &mut Parser {
         let first = self.values.len();
         self.nested(|parser| {
             while let Some(item) = items.next_element_seed(&mut *parser)? {
-                parser.values.push(item);
+                parser.push(item)?;
             }
             Ok(())
         })?;
@@ -183,7 +189,7 @@ impl<'de> Visitor<'de> for &mut Parser {
         self.nested(|parser| {
             while members.next_key_seed(Key(&mut parser.keys))?.is_some() {
                 let value = members.next_value_seed(&mut *parser)?;
-                parser.values.push(value);
+                parser.push(value)?;
             }
             Ok(())
         })?;
