@@ -63,12 +63,8 @@ fn endless_programs_run_out_of_time_on_every_engine() {
 
 #[test]
 fn waiting_and_long_builtins_run_out_of_time() {
-    let server = Server::new(never_reply);
-    let url = server.url("/");
     let scripts = [
         "sleep 1e9",
-        &format!("get \"{url}\""),
-        &format!("get-many([\"{url}\"]*30)"),
         "xs=ones 300000;convolve xs xs",
         "m=rep 1500(ones 1500);matmul m m",
         &format!("{VAST}a==b"),
@@ -80,6 +76,16 @@ fn waiting_and_long_builtins_run_out_of_time() {
         &format!("{VAST}jdmp a"),
     ];
     all_stop(brief(), &[Engine::Default], Code::R016, &scripts);
+}
+
+/// A fault with a place in the program shows that the call itself gave up.
+#[test]
+fn a_request_runs_out_of_time() {
+    let server = Server::new(never_reply);
+    for script in ["get args[0]", "get-many(args*30)"] {
+        let ran = Folder::new().ilo(&["--max-runtime=1", script, &server.url("/")]);
+        assert!(ran.err.contains("ILO-R016") && ran.err.contains("\"line\":1"), "{ran:?}");
+    }
 }
 
 #[test]
