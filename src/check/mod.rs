@@ -8,7 +8,7 @@ pub mod types;
 
 use std::path::Path;
 
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::host::Host;
 use crate::limits;
 use crate::syntax::ast::Module;
@@ -18,11 +18,13 @@ pub use imports::Import;
 pub struct Options {
     /// How deep the source may nest.
     pub max_depth: usize,
+    /// A script may declare a `main` that it never calls, as an entry at a prompt does.
+    pub allows_idle_main: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { max_depth: limits::NESTING }
+        Options { max_depth: limits::NESTING, allows_idle_main: false }
     }
 }
 
@@ -45,6 +47,7 @@ pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Option
         imports::load(text, path, host, options);
     let declarations = declarations::Declarations::collect(&units, &mut diagnostics);
     let program = lower::lower(&units, &declarations, &sources, &mut diagnostics);
+    diagnostics.retain(|found| !(options.allows_idle_main && found.code == Code::P102));
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.dedup_by(|a, b| a.code == b.code && a.span == b.span && a.message == b.message);
     let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);

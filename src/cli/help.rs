@@ -31,7 +31,7 @@ impl Help {
         let command = subcommand(&name);
         match (manual::page(&name), command) {
             (Ok(page), Some(command)) => {
-                say(format!("{page}\n\nThe command: ilo {command} --help"))
+                say(format!("{page}\n\nFor the command's flags: ilo {command} --help"))
             }
             (Ok(page), None) => say(page),
             (Err(_), Some(command)) => super::run_subcommand(command, vec!["--help".to_owned()]),

@@ -12,9 +12,12 @@ mod execute;
 mod explain;
 mod graph;
 mod help;
+mod lsp;
+mod repl;
 mod run;
 mod sandbox;
 mod serv;
+mod skill;
 mod source;
 mod test;
 mod version;
@@ -47,6 +50,8 @@ enum Command {
     Check(check::Check),
     /// Run the `-- run:` lines of programs and compare what they print
     Test(test::Test),
+    /// Try ilo at a prompt
+    Repl(repl::Repl),
     /// Answer JSON requests, one a line, on standard input
     Serv(serv::Serv),
     /// Show which functions call which
@@ -55,6 +60,10 @@ enum Command {
     Explain(explain::Explain),
     /// Show this page, the guide, the language, a builtin or a topic
     Help(help::Help),
+    /// Give the manual as Agent Skills
+    Skill(skill::Skill),
+    /// Serve an editor, over the Language Server Protocol
+    Lsp(lsp::Lsp),
     /// Write a shell's completion script
     Completions(completions::Completions),
     /// Show the version
@@ -72,6 +81,9 @@ impl Command {
             Command::Check(command) => command.run(common),
             Command::Test(command) => command.run(common),
             Command::Serv(command) => command.run(common),
+            Command::Repl(command) => command.run(common),
+            Command::Skill(command) => command.run(common),
+            Command::Lsp(command) => command.run(common),
             Command::Graph(command) => command.run(common),
             Command::Completions(command) => command.run(),
             Command::Explain(command) => command.run(common),

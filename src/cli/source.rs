@@ -57,9 +57,7 @@ impl Source {
             return Err(refused(&"it is not saved as UTF-8, or has just been changed"));
         };
         let line_end = if self.text.contains("\r\n") { "\r\n" } else { "\n" };
-        let text = mark.to_owned() + &text.replace('\n', line_end);
-        let written = host.write(path, &text, WriteMode::Replace);
-        written.map_err(|fault| refused(&fault.0.message))?.map_err(|error| refused(&error))
+        write(path, &(mark.to_owned() + &text.replace('\n', line_end)), host)
     }
 
     pub fn check(self, host: &dyn Host, common: &Common) -> Checked {
@@ -83,6 +81,13 @@ impl Source {
         common.show(shown, &checked.sources);
         if checked.program.is_some() { Ok(checked) } else { Err(Stop::Rejected) }
     }
+}
+
+/// Leaves a file with all of the new text or all of the old.
+pub fn write(path: &Path, text: &str, host: &dyn Host) -> Done {
+    let refused = |cause: &dyn Display| Stop::cannot("write", path.display(), cause);
+    let written = host.write(path, text, WriteMode::Replace);
+    written.map_err(|fault| refused(&fault.0.message))?.map_err(|error| refused(&error))
 }
 
 /// Reads one byte past the limit at most, which is enough for the verifier to refuse it.

@@ -25,6 +25,13 @@ pub struct Layout {
     pub comments: Vec<Span>,
 }
 
+/// Whether a bracket is still open at the end of the source, so that more lines must follow.
+pub fn has_open_bracket(source: &str) -> bool {
+    let chunks = lay_out(source, 0).map_or(Vec::new(), |layout| layout.chunks);
+    let kinds = chunks.iter().flat_map(|chunk| &chunk.tokens).map(|token| token.kind);
+    kinds.clone().filter(|kind| kind.opens()).count() > kinds.filter(|kind| kind.closes()).count()
+}
+
 pub fn lay_out(source: &str, base: usize) -> Parsed<Layout> {
     let mut reader = Reader {
         source,

@@ -13,6 +13,7 @@ mod text;
 mod token;
 mod vocabulary;
 
+pub use layout::has_open_bracket;
 pub use parser::{Draft, parse_signature};
 pub use vocabulary::Vocabulary;
 

@@ -1,5 +1,8 @@
 //! Advice after a run that succeeded: shorter spellings, and forms that are often misread.
 
+use std::cell::LazyCell;
+
+use super::outline::{Outline, Space};
 use crate::builtins;
 use crate::check::Checked;
 use crate::diagnostic::Span;
@@ -10,6 +13,9 @@ use crate::syntax::ast::{
 /// At most one hint of each kind, about the declared functions of the file that was run.
 pub fn hints(checked: &Checked) -> Vec<String> {
     let Some(module) = checked.modules.last() else { return Vec::new() };
+    let outline = LazyCell::new(|| Outline::of(checked));
+    let declares =
+        |name: &str| outline.resolve(checked.modules.len() - 1, Space::Value, name).is_some();
     let mut found: [Option<String>; 4] = Default::default();
     let [alias, equals, pair, lost_error] = &mut found;
     for body in bodies(module) {
@@ -18,7 +24,7 @@ pub fn hints(checked: &Checked) -> Vec<String> {
                 keep_first(lost_error, || dropped_error(statement));
             }
             statement.walk(&mut |expr| {
-                keep_first(alias, || long_name(expr, checked));
+                keep_first(alias, || long_name(expr, declares));
                 keep_first(equals, || double_equals(expr, checked));
                 keep_first(pair, || prefix_pair(expr));
                 true
@@ -39,18 +45,14 @@ fn bodies(module: &Module) -> impl Iterator<Item = &Vec<Expr>> {
     })
 }
 
-fn long_name(expr: &Expr, checked: &Checked) -> Option<String> {
+fn long_name(expr: &Expr, declares: impl Fn(&str) -> bool) -> Option<String> {
     let Name { text, .. } = match &expr.kind {
         ExprKind::Call(call) | ExprKind::Pipe(_, call) if !call.through_variable => &call.callee,
         ExprKind::Reference(name) => name,
         _ => return None,
     };
     let builtin = builtins::named(text).general.filter(|builtin| builtin.name != text)?;
-    let mut items = checked.modules.iter().flat_map(|module| &module.items);
-    let is_declared = items.any(|item| {
-        matches!(&item.kind, ItemKind::Function { name, .. } | ItemKind::Tool { name, .. } if name.text == *text)
-    });
-    (!is_declared).then(|| format!("`{text}` → `{}` (its usual name)", builtin.name))
+    (!declares(text)).then(|| format!("`{text}` → `{}` (its usual name)", builtin.name))
 }
 
 fn double_equals(expr: &Expr, checked: &Checked) -> Option<String> {

@@ -5,18 +5,58 @@ use crate::diagnostic::{Code, closest};
 
 pub const GUIDE: &str = include_str!("../../docs/guide.md");
 
+/// The documents whose `##` sections are the topics.
+const DOCUMENTS: &[&str] = &[GUIDE, include_str!("../../docs/cli.md")];
+
 /// The page with this name, or what to say if there is none.
 pub fn page(name: &str) -> Result<String, String> {
     let page = match name {
         "ai" | "guide" | "lang" => Some(GUIDE.to_owned()),
         "builtins" => Some(builtin_list()),
-        _ => builtin_page(name).or_else(|| find_code(name).map(code_page)),
+        "topics" => Some(topic_list()),
+        _ => builtin_page(name).or_else(|| find_code(name).map(code_page)).or_else(|| topic(name)),
     };
     page.map(|page| page.trim_end().to_owned()).ok_or_else(|| {
-        let near = closest(name, builtins::all().map(|builtin| builtin.name));
+        let topics: Vec<_> = sections().map(|(name, _)| name).collect();
+        let builtins = builtins::all().map(|builtin| builtin.name);
+        let near = closest(name, builtins.chain(topics.iter().map(String::as_str)));
         let near = near.map(|near| format!(" Did you mean `{near}`?")).unwrap_or_default();
         format!("no help for `{name}`.{near} `ilo help topics` lists what there is.")
     })
+}
+
+/// Each section's name, which is its heading in lower case with hyphens, and its text.
+fn sections() -> impl Iterator<Item = (String, &'static str)> {
+    let sections = DOCUMENTS.iter().flat_map(|document| document.split("\n## ").skip(1));
+    sections.map(|text| (topic_name(text.lines().next().unwrap_or_default()), text.trim_end()))
+}
+
+fn topic_name(heading: &str) -> String {
+    let words =
+        heading.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").to_lowercase()
+}
+
+/// The sections with this name or, if there is none, with this word in their names.
+pub fn topic(name: &str) -> Option<String> {
+    let name = topic_name(name);
+    let is_exact = sections().any(|(known, _)| known == name);
+    let is_same_word = |word: &str| word.trim_end_matches('s') == name.trim_end_matches('s');
+    let found = sections().filter(|(known, _)| match is_exact {
+        true => *known == name,
+        false => known.split('-').any(is_same_word),
+    });
+    let texts: Vec<_> = found.map(|(_, text)| format!("## {text}")).collect();
+    (!texts.is_empty()).then(|| texts.join("\n\n"))
+}
+
+fn topic_list() -> String {
+    let names: Vec<_> = sections().map(|(name, _)| name).collect();
+    format!(
+        "ai: the guide\nlang: the whole language\nbuiltins: their names\ntopics: {}\n\
+         Any builtin, error code or command has a page too.",
+        names.join(" ")
+    )
 }
 
 fn builtin_list() -> String {
@@ -36,14 +76,17 @@ pub fn builtin_page(name: &str) -> Option<String> {
 
 fn describe_builtin(builtin: &Builtin) -> String {
     let headers: String = builtin.headers().map(|header| header + "\n").collect();
-    let scope = if builtin.reach == Reach::Script { "In scripts: " } else { "" };
-    let aliases = match builtin.aliases {
-        [] => String::new(),
-        names => format!(" Also named {}.", names.join(", ")),
-    };
     let (example, value) = builtin.example;
-    let example = example.replace('\n', "\n  ");
-    format!("{headers}  {scope}{}{aliases}\n  {example}  -- {value}", builtin.doc)
+    format!("{headers}  {}\n  {}  -- {value}", meaning(builtin), example.replace('\n', "\n  "))
+}
+
+/// What a builtin does, in one line.
+pub fn meaning(builtin: &Builtin) -> String {
+    let scope = if builtin.reach == Reach::Script { "In scripts: " } else { "" };
+    match builtin.aliases {
+        [] => format!("{scope}{}", builtin.doc),
+        names => format!("{scope}{} Also named {}.", builtin.doc, names.join(", ")),
+    }
 }
 
 /// The code that `ILO-T004`, `T004` or `t004` means.

@@ -1,12 +1,16 @@
 //! The tests that run the built binary, as one program so that they are linked once.
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
+mod command_line;
 mod conformance;
 mod costs;
 mod error_codes;
 mod http;
 mod limits;
+mod lsp;
+mod manual;
 mod mutation;
+mod repl;
 mod sandbox;
 mod server;
 mod support;

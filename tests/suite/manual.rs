@@ -1,0 +1,107 @@
+//! The examples and the manual say what the binary does.
+
+use std::process::Command;
+use std::{env, fs};
+
+use crate::support::{Folder, ILO, files_in, finish, project};
+
+const GUIDE_TOKENS: usize = 1800;
+
+#[test]
+fn every_example_passes_its_tests_on_every_engine() {
+    let examples = files_in(&project("examples"), "ilo");
+    for engine in ["vm", "jit", "tree"] {
+        let ran =
+            Folder::new().ilo(&["test", project("examples").to_str().unwrap(), "--engine", engine]);
+        assert_eq!(ran.status, Some(0), "{ran:#?}");
+        for path in examples
+            .iter()
+            .filter(|path| !fs::read_to_string(path).unwrap().contains("engine-skip"))
+        {
+            assert!(ran.out.contains(&format!("PASS  {}", path.display())), "{path:?} has no test");
+        }
+    }
+}
+
+#[test]
+fn the_guide_is_short() {
+    let guide = Folder::new().ilo(&["help", "ai"]).out;
+    assert_eq!(guide, fs::read_to_string(project("docs/guide.md")).unwrap());
+    let tokens = tiktoken_rs::o200k_base().unwrap().encode_ordinary(&guide).len();
+    println!("the guide takes {tokens} tokens");
+    assert!(tokens <= GUIDE_TOKENS, "the guide takes {tokens} tokens");
+}
+
+/// The code blocks of a page that are marked with a language.
+fn blocks(page: &str, language: &str) -> Vec<String> {
+    let text = fs::read_to_string(project(page)).unwrap();
+    let fenced = text.split("```").skip(1).step_by(2);
+    fenced
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .map(str::to_owned)
+        .collect()
+}
+
+#[cfg(unix)]
+#[test]
+fn transcripts_are_true() {
+    let binaries = std::path::Path::new(ILO).parent().unwrap().display();
+    let path = format!("{binaries}:{}", env::var("PATH").unwrap());
+    for page in ["README.md", "docs/cli.md"] {
+        let transcript = format!("\n{}", blocks(page, "console").concat());
+        assert!(transcript.contains("\n$ "), "{page} has no transcript");
+        for exchange in transcript.split("\n$ ").skip(1) {
+            let (line, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
+            let mut shell = Command::new("sh");
+            let ran =
+                finish(shell.args(["-c", line]).current_dir(project("")).env("PATH", &path), "");
+            assert_eq!((ran.out + &ran.err).trim_end(), shown.trim_end(), "{page}: {line}");
+        }
+    }
+}
+
+#[test]
+fn the_documented_test_passes() {
+    let folder = Folder::new();
+    let ran = folder.write("half.ilo", &blocks("docs/cli.md", "ilo")[0]).ilo(&["test", "half.ilo"]);
+    assert!(ran.out.ends_with("2 passed, 0 failed\n"), "{ran:#?}");
+}
+
+#[test]
+fn help_finds_builtins_topics_codes_and_commands() {
+    let help = |name| Folder::new().ilo(&["help", name]);
+    assert!(help("length").out.contains("len coll:L _>n"));
+    assert!(help("arguments").out.contains("## Arguments"));
+    assert!(help("t004").out.starts_with("ILO-T004"));
+    assert!(help("completions").out.contains("Usage: ilo completions"));
+    let missed = help("flatmpa");
+    assert_eq!((missed.status, missed.out.as_str()), (Some(1), ""));
+    assert!(missed.err.contains("Did you mean `flatmap`?"), "{missed:#?}");
+}
+
+#[test]
+fn every_listed_topic_has_a_page() {
+    let folder = Folder::new();
+    let list = folder.ilo(&["help", "topics"]).out;
+    for topic in list.lines().find_map(|line| line.strip_prefix("topics: ")).unwrap().split(' ') {
+        assert!(folder.ilo(&["help", topic]).out.contains("## "), "{topic}");
+    }
+}
+
+#[test]
+fn every_skill_is_a_file_with_front_matter_and_a_body() {
+    let folder = Folder::new();
+    let list: serde_json::Value =
+        serde_json::from_str(&folder.ilo(&["skill", "list", "-j"]).out).unwrap();
+    let skills = list["skills"].as_array().unwrap();
+    assert_eq!(skills.len(), 8);
+    assert_eq!(folder.ilo(&["skill", "install", "mine"]).status, Some(0));
+    for skill in skills {
+        let name = skill["name"].as_str().unwrap();
+        let content = folder.ilo(&["skill", "get", name]).out;
+        assert!(content.starts_with(&format!("---\nname: {name}\ndescription: ")));
+        assert!(content.lines().count() > 6, "{name} is empty");
+        assert_eq!(fs::read_to_string(skill["path"].as_str().unwrap()).unwrap(), content);
+        assert_eq!(folder.read(&format!("mine/{name}/SKILL.md")), Some(content));
+    }
+}
