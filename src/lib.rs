@@ -3,6 +3,7 @@
 pub mod builtins;
 pub mod check;
 pub mod cli;
+mod compile;
 pub mod diagnostic;
 pub mod engine;
 pub mod host;

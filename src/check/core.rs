@@ -2,6 +2,7 @@
 //!
 //! It holds no values, only descriptions of them, so threads can share it.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::types::Type;
@@ -10,7 +11,7 @@ use crate::builtins::primitive::control::Test;
 use crate::builtins::primitive::{Dialect, Operator};
 use crate::builtins::{Intrinsic, Native};
 use crate::diagnostic::Span;
-use crate::value::{ShapeKind, Value};
+use crate::value::{Shape, ShapeKind, Value};
 
 #[derive(Default)]
 pub struct Program {
@@ -285,6 +286,14 @@ impl Program {
 
     pub fn variable(&self, var: Var) -> &Variable {
         &self.variables[var.0 as usize]
+    }
+
+    /// The shapes of its records, for one machine.
+    pub fn make_shapes(&self) -> Vec<Rc<Shape>> {
+        let make = |spec: &ShapeSpec| {
+            Shape::new(spec.kind.clone(), spec.names.iter().map(|name| name.as_str().into()))
+        };
+        self.shapes.iter().map(make).collect()
     }
 
     pub fn entry(&self, name: &str) -> Option<&Entry> {

@@ -4,6 +4,7 @@ mod calls;
 mod faults;
 mod parallel;
 mod tree;
+mod vm;
 
 use std::sync::Arc;
 
@@ -42,9 +43,8 @@ trait Runner {
 impl Machine {
     pub fn new(program: Arc<Program>, engine: Engine, context: Context) -> Self {
         match engine {
-            Engine::Default | Engine::Vm | Engine::Jit | Engine::Tree => {
-                Machine(Box::new(tree::Interpreter::new(program, context)))
-            }
+            Engine::Tree => Machine(Box::new(tree::Interpreter::new(program, context))),
+            _ => Machine(Box::new(vm::Vm::new(program, engine, context))),
         }
     }
 

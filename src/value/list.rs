@@ -36,6 +36,12 @@ impl List {
         unsafe { std::slice::from_raw_parts_mut(self.start, self.len) }
     }
 
+    /// Whether one more item fits with no allocation.
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        matches!(&self.store, Store::Own(items) if items.len() < items.capacity())
+    }
+
     #[inline(always)]
     pub fn push(&mut self, item: Value) -> Outcome<()> {
         match &mut self.store {

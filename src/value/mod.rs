@@ -59,6 +59,20 @@ const MAP: u64 = 0xFFFE << 48;
 const BOXED: u64 = 0xFFFF << 48;
 const PAYLOAD: u64 = (1 << 48) - 1;
 
+/// The largest number that [`Value::as_natural`] gives.
+pub const MAX_NATURAL: u64 = 1 << 53;
+
+/// Rounds towards zero. What it gives for NaN or a number out of range is unspecified, which saves the
+/// tests that `as` makes.
+#[inline(always)]
+pub fn truncate(number: f64) -> i64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE2.
+    return unsafe { std::arch::x86_64::_mm_cvttsd_si64(std::arch::x86_64::_mm_set_sd(number)) };
+    #[cfg(not(target_arch = "x86_64"))]
+    return number as i64;
+}
+
 /// Any ilo value. The marker keeps it on one thread, since its count is not atomic.
 #[repr(transparent)]
 pub struct Value(u64, std::marker::PhantomData<*const ()>);
@@ -111,6 +125,19 @@ impl Value {
     #[inline(always)]
     pub fn as_number(&self) -> Option<f64> {
         (self.0 < IMMEDIATE).then(|| self.as_float())
+    }
+
+    /// The number, if it is whole, not negative, and small enough for every such number to be exact.
+    #[inline(always)]
+    pub fn as_natural(&self) -> Option<u64> {
+        let whole = truncate(self.as_float());
+        ((whole as f64).to_bits() == self.0 && whole as u64 <= MAX_NATURAL).then_some(whole as u64)
+    }
+
+    /// Whether the two are the same bits: equality, if either is nil, a bool or short text.
+    #[inline(always)]
+    pub fn is(&self, other: &Value) -> bool {
+        self.0 == other.0
     }
 
     #[inline(always)]

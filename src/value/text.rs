@@ -145,6 +145,12 @@ impl Value {
         Some(Value::from_bits(SHORT_TEXT | (PAYLOAD & !0xFF) | u64::from(byte)))
     }
 
+    /// The first character of a short text, if it is ASCII.
+    #[inline(always)]
+    pub fn first_ascii(&self) -> Option<u8> {
+        Some(self.0 as u8).filter(|byte| self.has_tag(SHORT_TEXT) && byte.is_ascii())
+    }
+
     /// How many characters a text has. Anything else has none.
     pub fn char_count(&self) -> usize {
         match self.long_text() {

@@ -28,12 +28,9 @@ pub struct Interpreter {
 
 impl Interpreter {
     pub fn new(program: Arc<Program>, context: Context) -> Self {
-        let shapes = program.shapes.iter().map(|shape| {
-            Shape::new(shape.kind.clone(), shape.names.iter().map(|name| name.as_str().into()))
-        });
         Interpreter {
             context,
-            shapes: shapes.collect(),
+            shapes: program.make_shapes(),
             locals: program.functions.iter().map(|function| locals(&program, function)).collect(),
             variables: vec![Value::UNSET; program.variables.len()],
             set_aside: Vec::new(),

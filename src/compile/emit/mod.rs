@@ -1,0 +1,351 @@
+//! Instruction selection: one function of the core to a draft.
+
+mod branch;
+mod call;
+mod control;
+mod operation;
+mod variable;
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::draft::{Draft, Step};
+use super::frame::Frame;
+use super::{Detail, Instruction, Opcode, Register, Site, flag};
+use crate::check::core::{self, Const, Function, Node, Op, Program, Var};
+use crate::diagnostic::Span;
+use crate::stack::descend;
+use crate::value::{Shape, Value};
+
+/// The draft, and how many registers it needs.
+pub fn emit(
+    program: &Program,
+    shapes: &[Rc<Shape>],
+    frame: &Frame,
+    function: &Function,
+) -> (Draft, Register) {
+    let mut emitter = Emitter {
+        program,
+        shapes,
+        frame,
+        draft: Draft::default(),
+        temporaries: Vec::new(),
+        registers: frame.first_temporary,
+        exits: HashMap::default(),
+        handler: None,
+        span: function.body.span,
+        is_scalar: false,
+    };
+    emitter.prologue(function);
+    emitter.node(&function.body, To::Caller);
+    (emitter.draft, emitter.registers)
+}
+
+/// Where a node's value goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum To {
+    Nowhere,
+    /// A variable's register is written only after the last read of its old value.
+    Register(Register),
+    Caller,
+}
+
+/// A register to read.
+#[derive(Clone, Copy, Default)]
+struct Operand {
+    register: Register,
+    /// It is a temporary, and this is its one use.
+    is_spent: bool,
+}
+
+impl Operand {
+    fn spent(register: Register) -> Operand {
+        Operand { register, is_spent: true }
+    }
+}
+
+/// An operand that is read and left as it is, or one that is not read at all.
+impl From<u32> for Operand {
+    fn from(register: u32) -> Operand {
+        Operand { register, is_spent: false }
+    }
+}
+
+type Label = u32;
+
+/// Where an `Exit` of the core goes.
+#[derive(Clone, Copy)]
+struct Exit {
+    label: Label,
+    to: To,
+    /// The first temporary that is not in use there.
+    top: Register,
+}
+
+struct Emitter<'a> {
+    program: &'a Program,
+    shapes: &'a [Rc<Shape>],
+    frame: &'a Frame,
+    draft: Draft,
+    /// For each temporary in use, the last one up to it that may hold a heap value.
+    temporaries: Vec<Option<Register>>,
+    registers: Register,
+    exits: HashMap<core::Label, Exit>,
+    handler: Option<Label>,
+    /// Of the node that is being emitted.
+    span: Span,
+    is_scalar: bool,
+}
+
+impl Emitter<'_> {
+    fn node(&mut self, node: &Node, to: To) {
+        self.within(node, |emitter| match to {
+            // What a handler sees of a variable must be its old value or its new one.
+            To::Register(register)
+                if emitter.handler.is_some() && emitter.is_variable(register) =>
+            {
+                let value = emitter.temporary_of(node);
+                emitter.deliver(value, to);
+            }
+            _ => emitter.select(node, to, None),
+        });
+    }
+
+    /// Runs `emit` with the node's position, and frees the temporaries that it takes.
+    fn within(&mut self, node: &Node, emit: impl FnOnce(&mut Self)) {
+        let (span, is_scalar, temporaries) = (self.span, self.is_scalar, self.temporaries.len());
+        (self.span, self.is_scalar) = (node.span, node.is_scalar);
+        descend(|| emit(self));
+        (self.span, self.is_scalar) = (span, is_scalar);
+        self.temporaries.truncate(temporaries);
+    }
+
+    /// `replaced` is a variable outside the followed registers that the value is about to be put in.
+    fn select(&mut self, node: &Node, to: To, replaced: Option<Var>) {
+        match &node.op {
+            Op::Const(constant) => self.constant(constant.to_value(), to),
+            Op::Get(var) => self.get(*var, false, to),
+            Op::GetChecked(var) => self.get(*var, true, to),
+            Op::Declare(var) => self.statement(to, |emitter| emitter.declare(*var)),
+            Op::Set(var, value) => self.statement(to, |emitter| emitter.set(*var, value)),
+            Op::Update { var, path, op, value, dialect } => {
+                self.statement(to, |emitter| emitter.update(*var, path, *op, value, *dialect))
+            }
+
+            Op::Block(nodes) => match nodes.split_last() {
+                Some((last, others)) => {
+                    others.iter().for_each(|other| self.node(other, To::Nowhere));
+                    self.node(last, to);
+                }
+                None => self.constant(Value::NIL, to),
+            },
+            Op::If(condition, then, otherwise) => self.if_else(condition, then, otherwise, to),
+            Op::Labelled(label, body) => self.labelled(*label, body, to),
+            Op::Exit(label, value) => self.exit(*label, value),
+            Op::Return(value) => self.node(value, To::Caller),
+            Op::While { condition, body } => {
+                self.statement(to, |emitter| emitter.while_loop(condition, body))
+            }
+            Op::Range { var, start, end, step, body } => {
+                self.statement(to, |emitter| emitter.range_loop(*var, [start, end, step], body))
+            }
+            Op::Each { var, items, body } => {
+                self.statement(to, |emitter| emitter.each_loop(*var, items, body))
+            }
+            Op::Unwrap { value, nil_fails, failure, on_failure } => {
+                self.unwrap(value, *nil_fails, *failure, on_failure, to)
+            }
+            Op::Catch(catches, body) => self.catch(*catches, body, to),
+            Op::OnFault { body, cleanup } => self.on_fault(body, cleanup, to),
+
+            Op::And(left, right) | Op::Or(left, right) | Op::Coalesce(left, right) => {
+                self.short_circuit(&node.op, left, right, to)
+            }
+            Op::Not(_) | Op::Test(..) => self.truth(node, to),
+            Op::Binary(operator, ..) if operator.is_comparison() => self.truth(node, to),
+            Op::Binary(operator, dialect, left, right) => {
+                self.binary(*operator, *dialect, [left, right], to, replaced)
+            }
+            Op::Negate(value) => self.unary(Opcode::Negate, value, to),
+            Op::Payload(value) => self.unary(Opcode::Payload, value, to),
+            Op::Ok(value) if to == To::Caller => self.return_node(Opcode::ReturnOk, value),
+            Op::Ok(value) => self.unary(Opcode::Ok, value, to),
+            Op::Err(value) => self.unary(Opcode::Err, value, to),
+            Op::List(items) => self.windowed(Opcode::List, items, Detail::None, to, None),
+            Op::Record(shape, fields) => self.record(*shape, fields, to),
+            Op::Field(base, name, missing) => self.field(base, name, *missing, to),
+            Op::With(base, fields, dialect) => self.with(base, fields, *dialect, to, replaced),
+
+            Op::Closure(function) => self.closure(*function, to),
+            Op::Call(function, args) => self.call(*function, args, to, replaced),
+            Op::CallValue(callee, args) => self.call_value(callee, args, to),
+            Op::Native(callable, args) => self.native(*callable, args, to, replaced),
+            Op::Parallel(args) => self.windowed(Opcode::Parallel, args, Detail::None, to, None),
+        }
+    }
+
+    fn push(
+        &mut self,
+        opcode: Opcode,
+        a: impl Into<Operand>,
+        b: impl Into<Operand>,
+        c: impl Into<Operand>,
+    ) -> &mut Step {
+        let [a, b, c] = [a.into(), b.into(), c.into()];
+        let mut instruction = Instruction::new(opcode, a.register, b.register, c.register);
+        for (is_set, flag) in [
+            (a.is_spent, flag::LAST_A),
+            (b.is_spent, flag::LAST_B),
+            (c.is_spent, flag::LAST_C),
+            (self.is_scalar, flag::SCALAR),
+        ] {
+            instruction.flags |= if is_set { flag } else { 0 };
+        }
+        self.draft.steps.push_mut(Step {
+            instruction,
+            site: Site { span: self.span, detail: Detail::None, handler: self.handler },
+        })
+    }
+
+    fn label(&mut self) -> Label {
+        self.draft.labels += 1;
+        self.draft.labels - 1
+    }
+
+    fn mark(&mut self, label: Label) {
+        self.push(Opcode::Label, 0, 0, label);
+    }
+
+    fn is_variable(&self, register: Register) -> bool {
+        register < self.frame.first_temporary
+    }
+
+    /// The first temporary that is not in use.
+    fn top(&self) -> Register {
+        self.frame.first_temporary + self.temporaries.len() as Register
+    }
+
+    /// A new temporary, which holds nothing yet.
+    fn temporary(&mut self) -> Register {
+        self.temporaries.push(self.temporaries.last().copied().flatten());
+        self.registers = self.registers.max(self.top());
+        self.top() - 1
+    }
+
+    /// Notes that the newest temporary may hold a heap value.
+    fn hold(&mut self) {
+        let newest = self.top() - 1;
+        self.temporaries.last_mut().into_iter().for_each(|last| *last = Some(newest));
+    }
+
+    /// Releases the temporaries from `first` up to `end`, on a way out that leaves them unused.
+    fn abandon(&mut self, first: Register, end: Register) {
+        let below_end = self.temporaries[..(end - self.frame.first_temporary) as usize].last();
+        if let Some(held) = below_end.copied().flatten().filter(|held| *held >= first) {
+            self.push(Opcode::Clear, first, held + 1, 0);
+        }
+    }
+
+    fn temporary_of(&mut self, node: &Node) -> Operand {
+        let register = self.temporary();
+        self.node(node, To::Register(register));
+        self.hold();
+        Operand::spent(register)
+    }
+
+    fn operand(&mut self, node: &Node) -> Operand {
+        match self.register_of(node) {
+            Some(register) => register.into(),
+            None => self.temporary_of(node),
+        }
+    }
+
+    /// A variable is read where it is, unless a later operand may change it.
+    fn operands(&mut self, nodes: &[&Node]) -> Vec<Operand> {
+        let last_to_assign = nodes.iter().rposition(|node| node.assigns).unwrap_or(0);
+        let operand = |(at, node): (usize, &&Node)| {
+            if at < last_to_assign { self.temporary_of(node) } else { self.operand(node) }
+        };
+        nodes.iter().enumerate().map(operand).collect()
+    }
+
+    /// Evaluates the nodes into a run of temporaries, and gives the first.
+    fn window<'n>(&mut self, nodes: impl IntoIterator<Item = &'n Node>) -> Register {
+        let first = self.top();
+        for node in nodes {
+            self.temporary_of(node);
+        }
+        first
+    }
+
+    /// Sends a value on from the register that `write` puts it in.
+    fn produce(&mut self, to: To, write: impl FnOnce(&mut Self, Register)) {
+        if let To::Register(register) = to {
+            return write(self, register);
+        }
+        let register = self.temporary();
+        write(self, register);
+        self.deliver(Operand::spent(register), to);
+    }
+
+    /// The same, for code that writes its register and then goes on to read variables.
+    fn produce_early(&mut self, to: To, write: impl FnOnce(&mut Self, Register)) {
+        if matches!(to, To::Register(register) if !self.is_variable(register)) {
+            return self.produce(to, write);
+        }
+        let register = self.temporary();
+        write(self, register);
+        self.deliver(Operand::spent(register), to);
+    }
+
+    fn deliver(&mut self, value: Operand, to: To) {
+        match to {
+            To::Register(register) if register == value.register => {}
+            To::Register(register) => _ = self.push(Opcode::Move, register, value, 0),
+            To::Nowhere if value.is_spent => _ = self.push(Opcode::Drop, value.register, 1, 0),
+            To::Nowhere => {}
+            To::Caller => self.return_operand(Opcode::Return, value),
+        }
+    }
+
+    fn constant(&mut self, value: Value, to: To) {
+        if to != To::Nowhere {
+            self.produce(to, |emitter, register| {
+                emitter.push(Opcode::Const, register, 0, 0).instruction.constant = value
+            });
+        }
+    }
+
+    /// Emits something whose value is nil.
+    fn statement(&mut self, to: To, emit: impl FnOnce(&mut Self)) {
+        let temporaries = self.temporaries.len();
+        emit(self);
+        self.temporaries.truncate(temporaries);
+        self.constant(Value::NIL, to);
+    }
+}
+
+impl Step {
+    fn meaning(&mut self, detail: Detail) -> &mut Step {
+        self.site.detail = detail;
+        self
+    }
+
+    fn with_constant(&mut self, constant: impl Into<Value>) -> &mut Step {
+        self.instruction.constant = constant.into();
+        self
+    }
+
+    fn flagged(&mut self, flag: u8, is_set: bool) -> &mut Step {
+        self.instruction.flags = self.instruction.flags & !flag | if is_set { flag } else { 0 };
+        self
+    }
+}
+
+fn number_of(node: &Node) -> Option<f64> {
+    match node.op {
+        Op::Const(Const::Number(number)) if !number.is_nan() => Some(number),
+        _ => None,
+    }
+}

@@ -1,0 +1,73 @@
+//! Which register each of a function's variables has.
+//!
+//! A frame is the parameters, the captures, the other variables with the busiest first, and then the
+//! temporaries. A variable past the followed registers is *pinned*: it keeps its value until it is
+//! set again or the function ends.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::Register;
+use super::registers::FOLLOWED;
+use crate::check::core::{Function, Node, Op, Program, Storage, Var};
+use crate::stack::descend;
+
+/// How much more a use inside a loop counts than one outside it.
+const LOOP_WEIGHT: u64 = 8;
+
+pub struct Frame {
+    registers: HashMap<Var, Register>,
+    /// The registers that have values when the function starts.
+    pub given: Register,
+    pub first_temporary: Register,
+}
+
+impl Frame {
+    pub fn lay_out(program: &Program, function: &Function) -> Frame {
+        let given = function.params.iter().chain(&function.captures);
+        let mut registers: HashMap<Var, Register> = given.copied().zip(0..).collect();
+        let given = (function.params.len() + function.captures.len()) as Register;
+        let mut uses = HashMap::default();
+        count_uses(program, &function.body, 1, &mut uses);
+        uses.retain(|var, _| {
+            !registers.contains_key(var) && program.variable(*var).storage != Storage::Global
+        });
+        let mut others: Vec<(Var, u64)> = uses.into_iter().collect();
+        others.sort_unstable_by_key(|&(var, uses)| (Reverse(uses), var.0));
+        let first_temporary = given + others.len() as Register;
+        registers.extend(others.into_iter().map(|(var, _)| var).zip(given..));
+        Frame { registers, given, first_temporary }
+    }
+
+    pub fn register(&self, var: Var) -> Register {
+        self.registers[&var]
+    }
+
+    pub fn pinned(&self) -> Range<Register> {
+        FOLLOWED.min(self.first_temporary)..self.first_temporary
+    }
+}
+
+fn count_uses(program: &Program, node: &Node, mut weight: u64, uses: &mut HashMap<Var, u64>) {
+    if matches!(node.op, Op::While { .. } | Op::Range { .. } | Op::Each { .. }) {
+        weight = weight.saturating_mul(LOOP_WEIGHT);
+    }
+    let mentioned = match &node.op {
+        Op::Get(var) | Op::GetChecked(var) | Op::Declare(var) | Op::Set(var, _) => {
+            std::slice::from_ref(var)
+        }
+        Op::Update { var, .. }
+        | Op::Range { var, .. }
+        | Op::Each { var, .. }
+        | Op::Unwrap { failure: var, .. } => std::slice::from_ref(var),
+        Op::Closure(function) => &program.function(*function).captures,
+        _ => &[],
+    };
+    for var in mentioned {
+        let count = uses.entry(*var).or_default();
+        *count = count.saturating_add(weight);
+    }
+    descend(|| node.op.for_each_child(&mut |child| count_uses(program, child, weight, uses)));
+}

@@ -1,0 +1,143 @@
+//! Keeps a part of a value unique while it is updated, so that nested updates copy nothing.
+//!
+//! In `g=lst g i (lst (at g i) j v)` the row is held twice: by `g`, and by the register that is about
+//! to be changed. Since `g` is only waiting to be given the new row, it can let go of the old one.
+
+use super::draft::{Draft, Flow, Step};
+use super::registers::masked;
+use super::{Instruction, Opcode, Register, Role, flag};
+use crate::value::Value;
+
+/// Steps that one search looks at, so that the pass takes linear time.
+const HORIZON: usize = 96;
+
+pub fn keep_parts_unique(draft: &mut Draft) {
+    let flow = Flow::of(draft);
+    let mut additions = Vec::new();
+    // Backwards, so that an outer value lets go before the value inside it does.
+    for at in (0..draft.steps.len()).rev() {
+        if draft.steps[at].instruction.has(flag::SCALAR) {
+            continue;
+        }
+        match draft.steps[at].instruction.opcode {
+            Opcode::Field if is_last_read_of_field(&draft.steps, &flow, at) => {
+                draft.steps[at].instruction.flags |= flag::STEALS
+            }
+            Opcode::SetItem | Opcode::SetIndex | Opcode::MapSet | Opcode::SetField => {
+                additions.extend(vacancy(&draft.steps[..=at]))
+            }
+            _ => {}
+        }
+    }
+    draft.insert(additions);
+}
+
+/// Whether on every path the record dies, or has this field replaced, before anything can read it.
+fn is_last_read_of_field(steps: &[Step], flow: &Flow, at: usize) -> bool {
+    let read = &steps[at].instruction;
+    if read.has(flag::LAST_B) || steps[at].site.handler.is_some() {
+        return false;
+    }
+    let (mut pending, mut visited) = (vec![(at + 1, read.b)], Vec::new());
+    while let Some((at, mut record)) = pending.pop() {
+        if visited.contains(&(at, record)) {
+            continue;
+        }
+        visited.push((at, record));
+        let Step { instruction, site } = &steps[at];
+        if visited.len() > HORIZON || site.handler.is_some() {
+            return false;
+        }
+        let is_same_field = instruction.constant == read.constant;
+        match instruction.opcode {
+            Opcode::Drop
+                if masked(instruction.a, instruction.b).any(|dropped| dropped == record) =>
+            {
+                continue;
+            }
+            _ if is_in_window(instruction, record) => return false,
+            _ if instruction.reads().all(|other| other != record) => {}
+            Opcode::Field if !is_same_field && instruction.has(flag::LAST_B) => continue,
+            Opcode::Field if !is_same_field => {}
+            Opcode::SetField if instruction.b != record && is_same_field => continue,
+            Opcode::SetField if instruction.b != record => {}
+            Opcode::Move if instruction.has(flag::LAST_B) => record = instruction.a,
+            _ => return false,
+        }
+        pending.extend(flow.successors(steps, at).map(|next| (next, record)));
+    }
+    true
+}
+
+/// A value that is called lies just below its window.
+fn is_in_window(instruction: &Instruction, register: Register) -> bool {
+    let below = matches!(instruction.opcode, Opcode::CallValue | Opcode::TailCallValue);
+    instruction.opcode.roles()[1] == Role::Window && register + u32::from(below) >= instruction.b
+}
+
+/// The key that a store is to, as it can be had before the store.
+enum Key {
+    Register(Register),
+    Constant(Value),
+}
+
+/// For code that ends in a store, a step that vacates its place before the new value is computed.
+fn vacancy(steps: &[Step]) -> Option<(usize, Step)> {
+    let (last, earlier) = steps.split_last()?;
+    let store = &last.instruction;
+    let mut whole = store.a;
+    let mut key = if store.opcode == Opcode::SetField {
+        Key::Constant(store.constant.clone())
+    } else {
+        Key::Register(store.b)
+    };
+    let mut found = None;
+    if store.reads().skip(1).any(|read| read == whole) {
+        return None;
+    }
+    for (at, step) in earlier.iter().enumerate().rev().take(HORIZON) {
+        let instruction = &step.instruction;
+        if instruction.opcode == Opcode::Label
+            || instruction.target().is_some()
+            || step.site.handler.is_some()
+        {
+            break;
+        }
+        if instruction.opcode == Opcode::Move
+            && instruction.a == whole
+            && instruction.has(flag::LAST_B)
+        {
+            whole = instruction.b;
+            continue;
+        }
+        if matches!(key, Key::Register(key) if instruction.writes() == Some(key)) {
+            let Opcode::Const = instruction.opcode else { break };
+            key = Key::Constant(instruction.constant.clone());
+        }
+        if instruction.reads().chain(instruction.writes()).any(|used| used == whole)
+            || is_in_window(instruction, whole)
+        {
+            break;
+        }
+        if may_update_in_place(instruction) {
+            let vacate = match &key {
+                Key::Register(key) => Instruction::new(Opcode::Vacate, whole, *key, 0),
+                Key::Constant(key) => Instruction {
+                    constant: key.clone(),
+                    ..Instruction::new(Opcode::VacateK, whole, 0, 0)
+                },
+            };
+            found = Some((at, step.beside(vacate)));
+        }
+    }
+    found
+}
+
+fn may_update_in_place(instruction: &Instruction) -> bool {
+    use Opcode::*;
+    match instruction.opcode {
+        Add => instruction.has(flag::LAST_B) && !instruction.has(flag::SCALAR),
+        Call | CallValue | Native => !instruction.has(flag::SCALAR),
+        opcode => opcode.roles()[0] == Role::Both,
+    }
+}

@@ -1,0 +1,56 @@
+//! Taking a fault to its handler, or out of the run.
+
+use super::{Position, Vm};
+use crate::check::core::FunctionId;
+use crate::compile::Detail;
+use crate::engine::faults;
+use crate::value::{Fault, Outcome};
+
+/// A fault on its way out.
+pub struct Unwinding {
+    /// `None` while the engine holds it.
+    pub fault: Option<Fault>,
+    /// The calls that it has ended so far, from the innermost.
+    ended: Vec<FunctionId>,
+}
+
+impl Vm {
+    /// Ends calls until one has a handler for the fault, and gives that handler's position.
+    #[cold]
+    pub(super) fn rescue(&mut self, fault: Fault, position: Position) -> Outcome<Position> {
+        let (code, Position { instruction, mut frame }) = (self.code.clone(), position);
+        let mut pc = self.pc(instruction);
+        let fault = faults::placed(fault, code.sites[pc].span);
+        let resumed = self.cleanups.pop_if(|unwinding| unwinding.fault.is_none());
+        let mut ended = resumed.map(|unwinding| unwinding.ended).unwrap_or_default();
+        // A call that was being prepared may have put values past the end of the frame.
+        let mut spare = self.spare_registers as u32;
+        loop {
+            let function = code.function_at(pc);
+            let end = code.routine(function).registers + std::mem::take(&mut spare);
+            let handlers = std::iter::successors(code.sites[pc].handler, |&rescue| {
+                code.sites[rescue as usize].handler
+            });
+            for rescue in handlers.map(|rescue| rescue as usize) {
+                match code.sites[rescue].detail {
+                    Detail::Rescue(Some(catches)) if faults::is_caught(&fault, catches) => {}
+                    Detail::Rescue(None) if !fault.is_final() => {
+                        self.cleanups.push(Unwinding { fault: Some(fault), ended })
+                    }
+                    _ => continue,
+                }
+                frame.clear(code.instructions[rescue].a..end);
+                return Ok(Position {
+                    instruction: code.instructions.as_ptr().wrapping_add(rescue),
+                    frame,
+                });
+            }
+            frame.clear(0..end);
+            ended.push(function);
+            let Some(call) = self.pop_call() else {
+                return Err(faults::with_stack(fault, &self.program, ended));
+            };
+            (pc, frame) = (self.pc(call), frame.caller(call.b));
+        }
+    }
+}
