@@ -8,9 +8,13 @@ use foldhash::HashMap;
 use super::core::FunctionId;
 use super::imports::Unit;
 use super::types::{Declared, Type};
-use crate::diagnostic::{Code, Diagnostic, Span, closest};
+use crate::diagnostic::{Code, Diagnostic, Span, did_you_mean};
 use crate::stack::descend;
 use crate::syntax::ast::{self, Bound, Generic, Item, ItemKind, Name};
+use crate::syntax::foreign;
+
+/// An unknown type is compared with no more than this many others, so that checking stays linear.
+const COMPARED_TYPES: usize = 500;
 
 #[derive(Default)]
 pub struct Declarations<'a> {
@@ -135,8 +139,14 @@ impl<'a> Declarations<'a> {
                         } else {
                             &[]
                         };
-                        all.functions[function].signature =
-                            all.signature(signature, TypeScope { generics, ..scope }, errors);
+                        // A body that could not be read may have run into the return type.
+                        let is_incomplete = scope.is_incomplete
+                            || matches!(item.kind, ItemKind::Function { body: None, .. });
+                        all.functions[function].signature = all.signature(
+                            signature,
+                            TypeScope { generics, is_incomplete, ..scope },
+                            errors,
+                        );
                         function += 1;
                     }
                     ItemKind::Record { .. } | ItemKind::Union { .. } => {
@@ -358,19 +368,10 @@ fn define<'a, T: PartialEq>(
 }
 
 fn unknown_type<'a>(name: &Name, declared: impl Iterator<Item = &'a str>) -> Diagnostic {
-    let error = Diagnostic::error(Code::T003, name.span, format!("unknown type `{}`", name.text));
-    let usual = match name.text.as_str() {
-        "int" | "float" | "num" | "number" | "f64" | "i32" | "i64" | "usize" => Some("n"),
-        "str" | "string" | "text" => Some("t"),
-        "bool" | "boolean" => Some("b"),
-        "any" => Some("_"),
-        "list" => Some("L _"),
-        "map" | "dict" => Some("M t _"),
-        _ => None,
-    };
-    match (usual, closest(&name.text, declared)) {
-        (Some(usual), _) => error.suggest(format!("write `{usual}`")).fix(name.span, usual),
-        (None, near) => error.maybe_suggest(near.map(|near| format!("did you mean `{near}`?"))),
+    let error = foreign::unknown_type(&name.text, name.span);
+    match error.suggestion {
+        Some(_) => error,
+        None => error.maybe_suggest(did_you_mean(&name.text, declared.take(COMPARED_TYPES))),
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use super::Options;
-use crate::diagnostic::{Code, Diagnostic, Sources, Span, closest};
+use crate::diagnostic::{Code, Diagnostic, Sources, Span, did_you_mean};
 use crate::host::Host;
 use crate::limits;
 use crate::stack::descend;
@@ -182,8 +182,7 @@ fn check_offered(name: &Name, offered: &[String], path: &str) -> Result<(), Box<
     if offered.binary_search(text).is_ok() {
         return Ok(());
     }
-    let near = closest(text, offered.iter().map(String::as_str))
-        .map(|near| format!("did you mean `{near}`?"));
+    let near = did_you_mean(text, offered.iter().map(String::as_str));
     Err(Diagnostic::error(Code::P019, *span, format!("{path} declares no `{text}`"))
         .maybe_suggest(near)
         .into())

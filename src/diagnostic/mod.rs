@@ -10,7 +10,7 @@ mod suggest;
 pub use codes::Code;
 pub use examples::Example;
 pub use source::{SourceFile, Sources, Span};
-pub use suggest::closest;
+pub use suggest::{closest, did_you_mean};
 
 /// "1 argument", "2 arguments".
 pub fn counted(count: usize, noun: &str) -> String {

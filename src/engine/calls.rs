@@ -38,7 +38,8 @@ fn function_of(program: &Program, callee: &Value) -> Outcome<FunctionId> {
     }
     let Some(name) = callee.as_text() else {
         let message = format!("cannot call {}: it is not a function", callee.describe());
-        return Err(Fault::new(Code::R004, message));
+        let advice = "a name with operands after it is a call; an operator or `;` may be missing";
+        return Err(Fault::new(Code::R004, message).suggest(advice));
     };
     program.entry(name).map(|entry| entry.function).ok_or_else(|| {
         let fault = Fault::new(Code::R002, format!("no function is named {}", callee.quoted()));

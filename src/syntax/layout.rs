@@ -2,11 +2,11 @@
 
 use foldhash::HashSet;
 
-use super::Parsed;
 use super::lexer::Lexer;
 use super::token::{Kind, Token, Tokens, is_reserved_word, pair_brackets};
+use super::{Parsed, foreign};
 use crate::builtins;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Code, Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -112,6 +112,7 @@ impl<'s> Reader<'s> {
                 break;
             }
         }
+        pair_brackets(&mut line);
         line
     }
 
@@ -157,16 +158,30 @@ impl<'s> Reader<'s> {
                     || (tokens.kind(end) == Kind::Less
                         && line.iter().any(|token| token.kind == Kind::Greater))
                     || (tokens.starts_param(end) && tokens.word(end).is_some_and(typed));
-                looks_declared
+                (looks_declared || self.ends_like_header(tokens, end))
                     && !is_known(name)
-                    && !is_known(first_part)
+                    && !self.variables.contains(first_part)
                     && !is_reserved_word(name)
+                    && foreign::keyword(name).is_none()
             }
         };
         if is_declaration {
             self.declared.insert(name);
         }
         if is_declaration { Role::Declaration } else { Role::Script }
+    }
+
+    /// `f(x:n)>n;`, `f x>n;` and `main(){`, where the name ends at `end`.
+    fn ends_like_header(&self, tokens: Tokens, end: usize) -> bool {
+        let is_type = |at| {
+            let name = tokens.text(at, at + 1);
+            tokens.kind(at) == Kind::TypeLetter
+                || (["n", "t", "b", "_"].contains(&name) && !self.variables.contains(name))
+        };
+        let returns = |at: usize| tokens.kind(at) == Kind::Greater && is_type(at + 1);
+        let is_main = tokens.text(0, tokens.list.len()).replace(' ', "") == "main(){";
+        let outside = std::iter::successors(Some(end), |&at| Some(tokens.after(at)));
+        is_main || outside.take_while(|&at| at < tokens.list.len()).any(returns)
     }
 
     /// A top-level line with all the lines that continue it.
@@ -205,7 +220,7 @@ impl<'s> Reader<'s> {
                     break;
                 }
             }
-            let token = next?;
+            let token = next.map_err(|error| self.runaway_text(&tokens).unwrap_or(error))?;
             if token.kind.opens() {
                 open.push(token.kind);
             } else if token.kind.closes() {
@@ -218,6 +233,26 @@ impl<'s> Reader<'s> {
             self.variables.extend(bound_names(self.view(&tokens)).map(|(name, _)| name));
         }
         Ok((!tokens.is_empty()).then_some(Chunk { role, tokens }))
+    }
+
+    /// The likely cause of a lexing error: an earlier text that lacks its closing quote, and so ran on to
+    /// the opening one of a text on a later line.
+    fn runaway_text(&self, line: &[Token]) -> Option<Box<Diagnostic>> {
+        let ran_on = |token: &&Token| {
+            let (text, after) = self.source[token.span.start as usize - self.base..]
+                .split_at((token.span.end - token.span.start) as usize);
+            token.kind == Kind::Text
+                && text.contains('\n')
+                && !text.starts_with("\"\"\"")
+                && after.starts_with(|c: char| c.is_alphanumeric() || c == '{')
+        };
+        let start = line.iter().find(ran_on)?.span.start;
+        let error = Diagnostic::error(
+            Code::L001,
+            Span { start, end: start + 1 },
+            "this text is not closed on its line",
+        );
+        Some(error.suggest("add the closing quote").into())
     }
 
     fn newline(

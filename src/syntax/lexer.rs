@@ -3,7 +3,7 @@
 use logos::Logos;
 
 use super::token::{Kind, Token};
-use super::{Parsed, text};
+use super::{Parsed, foreign, text};
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, Span};
 
@@ -183,6 +183,16 @@ impl<'s> Lexer<'s> {
         if is_allowed {
             return Ok((Kind::Name, name.len()));
         }
+        if word[1..].starts_with(|c: char| c.is_ascii_digit())
+            && self.previous == Some(Kind::Number)
+        {
+            let error =
+                self.error(Code::L002, word.len(), "a number has no underscores".to_owned());
+            return Err(error
+                .suggest("remove them")
+                .fix(self.span(word.len()), word.replace('_', ""))
+                .into());
+        }
         let spelling = word.trim_matches('_').replace('_', "-");
         let error = self.error(
             Code::L002,
@@ -198,7 +208,12 @@ impl<'s> Lexer<'s> {
     fn stray_character(&self) -> Diagnostic {
         let stray = self.rest().chars().next().unwrap_or_default();
         let len = stray.len_utf8();
-        let error = self.error(Code::L001, len, format!("unexpected character `{stray}`"));
+        let shown = match stray {
+            '`' => "backtick".to_owned(),
+            _ if stray.escape_debug().len() > 2 => format!("character U+{:04X}", u32::from(stray)),
+            _ => format!("character `{}`", stray.to_string().replace('\0', "\\0")),
+        };
+        let error = self.error(Code::L001, len, format!("unexpected {shown}"));
         match stray {
             '#' => error.suggest("comments start with `--`").fix(self.span(len), "--"),
             '\\' => error.suggest("a lambda is `(x:n>n;+x 1)` or `{x>x+1}`"),
@@ -206,6 +221,9 @@ impl<'s> Lexer<'s> {
                 error.suggest("text goes in plain double quotes, and `{x}` inserts a value")
             }
             '‘' | '’' => error.suggest("raw text goes in plain single quotes"),
+            _ if stray.is_alphabetic() => {
+                error.suggest("names are ASCII; other letters go in text")
+            }
             _ => error,
         }
     }
@@ -240,9 +258,15 @@ pub fn capital_error(word: &str, span: Span) -> Diagnostic {
         Code::L001 => format!("`{word}` is not an operator"),
         _ => format!("`{word}` has a capital, and names are lower case"),
     };
-    Diagnostic::error(code, span, message)
-        .suggest(format!("write `{spelling}`"))
-        .fix(span, spelling)
+    let error = Diagnostic::error(code, span, message);
+    if let Some(advice) = foreign::library_advice(word) {
+        return error.suggest(advice);
+    }
+    let error = error.suggest(format!("write `{spelling}`"));
+    // `N` as `n` could become another variable, and `!` binds tighter than `NOT`.
+    let is_certain =
+        spelling.contains('-') || ["&", "|", "nil", "true", "false"].contains(&&*spelling);
+    if is_certain { error.fix(span, spelling) } else { error }
 }
 
 /// `rowCount` as `row-count`.

@@ -5,6 +5,7 @@
 //! caller has loaded the imports, [`Draft::finish`] reads the bodies.
 
 pub mod ast;
+pub(crate) mod foreign;
 mod header;
 mod layout;
 mod lexer;

@@ -50,10 +50,16 @@ impl<'s> Literal<'s> {
             rest = self.unindented(rest);
         }
         let mut text = String::with_capacity(rest.len());
+        // From a lone `{` through the next `}`, braces are plain text.
+        let mut is_plain = false;
         while let Some(first) = rest.chars().next() {
             let (meant, len) = match first {
                 '\\' => escape(rest).unwrap_or(('\\', 1)),
-                '{' | '}' if pairs && rest[1..].starts_with(first) => (first, 2),
+                '{' | '}' if pairs && !is_plain && rest[1..].starts_with(first) => (first, 2),
+                '{' | '}' => {
+                    is_plain = first == '{';
+                    (first, 1)
+                }
                 _ => (first, first.len_utf8()),
             };
             text.push(meant);

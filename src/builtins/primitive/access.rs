@@ -84,7 +84,7 @@ fn whole_index(index: &Value) -> Outcome<f64> {
         let fault =
             Fault::new(Code::R004, format!("an index is a whole number, not {}", index.describe()));
         if index.as_number().is_some() {
-            fault.suggest("round it with `floor`, or divide with `div a b`")
+            fault.suggest("round it down: `floor(a/b)`")
         } else {
             fault
         }

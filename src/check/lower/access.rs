@@ -103,7 +103,8 @@ impl<'a> Lowerer<'a> {
                 );
                 let advice = match other {
                     _ if builtins::find(&name.text, self.in_script()).next().is_some() => {
-                        Some(format!("call the function instead: `{} x`", name.text))
+                        let value = self.sources.slice(base.node.span);
+                        Some(format!("call the function instead: `{} {value:.40}`", name.text))
                     }
                     Type::List(_) => Some("a list is indexed by position: `xs[i]`".to_owned()),
                     _ => other.conversion_to(&Type::map(Type::Any, Type::Any)),

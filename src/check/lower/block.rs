@@ -119,12 +119,21 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Checks a value that is, or may become, the function's result.
-    pub(super) fn check_result(&mut self, value: &Typed, severity: Severity) {
+    pub(super) fn check_result(&mut self, value: &Typed, expr: &Expr, severity: Severity) {
         let returns = &self.frame().returns;
-        if !value.kind.fits(returns) {
-            let error = mismatch(Code::T008, value, returns, "the return type is");
-            self.report(error.with_severity(severity));
+        if value.kind.fits(returns) {
+            return;
         }
+        let error =
+            mismatch(Code::T008, value, returns, "the return type is").with_severity(severity);
+        self.report(match &expr.kind {
+            ExprKind::Bind { targets, .. } => Diagnostic { span: Some(expr.span), ..error }
+                .suggest(format!(
+                    "a binding gives nil; end with its name: `;{}`",
+                    targets[0].root.text
+                )),
+            _ => error,
+        });
     }
 
     /// `ret value`, or a guard's value.

@@ -204,7 +204,12 @@ impl<'a> Lowerer<'a> {
         );
         args.into_iter().for_each(|arg| drop(self.lowered(arg)));
         let signatures = self.signatures_of(rows, &name.text);
-        self.failed(error.suggest(format!("its signature is {signatures}")))
+        let prints =
+            rows.script.is_some_and(|row| row.has(|it| matches!(it, Trait::TakesExpression)));
+        self.failed(error.suggest(match prints && self.in_script() {
+            true => "print several values as one text: `print \"{a} {b}\"`".to_owned(),
+            false => format!("its signature is {signatures}"),
+        }))
     }
 
     fn misfit(

@@ -6,7 +6,7 @@ use crate::builtins::{self, Trait};
 use crate::check::core::{Const, Node, Op};
 use crate::check::declarations::{Signature, ValueName};
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic, Severity, Span, closest};
+use crate::diagnostic::{Code, Diagnostic, Severity, Span, did_you_mean};
 use crate::syntax::ast::{self, Binary, Bound, Call, Expr, ExprKind, Name};
 
 /// An argument on its way to a call. A walk lowers a lambda in place, so it must get it as written.
@@ -139,8 +139,7 @@ impl<'a> Lowerer<'a> {
                     *span,
                     format!("`{}` has no parameter `{text}`", call.callee.text),
                 );
-                let near = closest(text, params.iter().copied())
-                    .map(|near| format!("did you mean `{near}`?"));
+                let near = did_you_mean(text, params.iter().copied());
                 return Err(error
                     .maybe_suggest(near.or_else(|| {
                         (!params.is_empty())

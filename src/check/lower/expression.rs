@@ -39,11 +39,15 @@ impl<'a> Lowerer<'a> {
                 }
                 ExprKind::Break(_) | ExprKind::Continue => self.jump(expr),
                 _ => {
+                    let earlier = self.diagnostics.len();
                     let value = self.simple(expr);
+                    let has_failed =
+                        self.diagnostics[earlier..].last().is_some_and(Diagnostic::is_error);
                     match want {
-                        Want::Result(severity) => self.check_result(&value, severity),
-                        Want::Nothing => self.warn_of_unused(expr),
-                        Want::Value => {}
+                        Want::Result(_) if has_failed && value.kind == Type::Nil => {}
+                        Want::Result(severity) => self.check_result(&value, expr, severity),
+                        Want::Nothing if !has_failed => self.warn_of_unused(expr),
+                        Want::Nothing | Want::Value => {}
                     }
                     value
                 }

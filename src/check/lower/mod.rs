@@ -12,6 +12,7 @@ mod matching;
 mod operator;
 mod program;
 mod scope;
+mod unknown;
 mod unwrap;
 mod walk;
 
@@ -56,8 +57,7 @@ struct Lowerer<'a> {
     signatures: HashMap<&'static str, Rc<Signature>>,
     /// The fields of all declared records: `x.name` with one of these is never an index.
     field_names: HashSet<&'a str>,
-    /// How many more unknown names are worth a search for a similar one.
-    suggestions_left: usize,
+    unknowns: unknown::Unknowns<'a>,
 
     unit: usize,
     is_incomplete: bool,

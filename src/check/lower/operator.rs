@@ -95,6 +95,9 @@ impl<'a> Lowerer<'a> {
             format!("`{}` takes {takes}, but these are `{left}` and `{right}`", op.symbol()),
         );
         let advice = match (op, &a, &b) {
+            (_, Type::Bool, _) if op.is_comparison() => {
+                Some("comparisons do not chain: write `a<x&x<b`".to_owned())
+            }
             (Operator::Append, Type::List(item), _) => b.conversion_to(item),
             (Operator::Append, ..) => Some("to add to a number or text, write `x=+x y`".to_owned()),
             (_, Type::Text | Type::List(_), _) if op == Operator::Add => b.conversion_to(&a),

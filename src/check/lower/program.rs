@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::scope::Sharing;
+use super::scope::{Sharing, bound_names};
 use super::{Lowerer, ScriptFacts, Want, primitive, sequence, text};
 use crate::builtins::primitive::{Dialect, control};
 use crate::check::core::{Entry, Function, FunctionId, Node, Op, Program, ShapeSpec};
@@ -14,9 +14,6 @@ use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Sources};
 use crate::syntax::ast::{Block, Expr, ExprKind, ItemKind, Module, Unary};
 use crate::value::ShapeKind;
-
-/// Searching for a similar name looks at every name, so only the first errors get it.
-const SUGGESTIONS: usize = 50;
 
 pub fn lower<'a>(
     units: &'a [Unit],
@@ -47,7 +44,7 @@ pub fn lower<'a>(
             .flat_map(|record| &record.fields)
             .map(|(name, _)| name.as_str())
             .collect(),
-        suggestions_left: SUGGESTIONS,
+        unknowns: Default::default(),
         unit: 0,
         is_incomplete: false,
         dialect: Dialect::Function,
@@ -57,6 +54,9 @@ pub fn lower<'a>(
         scopes: Vec::new(),
         bindings: HashMap::default(),
     };
+    let script: Vec<&Expr> =
+        units.last().into_iter().flat_map(|main| statements(&main.module)).collect();
+    lowerer.unknowns.of_script.extend(bound_names(&script).iter().map(|name| name.text.as_str()));
     for (index, function) in declarations.functions.iter().enumerate() {
         (lowerer.unit, lowerer.is_incomplete) =
             (function.unit, units[function.unit].module.incomplete);
@@ -83,6 +83,7 @@ fn statements(module: &Module) -> impl Iterator<Item = &Expr> {
 impl<'a> Lowerer<'a> {
     fn declared_function(&mut self, function: &'a declarations::Function<'a>) -> Function {
         let signature = &function.signature;
+        self.unknowns.start_function();
         self.open_frame(None, signature.returns.erased(), Sharing::Snapshot);
         let params: Vec<_> =
             signature.params.iter().map(|(name, kind)| self.declare(name, kind.erased())).collect();
@@ -151,7 +152,20 @@ impl<'a> Lowerer<'a> {
         let body: Vec<&Expr> = statements(module).collect();
         let Some(span) = body.first().map(|first| first.span) else { return };
         self.dialect = Dialect::Script;
-        self.learn_script(&body, module);
+        self.unknowns.start_function();
+        let uses_main = self.learn_script(&body);
+        let main = module.items.iter().find_map(|item| match &item.kind {
+            ItemKind::Function { name, body, .. } if name.text == "main" => Some(body),
+            _ => None,
+        });
+        if let Some(main) = main.filter(|_| !uses_main) {
+            // These lines were probably meant as part of a function, so their own errors would mislead.
+            let message =
+                "this top-level statement makes the program a script, so `main` would never run";
+            let advice = "indent it to make it part of a function, or end the script with `main()`";
+            let error = Diagnostic::error(Code::P102, span, message).suggest(advice);
+            return self.diagnostics.extend(main.is_some().then_some(error));
+        }
         self.open_frame(None, Type::Any, Sharing::Shared);
         let args = self.declare("args", Type::Any);
         let declarations = self.declare_locals(&body);
@@ -167,7 +181,8 @@ impl<'a> Lowerer<'a> {
         FunctionId(self.program.functions.len() as u32 - 1)
     }
 
-    fn learn_script(&mut self, body: &[&'a Expr], module: &Module) {
+    /// Gathers the facts of the script, and says whether it uses `main`.
+    fn learn_script(&mut self, body: &[&'a Expr]) -> bool {
         let (namespace, script) = (self.namespace(), &mut self.script);
         let mut uses_main = false;
         let mut learn = |expr: &'a Expr| {
@@ -194,19 +209,7 @@ impl<'a> Lowerer<'a> {
             true
         };
         body.iter().for_each(|statement| statement.walk(&mut learn));
-        let declares_main = module.items.iter().any(
-            |item| matches!(&item.kind, ItemKind::Function { name, .. } if name.text == "main"),
-        );
-        if declares_main && !uses_main {
-            let error = Diagnostic::error(
-                Code::P102,
-                body[0].span,
-                "this top-level statement makes the program a script, so `main` would never run",
-            );
-            self.report(error.suggest(
-                "indent it to make it part of a function, or end the script with `main()`",
-            ));
-        }
+        uses_main
     }
 }
 

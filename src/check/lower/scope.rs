@@ -5,10 +5,9 @@ use foldhash::HashMap;
 use super::block::Deferred;
 use super::loops::Loop;
 use super::{Lowerer, Typed, typed};
-use crate::builtins;
 use crate::check::core::{Function, FunctionId, Label, Node, Op, Storage, Var};
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic, closest};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{Expr, ExprKind, LambdaParams, Name};
 
 /// How a lambda sees the variables around it.
@@ -118,6 +117,7 @@ impl<'a> Lowerer<'a> {
         let Some(Scope { names, assured }) = self.scopes.pop() else { return };
         for name in names {
             self.bindings.get_mut(name).and_then(Vec::pop);
+            self.unknowns.ended.insert(name);
         }
         for name in assured {
             if let Some(binding) =
@@ -337,31 +337,6 @@ impl<'a> Lowerer<'a> {
             }
             [] => Err(self.unknown(Code::T004, "variable", name)),
         }
-    }
-
-    /// The error for a name that means nothing, unless it may be declared in text that could not be read.
-    pub(super) fn unknown(
-        &mut self,
-        code: Code,
-        what: &str,
-        name: &Name,
-    ) -> Option<Box<Diagnostic>> {
-        if self.is_incomplete {
-            return None;
-        }
-        let error = Diagnostic::error(code, name.span, format!("unknown {what} `{}`", name.text));
-        let Some(left) = self.suggestions_left.checked_sub(1) else { return Some(error.into()) };
-        self.suggestions_left = left;
-        let variables =
-            self.bindings.iter().filter(|(_, stack)| !stack.is_empty()).map(|(name, _)| *name);
-        let functions = self.namespace().values.keys().copied();
-        let builtins =
-            builtins::all().flat_map(|row| row.aliases.iter().copied().chain([row.name]));
-        let builtins =
-            builtins.filter(|name| builtins::find(name, self.in_script()).next().is_some());
-        let near = closest(&name.text, variables.chain(functions))
-            .or_else(|| closest(&name.text, builtins));
-        Some(error.maybe_suggest(near.map(|near| format!("did you mean `{near}`?"))).into())
     }
 }
 

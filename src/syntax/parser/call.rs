@@ -72,6 +72,7 @@ impl<'p> Parser<'p, '_> {
                 {
                     return Err(habit.into());
                 }
+                self.refuse_braced_constructor(text, end)?;
                 let mut site = self.site(end, follows, is_head);
                 self.arguments(&mut site)?;
                 return self.finish_call(start, site);
@@ -334,12 +335,8 @@ impl<'p> Parser<'p, '_> {
                     && self.count_operands(end, 3) == 2
                     && matches!(function, Callee::Declared(_))
                     && site.is_head
-                    && self.takes_context(function)))
-    }
-
-    /// `srt f ctx xs` and `srt f a b` look alike, and 0.12 reads both as the first.
-    fn takes_context(&self, function: Callee) -> bool {
-        !function.may_take_more(2)
+                    // `srt f ctx xs` and `srt f a b` look alike, and 0.12 reads both as the first.
+                    && !function.may_take_more(2)))
     }
 
     fn starts_argument(&self, site: &Site) -> bool {

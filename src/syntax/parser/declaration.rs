@@ -8,6 +8,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Block, Bound, Generic, ItemKind, Name, Param, Signature, Type};
+use crate::syntax::foreign;
 use crate::syntax::token::{Kind, is_reserved_word};
 
 impl Parser<'_, '_> {
@@ -52,16 +53,7 @@ impl Parser<'_, '_> {
         let name = self.declared_name("a function")?;
         self.refuse_builtin(&name, "a function")?;
         let generics = self.generics()?;
-        if self.is(Kind::Colon) {
-            let error = self.error(
-                Code::P003,
-                "a function's name is followed by its parameters or `>`, not `:`",
-            );
-            return Err(error
-                .suggest(format!("write `{}>` and the return type", name.text))
-                .fix(self.token().span, "")
-                .into());
-        }
+        self.refuse_header_habit(&name.text)?;
         let signature =
             self.signature(|parser| parser.declared_name("a parameter")).map_err(|error| {
                 if error.code != Code::P020 {
@@ -71,6 +63,33 @@ impl Parser<'_, '_> {
                 Box::new(Diagnostic { message, ..*error })
             })?;
         Ok(ItemKind::Function { name, generics, signature, body: None })
+    }
+
+    /// `main:>n`, `x: int = 1` and `f(x:n)>n`, with the current token after the name.
+    fn refuse_header_habit(&self, name: &str) -> Parsed<()> {
+        let message = format!(
+            "a function's name is followed by its parameters or `>`, not `{}`",
+            self.text()
+        );
+        let (error, close) = (self.error(Code::P003, message), self.tokens.after(self.at) - 1);
+        Err(Box::new(match (self.kind(), self.tokens.kind(self.at + 1)) {
+            (Kind::Colon, Kind::Greater) => error
+                .suggest(format!("write `{name}>` and the return type"))
+                .fix(self.token().span, ""),
+            (Kind::Colon, _) => error.suggest(format!(
+                "a function starts `{name} x:n>n`; a binding is `{name}=value`, with no type"
+            )),
+            (Kind::OpenParen, Kind::CloseParen) => error
+                .suggest(format!("write `{name}>` and the return type"))
+                .fix(self.token().span.to(self.token_at(close).span), ""),
+            (Kind::OpenParen, _) if self.tokens.kind(close) == Kind::CloseParen => error
+                .suggest(format!("write `{name} a:n b:n>n`, with no parentheses or commas"))
+                .fix(
+                    self.token().span.to(self.token_at(close).span),
+                    format!(" {}", self.tokens.text(self.at + 1, close)),
+                ),
+            _ => return Ok(()),
+        }))
     }
 
     pub(super) fn signature(
@@ -104,7 +123,8 @@ impl Parser<'_, '_> {
             }
             Kind::Comma => {
                 let error = self.error(Code::P003, "parameters are parted by spaces, not commas");
-                return Err(error.suggest("write `a:n b:n`").fix(self.token().span, " ").into());
+                let gap = if self.token_at(self.at + 1).glued { " " } else { "" };
+                return Err(error.suggest("write `a:n b:n`").fix(self.token().span, gap).into());
             }
             _ => return Err(self.expected(Code::P003, "a parameter or `>`").into()),
         };
@@ -147,7 +167,8 @@ impl Parser<'_, '_> {
         self.declare_params(signature);
         self.skip_separators();
         if self.is(Kind::End) {
-            return Err(self.expected(Code::P009, "the function's body").into());
+            let error = self.expected(Code::P009, "the function's body");
+            return Err(error.suggest("put it after a `;`, or on indented lines below").into());
         }
         if !self.is_braced_body(&signature.returns) {
             return self.statements_to_end();
@@ -317,8 +338,15 @@ impl Parser<'_, '_> {
             Kind::OpenParen => {
                 return self.bracketed(Place::default(), |parser| parser.type_within(depth));
             }
+            Kind::TypeLetter if foreign::type_named(self.capitalised_word().0).is_some() => {
+                let (word, span) = self.capitalised_word();
+                return Err(foreign::unknown_type(word, span).into());
+            }
             Kind::Underscore | Kind::TypeLetter => self.advance(),
-            _ => return Err(self.expected(Code::P007, "a type, such as `n`, `t` or `L n`").into()),
+            _ => {
+                let types = "the types are `n`, `t`, `b`, `_`, `L n`, `O n`, `M t n`, `R n t` and declared names";
+                return Err(self.expected(Code::P007, "a type").suggest(types).into());
+            }
         };
         Ok(match letter {
             "_" => Type::Any,

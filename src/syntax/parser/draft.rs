@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 use super::scope::Scopes;
 use super::{Parser, Place};
 use crate::diagnostic::{Diagnostic, SourceFile};
@@ -19,6 +21,8 @@ pub struct Draft {
     module: Module,
     /// For each of them: its chunk, and where in it the body starts.
     bodies: Vec<(usize, usize)>,
+    /// The names of declarations that could not be read. Code that uses one cannot be read either.
+    lost_names: HashSet<String>,
     errors: Vec<Diagnostic>,
 }
 
@@ -29,7 +33,7 @@ impl Draft {
             errors.push(*error);
             Layout { chunks: Vec::new(), comments: Vec::new() }
         });
-        let (mut items, mut bodies) = (Vec::new(), Vec::new());
+        let (mut items, mut bodies, mut lost_names) = (Vec::new(), Vec::new(), HashSet::default());
         let (vocabulary, mut scopes) = (Vocabulary::default(), Scopes::default());
         for (index, chunk) in chunks.iter().enumerate() {
             let tokens = view(&file, &chunk.tokens);
@@ -48,32 +52,39 @@ impl Draft {
                     items.push(Item { kind, span });
                     bodies.push((index, parser.at));
                 }
-                Err(error) => errors.push(*error),
+                Err(error) => {
+                    errors.push(*error);
+                    lost_names.extend(names_declared_by(tokens).map(str::to_owned));
+                }
             }
         }
         let module = Module { items, comments, incomplete: !errors.is_empty() };
-        Draft { file, max_depth, chunks, module, bodies, errors }
+        Draft { file, max_depth, chunks, module, bodies, lost_names, errors }
     }
 
     pub fn declarations(&self) -> &[Item] {
         &self.module.items
     }
 
-    /// Reads the bodies and the script. `vocabulary` holds this file's declarations and its imports,
-    /// and `variables` are bound before the script starts.
+    /// Reads the bodies and the script. `vocabulary` holds this file's declarations and its imports.
     pub fn finish(self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
-        let Draft { file, max_depth, chunks, mut module, bodies, errors: earlier } = self;
+        let Draft { file, max_depth, chunks, mut module, bodies, lost_names, errors: earlier } =
+            self;
         errors.extend(earlier);
         let declarations = std::mem::take(&mut module.items);
         let mut declarations = declarations.into_iter().zip(bodies).peekable();
         let script = chunks.iter().filter(|chunk| chunk.role == Role::Script);
         let mut script_scopes = Scopes::for_script(script.map(|chunk| view(&file, &chunk.tokens)));
-        let mut script_is_broken = false;
+        // The indent of the last line, if it could not be read.
+        let (mut script_is_broken, mut failed_at) = (false, None);
         for (index, chunk) in chunks.iter().enumerate() {
             let mut function_scopes = Scopes::default();
             let in_script = chunk.role == Role::Script;
             let scopes = if in_script { &mut script_scopes } else { &mut function_scopes };
-            let mut parser = Parser::new(view(&file, &chunk.tokens), vocabulary, scopes, max_depth);
+            let tokens = view(&file, &chunk.tokens);
+            let uses_lost_name =
+                !lost_names.is_empty() && words(tokens).any(|(word, _)| lost_names.contains(word));
+            let mut parser = Parser::new(tokens, vocabulary, scopes, max_depth);
             (parser.in_script, parser.ends_input) = (in_script, index + 1 == chunks.len());
             if let Some((mut item, (_, start))) =
                 declarations.next_if(|(_, (owner, _))| *owner == index)
@@ -81,6 +92,7 @@ impl Draft {
                 if let ItemKind::Function { name, signature, body, .. } = &mut item.kind {
                     parser.at = start;
                     match parser.function_body(signature) {
+                        _ if uses_lost_name => {}
                         Ok(block) => *body = Some(block),
                         Err(error) => {
                             errors.push(error.note(format!("in function `{}`", name.text)))
@@ -88,7 +100,12 @@ impl Draft {
                     }
                 }
                 module.items.push(item);
+            } else if in_script
+                && (uses_lost_name || failed_at.is_some_and(|indent| continues(tokens, indent)))
+            {
+                script_is_broken = true;
             } else if in_script {
+                failed_at = None;
                 match parser.placed(Place::default(), Parser::statements_to_end) {
                     Ok(block) => module.items.extend(block.into_iter().map(|statement| Item {
                         span: statement.span,
@@ -96,7 +113,7 @@ impl Draft {
                     })),
                     Err(error) => {
                         errors.push(*error);
-                        script_is_broken = true;
+                        (script_is_broken, failed_at) = (true, Some(chunk.tokens[0].indent));
                         script_scopes.recover();
                     }
                 }
@@ -113,6 +130,34 @@ impl Draft {
 
 fn view<'s, 't>(file: &'s SourceFile, list: &'t [Token]) -> Tokens<'s, 't> {
     Tokens { source: &file.text, base: file.base, list }
+}
+
+/// Each whole word, with its position.
+fn words<'s>(tokens: Tokens<'s, '_>) -> impl Iterator<Item = (&'s str, usize)> {
+    let starts = std::iter::successors(Some(0), move |&at| {
+        Some(tokens.word(at).map_or(at + 1, |(_, end)| end)).filter(|&at| at < tokens.list.len())
+    });
+    starts.filter_map(move |at| Some((tokens.word(at)?.0, at)))
+}
+
+/// The function, type and variants that a declaration seems to be for.
+fn names_declared_by<'s>(tokens: Tokens<'s, '_>) -> impl Iterator<Item = &'s str> {
+    let has_keyword = ["type", "tool", "alias", "use"].iter().any(|word| tokens.is_word(0, word));
+    let is_variant = move |at: usize| {
+        tokens.is_word(0, "type")
+            && at > 0
+            && matches!(tokens.kind(at - 1), Kind::Equal | Kind::Bar)
+    };
+    let declared =
+        words(tokens).filter(move |&(_, at)| at == usize::from(has_keyword) || is_variant(at));
+    declared.map(|(name, _)| name)
+}
+
+/// Whether a line was meant as part of an earlier one with this indent, as in a block of Python.
+fn continues(line: Tokens, indent: u16) -> bool {
+    line.list[0].indent > indent
+        || line.kind(0).closes()
+        || ["else", "elif", "except", "catch"].iter().any(|word| line.is_word(0, word))
 }
 
 /// `^26`, `^26.5` or `^26.5.1`

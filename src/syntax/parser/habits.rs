@@ -2,82 +2,142 @@
 //! Each refusal says what to write instead.
 
 use super::Parser;
+use super::callee::Callee;
 use super::lookahead::Minus;
+use crate::builtins::Trait;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Binary, Expr, ExprKind, Operator, Unary};
+use crate::syntax::foreign;
 use crate::syntax::lexer::capital_error;
 use crate::syntax::token::Kind;
-
-/// A word of another language, what ilo has instead, and a replacement that is always right.
-const FOREIGN_WORDS: &[(&str, &str, Option<&str>)] = &[
-    ("if", "write `condition{then}{else}`", None),
-    ("else", "put the second block straight after the first: `c{a}{b}`", None),
-    ("elif", "put the next condition straight after the block: `a{x}b{y}{z}`", None),
-    ("for", "write `@x xs{..}`, or `@i 0..n{..}`", None),
-    ("while", "write `wh condition{..}`", Some("wh")),
-    ("return", "write `ret value`; the last value needs no word", Some("ret")),
-    ("break", "write `brk`", Some("brk")),
-    ("continue", "write `cnt`", Some("cnt")),
-    ("let", "write `name=value`", Some("")),
-    ("var", "write `name=value`", Some("")),
-    ("const", "write `name=value`", Some("")),
-    ("def", "declare `name x:n>n;body`, or in a script `name={x>..}`", None),
-    ("function", "declare `name x:n>n;body`, or in a script `name={x>..}`", None),
-    ("fn", "declare `name x:n>n;body`; a lambda is `(x:n>n;+x 1)` or `{x>x+1}`", None),
-    ("lambda", "a lambda is `{x>x+1}` or `{_+1}`", None),
-    ("and", "write `&`", Some("&")),
-    ("or", "write `|`", Some("|")),
-    ("not", "write `!`", None),
-    ("in", "write `has xs x`", None),
-    ("null", "write `nil`", Some("nil")),
-    ("import", "write `use \"file.ilo\"`; builtins need no import", None),
-];
 
 impl Parser<'_, '_> {
     /// The refusal of the current token, if it is a known mistake wherever it is unexpected.
     pub(super) fn habit(&self) -> Option<Diagnostic> {
         let span = self.token().span;
         if self.is(Kind::TypeLetter) {
-            let rest = &self.tokens.source[span.start as usize - self.tokens.base..];
-            let word = &rest[..rest
-                .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
-                .unwrap_or(rest.len())];
-            return Some(capital_error(word, Span { end: span.start + word.len() as u32, ..span }));
+            let (word, span) = self.capitalised_word();
+            return Some(capital_error(word, span));
         }
-        let (word, _) = self.name_at(self.at).filter(|(word, _)| !self.is_known(word))?;
-        let &(_, suggestion, replacement) =
-            FOREIGN_WORDS.iter().find(|(foreign, ..)| *foreign == word)?;
+        let (word, end) = self.name_at(self.at).filter(|(word, _)| !self.is_known(word))?;
+        if word == "f" && self.tokens.is_glued(end, Kind::Text) && self.in_script {
+            let error = self.error(Code::P009, "text needs no `f` before it");
+            return Some(error.suggest("every `\"..\"` may hold `{slots}`").fix(span, ""));
+        }
+        let (suggestion, replacement) = foreign::keyword(word)?;
         let starts_statement = self.at == 0
             || matches!(self.tokens.kind(self.at - 1), Kind::Separator | Kind::OpenBrace);
         let code = if starts_statement { Code::P001 } else { Code::P009 };
         let error = self.error(code, format!("ilo has no `{word}`")).suggest(suggestion);
-        Some(match replacement {
-            Some(replacement) => error.fix(span, replacement),
-            None => error,
+        let up_to = |at| Span { end: self.token_at(at).span.start, ..span };
+        let follows_block = self.at > 0 && self.tokens.kind(self.at - 1) == Kind::CloseBrace;
+        let has_block = self.tokens.kind(self.statement_end(end) - 1) == Kind::CloseBrace;
+        Some(match (word, replacement) {
+            (_, Some("")) => error.fix(up_to(end), ""),
+            (_, Some(replacement)) => error.fix(span, replacement),
+            ("if", _) if has_block && starts_statement => error.fix(up_to(end), ""),
+            ("else" | "elif", _) if has_block && follows_block => {
+                error.fix(up_to(end + usize::from(self.tokens.is_word(end, "if"))), "")
+            }
+            ("for", _) if has_block && starts_statement && self.tokens.kind(end) == Kind::Name => {
+                error.fix(up_to(end), "@")
+            }
+            _ => error,
         })
+    }
+
+    /// The whole word that the current type letter starts.
+    pub(super) fn capitalised_word(&self) -> (&str, Span) {
+        let span = self.token().span;
+        let rest = &self.tokens.source[span.start as usize - self.tokens.base..];
+        let len = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
+        (&rest[..len], Span { end: span.start + len as u32, ..span })
     }
 
     /// The error for a token that is left after a complete statement.
     pub(super) fn left_over(&self, statement: &Expr) -> Diagnostic {
         let error = self.expected(Code::P003, "`;` or a new line");
-        let suggestion = match &statement.kind {
-            _ if error.suggestion.is_some() => return error,
-            _ if self.is(Kind::Colon) => "a body goes in braces: `condition{..}`",
-            ExprKind::Binary { op, .. } if op.is_test() => {
-                "put what the condition guards in braces: `condition{..}`"
+        if error.suggestion.is_some() {
+            return error;
+        }
+        if let Some(advice) = self.index_read_as_list(statement) {
+            return error.suggest(advice);
+        }
+        let next = self.tokens.kind(self.at + 1);
+        let prints = |name| self.callee(name).has_trait(|it| matches!(it, Trait::TakesExpression));
+        error.suggest(match (self.kind(), &statement.kind) {
+            (Kind::Colon, _) if next == Kind::Equal => "a binding is `name=value`",
+            (Kind::Colon, _) => "a body goes in braces: `condition{..}`",
+            (Kind::Question, _) if next == Kind::Dot => "write `x.?name`",
+            (Kind::Question, _) if next.ends_expression() => {
+                "to pass a failure on, put `!` after the function's name: `num! s`"
             }
-            _ if self.is(Kind::Question) => "to choose between values, write `condition{a}{b}`",
-            _ if self.is(Kind::Comma) => {
+            (Kind::Question, _) => "to choose between values, write `condition{a}{b}`",
+            (Kind::Caret, _) => "for a power, write `pow a b`",
+            (Kind::Bang, _) if self.token().glued => "`!` goes after the function's name: `num! s`",
+            (Kind::DotDot, _) => "`a..b` is only for `@`; elsewhere write `range a b`",
+            (Kind::OpenParen, _) if self.token().glued => {
+                "only a name can be called, so bind the function first: `f=fs[0];f(x)`"
+            }
+            (Kind::Comma, _) if self.starts_arm(self.at + 1) => "arms are parted by `;`",
+            (Kind::Comma, ExprKind::Return(_)) => "several values go in a list: `ret[a,b]`",
+            (_, ExprKind::Call(call)) if prints(&call.callee.text) => {
+                "print several values as one text: `print \"{a} {b}\"`"
+            }
+            (Kind::Comma, _) => {
                 "arguments are parted by spaces, or written `f(a,b)` with no space before the `(`"
             }
-            _ if self.is(Kind::Caret) => "for a power, write `pow a b`",
+            (_, ExprKind::Binary { op, .. }) if op.is_test() => {
+                "put what the condition guards in braces: `condition{..}`"
+            }
             _ if self.binary_at(self.at).is_some() => {
                 "a prefix operator's result needs parentheses before an infix one"
             }
-            _ => "a call takes only as many operands as it has parameters",
-        };
-        error.suggest(suggestion)
+            _ => "an operator or a `;` may be missing, or a call has too many operands",
+        })
+    }
+
+    /// In a function, `+xs[1] 2` gives the operator `xs` and a list.
+    pub(super) fn index_read_as_list(&self, expr: &Expr) -> Option<String> {
+        let mut advice = None;
+        expr.walk(&mut |expr| {
+            if let ExprKind::Binary { left, right, .. } = &expr.kind
+                && matches!((&left.kind, &right.kind), (ExprKind::Variable(_), ExprKind::List(_)))
+                && left.span.end == right.span.start
+            {
+                let both = self.source_of(left.span.to(right.span));
+                advice = Some(format!("here `{both}` is two operands; to index, write `({both})`"));
+            }
+            advice.is_none()
+        });
+        advice
+    }
+
+    /// What to write, where the current token starts a value in other languages.
+    pub(super) fn value_advice(&self) -> Option<&'static str> {
+        match (self.kind(), self.tokens.kind(self.at + 1)) {
+            (Kind::Dot, Kind::Field)
+                if self.tokens.text(self.at + 1, self.at + 2).parse::<f64>().is_ok() =>
+            {
+                Some("a number starts with a digit: `0.5`")
+            }
+            (Kind::At, _) => Some("a loop is a statement; for a list of results, use `map`"),
+            _ => None,
+        }
+    }
+
+    /// `point{x:1}`, with the current token at `point`, which ends at `end`.
+    pub(super) fn refuse_braced_constructor(&self, name: &str, end: usize) -> Parsed<()> {
+        if !(self.vocabulary.records.contains(name)
+            && matches!(self.callee(name), Callee::Unknown)
+            && self.tokens.kind(end) == Kind::OpenBrace)
+        {
+            return Ok(());
+        }
+        let error =
+            Diagnostic::error(Code::P003, self.token_at(end).span, "a constructor has no braces");
+        Err(error.suggest(format!("write `{name} field:value field:value`")).into())
     }
 
     pub(super) fn refuse_nested_function(&self) -> Parsed<()> {
@@ -101,7 +161,7 @@ impl Parser<'_, '_> {
             return Err(self
                 .error(Code::P003, "a loop has no `in`")
                 .suggest("write `@x xs{..}`")
-                .fix(self.token().span, "")
+                .fix(Span { end: self.token_at(self.at + 1).span.start, ..self.token().span }, "")
                 .into());
         }
         Ok(())
@@ -123,16 +183,21 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
-    /// `=<a b` and `=>a b`
-    pub(super) fn refuse_reversed_comparison(&self) -> Parsed<()> {
-        let meant = match self.tokens.text(self.at, self.at + 2) {
-            "=<" => "<=",
-            "=>" => ">=",
+    /// Two prefix operators without their operands, such as `=<a b`, or a comment of another language.
+    pub(super) fn refuse_prefix_habit(&self) -> Parsed<()> {
+        let (suggestion, replacement) = match self.tokens.text(self.at, self.at + 2) {
+            "=<" => ("write `<=`", Some("<=")),
+            "=>" => ("write `>=`", Some(">=")),
+            "&&" => ("write `&`", Some("&")),
+            "||" => ("write `|`", Some("|")),
+            "//" | "/*" if self.token().starts_line && !self.token_at(self.at + 2).glued => {
+                ("comments start with `--`, and end with the line", None)
+            }
             _ => return Ok(()),
         };
         match self.operand_end(self.at, Minus::Either) {
             Some(_) => Ok(()),
-            None => Err(self.misspelt_operator(&format!("write `{meant}`"), Some(meant))),
+            None => Err(self.misspelt_operator(suggestion, replacement)),
         }
     }
 
@@ -144,8 +209,12 @@ impl Parser<'_, '_> {
             "===" => ("write `==`", Some("==")),
             "!==" => ("write `!=`", Some("!=")),
             "=<" => ("write `<=`", Some("<=")),
-            "=>" => ("write `>=` to compare; a lambda is `{x>x+1}`", None),
-            "//" => ("write `div a b`; comments start with `--`", None),
+            "<>" => ("write `!=`", Some("!=")),
+            "%=" => ("write `x=x%k`", None),
+            "->" => ("a lambda is `{x>x+1}`", None),
+            "<<" => ("write `bshl x k`", None),
+            "=>" => ("a lambda is `{x>x+1}`, an arm `pattern:value`, and a comparison `>=`", None),
+            "//" => ("write `floor(a/b)`; comments start with `--`", None),
             "**" => ("write `pow a b`", None),
             "++" => ("write `+=1`", None),
             _ => return Ok(()),
@@ -184,20 +253,33 @@ impl Parser<'_, '_> {
     /// `x.len()`, with the current token at `len`.
     pub(super) fn refuse_method_call(&self, start: usize) -> Parsed<()> {
         let method = self.text();
-        let is_call = self.holds_argument_list(self.at + 1)
-            || (self.in_script
-                && self.tokens.is_glued(self.at + 1, Kind::OpenParen)
-                && (matches!(method, "append" | "push" | "get")
-                    || !self.function(method).is_variable()));
-        if !self.is(Kind::Field) || !is_call {
+        if !self.is(Kind::Field) || !self.tokens.is_glued(self.at + 1, Kind::OpenParen) {
+            return Ok(());
+        }
+        let (advice, is_function) =
+            (foreign::library_advice(method), !self.function(method).is_variable());
+        if !(self.holds_argument_list(self.at + 1)
+            || (self.in_script && (is_function || advice.is_some())))
+        {
             return Ok(());
         }
         let receiver = self.tokens.text(start, self.at - 1);
-        let suggestion = match method {
-            "append" | "push" => format!("write `{receiver}+=item`"),
-            "get" => format!("write `{receiver}[key]??default`"),
-            "items" => format!("loop with `@k,v {receiver}{{..}}`"),
-            _ => format!("call a function instead: `{method} {receiver}`"),
+        let module = foreign::library_advice(receiver).filter(|_| !self.is_known(receiver));
+        let suggestion = match (advice, module) {
+            (Some(advice), _) => advice,
+            (None, Some(_)) if is_function && receiver != "console" => {
+                format!("write `{method}` alone")
+            }
+            (None, Some(advice)) => advice,
+            (None, None) if self.function(method).needs_function(0) => {
+                format!("write `{method}{{..}}{receiver}`")
+            }
+            (None, None) if is_function => {
+                format!("call a function instead: `{method} {receiver}`")
+            }
+            (None, None) => format!(
+                "to call a function in a field, bind it first: `f={receiver}.{method};f(x)`"
+            ),
         };
         Err(self.error(Code::P003, "ilo has no methods").suggest(suggestion).into())
     }

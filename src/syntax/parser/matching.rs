@@ -78,7 +78,7 @@ impl Parser<'_, '_> {
     }
 
     /// Whether patterns and a `:` are at `at`.
-    fn starts_arm(&self, mut at: usize) -> bool {
+    pub(super) fn starts_arm(&self, mut at: usize) -> bool {
         while let Some(end) = self.pattern_end(at) {
             if self.tokens.kind(end) != Kind::Bar {
                 return self.tokens.kind(end) == Kind::Colon;

@@ -202,22 +202,40 @@ impl<'p, 's> Parser<'p, 's> {
         place: Place,
         inside: impl FnOnce(&mut Self) -> Parsed<T>,
     ) -> Parsed<T> {
-        let (opener, symbol) = (self.token(), self.text());
-        let (closer, closing) = match opener.kind {
-            Kind::OpenParen => (Kind::CloseParen, "`)`"),
-            Kind::OpenBracket => (Kind::CloseBracket, "`]`"),
-            _ => (Kind::CloseBrace, "`}`"),
-        };
+        let opener = self.at;
+        let (closer, closing) = closer_of(self.kind());
         self.advance();
-        let value = self.placed(place, inside)?;
-        if self.is(Kind::End) {
-            let code = if self.ends_input { Code::P004 } else { Code::P003 };
-            let error =
-                Diagnostic::error(code, opener.span, format!("this `{symbol}` is never closed"));
-            return Err(error.suggest(format!("add {closing}")).into());
+        let value = self.placed(place, inside);
+        // Within `(` and `[`, a line that was meant as a new statement shows that they were left open.
+        let is_open = self.tokens.kind(self.token_at(opener).partner as usize) == Kind::End;
+        let ran_on = is_open && closer != Kind::CloseBrace && self.token().starts_line;
+        if ran_on || (value.is_ok() && self.is(Kind::End)) {
+            return Err(self.never_closed(opener).into());
+        }
+        let value = value?;
+        if self.is(Kind::Comma) && closer == Kind::CloseParen {
+            let error = self.expected(Code::P003, closing);
+            return Err(error
+                .suggest("a pair is a list, `[a,b]`; in a call, `(` touches the name")
+                .into());
         }
         self.expect(closer, closing)?;
         Ok(value)
+    }
+
+    fn never_closed(&self, opener: usize) -> Diagnostic {
+        // A closer that is indented less than its opener's line was meant for an earlier bracket.
+        let lost_its_closer = |at: &usize| {
+            let (token, closer) =
+                (self.token_at(*at), self.token_at(self.token_at(*at).partner as usize));
+            token.kind.opens() && closer.starts_line && closer.indent < token.indent
+        };
+        let inner = (opener..self.at).filter(|_| self.is(Kind::End)).filter(lost_its_closer);
+        let at = inner.min_by_key(|&at| self.token_at(at).partner).unwrap_or(opener);
+        let code = if self.ends_input && self.is(Kind::End) { Code::P004 } else { Code::P003 };
+        let message = format!("this `{}` is never closed", self.tokens.text(at, at + 1));
+        let error = Diagnostic::error(code, self.token_at(at).span, message);
+        error.suggest(format!("add {}", closer_of(self.tokens.kind(at)).1))
     }
 
     fn placed<T>(&mut self, place: Place, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -256,5 +274,13 @@ impl<'p, 's> Parser<'p, 's> {
             return Err(self.too_deep(self.token_at(start).span));
         }
         Ok(Expr { kind, span: self.span_from(start), height })
+    }
+}
+
+fn closer_of(opener: Kind) -> (Kind, &'static str) {
+    match opener {
+        Kind::OpenParen => (Kind::CloseParen, "`)`"),
+        Kind::OpenBracket => (Kind::CloseBracket, "`]`"),
+        _ => (Kind::CloseBrace, "`}`"),
     }
 }

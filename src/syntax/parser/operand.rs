@@ -55,7 +55,12 @@ impl Parser<'_, '_> {
             Kind::Text => self.text_literal()?,
             _ => match self.binary_at(self.at) {
                 Some(op) => return self.prefix(op, follows),
-                None => return Err(self.expected(Code::P009, "a value").into()),
+                None => {
+                    return Err(self
+                        .expected(Code::P009, "a value")
+                        .maybe_suggest(self.value_advice().map(str::to_owned))
+                        .into());
+                }
             },
         };
         self.postfix(start, value, follows)
@@ -155,7 +160,7 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn prefix(&mut self, op: Binary, follows: Follows) -> Parsed<Expr> {
-        self.refuse_reversed_comparison()?;
+        self.refuse_prefix_habit()?;
         let start = self.at;
         let at = self.advance();
         let left = self.operand(Follows::Needed)?;

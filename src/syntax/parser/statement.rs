@@ -56,7 +56,7 @@ impl Parser<'_, '_> {
         Ok(block)
     }
 
-    fn statement_end(&self, mut at: usize) -> usize {
+    pub(super) fn statement_end(&self, mut at: usize) -> usize {
         while !self.tokens.kind(at).ends_expression() || self.tokens.kind(at) == Kind::Comma {
             at = self.tokens.after(at);
         }
@@ -139,6 +139,10 @@ impl Parser<'_, '_> {
         let items = self.head(Place::default())?;
         let (mut end, mut step) = (None, None);
         if names.len() == 1 && self.eat(Kind::DotDot) {
+            if self.is_glued(Kind::Equal) {
+                let error = self.error(Code::P003, "a range always leaves its end out");
+                return Err(error.suggest("to include it, add one: `@i 1..k+1{..}`").into());
+            }
             end = Some(self.head(Place { is_range_end: true, ..Place::default() })?);
             step = self.eat_word("by").then(|| self.head(Place::default())).transpose()?;
         }
@@ -191,9 +195,9 @@ impl Parser<'_, '_> {
                 Code::P016,
                 format!("a braceless guard returns one value, but {} follows it", self.found()),
             );
-            return Err(error
-                .suggest("put the value in parentheses, or write `condition{ret ...}`")
-                .into());
+            let error =
+                error.suggest("put the value in parentheses, or write `condition{ret ...}`");
+            return Err(error.maybe_suggest(self.index_read_as_list(&condition)).into());
         }
         self.node(start, ExprKind::Guard { condition: Box::new(condition), value: Box::new(value) })
     }
