@@ -24,6 +24,8 @@ Enter an expression, a statement or a declaration. An open bracket continues on 
   :q           quit (also Ctrl-D)
 Tab completes a name. Ctrl-C stops the running program.";
 
+const INTERRUPTED: &str = "interrupted";
+
 #[derive(Args)]
 pub struct Repl {
     #[command(flatten)]
@@ -40,11 +42,14 @@ impl Repl {
         let mut input = Input::open(&world)?;
         if input.is_terminal() {
             let interrupt = world.host.interrupt().clone();
-            let stop = move || interrupt.raise(Diagnostic::unplaced(Code::R099, "interrupted"));
+            let stop = move || interrupt.raise(Diagnostic::unplaced(Code::R099, INTERRUPTED));
             ctrlc::set_handler(stop).map_err(|error| Stop::cannot("catch", "Ctrl-C", error))?;
             say(format_args!("ilo {}. :help for help, :q to quit.", super::version::NUMBER))?;
         }
         while let Some(entry) = input.entry(session.names())? {
+            if input.is_terminal() {
+                world.system.reopen_stdin();
+            }
             let done = match entry.trim() {
                 "" => Ok(()),
                 "exit" | "quit" if session.names().all(|name| name != entry.trim()) => {
@@ -67,6 +72,9 @@ fn evaluate(entry: &str, session: &mut Session, world: &World, common: &Common) 
     let Reply { value, diagnostics, sources } = session.enter(entry);
     if world.host.flush().is_err() && world.system.output_closed() {
         return Err(Stop::Early);
+    }
+    if diagnostics.iter().any(|found| found.message == INTERRUPTED) {
+        return Err(Stop::Usage(format!(" {INTERRUPTED}")));
     }
     common.show(&diagnostics, &sources);
     value.map_or(Ok(()), say)

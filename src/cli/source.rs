@@ -56,7 +56,8 @@ impl Source {
         let Some(Ok(mark @ ("" | "\u{feff}"))) = mark else {
             return Err(refused(&"it is not saved as UTF-8, or has just been changed"));
         };
-        let line_end = if self.text.contains("\r\n") { "\r\n" } else { "\n" };
+        let line_end =
+            ["\r\n", "\r"].into_iter().find(|end| self.text.contains(end)).unwrap_or("\n");
         write(path, &(mark.to_owned() + &text.replace('\n', line_end)), host)
     }
 

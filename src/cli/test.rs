@@ -8,6 +8,7 @@ use serde_json::{Value as Json, json};
 
 use super::console::{Common, Done, Stop, say, say_json};
 use super::source::{Source, programs_under};
+use crate::diagnostic::Sources;
 use crate::tooling::expectations::{Expectation, expectations, skips};
 
 #[derive(Args)]
@@ -56,10 +57,11 @@ impl Test {
     pub fn run(self, common: &Common) -> Done {
         let mut verdicts = Vec::new();
         for path in self.files()? {
-            let text = Source::file(&path)?.text;
-            for &(engine, flag) in self.engine.each().iter().filter(|(name, _)| !skips(&text, name))
+            let file = Sources::default().add(None, Source::file(&path)?.text);
+            let text = &file.text;
+            for &(engine, flag) in self.engine.each().iter().filter(|(name, _)| !skips(text, name))
             {
-                for expected in expectations(&text) {
+                for expected in expectations(text) {
                     let name = expected.words.first().map_or("", |word| word).to_owned();
                     let failure = attempt(&path, flag, &expected)?;
                     let verdict =

@@ -10,6 +10,7 @@ use std::{env, fs};
 use super::decode::{self, TextReader, check_length, first_line};
 use super::output::Printer;
 use super::root::Root;
+use super::waiting::StoppableStdin;
 use super::{
     Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Output, Reply, Request,
     Response, WriteMode, files, http, process, waiting,
@@ -36,6 +37,11 @@ impl System {
     /// Programs find standard input empty, since it carries their caller's requests.
     pub fn without_stdin(self) -> Self {
         System { hides_stdin: true, ..self }
+    }
+
+    /// Forgets that standard input has ended, since a terminal has more after a Ctrl-D.
+    pub fn reopen_stdin(&self) {
+        *self.stdin.lock().unwrap_or_else(PoisonError::into_inner) = None;
     }
 
     /// Whether printing failed because nobody reads the output any more.
@@ -78,7 +84,7 @@ impl Host for System {
         }
         let mut stdin = self.stdin.lock().unwrap_or_else(PoisonError::into_inner);
         let stdin = stdin.get_or_insert_with(|| Stdin {
-            reader: TextReader::new(self.after_output(io::stdin())),
+            reader: TextReader::new(self.after_output(StoppableStdin(self.interrupt.clone()))),
             block: String::new(),
             used: 0,
         });
@@ -193,7 +199,7 @@ impl<R: Read> Read for AfterOutput<R> {
 
 /// Standard input, which keeps the lines that one reader leaves for the next.
 struct Stdin {
-    reader: TextReader<AfterOutput<io::Stdin>>,
+    reader: TextReader<AfterOutput<StoppableStdin>>,
     block: String,
     used: usize,
 }

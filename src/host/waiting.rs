@@ -40,3 +40,31 @@ pub fn abandonable<T: Send + 'static>(
     let result = started.and_then(|()| receive(&results, interrupt)?);
     interrupt.poll().map(|()| result)
 }
+
+/// Standard input. On a terminal, where someone may press Ctrl-C, an interrupt ends a wait for it.
+pub struct StoppableStdin(pub Interrupt);
+
+impl io::Read for StoppableStdin {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while is_terminal_silent() {
+            if self.0.is_raised() {
+                return Err(io::Error::other("interrupted"));
+            }
+        }
+        io::stdin().read(buffer)
+    }
+}
+
+/// Whether standard input is a terminal that gives no line within a glance.
+#[cfg(target_os = "linux")]
+fn is_terminal_silent() -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    let (stdin, glance) = (io::stdin(), Timespec::try_from(GLANCE).ok());
+    let ready = || poll(&mut [PollFd::new(&stdin, PollFlags::IN)], glance.as_ref());
+    io::IsTerminal::is_terminal(&stdin) && matches!(ready(), Ok(0) | Err(rustix::io::Errno::INTR))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_terminal_silent() -> bool {
+    false
+}

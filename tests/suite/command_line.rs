@@ -129,3 +129,12 @@ fn serv_keeps_its_input_and_limits_from_programs() {
     assert_eq!(answers[2]["error"]["diagnostics"][0]["code"], "ILO-R017");
     assert_eq!(answers[3]["ok"], json!([["a,b", "1"], null]));
 }
+
+#[test]
+fn tests_are_found_whatever_the_line_ends() {
+    for end in ["\n", "\r\n", "\r"] {
+        let folder = Folder::new();
+        folder.write("a.ilo", ["f>n;1", "-- run: f", "-- out: 1", ""].join(end));
+        assert!(folder.ilo(&["test", "a.ilo"]).out.ends_with("1 passed, 0 failed\n"), "{end:?}");
+    }
+}
