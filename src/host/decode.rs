@@ -1,8 +1,9 @@
 //! Bytes to text: the one place that knows about encodings and line ends.
 //!
-//! A byte-order mark is obeyed and dropped. Apart from UTF-16, a line is UTF-8 if it can be, and
-//! Windows-1252 if not. Judging each line alone means that a stream reads as the whole file would.
+//! A byte-order mark is obeyed and dropped. Apart from UTF-16, a line is UTF-8 if it mostly is, and
+//! the rest is Windows-1252. Judging each line alone means that a stream reads as the whole file would.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
 use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
@@ -33,9 +34,24 @@ pub(super) fn decode_labelled(mut bytes: Vec<u8>, label: Option<&str>) -> String
 fn decode_lines(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|error| {
         let lines = error.as_bytes().split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-        let legacy = |line| WINDOWS_1252.decode_without_bom_handling(line).0;
-        lines.map(|line| str::from_utf8(line).map_or_else(|_| legacy(line), Into::into)).collect()
+        lines.map(decode_line).collect()
     })
+}
+
+/// Windows-1252 text may hold valid UTF-8 by chance, so that must be the greater part of the line to
+/// count. An accented letter is the least likely to be chance.
+fn decode_line(line: &[u8]) -> Cow<'_, str> {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let weight = |character: char| match character {
+        '\0'..='\x7F' => 0,
+        'À'..='ÿ' => 2,
+        _ => 1,
+    };
+    let valid: usize = line.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).map(weight).sum();
+    match line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() {
+        stray if stray >= valid => legacy(line),
+        _ => line.utf8_chunks().flat_map(|it| [it.valid().into(), legacy(it.invalid())]).collect(),
+    }
 }
 
 /// The first line of a text, and how many bytes it takes with its LF, CRLF or CR.
@@ -199,5 +215,11 @@ mod tests {
     #[test]
     fn a_legacy_line_does_not_spoil_the_others() {
         assert_eq!(decode(*b"caf\xC3\xA9\ncaf\xE9\n"), "café\ncafé\n");
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_spoil_its_line() {
+        assert_eq!(decode(*b"Z\xC3\xBCrich\xA0x"), "Zürich\u{A0}x");
+        assert_eq!(decode(*b"\x84gro\xDF\x93"), "„groß“");
     }
 }

@@ -23,8 +23,10 @@ pub struct Header {
     pub is_padded: bool,
 }
 
+/// The fence around a table that was copied out of Markdown counts as empty too.
 pub fn is_empty_row(cells: &StringRecord) -> bool {
-    cells.iter().all(is_blank)
+    let is_fence = || matches!(cells.as_slice(), "```" | "```csv" | "```tsv");
+    cells.iter().all(is_blank) || (cells.len() == 1 && is_fence())
 }
 
 pub fn is_blank(cell: &str) -> bool {

@@ -21,7 +21,9 @@ pub fn rows(input: &Input, format: Option<Format>) -> Attempt<Items> {
     let layout = Layout::new(&header, &columns)?;
     let mut body = Body::new(input, &header)?;
     Ok(Box::new(iter::from_fn(move || {
-        body.next().map(|cells| cells.map(|cells| layout.record(cells))).transpose()
+        let record = body.next().transpose()?.map(|cells| layout.record(cells));
+        let changed = || Failure::at_line(body.records.line(), "the file changed while it was read");
+        Some(record.and_then(|record| record.ok_or_else(changed)))
     })))
 }
 
@@ -133,15 +135,21 @@ impl Layout {
         Ok(Layout { shape: Shape::new(ShapeKind::Anonymous, names), fields })
     }
 
-    fn record(&self, cells: &StringRecord) -> Value {
+    /// `None` if a column that was found to be numeric is not.
+    fn record(&self, cells: &StringRecord) -> Option<Value> {
+        let mut fits = true;
         let values = self.fields.iter().map(|&(position, reading)| {
             let cell = cells.get(position).unwrap_or_default();
             match reading {
-                Reading::Number => Decimal::parse(cell.trim_ascii()).map(|cell| cell.value).into(),
+                Reading::Number => {
+                    let number = Decimal::parse(cell.trim_ascii()).map(|cell| cell.value);
+                    fits &= number.is_some() || cell.trim_ascii().is_empty();
+                    number.into()
+                }
                 Reading::Text => cell.into(),
                 Reading::TrimmedText => cell.trim_ascii().into(),
             }
         });
-        Value::record(self.shape.clone(), values)
+        Some(Value::record(self.shape.clone(), values)).filter(|_| fits)
     }
 }

@@ -12,7 +12,7 @@ use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context, Effect, Form, Native, Trait};
 use crate::host::{Headers, Host, Request, Response};
 use crate::limits;
-use crate::value::{Fault, Map, Outcome, Value, View};
+use crate::value::{Budget, Fault, Map, Outcome, Value, View};
 use redirect::follow;
 
 pub const CONNECTS: Trait = Trait::Effect(Effect::Net);
@@ -210,7 +210,8 @@ fn get_many(context: &mut Context, arguments: &mut [Value]) -> Outcome {
         let position = taken.fetch_add(1, Ordering::Relaxed);
         Some((position, successful_body(host, bare("GET", urls.get(position)?))))
     };
-    let work = || std::iter::from_fn(next).collect::<Vec<_>>();
+    let budget = Budget::current();
+    let work = || budget.enter(|| std::iter::from_fn(next).collect::<Vec<_>>());
     let mut bodies = thread::scope(|scope| {
         // This thread works too, so it does no harm if the system refuses more.
         let helpers: Vec<_> = (1..urls.len().min(limits::HTTP_PARALLEL))
