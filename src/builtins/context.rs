@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use regex::Regex;
 
+use crate::diagnostic::Code;
 use crate::host::Host;
 use crate::value::{Fault, Outcome, Value, check_size};
 
@@ -21,11 +22,18 @@ pub struct Context {
     random: Option<u64>,
     /// The last long text that was split into characters, and perhaps those characters.
     pub(super) last_characters: (Value, Value),
+    pub(crate) remarks: Remarks,
 }
 
 impl Context {
     pub fn new(host: Arc<dyn Host>) -> Self {
-        Context { host, regexes: None, random: None, last_characters: Default::default() }
+        Context {
+            host,
+            regexes: None,
+            random: None,
+            last_characters: Default::default(),
+            remarks: Remarks::default(),
+        }
     }
 
     pub(super) fn regex(&mut self, pattern: &Value) -> Outcome<&Regex> {
@@ -66,6 +74,36 @@ impl Context {
         let mut bytes = [0; 8];
         self.host.entropy(&mut bytes)?;
         Ok(u64::from_le_bytes(bytes))
+    }
+}
+
+/// Why columns that began with numbers were read as text. The cell that fails in arithmetic is
+/// seldom the one to blame.
+#[derive(Default)]
+pub(crate) struct Remarks(Vec<String>);
+
+impl Remarks {
+    const MOST: usize = 4;
+
+    pub(super) fn add(&mut self, remark: impl FnOnce() -> String) {
+        if self.0.len() < Self::MOST {
+            let remark = remark();
+            self.0.retain(|known| *known != remark);
+            self.0.push(remark);
+        }
+    }
+
+    /// Ends a run. Its remarks become notes of its fault, if that is about a wrong text.
+    pub(crate) fn explain(&mut self, outcome: Outcome) -> Outcome {
+        let remarks = std::mem::take(&mut self.0);
+        outcome.map_err(|mut fault| {
+            if matches!(fault.code(), Code::R004 | Code::R009)
+                && fault.0.message.contains("the text")
+            {
+                fault.0.notes.extend(remarks);
+            }
+            fault
+        })
     }
 }
 

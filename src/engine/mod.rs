@@ -52,6 +52,7 @@ impl Machine {
     /// leaves the machine fit for another call.
     pub fn call(&mut self, function: FunctionId, args: Vec<Value>) -> Outcome {
         let function = calls::closure(self.0.program(), function, Box::default());
-        self.0.call_value(&function, args)
+        let outcome = self.0.call_value(&function, args);
+        self.0.context().remarks.explain(outcome)
     }
 }

@@ -50,7 +50,11 @@ fn decode_line(line: &[u8]) -> Cow<'_, str> {
     let valid: usize = line.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).map(weight).sum();
     match line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() {
         stray if stray >= valid => legacy(line),
-        _ => line.utf8_chunks().flat_map(|it| [it.valid().into(), legacy(it.invalid())]).collect(),
+        _ => line
+            .utf8_chunks()
+            .flat_map(|it| [it.valid().into(), legacy(it.invalid())])
+            .collect::<String>()
+            .into(),
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::failure::{Attempt, attempt, naming_path};
 use super::formats::{self, Format};
-use super::input::{Input, STANDARD_STREAM, into_list, into_stream, read_all};
+use super::input::{Input, Items, STANDARD_STREAM, into_list, into_stream, read_all};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Trait};
 use crate::host::WriteMode;
@@ -125,13 +125,16 @@ fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let path = arguments[0].text()?;
-    attempt(|| into_list(formats::rows(Input::whole(context, path)?, Format::of_path(path))?))
+    attempt(|| into_list(rows_of(Input::whole(context, path)?, path, context)?))
 }
 
 fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let path = arguments[0].text()?;
-    let input = Input::streamed(context, path);
-    attempt(|| Ok(into_stream(formats::rows(input, Format::of_path(path))?, path)))
+    attempt(|| Ok(into_stream(rows_of(Input::streamed(context, path), path, context)?, path)))
+}
+
+fn rows_of(input: Input, path: &str, context: &mut Context) -> Attempt<Items> {
+    formats::rows(input, Format::of_path(path), &mut context.remarks)
 }
 
 /// Gives Ok of the path.

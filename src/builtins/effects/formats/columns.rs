@@ -62,16 +62,18 @@ pub struct Column {
 }
 
 impl Column {
+    /// Whether this is the cell that makes text of what has been a column of numbers.
     #[inline]
-    pub fn observe(&mut self, cell: &str) {
+    pub fn observe(&mut self, cell: &str) -> bool {
         if self.has_text {
-            return;
+            return false;
         }
         let cell = cell.trim_ascii();
         match Decimal::parse(cell) {
             Some(decimal) => self.marks[decimal.mark as usize] = true,
             None => self.has_text = !cell.is_empty(),
         }
+        self.has_text && self.marks.contains(&true)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -14,6 +14,7 @@ pub use write::{render, render_lines};
 use super::failure::{Attempt, Failure};
 use super::input::{Input, Items, Lines, into_list, join};
 use super::json::array;
+use crate::builtins::context::Remarks;
 use crate::host::Blocks;
 use crate::value::{Value, json};
 use records::{Records, declared_separator, usual_separator};
@@ -59,7 +60,7 @@ pub fn parse(text: String, format: Option<Format>) -> Attempt {
 }
 
 /// What `rows` gives. With no format to go by, the first character decides.
-pub fn rows(input: Input, format: Option<Format>) -> Attempt<Items> {
+pub fn rows(input: Input, format: Option<Format>, remarks: &mut Remarks) -> Attempt<Items> {
     let (first, blocks) = first_character(input.blocks()?)?;
     let items = |list: Value| Box::new(list.into_items().into_iter().map(Ok)) as Items;
     match (format, first) {
@@ -69,11 +70,11 @@ pub fn rows(input: Input, format: Option<Format>) -> Attempt<Items> {
             let text = join(blocks)?;
             json::parse(&text).map(items).or_else(|error| match looks_like_json(&text) {
                 true => Err(error.into()),
-                false => table::rows(&text.into(), format),
+                false => table::rows(&text.into(), format, remarks),
             })
         }
-        _ if input.is_repeatable()? => table::rows(&input, format),
-        _ => table::rows(&join(blocks)?.into(), format),
+        _ if input.is_repeatable()? => table::rows(&input, format, remarks),
+        _ => table::rows(&join(blocks)?.into(), format, remarks),
     }
 }
 

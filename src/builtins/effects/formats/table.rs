@@ -11,18 +11,20 @@ use super::Format;
 use super::columns::{Column, Decimal, Mark};
 use super::header::{Header, is_empty_row};
 use super::records::Records;
+use crate::builtins::context::Remarks;
 use crate::builtins::effects::failure::{Attempt, Failure};
 use crate::builtins::effects::input::{Input, Items};
 use crate::value::{Shape, ShapeKind, Value};
 
-pub fn rows(input: &Input, format: Option<Format>) -> Attempt<Items> {
+pub fn rows(input: &Input, format: Option<Format>, remarks: &mut Remarks) -> Attempt<Items> {
     let header = Header::find(input, format)?;
-    let columns = survey(input, &header)?;
+    let columns = survey(input, &header, remarks)?;
     let layout = Layout::new(&header, &columns)?;
     let mut body = Body::new(input, &header)?;
     Ok(Box::new(iter::from_fn(move || {
         let record = body.next().transpose()?.map(|cells| layout.record(cells));
-        let changed = || Failure::at_line(body.records.line(), "the file changed while it was read");
+        let changed =
+            || Failure::at_line(body.records.line(), "the file changed while it was read");
         Some(record.and_then(|record| record.ok_or_else(changed)))
     })))
 }
@@ -61,11 +63,21 @@ impl Body {
     }
 }
 
-fn survey(input: &Input, header: &Header) -> Attempt<Vec<Column>> {
+fn survey(input: &Input, header: &Header, remarks: &mut Remarks) -> Attempt<Vec<Column>> {
     let mut columns = vec![Column::default(); header.names.len()];
     let mut body = Body::new(input, header)?;
+    let mut spoilers = Vec::new();
     while let Some(cells) = body.next()? {
-        columns.iter_mut().zip(cells).for_each(|(column, cell)| column.observe(cell));
+        for ((column, cell), name) in columns.iter_mut().zip(cells).zip(&header.names) {
+            if column.observe(cell) {
+                spoilers.push((name, Value::from(cell).quoted()));
+            }
+        }
+        for (name, cell) in spoilers.drain(..) {
+            let line = || body.records.line();
+            remarks
+                .add(|| format!("the column {name:?} is text because line {} has {cell}", line()));
+        }
     }
     match doubtful_column(header, &columns) {
         Some(position) => Err(describe_doubt(input, header, position)?),
