@@ -117,7 +117,7 @@ fn listing(program: &Program) -> String {
     let names = names.collect::<Vec<_>>().join(", ");
     match program.entries.len() {
         0 => "the program declares none".to_owned(),
-        ..=LISTED_FUNCTIONS => format!("the program has {names}"),
+        1..=LISTED_FUNCTIONS => format!("the program has {names}"),
         count => format!("the program has {names} and {} more", count - LISTED_FUNCTIONS),
     }
 }
