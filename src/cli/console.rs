@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
 
 use clap::Args;
 use serde_json::{Value as Json, json};
@@ -37,8 +36,9 @@ impl Stop {
         Stop::error(format!("cannot {verb} {what}: {cause}"))
     }
 
-    pub fn report(self) -> ExitCode {
-        ExitCode::from(match self {
+    /// Says what is left to say, and gives the exit status.
+    pub fn report(self) -> u8 {
+        match self {
             Stop::Early => 0,
             Stop::Failed => 1,
             Stop::Usage(message) => {
@@ -46,7 +46,7 @@ impl Stop {
                 1
             }
             Stop::Rejected => 2,
-        })
+        }
     }
 }
 

@@ -25,8 +25,6 @@ mod view;
 mod words;
 mod world;
 
-use std::process::ExitCode;
-
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use console::{Common, Done, Stop};
@@ -93,10 +91,10 @@ impl Command {
     }
 }
 
-/// Does what the process's arguments ask.
-pub fn main() -> ExitCode {
+/// Does what the process's arguments ask, flushes its output, and gives the exit status.
+pub fn main() -> u8 {
     match words::of_process().and_then(dispatch) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(stop) => stop.report(),
     }
 }

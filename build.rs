@@ -1,0 +1,19 @@
+//! Links the `ilo` binary at a fixed address on Linux.
+//!
+//! A position-independent one must patch every pointer in its tables (Unicode, TLS, the builtins)
+//! before `main`, which takes longer than running a small program does. The heap, the stack and the
+//! shared libraries are still placed at random. `ILO_PIE=1` at build time keeps the default.
+#![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
+
+use std::env;
+
+fn main() {
+    println!("cargo::rerun-if-env-changed=ILO_PIE");
+    let target = |key: &str| env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
+    let is_dynamic_glibc = target("OS") == "linux"
+        && target("ENV") == "gnu"
+        && !target("FEATURE").contains("crt-static");
+    if is_dynamic_glibc && env::var_os("ILO_PIE").is_none() {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
+}
