@@ -1,16 +1,18 @@
 //! `ilo run`, and the same without the verb.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use clap::Args;
+use clap::{Args, CommandFactory};
 
-use super::bench;
 use super::console::{Common, Done, Stop};
 use super::execute::{EngineFlags, Execution};
 use super::source::Source;
 use super::view::ViewFlags;
 use super::words::leading_flags;
 use super::world::WorldFlags;
+use super::{Cli, bench};
+use crate::diagnostic::closest;
 use crate::host::Output;
 use crate::tooling::entry::{Call, Origin};
 use crate::tooling::hints::hints;
@@ -53,6 +55,21 @@ pub fn respell(mut words: Vec<String>, flags: &clap::Command) -> Vec<String> {
     words
 }
 
+/// What else may have been meant by a word that was refused as code.
+fn why_not_code(word: &str) -> Option<String> {
+    let is_in_path = |it: char| it.is_alphanumeric() || "/._-".contains(it);
+    if word == "-" || !word.chars().all(is_in_path) {
+        return None;
+    }
+    let (cli, file) = (Cli::command(), format!("{word}.ilo"));
+    let near = closest(word, cli.get_subcommands().map(clap::Command::get_name));
+    Some(match near {
+        _ if Path::new(&file).is_file() => format!("did you mean the file `{file}`?"),
+        Some(command) => format!("did you mean the command `{command}`?"),
+        None => format!("`{word}` is no file or command, so it was read as code"),
+    })
+}
+
 impl Run {
     /// A run with no flags: the program and its arguments.
     pub fn plain(words: Vec<String>) -> Run {
@@ -67,15 +84,22 @@ impl Run {
 
     pub fn run(self, common: &Common) -> Done {
         let engine = self.engine.engine()?;
-        let source =
-            if self.code { Source::inline(self.program) } else { Source::named(&self.program)? };
+        let source = if self.code {
+            Source::inline(self.program.clone())
+        } else {
+            Source::named(&self.program)?
+        };
         let origin = if source.path.is_some() { Origin::File } else { Origin::Inline };
         let is_muted = self.bench && self.silent;
         let world = self.world.open(if is_muted { Output::Discard } else { Output::Stdout })?;
         if let Some(view) = self.view.view() {
             return view.show(source, &*world.host, common);
         }
-        let mut checked = source.verify(&*world.host, common)?;
+        let mut checked = source.verify(&*world.host, common).inspect_err(|_| {
+            if origin == Origin::Inline && !self.code && !common.no_hints {
+                common.show_hints(why_not_code(&self.program).as_slice());
+            }
+        })?;
         let program = Arc::new(checked.program.take().ok_or(Stop::Rejected)?);
         let sources = &checked.sources;
         let call = match self.is_all_data {

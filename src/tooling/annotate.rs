@@ -12,10 +12,9 @@ type Line = (String, String);
 
 pub fn annotate(module: &Module, sources: &Sources) -> String {
     let mut lines = Vec::new();
+    let last = module.items.iter().rposition(|item| matches!(item.kind, ItemKind::Statement(_)));
     for (at, item) in module.items.iter().enumerate() {
-        let is_statement = |item: &Item| matches!(item.kind, ItemKind::Statement(_));
-        let is_last = !module.items[at + 1..].iter().any(is_statement);
-        lines.extend(item_lines(item, is_last, sources));
+        lines.extend(item_lines(item, last == Some(at), sources));
     }
     let widths = lines.iter().flat_map(|(code, _)| code.lines()).map(|line| line.chars().count());
     let width = widths.filter(|&width| width <= WIDEST_ALIGNED).max().unwrap_or(0);

@@ -7,6 +7,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use foldhash::HashSet;
+
 use super::outline::{Space, assigned, declared_name};
 use super::runner::Runner;
 use crate::builtins::{self, Trait};
@@ -256,8 +258,12 @@ fn assigns(statement: &Expr) -> bool {
 }
 
 fn holds_function(value: &Value) -> bool {
-    let mut waiting = vec![value];
+    let (mut waiting, mut seen) = (vec![value], HashSet::default());
     while let Some(value) = waiting.pop() {
+        // A value that is held twice has the same parts, at the same addresses, both times.
+        if !value.is_heap() || value.is_text() || !seen.insert(std::ptr::from_ref(value)) {
+            continue;
+        }
         match value.view() {
             View::Function(_) => return true,
             View::List(items) => waiting.extend(items),

@@ -138,3 +138,13 @@ fn tests_are_found_whatever_the_line_ends() {
         assert!(folder.ilo(&["test", "a.ilo"]).out.ends_with("1 passed, 0 failed\n"), "{end:?}");
     }
 }
+
+#[test]
+fn a_mistyped_command_or_file_gets_a_hint() {
+    let folder = Folder::new();
+    folder.write("report.ilo", "1");
+    assert!(folder.ilo(&["chekc", "report.ilo"]).err.contains("the command `check`"));
+    assert!(folder.ilo(&["report"]).err.contains("the file `report.ilo`"));
+    assert!(folder.ilo(&["jobs/gone"]).err.contains("no file or command"));
+    assert!(!folder.ilo(&["1+gone"]).err.contains("hint"));
+}

@@ -81,3 +81,8 @@ fn an_early_return_says_if_it_loses_bindings() {
     let ran = enter(&["x=4", "x=5;ret x", "x"]);
     assert!(ran.out == "4\n" && ran.err.contains("not kept"), "{ran:#?}");
 }
+
+#[test]
+fn a_value_that_shares_its_parts_is_kept_quickly() {
+    prints(&["x=1;@i 0..200{x=[x,x]}", "len x"], "2\n");
+}
