@@ -8,7 +8,7 @@ pub mod types;
 
 use std::path::Path;
 
-use crate::diagnostic::{Code, Diagnostic, Sources};
+use crate::diagnostic::{Diagnostic, Sources};
 use crate::host::Host;
 use crate::limits;
 use crate::syntax::ast::Module;
@@ -46,8 +46,7 @@ pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Option
     let imports::Loaded { sources, units, mut diagnostics } =
         imports::load(text, path, host, options);
     let declarations = declarations::Declarations::collect(&units, &mut diagnostics);
-    let program = lower::lower(&units, &declarations, &sources, &mut diagnostics);
-    diagnostics.retain(|found| !(options.allows_idle_main && found.code == Code::P102));
+    let program = lower::lower(&units, &declarations, &sources, &mut diagnostics, options);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.dedup_by(|a, b| a.code == b.code && a.span == b.span && a.message == b.message);
     let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);

@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use super::scope::{Sharing, bound_names};
 use super::{Lowerer, ScriptFacts, Want, primitive, sequence, text};
 use crate::builtins::primitive::{Dialect, control};
+use crate::check::Options;
 use crate::check::core::{Entry, Function, FunctionId, Node, Op, Program, ShapeSpec};
 use crate::check::declarations::{self, Declarations, ValueName};
 use crate::check::imports::Unit;
@@ -20,6 +21,7 @@ pub fn lower<'a>(
     declarations: &'a Declarations<'a>,
     sources: &'a Sources,
     diagnostics: &'a mut Vec<Diagnostic>,
+    options: Options,
 ) -> Program {
     let shape = |record: &declarations::Record| ShapeSpec {
         kind: ShapeKind::Named(record.name.clone()),
@@ -68,7 +70,7 @@ pub fn lower<'a>(
             (imported.len(), main.module.incomplete, None);
         imported.iter().for_each(|unit| lowerer.refuse_imported_script(&unit.module));
         lowerer.program.entries = lowerer.entries();
-        lowerer.script(&main.module);
+        lowerer.script(&main.module, options);
     }
     lowerer.program
 }
@@ -148,7 +150,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn script(&mut self, module: &'a Module) {
+    fn script(&mut self, module: &'a Module, options: Options) {
         let body: Vec<&Expr> = statements(module).collect();
         let Some(span) = body.first().map(|first| first.span) else { return };
         self.dialect = Dialect::Script;
@@ -158,7 +160,7 @@ impl<'a> Lowerer<'a> {
             ItemKind::Function { name, body, .. } if name.text == "main" => Some(body),
             _ => None,
         });
-        if let Some(main) = main.filter(|_| !uses_main) {
+        if let Some(main) = main.filter(|_| !uses_main && !options.allows_idle_main) {
             // These lines were probably meant as part of a function, so their own errors would mislead.
             let message =
                 "this top-level statement makes the program a script, so `main` would never run";
