@@ -48,6 +48,9 @@ pub const HTTP_SILENCE_SECONDS: u64 = 60;
 /// Seconds that such a request may take in all.
 pub const HTTP_TOTAL_SECONDS: u64 = 600;
 
+/// Parts of one hyphenated name (ILO-P103).
+pub const NAME_PARTS: usize = 32;
+
 /// How deep a written type may nest (ILO-P103).
 pub const TYPE_NESTING: usize = 100;
 

@@ -7,14 +7,11 @@ use foldhash::HashMap;
 
 use super::core::FunctionId;
 use super::imports::Unit;
-use super::types::{Declared, Type};
-use crate::diagnostic::{Code, Diagnostic, Span, did_you_mean};
+use super::types::{Declared, INFERRED_PARTS, Type};
+use crate::diagnostic::{Code, Diagnostic, SEARCHES, Span, did_you_mean, listed};
 use crate::stack::descend;
 use crate::syntax::ast::{self, Bound, Generic, Item, ItemKind, Name};
 use crate::syntax::foreign;
-
-/// An unknown type is compared with no more than this many others, so that checking stays linear.
-const COMPARED_TYPES: usize = 500;
 
 #[derive(Default)]
 pub struct Declarations<'a> {
@@ -87,6 +84,9 @@ enum AliasState {
 
 impl Signature {
     pub fn as_type(&self) -> Type {
+        if self.params.len() > INFERRED_PARTS {
+            return Type::Function(None);
+        }
         Type::function(
             self.params.iter().map(|(_, kind)| kind.erased()).collect(),
             self.returns.erased(),
@@ -95,8 +95,7 @@ impl Signature {
 
     /// As a header would spell it.
     pub fn header(&self, name: &str) -> String {
-        let params: String =
-            self.params.iter().map(|(name, kind)| format!(" {name}:{kind}")).collect();
+        let params = listed(self.params.iter().map(|(name, kind)| format!(" {name}:{kind}")), "");
         format!("{name}{params}>{}", self.returns)
     }
 }
@@ -313,7 +312,8 @@ impl<'a> Declarations<'a> {
             (.., Some(TypeName::Alias(index))) => self.alias(*index, name, scope, errors),
             _ if scope.is_incomplete => Type::Any,
             _ => {
-                errors.push(unknown_type(name, types.keys().copied()));
+                let searched = if errors.len() < SEARCHES { types.len() } else { 0 };
+                errors.push(unknown_type(name, types.keys().copied().take(searched)));
                 Type::Any
             }
         }
@@ -371,7 +371,7 @@ fn unknown_type<'a>(name: &Name, declared: impl Iterator<Item = &'a str>) -> Dia
     let error = foreign::unknown_type(&name.text, name.span);
     match error.suggestion {
         Some(_) => error,
-        None => error.maybe_suggest(did_you_mean(&name.text, declared.take(COMPARED_TYPES))),
+        None => error.maybe_suggest(did_you_mean(&name.text, declared)),
     }
 }
 

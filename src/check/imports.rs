@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::Options;
 use crate::diagnostic::{Code, Diagnostic, Sources, Span, did_you_mean};
@@ -65,9 +65,9 @@ impl Loader<'_> {
         }
         let file = self.loaded.sources.add(path.map(|path| path.display().to_string()), text);
         let draft = Draft::new(file, self.options.max_depth);
-        let (mut imports, mut lacks_imports) = (Vec::new(), false);
+        let (mut imports, mut whole, mut lacks_imports) = (Vec::new(), HashSet::default(), false);
         for item in draft.declarations() {
-            if let Err(error) = self.import(item, path, &mut imports) {
+            if let Err(error) = self.import(item, path, &mut imports, &mut whole) {
                 self.loaded.diagnostics.push(*error);
                 lacks_imports = true;
             }
@@ -96,6 +96,7 @@ impl Loader<'_> {
         item: &Item,
         importer: Option<&Path>,
         imports: &mut Vec<Import>,
+        whole_files: &mut HashSet<usize>,
     ) -> Result<(), Box<Diagnostic>> {
         let ItemKind::Use { prefix, path, names } = &item.kind else { return Ok(()) };
         let Some(importer) = importer else {
@@ -125,6 +126,7 @@ impl Loader<'_> {
                 let public = offered.iter().filter(|name| !name.starts_with('_'));
                 imports.extend(public.map(|name| import(name, format!("{}-{name}", prefix.text))));
             }
+            (None, None) if !whole_files.insert(unit) => {}
             (None, None) => imports.extend(offered.iter().map(|name| import(name, name.clone()))),
         }
         Ok(())

@@ -3,10 +3,11 @@
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
+use crate::diagnostic::listed;
 use crate::syntax::ast::Bound;
 
 /// An inferred type with more parts than this is simplified, so that checking stays linear.
-const INFERRED_PARTS: usize = 256;
+pub const INFERRED_PARTS: usize = 256;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Type {
@@ -263,21 +264,16 @@ impl Display for Type {
             Optional(inner) => write!(f, "O {}", Part(inner)),
             Map(entries) => write!(f, "M {} {}", Part(&entries.0), Part(&entries.1)),
             Result(sides) => write!(f, "R {} {}", Part(&sides.0), Part(&sides.1)),
-            Sum(words) => write!(f, "S {}", words.join(" ")),
+            Sum(words) => write!(f, "S {}", listed(words.iter(), " ")),
             Function(None) => f.write_str("function"),
             Function(Some(function)) => {
-                f.write_str("F")?;
-                function
-                    .params
-                    .iter()
-                    .chain([&function.returns])
-                    .try_for_each(|part| write!(f, " {}", Part(part)))
+                let parts = function.params.iter().chain([&function.returns]);
+                write!(f, "F {}", listed(parts.map(Part), " "))
             }
             Record(declared) | Union(declared) => f.write_str(&declared.name),
             Anonymous(fields) => {
-                let fields: Vec<String> =
-                    fields.iter().map(|(name, kind)| format!("{name}:{kind}")).collect();
-                write!(f, "{{{}}}", fields.join(";"))
+                let fields = fields.iter().map(|(name, kind)| format!("{name}:{kind}"));
+                write!(f, "{{{}}}", listed(fields, ";"))
             }
             Letter(letter, _) => write!(f, "{letter}"),
         }

@@ -10,11 +10,20 @@ mod suggest;
 pub use codes::Code;
 pub use examples::Example;
 pub use source::{SourceFile, Sources, Span};
-pub use suggest::{closest, did_you_mean};
+pub use suggest::{SEARCHES, closest, did_you_mean};
 
 /// "1 argument", "2 arguments".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The items joined, with `…` for those past the first few dozen.
+pub fn listed(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
+    const MOST: usize = 40;
+    let mut shown: Vec<String> =
+        items.into_iter().take(MOST + 1).map(|item| item.to_string()).collect();
+    shown.get_mut(MOST).into_iter().for_each(|last| *last = "…".to_owned());
+    shown.join(separator)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,6 +3,9 @@
 /// Names longer than this are not compared, which keeps a suggestion cheap.
 const LONGEST_NAME: usize = 64;
 
+/// A search looks at every name, so only this many of a program's errors get one.
+pub const SEARCHES: usize = 50;
+
 /// The candidate that `name` most likely misspells, if any is near enough.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.len() > LONGEST_NAME {

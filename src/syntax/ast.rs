@@ -416,6 +416,14 @@ impl Expr {
     }
 }
 
+impl Drop for Expr {
+    fn drop(&mut self) {
+        if self.height > 1 {
+            crate::stack::descend(|| drop(std::mem::replace(&mut self.kind, ExprKind::Nil)));
+        }
+    }
+}
+
 impl Step {
     fn key(&self) -> Option<&Expr> {
         match self {

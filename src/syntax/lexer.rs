@@ -7,6 +7,8 @@ use super::{Parsed, foreign, text};
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, Span};
 
+const TYPE_LETTERS: [char; 6] = ['L', 'R', 'O', 'M', 'S', 'F'];
+
 #[derive(Clone, Copy)]
 pub struct Lexer<'s> {
     source: &'s str,
@@ -44,6 +46,13 @@ impl<'s> Lexer<'s> {
         let mut has_underscore = false;
         let (kind, len) = match self.field_length(glued) {
             Some(len) => (Kind::Field, len),
+            // The whole of `LLn` was looked at for its first letter.
+            None if glued
+                && self.previous == Some(Kind::TypeLetter)
+                && self.rest().starts_with(TYPE_LETTERS) =>
+            {
+                (Kind::TypeLetter, 1)
+            }
             None => match self.raw()? {
                 (Kind::Name, len) => self.classify_word(len)?,
                 (Kind::Text, _) => {
@@ -155,7 +164,7 @@ impl<'s> Lexer<'s> {
                     | Kind::CloseParen
             )
         );
-        let after_type_letters = word.trim_start_matches(['L', 'R', 'O', 'M', 'S', 'F']);
+        let after_type_letters = word.trim_start_matches(TYPE_LETTERS);
         if word == "_" {
             Ok((Kind::Underscore, 1))
         } else if self.source[..self.at].ends_with('0') && radix_value(word).is_some() {

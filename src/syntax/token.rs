@@ -3,6 +3,7 @@
 use logos::Logos;
 
 use crate::diagnostic::Span;
+use crate::limits;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -194,8 +195,13 @@ impl<'s> Tokens<'s, '_> {
         if self.kind(at) != Kind::Name {
             return None;
         }
-        let end = std::iter::successors(Some(at + 1), |&end| self.next_part(end)).last()?;
-        Some((self.text(at, end), end))
+        self.word_starts(at).last()
+    }
+
+    /// Each start of the hyphenated word at `at` with the position after it, the shortest first.
+    pub fn word_starts(self, at: usize) -> impl Iterator<Item = (&'s str, usize)> + Clone {
+        let ends = std::iter::successors(Some(at + 1), move |&end| self.next_part(end));
+        ends.take(limits::NAME_PARTS).map(move |end| (self.text(at, end), end))
     }
 
     pub fn is_word(self, at: usize, word: &str) -> bool {

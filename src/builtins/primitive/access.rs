@@ -2,11 +2,11 @@
 
 use super::Dialect;
 use crate::builtins::Context;
-use crate::diagnostic::{Code, closest};
+use crate::diagnostic::{Code, closest, listed};
 use crate::value::{Fault, Map, Outcome, Value, View};
 
-/// Fields that an error lists before it gives up.
-const LISTED_FIELDS: usize = 40;
+/// Fields that a missing one is compared with.
+const COMPARED_FIELDS: usize = 200;
 
 /// What `.name` does when there is no such field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,23 +43,19 @@ pub fn no_field(base: &Value, name: &Value) -> Fault {
             _ => fault,
         };
     };
-    let listed: Vec<String> =
-        entries.iter().take(LISTED_FIELDS).map(|(key, _)| key.to_string()).collect();
-    let more = if entries.len() > listed.len() { ", …" } else { "" };
-    let known = if listed.is_empty() {
-        "there are none".to_owned()
-    } else {
-        format!("the fields are {}{more}", listed.join(", "))
+    let known = match entries.is_empty() {
+        true => "there are none".to_owned(),
+        false => format!("the fields are {}", listed(entries.iter().map(|(key, _)| key), ", ")),
     };
-    let fault = Fault::new(Code::R005, format!("no field `{name}`: {known}"));
     let wanted = name.as_text().unwrap_or_default();
-    let other_case =
-        listed.iter().map(String::as_str).find(|known| known.eq_ignore_ascii_case(wanted));
-    match other_case.or_else(|| closest(wanted, listed.iter().map(String::as_str))) {
-        Some(near) => fault.suggest(format!("did you mean `{near}`?")),
-        None => fault
-            .suggest(format!("if it may be absent, write `.?{name}` or give a default with `??`")),
-    }
+    let names = entries.iter().filter_map(|(key, _)| key.as_text()).take(COMPARED_FIELDS);
+    let other_case = names.clone().find(|known| known.eq_ignore_ascii_case(wanted));
+    Fault::new(Code::R005, format!("no field `{name}`: {known}")).suggest(
+        match other_case.or_else(|| closest(wanted, names)) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!("if it may be absent, write `.?{name}` or give a default with `??`"),
+        },
+    )
 }
 
 /// `list.0`

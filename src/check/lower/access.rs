@@ -6,7 +6,7 @@ use crate::builtins::primitive::access::{self, Missing};
 use crate::builtins::{self, Intrinsic, Native};
 use crate::check::core::{Callable, Node, Op};
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic, Span, closest};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast::{Expr, Name, Step};
 
 impl<'a> Lowerer<'a> {
@@ -25,10 +25,7 @@ impl<'a> Lowerer<'a> {
                 self.builtin_call(builtins::named(&at.text), &at, args, span)
             }
             Step::Field(name) if tolerant => {
-                let kind = self
-                    .fields_of(&base.kind)
-                    .and_then(|fields| field_type(&fields, name))
-                    .map_or(Type::Any, Type::optional);
+                let kind = self.field_type(&base.kind, name).map_or(Type::Any, Type::optional);
                 typed(
                     Op::Field(Box::new(base.node), name.text.clone(), Missing::IsNil(self.dialect)),
                     span,
@@ -69,28 +66,33 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn fields_of(&self, kind: &Type) -> Option<std::borrow::Cow<'a, [(String, Type)]>> {
+    pub(super) fn fields_of<'t>(&'t self, kind: &'t Type) -> Option<&'t [(String, Type)]> {
         match kind.plain() {
-            Type::Record(record) => {
-                Some(self.declarations.records[record.index].fields.as_slice().into())
-            }
-            Type::Anonymous(fields) => Some(fields.to_vec().into()),
+            Type::Record(record) => Some(&self.declarations.records[record.index].fields),
+            Type::Anonymous(fields) => Some(fields),
             _ => None,
         }
     }
 
+    fn field_type(&self, kind: &Type, name: &Name) -> Option<Type> {
+        let fields = self.fields_of(kind)?;
+        let slot = match kind.plain() {
+            Type::Record(record) => {
+                *self.declarations.records[record.index].slots.get(&name.text)?
+            }
+            _ => fields.iter().position(|(field, _)| *field == name.text)?,
+        };
+        Some(fields[slot].1.clone())
+    }
+
     pub(super) fn field(&mut self, base: Typed, name: &Name, span: Span) -> Typed {
         let kind = match (self.fields_of(&base.kind), base.kind.plain()) {
-            (Some(fields), owner) => match field_type(&fields, name) {
+            (Some(_), owner) => match self.field_type(owner, name) {
                 Some(kind) => kind,
                 None if self.in_script() => Type::Any,
                 None => {
-                    return self.failed(no_such_field(
-                        Code::T019,
-                        &owner.to_string(),
-                        name,
-                        &fields,
-                    ));
+                    let error = self.no_such_field(Code::T019, owner, name);
+                    return self.failed(error);
                 }
             },
             (None, Type::Map(entries)) => entries.1.clone(),
@@ -165,7 +167,7 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Typed {
         let Typed { node, kind } = self.value(base);
-        let fields = self.fields_of(&kind).filter(|_| !self.in_script());
+        let is_checked = self.fields_of(&kind).is_some() && !self.in_script();
         let may_be_record = kind.is_open()
             || self.fields_of(&kind).is_some()
             || (self.in_script() && matches!(kind, Type::Map(_)));
@@ -180,18 +182,17 @@ impl<'a> Lowerer<'a> {
         for (name, value) in changes {
             let value = self.value(value);
             let is_anonymous = matches!(kind, Type::Anonymous(_));
-            match fields.as_ref().map(|fields| (fields, field_type(fields, name))) {
-                Some((_, Some(wanted))) if !is_anonymous => {
+            match self.field_type(&kind, name) {
+                Some(wanted) if is_checked && !is_anonymous => {
                     self.expect_type(&value, &wanted, Code::T022, || {
                         format!("the field `{}` is", name.text)
                     })
                 }
-                Some((fields, None)) => self.report(no_such_field(
-                    if is_anonymous { Code::T046 } else { Code::T021 },
-                    &kind.to_string(),
-                    name,
-                    fields,
-                )),
+                None if is_checked => {
+                    let code = if is_anonymous { Code::T046 } else { Code::T021 };
+                    let error = self.no_such_field(code, kind.plain(), name);
+                    self.report(error);
+                }
                 _ => {}
             }
             values.push((name.text.clone(), value.node));
@@ -214,28 +215,8 @@ pub(super) fn item(list: Node, position: usize, span: Span) -> Node {
     Node::new(Op::Native(callable, vec![list, number(position, span)]), span)
 }
 
-fn field_type(fields: &[(String, Type)], name: &Name) -> Option<Type> {
-    fields.iter().find(|(field, _)| *field == name.text).map(|(_, kind)| kind.clone())
-}
-
 fn not_indexable(base: &Typed, reads: &str, span: Span) -> Diagnostic {
     let error =
         Diagnostic::error(Code::T023, span, format!("{reads}, but this is `{}`", base.kind));
     error.maybe_suggest(base.kind.conversion_to(&Type::list(Type::Nil)))
-}
-
-pub(super) fn no_such_field(
-    code: Code,
-    owner: &str,
-    name: &Name,
-    fields: &[(String, Type)],
-) -> Diagnostic {
-    let names = || fields.iter().map(|(field, _)| field.as_str());
-    let error =
-        Diagnostic::error(code, name.span, format!("`{owner}` has no field `{}`", name.text));
-    match closest(&name.text, names()) {
-        Some(near) => error.suggest(format!("did you mean `{near}`?")),
-        None => error
-            .suggest(format!("its fields are {}", names().take(40).collect::<Vec<_>>().join(", "))),
-    }
 }

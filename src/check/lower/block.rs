@@ -5,7 +5,7 @@ use super::{
     Kept, Lowerer, Typed, Want, branch, mismatch, nil, sequence, set, typed, with_type, wrap,
 };
 use crate::builtins::primitive::control::Test;
-use crate::check::core::{Catches, Function, Node, Op, Var};
+use crate::check::core::{Catches, Function, Label, Node, Op, Var};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::stack::descend;
@@ -17,6 +17,8 @@ pub struct Deferred {
     /// Holds a closure that does it.
     action: Var,
     on_error: bool,
+    /// Where the function's result goes, on its way out through the block.
+    leaving: Label,
 }
 
 impl<'a> Lowerer<'a> {
@@ -142,22 +144,16 @@ impl<'a> Lowerer<'a> {
             Some(value) => self.lower(value, Want::Result(Severity::Lint)),
             None => typed(Op::default(), span, Type::Nil),
         };
-        self.leave(value, span)
+        self.leave(value.node, span)
     }
 
     /// Leaves the function or lambda, after all that it has deferred.
-    pub(super) fn leave(&mut self, value: Typed, span: Span) -> Node {
-        let (mut statements, mut result) = (Vec::new(), value.node);
-        if !self.frame().deferred.is_empty() {
-            let kept = self.keep(with_type(result, value.kind), &mut statements);
-            statements.extend(self.run_deferred(0, Some(&kept), span));
-            result = kept.get().node;
+    pub(super) fn leave(&mut self, value: Node, span: Span) -> Node {
+        let frame = self.frame();
+        match frame.deferred.last().map(|deferred| deferred.leaving).or(frame.inlined) {
+            Some(label) => self.exit(label, value, span),
+            None => Node::new(Op::Return(Box::new(value)), span),
         }
-        let jump = match self.frame().inlined {
-            Some(label) => self.exit(label, result, span),
-            None => Node::new(Op::Return(Box::new(result)), span),
-        };
-        sequence(statements, jump)
     }
 
     /// Runs what has been deferred since there were `kept`, last first. `result` is the function's, if
@@ -193,18 +189,33 @@ impl<'a> Lowerer<'a> {
         let action = self.new_variable("", false);
         nodes.push(set(action, closure));
         let pending = self.frame().deferred.len();
-        self.frame().deferred.push(Deferred { action, on_error });
+        let leaving = self.new_label();
+        self.frame().deferred.push(Deferred { action, on_error, leaving });
         let Typed { node: body, kind } = self.statements(rest, span, want);
         let guarded =
             wrap(body, |body| Op::OnFault { body, cleanup: Box::new(run_action(action, span)) });
-        let result = self.keep(with_type(guarded, kind), &mut nodes);
-        nodes.extend(self.run_deferred(
-            pending,
-            matches!(want, Want::Result(_)).then_some(&result),
-            span,
-        ));
-        self.frame().deferred.pop();
-        with_type(sequence(nodes, result.get().node), result.kind)
+        let mut to_the_end = Vec::new();
+        let result = self.keep(with_type(guarded, kind), &mut to_the_end);
+        let is_result = matches!(want, Want::Result(_));
+        to_the_end.extend(self.run_deferred(pending, is_result.then_some(&result), span));
+        let mut whole = sequence(to_the_end, result.get().node);
+        if self.used_labels.contains(&leaving) {
+            whole = self.with_early_exit(whole, leaving, pending);
+        }
+        self.frame().deferred.truncate(pending);
+        with_type(sequence(nodes, whole), result.kind)
+    }
+
+    /// `block`, and the one path that all its `ret`s take through the action deferred at `position`.
+    fn with_early_exit(&mut self, block: Node, leaving: Label, position: usize) -> Node {
+        let (span, done, mut statements) = (block.span, self.new_label(), Vec::new());
+        let ends = self.exit(done, block, span);
+        let returned = with_type(self.labelled(leaving, ends), Type::Any);
+        let returned = self.keep(returned, &mut statements);
+        statements.extend(self.run_deferred(position, Some(&returned), span));
+        self.frame().deferred.truncate(position);
+        let onwards = self.leave(returned.get().node, span);
+        self.labelled(done, sequence(statements, onwards))
     }
 
     /// A closure that evaluates `action` with copies of its variables as they are now.

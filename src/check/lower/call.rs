@@ -1,12 +1,14 @@
 //! Calls of declared functions, variants and variables, and the order of any call's arguments.
 
+use foldhash::HashMap;
+
 use super::{Lowerer, Typed, mismatch, nil, primitive, sequence, text, typed, with_type};
 use crate::builtins::primitive::{Operator, control};
 use crate::builtins::{self, Trait};
 use crate::check::core::{Const, Node, Op};
 use crate::check::declarations::{Signature, ValueName};
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic, Severity, Span, did_you_mean};
+use crate::diagnostic::{Code, Diagnostic, Severity, Span, did_you_mean, listed};
 use crate::syntax::ast::{self, Binary, Bound, Call, Expr, ExprKind, Name};
 
 /// An argument on its way to a call. A walk lowers a lambda in place, so it must get it as written.
@@ -131,9 +133,10 @@ impl<'a> Lowerer<'a> {
         let mut slots: Vec<Option<Argument>> =
             call.args.iter().filter(|arg| arg.label.is_none()).map(written).map(Some).collect();
         slots.resize_with(slots.len().max(params.len()), || None);
+        let positions: HashMap<&str, usize> = params.iter().copied().zip(0..).collect();
         for arg in &call.args {
             let Some(Name { text, span }) = &arg.label else { continue };
-            let Some(slot) = params.iter().position(|param| param == text) else {
+            let Some(&slot) = positions.get(text.as_str()) else {
                 let error = Diagnostic::error(
                     Code::P019,
                     *span,
@@ -143,7 +146,7 @@ impl<'a> Lowerer<'a> {
                 return Err(error
                     .maybe_suggest(near.or_else(|| {
                         (!params.is_empty())
-                            .then(|| format!("its parameters are {}", params.join(", ")))
+                            .then(|| format!("its parameters are {}", listed(&params, ", ")))
                     }))
                     .into());
             };
@@ -265,7 +268,7 @@ impl<'a> Lowerer<'a> {
             let lint = Diagnostic::error(
                 Code::T007,
                 arg.node.span,
-                format!("\"{word}\" is not one of {}", words.join(", ")),
+                format!("\"{word}\" is not one of {}", listed(words.iter(), ", ")),
             );
             self.report(lint.with_severity(Severity::Lint));
         }

@@ -1,6 +1,6 @@
 //! The dispatch over every kind of expression, with the literals and conditionals.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::call::Results;
 use super::{Lowerer, Typed, Want, branch, constant, nil, primitive, text, typed, with_type};
@@ -8,7 +8,7 @@ use crate::builtins::primitive::{access, template};
 use crate::check::core::{Const, Node, Op, ShapeSpec};
 use crate::check::declarations::TypeName;
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::diagnostic::{Code, Diagnostic, Severity, Span, listed};
 use crate::stack::descend;
 use crate::syntax::ast::{Block, Expr, ExprKind, IfStyle, Name, Piece};
 use crate::value::ShapeKind;
@@ -159,40 +159,29 @@ impl<'a> Lowerer<'a> {
             ));
         };
         let record = &self.declarations.records[declared.index];
-        let (mut given, mut values, mut has_unknown) =
-            (vec![false; record.fields.len()], Vec::new(), false);
+        let (mut given, mut values, mut has_unknown) = (HashSet::default(), Vec::new(), false);
         for (field, value) in fields {
             let value = self.value(value);
             let Some(&slot) = record.slots.get(&field.text) else {
                 has_unknown = true;
-                self.report(super::access::no_such_field(
-                    Code::T016,
-                    &name.text,
-                    field,
-                    &record.fields,
-                ));
+                let error = self.no_such_field(Code::T016, &Type::Record(declared.clone()), field);
+                self.report(error);
                 continue;
             };
             self.expect_type(&value, &record.fields[slot].1, Code::T017, || {
                 format!("the field `{}` is", field.text)
             });
-            given[slot] = true;
+            given.insert(slot);
             values.push((slot, value.node));
         }
-        let missing: Vec<_> = record
-            .fields
-            .iter()
-            .zip(given)
-            .filter(|(_, given)| !given)
-            .map(|((name, kind), _)| format!("`{name}:{kind}`"))
-            .collect();
+        let missing = record.fields.iter().enumerate().filter(|(slot, _)| !given.contains(slot));
         // A misspelt field is one mistake, not also a missing one.
-        if !missing.is_empty() && !has_unknown {
-            self.report(Diagnostic::error(
-                Code::T015,
-                span,
-                format!("this `{}` lacks {}", name.text, missing.join(", ")),
-            ));
+        if given.len() < record.fields.len() && !has_unknown {
+            let missing = listed(missing.map(|(_, (name, kind))| format!("`{name}:{kind}`")), ", ");
+            let message = format!("this `{}` lacks {missing}", name.text);
+            self.report(
+                Diagnostic::error(Code::T015, span, message).suggest("give every field a value"),
+            );
         }
         typed(Op::Record(declared.index, values), span, Type::Record(declared.clone()))
     }

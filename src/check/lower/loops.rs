@@ -27,6 +27,7 @@ impl<'a> Lowerer<'a> {
             let turn = lowerer.turn(body, after, result, span);
             Box::new(sequence(first, turn))
         };
+        let mut before = Vec::new();
         let op = match &expr.kind {
             ExprKind::While { condition, body } => {
                 let condition = Box::new(self.value(condition).node);
@@ -34,7 +35,9 @@ impl<'a> Lowerer<'a> {
                 let body = if self.in_script() {
                     self.scoped(|lowerer| turn(lowerer, Vec::new(), body))
                 } else {
-                    turn(self, Vec::new(), body)
+                    self.perhaps_skipped(&mut before, span, |lowerer| {
+                        turn(lowerer, Vec::new(), body)
+                    })
                 };
                 Op::While { condition, body }
             }
@@ -58,7 +61,7 @@ impl<'a> Lowerer<'a> {
             }
             _ => Op::default(),
         };
-        let node = self.labelled(after, Node::new(op, span));
+        let node = sequence(before, self.labelled(after, Node::new(op, span)));
         match result {
             Some(result) => with_type(
                 sequence(vec![set(result, nil(span)), node], Node::new(Op::Get(result), span)),

@@ -9,7 +9,7 @@ use crate::builtins::primitive::control::{self, Test};
 use crate::check::core::{Const, Node, Op};
 use crate::check::declarations::{ValueName, Variant};
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Span, listed};
 use crate::syntax::ast::{Arm, Expr, ExprKind, Kind, Name, Pattern};
 
 impl<'a> Lowerer<'a> {
@@ -206,7 +206,7 @@ impl<'a> Lowerer<'a> {
             let error = Diagnostic::error(
                 Code::T024,
                 span,
-                format!("this match on `{subject}` has no arm for {}", missing.join(", ")),
+                format!("this match on `{subject}` has no arm for {}", listed(&missing, ", ")),
             );
             self.report(error.suggest("add what is missing, or end with a `_:` arm"));
         }

@@ -39,11 +39,9 @@ impl<'a> Lowerer<'a> {
             Binary::Strict(_) => self.value(right),
             _ => self.scoped(|lowerer| lowerer.value(right)),
         };
-        let logical = if left.kind == Type::Bool && right.kind == Type::Bool {
-            Type::Bool
-        } else {
-            Type::Any
-        };
+        // They give the operand that decided, which a function's types take for a bool.
+        let is_bool = !self.in_script() || (left.kind == Type::Bool && right.kind == Type::Bool);
+        let logical = if is_bool { Type::Bool } else { Type::Any };
         match op {
             Binary::Strict(op) => self.strict(op, left, right, span),
             Binary::And => typed(Op::And(Box::new(left.node), Box::new(right.node)), span, logical),

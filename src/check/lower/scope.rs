@@ -7,7 +7,7 @@ use super::loops::Loop;
 use super::{Lowerer, Typed, typed};
 use crate::check::core::{Function, FunctionId, Label, Node, Op, Storage, Var};
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast::{Expr, ExprKind, LambdaParams, Name};
 
 /// How a lambda sees the variables around it.
@@ -132,6 +132,26 @@ impl<'a> Lowerer<'a> {
         self.open_scope();
         let lowered = lower(self);
         self.close_scope();
+        lowered
+    }
+
+    /// Lowers code whose new variables outlive it, though it may not run. `before` gets their declarations.
+    pub(super) fn perhaps_skipped<T>(
+        &mut self,
+        before: &mut Vec<Node>,
+        span: Span,
+        lower: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let scope = self.scopes.len() - 1;
+        let earlier = self.scopes[scope].names.len();
+        let lowered = lower(self);
+        for name in &self.scopes[scope].names[earlier..] {
+            let binding = self.bindings.get_mut(name).and_then(|stack| stack.last_mut());
+            if let Some(binding) = binding.filter(|binding| binding.state == State::Bound) {
+                binding.state = State::Maybe;
+                before.push(Node::new(Op::Declare(binding.var), span));
+            }
+        }
         lowered
     }
 

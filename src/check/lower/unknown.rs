@@ -5,12 +5,10 @@ use foldhash::HashSet;
 use super::Lowerer;
 use crate::builtins;
 use crate::check::declarations::TypeName;
-use crate::diagnostic::{Code, Diagnostic, did_you_mean};
+use crate::check::types::Type;
+use crate::diagnostic::{Code, Diagnostic, SEARCHES, did_you_mean, listed};
 use crate::syntax::ast::Name;
 use crate::syntax::foreign;
-
-/// Searching for a similar name looks at every name, so only the first errors get it.
-const SUGGESTIONS: usize = 50;
 
 #[derive(Default)]
 pub struct Unknowns<'a> {
@@ -42,17 +40,29 @@ impl Lowerer<'_> {
             return None;
         }
         let error = Diagnostic::error(code, name.span, format!("unknown {what} `{}`", name.text));
-        self.unknowns.searches += 1;
-        let advice =
-            (self.unknowns.searches <= SUGGESTIONS).then(|| self.advice_for(&name.text, code));
+        let advice = self.may_search().then(|| self.advice_for(&name.text, code));
         Some(error.maybe_suggest(advice.flatten()).into())
+    }
+
+    fn may_search(&mut self) -> bool {
+        self.unknowns.searches += 1;
+        self.unknowns.searches <= SEARCHES
+    }
+
+    pub(super) fn no_such_field(&mut self, code: Code, owner: &Type, name: &Name) -> Diagnostic {
+        let may_search = self.may_search();
+        let names =
+            self.fields_of(owner).unwrap_or_default().iter().map(|(field, _)| field.as_str());
+        let near = may_search.then(|| did_you_mean(&name.text, names.clone())).flatten();
+        Diagnostic::error(code, name.span, format!("`{owner}` has no field `{}`", name.text))
+            .suggest(near.unwrap_or_else(|| format!("its fields are {}", listed(names, ", "))))
     }
 
     fn advice_for(&self, name: &str, code: Code) -> Option<String> {
         if let Some(TypeName::Record(record)) = self.namespace().types.get(name) {
             let fields = self.declarations.records[record.index].fields.iter();
-            let fields: String = fields.map(|(field, _)| format!(" {field}:..")).collect();
-            return Some(format!("`{name}` is a record type: build one with `{name}{fields}`"));
+            let fields = listed(fields.map(|(field, _)| format!("{field}:..")), " ");
+            return Some(format!("`{name}` is a record type: build one with `{name} {fields}`"));
         }
         if self.unknowns.ended.contains(name) {
             return Some(format!(

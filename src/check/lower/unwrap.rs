@@ -1,6 +1,6 @@
 //! `!`, `!!`, and a script's unwrapping of every call.
 
-use super::{Lowerer, Typed, primitive, text, typed, with_type};
+use super::{Lowerer, Typed, primitive, text, typed};
 use crate::builtins::primitive::control;
 use crate::builtins::{self, Trait};
 use crate::check::core::{Node, Op};
@@ -61,9 +61,7 @@ impl Lowerer<'_> {
                 "write `{name}!!` to stop the program instead, or return an `{needed}` type"
             )));
         }
-        self.unwrapping(value.node, true, kind, |lowerer, failure| {
-            lowerer.leave(with_type(failure, Type::Any), span)
-        })
+        self.unwrapping(value.node, true, kind, |lowerer, failure| lowerer.leave(failure, span))
     }
 
     /// An Ok gives its value and an Err stops the script. Anything else is left as it is.

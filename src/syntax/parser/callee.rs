@@ -6,9 +6,6 @@ use crate::builtins::{self, Builtin, Form, Trait};
 use crate::syntax::token::{Kind, is_reserved_word};
 use crate::syntax::vocabulary::KnownParam;
 
-/// A hyphenated word is searched for a known name no longer than this many parts.
-const NAME_PARTS: usize = 32;
-
 #[derive(Clone, Copy)]
 pub enum Callee<'p> {
     Variable(Holds),
@@ -69,13 +66,10 @@ impl<'p, 's> Parser<'p, 's> {
         if self.tokens.kind(at) != Kind::Name {
             return None;
         }
-        let spelt = |end| (self.tokens.text(at, end), end);
+        let mut starts = self.tokens.word_starts(at);
         if self.tokens.next_part(at + 1).is_none() {
-            return Some(spelt(at + 1));
+            return starts.next();
         }
-        let starts = std::iter::successors(Some(at + 1), |&end| self.tokens.next_part(end))
-            .take(NAME_PARTS)
-            .map(spelt);
         let known = starts
             .clone()
             .filter(|(name, _)| self.is_known(name) || (self.in_script && is_reserved_word(name)))

@@ -148,6 +148,11 @@ impl<'p, 's> Parser<'p, 's> {
     /// A name that is being declared or bound, so its hyphens are all its own.
     fn whole_name(&mut self, what: &str) -> Parsed<Name> {
         match self.tokens.word(self.at) {
+            Some((_, end)) if self.tokens.next_part(end).is_some() => {
+                let message =
+                    format!("this name has more than {} parts", crate::limits::NAME_PARTS);
+                Err(self.error(Code::P103, message).into())
+            }
             Some((_, end)) => Ok(self.name_until(end)),
             None => Err(self.expected(Code::P005, what).into()),
         }
