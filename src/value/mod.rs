@@ -29,6 +29,7 @@ mod interrupt;
 pub mod json;
 mod list;
 mod map;
+mod recent;
 mod record;
 mod text;
 
@@ -42,6 +43,7 @@ pub use display::write_number;
 pub use fault::{Fault, Outcome};
 pub use interrupt::Interrupt;
 pub use map::Map;
+pub use recent::RecentTexts;
 pub use record::{Record, Shape, ShapeKind};
 
 use boxed::Boxed;

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::{LONG_TEXT, Outcome, PAYLOAD, SHORT_TEXT, Value, check_size, worth_sharing};
 
 /// Text of this many bytes or fewer is always short, so equal short texts have equal bits.
-const SHORT_BYTES: usize = 6;
+pub(super) const SHORT_BYTES: usize = 6;
 /// Characters between the remembered offsets of text that is not ASCII.
 const STRIDE: usize = 32;
 

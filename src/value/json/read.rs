@@ -9,7 +9,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visi
 
 use crate::limits;
 use crate::stack::descend;
-use crate::value::{Shape, ShapeKind, Value, is_stopping};
+use crate::value::{RecentTexts, Shape, ShapeKind, Value, is_stopping};
 
 /// Ends each key in a run of keys. UTF-8 never uses it.
 const KEY_END: u8 = 0xFF;
@@ -43,6 +43,7 @@ struct Parser {
     keys: Vec<u8>,
     depth: usize,
     shapes: Shapes,
+    texts: RecentTexts,
 }
 
 /// Shapes by their run of keys.
@@ -170,7 +171,7 @@ impl<'de> Visitor<'de> for &mut Parser {
     }
 
     fn visit_str<E>(self, text: &str) -> Result<Value, E> {
-        Ok(text.into())
+        Ok(self.texts.get(text))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {

@@ -14,12 +14,12 @@ use super::records::Records;
 use crate::builtins::context::Remarks;
 use crate::builtins::effects::failure::{Attempt, Failure};
 use crate::builtins::effects::input::{Input, Items};
-use crate::value::{Shape, ShapeKind, Value};
+use crate::value::{RecentTexts, Shape, ShapeKind, Value};
 
 pub fn rows(input: &Input, format: Option<Format>, remarks: &mut Remarks) -> Attempt<Items> {
     let header = Header::find(input, format)?;
     let columns = survey(input, &header, remarks)?;
-    let layout = Layout::new(&header, &columns)?;
+    let mut layout = Layout::new(&header, &columns)?;
     let mut body = Body::new(input, &header)?;
     Ok(Box::new(iter::from_fn(move || {
         let record = body.next().transpose()?.map(|cells| layout.record(cells));
@@ -115,6 +115,7 @@ struct Layout {
     shape: Rc<Shape>,
     /// For each field, the position of its cell and how that is read.
     fields: Vec<(usize, Reading)>,
+    texts: RecentTexts,
 }
 
 #[derive(Clone, Copy)]
@@ -144,11 +145,15 @@ impl Layout {
             fields.push((position, reading));
         }
         let names = fields.iter().map(|&(position, _)| header.names[position].as_str().into());
-        Ok(Layout { shape: Shape::new(ShapeKind::Anonymous, names), fields })
+        Ok(Layout {
+            shape: Shape::new(ShapeKind::Anonymous, names),
+            fields,
+            texts: RecentTexts::default(),
+        })
     }
 
     /// `None` if a column that was found to be numeric is not.
-    fn record(&self, cells: &StringRecord) -> Option<Value> {
+    fn record(&mut self, cells: &StringRecord) -> Option<Value> {
         let mut fits = true;
         let values = self.fields.iter().map(|&(position, reading)| {
             let cell = cells.get(position).unwrap_or_default();
@@ -158,8 +163,8 @@ impl Layout {
                     fits &= number.is_some() || cell.trim_ascii().is_empty();
                     number.into()
                 }
-                Reading::Text => cell.into(),
-                Reading::TrimmedText => cell.trim_ascii().into(),
+                Reading::Text => self.texts.get(cell),
+                Reading::TrimmedText => self.texts.get(cell.trim_ascii()),
             }
         });
         Some(Value::record(self.shape.clone(), values)).filter(|_| fits)
