@@ -147,6 +147,7 @@ pub enum Effect {
     Net,
     Run,
     Env,
+    Tools,
     Clock,
     Random,
 }

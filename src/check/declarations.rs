@@ -9,6 +9,7 @@ use super::core::FunctionId;
 use super::imports::Unit;
 use super::types::{Declared, INFERRED_PARTS, Type};
 use crate::diagnostic::{Code, Diagnostic, SEARCHES, Span, did_you_mean, listed};
+use crate::host::tools::{self, Tool};
 use crate::stack::descend;
 use crate::syntax::ast::{self, Bound, Generic, Item, ItemKind, Name};
 use crate::syntax::foreign;
@@ -19,6 +20,7 @@ pub struct Declarations<'a> {
     pub namespaces: Vec<Namespace<'a>>,
     /// Functions and tools. The position of each is its [`FunctionId`].
     pub functions: Vec<Function<'a>>,
+    pub offered: Vec<Offered<'a>>,
     pub records: Vec<Record>,
     pub variants: Vec<Variant>,
     /// The variants of each union, as positions in `variants`.
@@ -35,6 +37,7 @@ pub struct Namespace<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum ValueName {
     Function(FunctionId),
+    Offered(usize),
     Variant(usize),
 }
 
@@ -49,6 +52,13 @@ pub struct Function<'a> {
     pub name: &'a Name,
     pub item: &'a Item,
     pub unit: usize,
+    pub signature: Signature,
+}
+
+/// A tool of the host's, which every file can call unless it gives the name another meaning.
+pub struct Offered<'a> {
+    pub name: &'a str,
+    pub source: &'a tools::Signature,
     pub signature: Signature,
 }
 
@@ -113,14 +123,23 @@ pub struct TypeScope<'g> {
 }
 
 impl<'a> Declarations<'a> {
-    pub fn collect(units: &'a [Unit], errors: &mut Vec<Diagnostic>) -> Self {
-        let mut all = Declarations::default();
+    pub fn collect(units: &'a [Unit], tools: &'a [Tool], errors: &mut Vec<Diagnostic>) -> Self {
+        let offered = tools.iter().filter_map(|tool| {
+            let source = tool.signature.as_ref()?;
+            Some(Offered { name: &tool.name, source, signature: source.into() })
+        });
+        let mut all = Declarations { offered: offered.collect(), ..Declarations::default() };
         for (index, unit) in units.iter().enumerate() {
             let mut namespace = all.imported_names(unit, errors);
             for item in &unit.module.items {
                 all.name(item, index, &mut namespace, errors);
             }
             all.namespaces.push(namespace);
+        }
+        for namespace in &mut all.namespaces {
+            for (index, tool) in all.offered.iter().enumerate() {
+                namespace.values.entry(tool.name).or_insert(ValueName::Offered(index));
+            }
         }
         let (mut function, mut record, mut union) = (0, 0, 0);
         for (index, unit) in units.iter().enumerate() {

@@ -85,6 +85,10 @@ impl Loader<'_> {
             own.chain(imports.iter().map(|import| import.local_name.clone())).collect();
         names.sort_unstable();
         names.dedup();
+        for tool in self.host.tools().iter().filter(|tool| names.binary_search(&tool.name).is_err())
+        {
+            vocabulary.offer(tool);
+        }
         let mut module = draft.finish(&vocabulary, &mut self.loaded.diagnostics);
         module.incomplete |= lacks_imports;
         self.loaded.units.push(Unit { module, imports, vocabulary, names });

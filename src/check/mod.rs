@@ -3,6 +3,7 @@
 pub mod core;
 mod declarations;
 mod imports;
+mod kinds;
 mod lower;
 pub mod types;
 
@@ -45,7 +46,7 @@ pub struct Checked {
 pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Options) -> Checked {
     let imports::Loaded { sources, units, mut diagnostics } =
         imports::load(text, path, host, options);
-    let declarations = declarations::Declarations::collect(&units, &mut diagnostics);
+    let declarations = declarations::Declarations::collect(&units, host.tools(), &mut diagnostics);
     let program = lower::lower(&units, &declarations, &sources, &mut diagnostics, options);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.dedup_by(|a, b| a.code == b.code && a.span == b.span && a.message == b.message);

@@ -20,6 +20,7 @@ mod serv;
 mod skill;
 mod source;
 mod test;
+mod tools;
 mod version;
 mod view;
 mod words;
@@ -52,6 +53,8 @@ enum Command {
     Repl(repl::Repl),
     /// Answer JSON requests, one a line, on standard input
     Serv(serv::Serv),
+    /// List and search the tools of a configuration
+    Tools(tools::Tools),
     /// Show which functions call which
     Graph(graph::Graph),
     /// Explain an error code, or list them all
@@ -79,6 +82,7 @@ impl Command {
             Command::Check(command) => command.run(common),
             Command::Test(command) => command.run(common),
             Command::Serv(command) => command.run(common),
+            Command::Tools(command) => command.run(common),
             Command::Repl(command) => command.run(common),
             Command::Skill(command) => command.run(common),
             Command::Lsp(command) => command.run(common),

@@ -7,7 +7,7 @@ use super::console::{Common, Done, say, say_json};
 pub const NUMBER: &str = env!("CARGO_PKG_VERSION");
 
 /// The optional parts that this build has.
-const FEATURES: &[&str] = &[];
+const FEATURES: &[&str] = &["tools"];
 
 pub fn run(common: &Common) -> Done {
     match common.json {

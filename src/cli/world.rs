@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::console::{Common, Done};
 use super::sandbox::SandboxFlags;
+use super::tools::ToolFlags;
 use crate::engine::Engine;
 use crate::host::{Host, Output, Sandbox, System};
 use crate::tooling::runner::Runner;
@@ -16,6 +17,8 @@ use crate::tooling::runner::Runner;
 pub struct WorldFlags {
     #[command(flatten)]
     pub sandbox: SandboxFlags,
+    #[command(flatten)]
+    pub tools: ToolFlags,
 }
 
 /// What programs run in.
@@ -38,7 +41,7 @@ impl WorldFlags {
     /// A world whose programs print to `output`. That is standard error only when a protocol has
     /// standard output, and then it has standard input too.
     pub fn open(&self, output: Output) -> Done<World> {
-        let system = System::default().with_output(output);
+        let system = System::default().with_output(output).with_provider(self.tools.provider()?);
         let system =
             Arc::new(if output == Output::Stderr { system.without_stdin() } else { system });
         let (permissions, limits) = (self.sandbox.permissions(), self.sandbox.limits());

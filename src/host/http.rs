@@ -34,12 +34,17 @@ fn own_roots() -> Option<RootCerts> {
     Some(certificates.into())
 }
 
-pub fn fetch(agent: &Agent, request: &Request) -> io::Result<Response> {
+/// Sends a request, and leaves the response's body to be read.
+pub fn open(agent: &Agent, request: &Request) -> io::Result<http::Response<Body>> {
     let sent = match request.body {
         Some(body) => send(agent, request, body),
         None => send(agent, request, ()),
     };
-    let (head, body) = sent.map_err(plainly)?.into_parts();
+    sent.map_err(plainly)
+}
+
+pub fn fetch(agent: &Agent, request: &Request) -> io::Result<Response> {
+    let (head, body) = open(agent, request)?.into_parts();
     let headers = head.headers.iter().map(|(name, value)| {
         (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned())
     });
@@ -79,13 +84,14 @@ fn plainly(error: ureq::Error) -> io::Error {
     }
 }
 
-fn read_body(body: Body) -> io::Result<String> {
+pub fn read_body(body: Body) -> io::Result<String> {
     let charset = body.charset().map(|label| label.trim_matches('"').to_owned());
     let capped = body.into_reader().take(limits::HTTP_BODY_BYTES as u64 + 1);
     let bytes = read_to_end(capped, 0).map_err(|error| plainly(error.into()))?;
     if bytes.len() > limits::HTTP_BODY_BYTES {
         let limit = limits::HTTP_BODY_BYTES >> 20;
-        return Err(io::Error::other(format!("the response passed the limit of {limit} MiB")));
+        let message = format!("the response passed the limit of {limit} MiB");
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
     Ok(decode_labelled(bytes, charset.as_deref()))
 }

@@ -9,6 +9,7 @@ mod process;
 mod root;
 mod sandbox;
 mod system;
+pub mod tools;
 mod waiting;
 
 use std::ffi::OsString;
@@ -20,6 +21,7 @@ pub use decode::{decode, first_line};
 pub use output::Output;
 pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word, server_of};
 pub use system::System;
+use tools::{Answer, Tool, ToolCall};
 
 pub use crate::value::Interrupt;
 use crate::value::Outcome;
@@ -84,6 +86,12 @@ pub trait Host: Send + Sync {
 
     /// One request and its response, whatever the status. It follows no redirect.
     fn fetch(&self, request: &Request) -> Reply<Response>;
+
+    /// What the provider of tools has. Those with a signature need no declaration.
+    fn tools(&self) -> &[Tool];
+
+    /// One call of a tool, its retries included.
+    fn call_tool(&self, call: &ToolCall) -> Reply<Answer>;
 
     fn now(&self) -> Outcome<SystemTime>;
 
@@ -151,7 +159,7 @@ pub enum Ending {
 /// Names are in lower case.
 pub type Headers = Vec<(String, String)>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Request<'a> {
     pub method: &'static str,
     pub url: String,

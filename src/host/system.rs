@@ -10,6 +10,7 @@ use std::{env, fs};
 use super::decode::{self, TextReader, check_length, first_line};
 use super::output::Printer;
 use super::root::Root;
+use super::tools::{Answer, Provider, Tool, ToolCall};
 use super::waiting::StoppableStdin;
 use super::{
     Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Output, Reply, Request,
@@ -26,12 +27,17 @@ pub struct System {
     children: process::Background,
     hides_stdin: bool,
     agent: OnceLock<ureq::Agent>,
+    provider: Option<Box<dyn Provider>>,
 }
 
 impl System {
     pub fn with_output(self, output: Output) -> Self {
         self.printer.set_output(output);
         self
+    }
+
+    pub fn with_provider(self, provider: Option<Box<dyn Provider>>) -> Self {
+        System { provider, ..self }
     }
 
     /// Programs find standard input empty, since it carries their caller's requests.
@@ -166,6 +172,19 @@ impl Host for System {
         waiting::abandonable(&self.interrupt, move || {
             http::fetch(&agent, &Request { method, url, headers, body: body.as_deref(), timeout })
         })
+    }
+
+    fn tools(&self) -> &[Tool] {
+        self.provider.as_ref().map_or(&[], |provider| provider.tools())
+    }
+
+    fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
+        let Some(provider) = &self.provider else {
+            self.log(&format!("tool call (no provider): {}({})", call.name, call.values(", ")));
+            return Ok(Ok(Answer::Unprovided));
+        };
+        self.flush()?;
+        provider.call(call, self)
     }
 
     fn now(&self) -> Outcome<SystemTime> {

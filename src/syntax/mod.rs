@@ -16,6 +16,7 @@ mod vocabulary;
 
 pub use layout::has_open_bracket;
 pub use parser::{Draft, parse_signature};
+pub use token::is_reserved_word;
 pub use vocabulary::Vocabulary;
 
 type Parsed<T> = Result<T, Box<crate::diagnostic::Diagnostic>>;

@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::ast::{Item, ItemKind, Type};
+use crate::host::tools::Tool;
 
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
@@ -18,6 +19,8 @@ pub struct Vocabulary {
 pub struct KnownParam {
     pub name: String,
     pub is_function: bool,
+    /// It is given by its label or not at all.
+    pub is_optional: bool,
 }
 
 impl Vocabulary {
@@ -38,6 +41,7 @@ impl Vocabulary {
                     let params = signature.params.iter().map(|param| KnownParam {
                         name: param.name.text.clone(),
                         is_function: self.is_function_type(&param.kind),
+                        is_optional: false,
                     });
                     self.functions.insert(name.text.clone(), params.collect());
                 }
@@ -54,6 +58,17 @@ impl Vocabulary {
                 _ => {}
             }
         }
+    }
+
+    /// Adds a tool that needs no declaration.
+    pub fn offer(&mut self, tool: &Tool) {
+        let Some(signature) = &tool.signature else { return };
+        let params = signature.params.iter().map(|param| KnownParam {
+            name: param.name.clone(),
+            is_function: false,
+            is_optional: !param.is_required,
+        });
+        self.functions.insert(tool.name.clone(), params.collect());
     }
 
     /// Adds whatever `name` means in an imported file, as `local_name`.

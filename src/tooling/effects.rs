@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value as Json, json};
 
+use crate::builtins::primitive::tool;
 use crate::builtins::{self, Builtin, Effect, Trait};
 use crate::check::core::{Const, Node, Op, Program};
 use crate::host::{Access, Output, is_plain_word, server_of};
@@ -34,6 +35,9 @@ impl Effects {
                 Some(Op::Const(Const::Text(text))) => Some(text.as_str()),
                 _ => None,
             };
+            if callable.name == tool::NAME {
+                self.note(Effect::Tools, literal);
+            }
             let rows = builtins::find(callable.name, true).filter(|row| row.name == callable.name);
             rows.for_each(|row| self.note_call(row, literal));
         }
@@ -110,6 +114,7 @@ fn access(effect: Effect) -> Option<Access> {
         Effect::Net => Some(Access::Net),
         Effect::Run => Some(Access::Run),
         Effect::Env => Some(Access::Env),
+        Effect::Tools => Some(Access::Tools),
         Effect::Print | Effect::Stdin | Effect::Clock | Effect::Random => None,
     }
 }

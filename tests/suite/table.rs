@@ -14,6 +14,7 @@ fn flags_for(row: &Builtin) -> Vec<&'static str> {
         Effect::Net => Some("--allow-net"),
         Effect::Run => Some("--allow-run"),
         Effect::Env => Some("--allow-env"),
+        Effect::Tools => Some("--allow-tools"),
         Effect::Print | Effect::Stdin | Effect::Clock | Effect::Random => None,
     };
     row.traits.iter().filter_map(Trait::effect).filter_map(flag).collect()

@@ -156,10 +156,3 @@ pub fn script_failure(_: &mut Context, args: &mut [Value]) -> Outcome {
     payload(&args[0]).print_to(&mut message)?;
     Err(Fault::new(Code::R014, message))
 }
-
-/// A call of the tool named by the first argument. With no provider, it is logged and gives Ok of nil.
-pub fn call_tool(context: &mut Context, args: &mut [Value]) -> Outcome {
-    let shown: Vec<String> = args[1..].iter().map(Value::quoted).collect();
-    context.host.log(&format!("tool call (no provider): {}({})", args[0], shown.join(", ")));
-    Ok(Value::ok(Value::NIL))
-}

@@ -3,8 +3,10 @@
 
 pub mod access;
 pub mod control;
+pub mod fit;
 mod operator;
 pub mod template;
+pub mod tool;
 pub mod update;
 
 pub use operator::{Operator, negate};

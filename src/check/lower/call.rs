@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::tool::left_out;
 use super::{Lowerer, Typed, mismatch, nil, primitive, sequence, text, typed, with_type};
 use crate::builtins::primitive::{Operator, control};
 use crate::builtins::{self, Trait};
@@ -121,7 +122,9 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Vec<Argument<'a>>, Box<Diagnostic>> {
         let written = |arg: &'a ast::Argument| Argument::Written(&arg.value);
         let labels: Vec<&Name> = call.args.iter().filter_map(|arg| arg.label.as_ref()).collect();
-        if labels.is_empty() || !(is_variable || self.is_function_name(&call.callee.text)) {
+        let required = self.required_by_tool(&call.callee.text).filter(|_| !is_variable);
+        let is_positional = labels.is_empty() && required.is_none();
+        if is_positional || !(is_variable || self.is_function_name(&call.callee.text)) {
             return Ok(call.args.iter().map(written).chain(piped).collect());
         }
         let count = call.args.len() + usize::from(piped.is_some());
@@ -160,8 +163,20 @@ impl<'a> Lowerer<'a> {
             }
         }
         let mut piped = piped;
-        let mut args: Vec<_> =
-            slots.into_iter().filter_map(|slot| slot.or_else(|| piped.take())).collect();
+        slots.iter_mut().filter(|slot| slot.is_none()).for_each(|slot| *slot = piped.take());
+        if required.is_some_and(|required| slots.iter().take(required).all(Option::is_some)) {
+            slots
+                .iter_mut()
+                .for_each(|slot| _ = slot.get_or_insert_with(|| left_out(call.callee.span)));
+        } else if let Some(missing) = required.and(slots.iter().position(Option::is_none)) {
+            let message = format!("`{}` is given no `{}`", call.callee.text, params[missing]);
+            let header = self
+                .signature_of(self.namespace().values[&*call.callee.text])
+                .header(&call.callee.text);
+            let error = Diagnostic::error(Code::T006, call.callee.span, message);
+            return Err(error.suggest(format!("its signature is `{header}`")).into());
+        }
+        let mut args: Vec<_> = slots.into_iter().flatten().collect();
         args.extend(piped);
         Ok(args)
     }
@@ -178,9 +193,10 @@ impl<'a> Lowerer<'a> {
         best.into_iter().flat_map(|form| form.params()).map(|(name, _)| name).collect()
     }
 
-    fn signature_of(&self, value: ValueName) -> &'a Signature {
+    pub(super) fn signature_of(&self, value: ValueName) -> &'a Signature {
         match value {
             ValueName::Function(id) => &self.declarations.functions[id.0 as usize].signature,
+            ValueName::Offered(index) => &self.declarations.offered[index].signature,
             ValueName::Variant(index) => &self.declarations.variants[index].signature,
         }
     }
@@ -250,6 +266,9 @@ impl<'a> Lowerer<'a> {
         let nodes = args.into_iter().map(|arg| arg.node);
         match value {
             ValueName::Function(id) => typed(Op::Call(id, nodes.collect()), span, kind),
+            ValueName::Offered(index) => {
+                with_type(self.offered_tool(index, nodes.collect(), span), kind)
+            }
             ValueName::Variant(index) => {
                 let tag = text(&self.declarations.variants[index].name, span);
                 with_type(

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::call::{Argument, Results};
 use super::scope::{Sharing, bound_names};
+use super::tool::left_out;
 use super::{Lowerer, Typed, Want, nil, sequence, set, typed, with_type};
 use crate::builtins;
 use crate::check::core::{Arity, Function, FunctionId, Node, Op, Var};
@@ -144,8 +145,9 @@ impl<'a> Lowerer<'a> {
 
     /// A function, variant or builtin as a value.
     pub(super) fn reference(&mut self, name: &Name) -> Typed {
+        let (required, mut optional) = (self.required_by_tool(&name.text), 0);
         let (arities, kind, shown) = match self.namespace().values.get(name.text.as_str()) {
-            Some(ValueName::Function(id)) => {
+            Some(ValueName::Function(id)) if required.is_none() => {
                 return typed(
                     Op::Closure(*id),
                     name.span,
@@ -155,6 +157,15 @@ impl<'a> Lowerer<'a> {
             Some(ValueName::Variant(index)) => {
                 let signature = &self.declarations.variants[*index].signature;
                 (vec![signature.params.len()], signature.as_type(), name.text.as_str())
+            }
+            // As a value, a tool takes only what it requires.
+            Some(&tool) => {
+                let (Signature { params, returns }, count) =
+                    (self.signature_of(tool), required.unwrap_or(0));
+                let taken = params[..count].iter().map(|(_, kind)| kind.clone()).collect();
+                let returns = if self.in_script() { Type::Any } else { returns.clone() };
+                optional = params.len() - count;
+                (vec![count], Type::function(taken, returns), name.text.as_str())
             }
             None => {
                 let rows = builtins::find(&name.text, self.in_script());
@@ -176,6 +187,7 @@ impl<'a> Lowerer<'a> {
             let args = params
                 .iter()
                 .map(|&param| Argument::Lowered(typed(Op::Get(param), name.span, Type::Any)));
+            let args = args.chain((0..optional).map(|_| left_out(name.span)));
             let body = self.call_by_name(name, args.collect(), name.span, Results::Usual).node;
             let function = Function {
                 name: Some(shown.clone()),

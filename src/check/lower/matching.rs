@@ -86,7 +86,7 @@ impl<'a> Lowerer<'a> {
     fn variant(&self, name: &Name) -> Option<&'a Variant> {
         match self.namespace().values.get(name.text.as_str())? {
             ValueName::Variant(index) => Some(&self.declarations.variants[*index]),
-            ValueName::Function(_) => None,
+            ValueName::Function(_) | ValueName::Offered(_) => None,
         }
     }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::scope::{Sharing, bound_names};
-use super::{Lowerer, ScriptFacts, Want, primitive, sequence, text};
-use crate::builtins::primitive::{Dialect, control};
+use super::{Lowerer, ScriptFacts, Want, sequence};
+use crate::builtins::primitive::Dialect;
 use crate::check::Options;
 use crate::check::core::{Entry, Function, FunctionId, Node, Op, Program, ShapeSpec};
 use crate::check::declarations::{self, Declarations, ValueName};
@@ -97,11 +97,7 @@ impl<'a> Lowerer<'a> {
             }
             _ => {
                 let args = params.iter().map(|&param| Node::new(Op::Get(param), span));
-                primitive(
-                    control::call_tool,
-                    [text(&function.name.text, span)].into_iter().chain(args).collect(),
-                    span,
-                )
+                self.declared_tool(function, args.collect())
             }
         };
         self.close_frame();

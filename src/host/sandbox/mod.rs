@@ -14,6 +14,7 @@ pub use limits::Limits;
 pub use permissions::{Access, Grant, Permissions, is_plain_word, server_of};
 
 use super::root::Root;
+use super::tools::{Answer, Tool, ToolCall};
 use super::{
     Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Output, Reply, Request,
     Response, WriteMode, decode, files,
@@ -189,6 +190,15 @@ impl Host for Sandbox {
     fn fetch(&self, request: &Request) -> Reply<Response> {
         self.permissions.check_url(&request.url)?;
         self.effect(|| self.inner.fetch(request))
+    }
+
+    fn tools(&self) -> &[Tool] {
+        self.inner.tools()
+    }
+
+    fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
+        self.permissions.check_tool(call.name)?;
+        self.effect(|| self.inner.call_tool(call))
     }
 
     fn now(&self) -> Outcome<SystemTime> {

@@ -97,7 +97,7 @@ impl Permissions {
         Permissions { read: All, write: All, net: All, run: All, env: All, tools: All }
     }
 
-    pub fn check_tool(&self, name: &str) -> Outcome<()> {
+    pub(super) fn check_tool(&self, name: &str) -> Outcome<()> {
         check_name(&self.tools, Access::Tools, name)
     }
 

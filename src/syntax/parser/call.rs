@@ -24,9 +24,18 @@ pub(super) struct Site<'p> {
 }
 
 impl Site<'_> {
-    /// How many arguments the call has so far.
+    /// How many arguments the call has so far, apart from a tool's optional ones.
     pub fn taken(&self) -> usize {
-        self.call.args.len() + usize::from(self.is_piped)
+        let is_optional = |arg: &&Argument| {
+            arg.label.as_ref().is_some_and(|it| self.callee.has_optional(&it.text))
+        };
+        let optional = match self.callee {
+            Callee::Declared([.., last]) if last.is_optional => {
+                self.call.args.iter().filter(is_optional).count()
+            }
+            _ => 0,
+        };
+        self.call.args.len() - optional + usize::from(self.is_piped)
     }
 
     pub fn may_take_more(&self, taken: usize) -> bool {
@@ -239,8 +248,10 @@ impl<'p> Parser<'p, '_> {
 
     /// Reads `label:operand`, if that is what comes next for this call.
     pub(super) fn labelled_argument(&mut self, site: &mut Site<'p>) -> Parsed<bool> {
-        let is_own =
-            |(label, _)| site.callee.has_label(label) && site.callee.is_short(site.taken());
+        let is_own = |(label, _)| {
+            site.callee.has_optional(label)
+                || (site.callee.has_label(label) && site.callee.is_short(site.taken()))
+        };
         let is_label = !self.place.is_index
             && ((site.is_head && !self.in_script) || self.tokens.word(self.at).is_some_and(is_own));
         let Some(label) = is_label.then(|| self.label()).transpose()?.flatten() else {

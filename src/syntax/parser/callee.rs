@@ -104,7 +104,7 @@ impl Callee<'_> {
     fn arity(self) -> Option<usize> {
         match self {
             Callee::Lambda(params) => Some(params),
-            Callee::Declared(params) => Some(params.len()),
+            Callee::Declared(params) => Some(params.iter().filter(|it| !it.is_optional).count()),
             Callee::Variant { has_payload } => Some(usize::from(has_payload)),
             _ => None,
         }
@@ -159,6 +159,10 @@ impl Callee<'_> {
             Callee::Declared(params) => params.iter().any(|param| param.name == label),
             _ => self.forms().any(|form| form.params().any(|(name, _)| name == label)),
         }
+    }
+
+    pub fn has_optional(self, label: &str) -> bool {
+        matches!(self, Callee::Declared(params) if params.iter().any(|it| it.is_optional && it.name == label))
     }
 
     pub fn has_trait(self, is_wanted: impl Fn(&Trait) -> bool) -> bool {

@@ -1,0 +1,109 @@
+//! Calling a tool: values out as JSON, and the answer back as a value of the declared type.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::fit::{Definitions, Fitter, envelope};
+use crate::builtins::Context;
+use crate::diagnostic::Code;
+use crate::host::tools::{Answer, Kind, ToolCall};
+use crate::value::json::{self, Style};
+use crate::value::{Fault, Outcome, Value};
+
+/// What [`call`] is known by in a program. It is a keyword, so no builtin has it.
+pub const NAME: &str = "tool";
+
+/// A tool's declaration. A program holds it as JSON, since its only constants are scalars.
+#[derive(Serialize, Deserialize)]
+pub struct Contract {
+    pub params: Vec<String>,
+    pub returns: Kind,
+    pub timeout: Option<Duration>,
+    pub retries: Option<u32>,
+    pub definitions: Definitions,
+}
+
+impl Contract {
+    pub fn to_text(&self) -> String {
+        serde_json::json!(self).to_string()
+    }
+
+    fn from_text(text: &str) -> Outcome<Contract> {
+        let mut reader = serde_json::Deserializer::from_str(text);
+        reader.disable_recursion_limit();
+        Contract::deserialize(&mut reader)
+            .map_err(|error| Fault::new(Code::R013, error.to_string()))
+    }
+
+    /// The payload of an Ok or an Err. As the outer error, why the answer is neither.
+    fn read(&self, answer: &Answer, ok: &Kind, err: &Kind) -> Result<Result<Value, Value>, String> {
+        let mut fitter = Fitter::new(&self.definitions);
+        let mut fit = |value: &Value, kind| {
+            fitter.fit(value, kind).map_err(|misfit| misfit.describe("the reply"))
+        };
+        let (text, is_body) = match answer {
+            Answer::Unprovided => return Ok(Ok(Value::NIL)),
+            Answer::Text(text) if is_textual(ok) => return fit(&text.as_str().into(), ok).map(Ok),
+            Answer::Text(text) | Answer::Json(text) => (text.as_str(), false),
+            Answer::Body(text) => (text.as_str(), true),
+        };
+        let value = match json::parse(text) {
+            Ok(value) => value,
+            Err(_) if text.trim().is_empty() && *ok != Kind::Text => Value::NIL,
+            // What starts as JSON and breaks off is no text that anyone meant.
+            Err(_)
+                if *ok == Kind::Text
+                    || (is_textual(ok) && !text.trim_start().starts_with(['{', '['])) =>
+            {
+                text.into()
+            }
+            Err(error) => {
+                return Err(format!(
+                    "the reply {} is not JSON: {error}",
+                    Value::from(text).quoted()
+                ));
+            }
+        };
+        let is_wrapped = is_body && matches!(self.returns, Kind::Result(..));
+        match envelope(&value).filter(|_| is_wrapped) {
+            Some(Err(inner)) => fit(inner, err).map(Err).map_err(|_| text.trim().to_owned()),
+            Some(Ok(inner)) if let Ok(inner) = fit(inner, ok) => Ok(Ok(inner)),
+            _ if *ok == Kind::Text && !value.is_text() => Ok(Ok(text.into())),
+            // `{"ok":true}` may be the whole of a record.
+            Some(Ok(inner)) => fit(&value, ok).or_else(|_| fit(inner, ok)).map(Ok),
+            None => fit(&value, ok).map(Ok),
+        }
+    }
+}
+
+/// Whether text is taken as it is, rather than as the JSON of something else.
+fn is_textual(kind: &Kind) -> bool {
+    match kind {
+        Kind::Optional(inner) => is_textual(inner),
+        _ => matches!(kind, Kind::Any | Kind::Text | Kind::Words(_)),
+    }
+}
+
+/// The arguments are the tool's name, its [`Contract`], and then its own.
+pub fn call(context: &mut Context, args: &mut [Value]) -> Outcome {
+    let (name, contract) = (args[0].text()?, Contract::from_text(args[1].text()?)?);
+    let arguments = (contract.params.iter().zip(&args[2..]))
+        .map(|(param, value)| Ok((param.as_str(), json::to_string(value, Style::Envelope)?)));
+    let arguments = arguments.collect::<Outcome<_>>()?;
+    let call = ToolCall { name, arguments, timeout: contract.timeout, retries: contract.retries };
+    let answer = context.host.call_tool(&call)?.map_err(|error| error.to_string());
+    let read = |ok, err| answer.and_then(|answer| contract.read(&answer, ok, err));
+    match &contract.returns {
+        Kind::Result(ok, err) => Ok(match read(ok, err) {
+            Ok(result) => result.map_or_else(Value::err, Value::ok),
+            Err(cause) => Value::err(cause),
+        }),
+        // An Err would pass for the data, so the failure stops the program.
+        kind => match read(kind, &Kind::Any) {
+            Ok(Ok(value) | Err(value)) => Ok(value),
+            Err(cause) => Err(Fault::new(Code::R014, format!("`{name}` failed: {cause}"))
+                .suggest("to handle a failure, give the tool an `R` type")),
+        },
+    }
+}

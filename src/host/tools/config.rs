@@ -1,0 +1,138 @@
+//! Reading a provider's configuration, and keeping its secrets.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use serde_json::Value as Json;
+use ureq::http::{HeaderName, HeaderValue, Uri};
+
+use crate::host::{Headers, decode};
+use crate::limits;
+
+/// Anything shorter is no secret, and hiding it would garble messages.
+const SECRET_BYTES: usize = 4;
+
+/// The named entries under the first of `keys` that the file has. `noun` is what one is called.
+pub fn entries<T: DeserializeOwned>(
+    path: &Path,
+    keys: &[&str],
+    noun: &str,
+) -> Result<Vec<(String, T)>, String> {
+    let file = path.display();
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limits::CONFIG_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| format!("cannot read {file}: {error}"))?;
+    if bytes.len() > limits::CONFIG_BYTES {
+        return Err(format!("{file} is larger than {} MiB", limits::CONFIG_BYTES >> 20));
+    }
+    let document: Json = serde_json::from_str(&decode(bytes))
+        .map_err(|error| format!("{file} is not JSON: {error}"))?;
+    let entries = keys.iter().find_map(|key| document.get(key)?.as_object()).ok_or_else(|| {
+        format!(
+            "{file} must hold {{\"{}\":{{NAME:{{...}}}}}}, with an entry for each {noun}",
+            keys[0]
+        )
+    })?;
+    let entry = |(name, entry): (&String, &Json)| match serde_path_to_error::deserialize(entry) {
+        Ok(entry) => Ok((name.clone(), entry)),
+        Err(error) => Err(format!("{file}: {noun} `{name}`: {}", without_value(&error))),
+    };
+    entries.iter().map(entry).collect()
+}
+
+/// serde quotes a value of the wrong type, which may be a secret.
+fn without_value(error: &serde_path_to_error::Error<serde_json::Error>) -> String {
+    let message = error.inner().to_string();
+    match (message.rsplit_once(", expected "), error.path().iter().next()) {
+        (Some(_), None) if message.starts_with("invalid") => "expected an object".to_owned(),
+        (Some((_, wanted)), _) if message.starts_with("invalid") => {
+            let wanted = match wanted {
+                "u32" => "a whole number",
+                "f64" => "a number",
+                "a sequence" => "an array",
+                "a map" => "an object",
+                other => other,
+            };
+            format!("`{}` must be {wanted}", error.path())
+        }
+        _ => message,
+    }
+}
+
+/// A setting in seconds.
+pub fn duration(seconds: Option<f64>, key: &str) -> Result<Option<Duration>, String> {
+    let valid = |seconds| Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero());
+    seconds.map(|seconds| valid(seconds).ok_or(format!("`{key}` must be above 0"))).transpose()
+}
+
+/// What was taken from the environment, and so must not appear in a message.
+#[derive(Clone, Default)]
+pub struct Secrets(Vec<String>);
+
+impl Secrets {
+    /// The text with each `${NAME}` or `${NAME:-default}` replaced.
+    pub fn expand(&mut self, text: &str) -> Result<String, String> {
+        let (mut expanded, mut rest) = (String::new(), text);
+        while let Some((before, after)) = rest.split_once("${") {
+            let (inside, after) = after.split_once('}').ok_or("a `${` has no `}`")?;
+            let (name, default) =
+                inside.split_once(":-").map_or((inside, None), |(name, text)| (name, Some(text)));
+            let value =
+                std::env::var(name).ok().filter(|value| default.is_none() || !value.is_empty());
+            value.iter().for_each(|value| self.keep(value));
+            expanded += before;
+            expanded += (value.as_deref().or(default))
+                .ok_or_else(|| format!("the environment variable {name} is not set"))?;
+            rest = after;
+        }
+        Ok(expanded + rest)
+    }
+
+    pub fn url(&mut self, url: &str) -> Result<String, String> {
+        let url = self.expand(url.trim())?;
+        let is_web = |uri: Uri| matches!(uri.scheme_str(), Some("http" | "https"));
+        match url.parse().is_ok_and(is_web) {
+            true => Ok(url),
+            false => {
+                Err("`url` must be a valid address that starts with http:// or https://".into())
+            }
+        }
+    }
+
+    pub fn headers(&mut self, headers: &BTreeMap<String, String>) -> Result<Headers, String> {
+        let header = |(name, value): (&String, &String)| {
+            let (name, value) = (name.to_lowercase(), self.expand(value)?.trim().to_owned());
+            if HeaderName::try_from(&name).is_err() || HeaderValue::try_from(&value).is_err() {
+                return Err(format!("the header {name:?} holds a character that HTTP forbids"));
+            }
+            if name.ends_with("authorization") {
+                self.keep(value.rsplit(' ').next().unwrap_or_default());
+            }
+            Ok((name, value))
+        };
+        headers.iter().map(header).collect()
+    }
+
+    fn keep(&mut self, secret: &str) {
+        if secret.trim().len() >= SECRET_BYTES {
+            self.0.push(secret.trim().to_owned());
+            // One secret may be the start of another.
+            self.0.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
+        }
+    }
+
+    /// A failure's message, with no secret in it and cut to a length worth reading.
+    pub fn hide(&self, message: &str) -> String {
+        let hidden =
+            self.0.iter().fold(message.to_owned(), |text, secret| text.replace(secret, "***"));
+        match hidden.floor_char_boundary(limits::TOOL_ERROR_BYTES) {
+            end if end < hidden.len() => format!("{}…", &hidden[..end]),
+            _ => hidden,
+        }
+    }
+}

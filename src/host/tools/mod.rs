@@ -1,0 +1,57 @@
+//! Tools: functions that live outside a program, and the providers that reach them.
+
+mod config;
+mod endpoints;
+mod mcp;
+mod names;
+mod retry;
+mod schema;
+mod signature;
+
+use std::time::Duration;
+
+pub use endpoints::Endpoints;
+pub use mcp::Servers;
+pub use names::spelled;
+use serde::{Deserialize, Serialize};
+pub use signature::{Kind, Param, Signature, Tool};
+
+use super::{Host, Reply};
+
+/// A source of tools. Workers of `par-map` call it at the same time.
+pub trait Provider: Send + Sync {
+    /// In order of name.
+    fn tools(&self) -> &[Tool];
+
+    /// `host` is the one that holds the provider: no layer stands between them.
+    fn call(&self, call: &ToolCall, host: &dyn Host) -> Reply<Answer>;
+}
+
+#[derive(Debug, Serialize)]
+pub struct ToolCall<'a> {
+    pub name: &'a str,
+    /// Each parameter's name, with its value as JSON.
+    pub arguments: Vec<(&'a str, String)>,
+    /// What the program's declaration asks for. A provider's own setting overrules it.
+    pub timeout: Option<Duration>,
+    pub retries: Option<u32>,
+}
+
+/// What a tool gave, before it is held against the type that the program expects.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Answer {
+    /// There is no provider, and nothing was called.
+    Unprovided,
+    /// The body of an HTTP response, which is usually JSON and may be `{"ok":…}` or `{"err":…}`.
+    Body(String),
+    Json(String),
+    Text(String),
+}
+
+impl ToolCall<'_> {
+    /// The values, as JSON, with `separator` between them.
+    pub(super) fn values(&self, separator: &str) -> String {
+        let values: Vec<&str> = self.arguments.iter().map(|(_, value)| value.as_str()).collect();
+        values.join(separator)
+    }
+}

@@ -1,0 +1,108 @@
+//! What a provider says of its tools.
+
+use std::fmt::{self, Display, Formatter};
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug)]
+pub struct Tool {
+    /// As a program spells it.
+    pub name: String,
+    pub description: Option<String>,
+    /// A tool without one must be declared by the program that calls it.
+    pub signature: Option<Signature>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Signature {
+    /// The required ones come first.
+    pub params: Vec<Param>,
+    pub returns: Kind,
+}
+
+#[derive(Clone, Debug)]
+pub struct Param {
+    /// As a program spells it.
+    pub name: String,
+    /// As the provider spells it.
+    pub key: String,
+    pub kind: Kind,
+    pub is_required: bool,
+    pub description: Option<String>,
+}
+
+/// The type of data that crosses between a program and the outside.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Kind {
+    Any,
+    Number,
+    Text,
+    Bool,
+    /// Text that is one of these.
+    Words(Vec<String>),
+    List(Box<Kind>),
+    Optional(Box<Kind>),
+    Map(Box<Kind>, Box<Kind>),
+    Result(Box<Kind>, Box<Kind>),
+    /// An object with these members, and perhaps others.
+    Object(Vec<(String, Kind)>),
+    /// The program's record type at this position.
+    Record(usize),
+    /// The program's union at this position.
+    Union(usize),
+}
+
+impl Kind {
+    pub fn optional(self) -> Kind {
+        match self {
+            Kind::Optional(_) => self,
+            _ => Kind::Optional(Box::new(self)),
+        }
+    }
+
+    /// What is left of it that a declaration can spell.
+    pub fn declarable(&self) -> Kind {
+        let part = |part: &Kind| Box::new(part.declarable());
+        match self {
+            Kind::Words(_) => Kind::Text,
+            Kind::Object(_) | Kind::Record(_) | Kind::Union(_) => Kind::Any,
+            Kind::List(item) => Kind::List(part(item)),
+            Kind::Optional(inner) => Kind::Optional(part(inner)),
+            Kind::Map(key, value) => Kind::Map(part(key), part(value)),
+            Kind::Result(ok, err) => Kind::Result(part(ok), part(err)),
+            Kind::Any | Kind::Number | Kind::Text | Kind::Bool => self.clone(),
+        }
+    }
+}
+
+impl Param {
+    /// Its type in a declaration, where being left out is being nil.
+    pub fn declared_kind(&self) -> Kind {
+        let kind = self.kind.declarable();
+        if self.is_required { kind } else { kind.optional() }
+    }
+}
+
+impl Display for Kind {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Kind::Any | Kind::Record(_) | Kind::Union(_) => f.write_str("_"),
+            Kind::Number => f.write_str("n"),
+            Kind::Text => f.write_str("t"),
+            Kind::Bool => f.write_str("b"),
+            Kind::Words(words) => {
+                let quoted: Vec<String> = words.iter().map(|word| format!("{word:?}")).collect();
+                f.write_str(&quoted.join("|"))
+            }
+            Kind::List(item) => write!(f, "L {item}"),
+            Kind::Optional(inner) => write!(f, "O {inner}"),
+            Kind::Map(key, value) => write!(f, "M {key} {value}"),
+            Kind::Result(ok, err) => write!(f, "R {ok} {err}"),
+            Kind::Object(members) => {
+                let shown =
+                    |(name, kind): &(String, Kind)| format!("{}:{kind}", name.escape_debug());
+                write!(f, "{{{}}}", members.iter().map(shown).collect::<Vec<_>>().join(","))
+            }
+        }
+    }
+}
