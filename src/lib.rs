@@ -5,6 +5,7 @@ pub mod check;
 pub mod cli;
 mod compile;
 pub mod diagnostic;
+mod embed;
 pub mod engine;
 pub mod host;
 pub mod limits;
@@ -12,3 +13,7 @@ pub mod stack;
 pub mod syntax;
 pub mod tooling;
 pub mod value;
+
+pub use embed::{Compiler, Error, Program, Report};
+pub use host::{Grant, Limits, Permissions};
+pub use serde_json::{Value as Json, json};

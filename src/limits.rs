@@ -92,3 +92,6 @@ pub const SERVER_START_SECONDS: u64 = 30;
 
 /// Bytes in one MCP message.
 pub const MESSAGE_BYTES: usize = 64 << 20;
+
+/// Bytes of a program's output that `ilo mcp` sends, unless `--max-output-bytes` is given.
+pub const SHOWN_BYTES: usize = 32 << 10;

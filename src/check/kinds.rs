@@ -1,9 +1,10 @@
 //! Static types to and from the kinds of data that tools take and give.
 
-use super::declarations::{Declarations, Signature};
+use super::declarations::{Declarations, Signature, builtin_signature};
 use super::types::Type;
 use crate::builtins::primitive::fit::Definitions;
 use crate::host::tools::{self, Kind};
+use crate::syntax::parse_signature;
 
 impl From<&Type> for Kind {
     fn from(kind: &Type) -> Kind {
@@ -54,6 +55,24 @@ impl From<&tools::Signature> for Signature {
             returns: (&signature.returns).into(),
         }
     }
+}
+
+/// A host function's signature from its text, which may name only the built-in types.
+pub fn host_signature(text: &str) -> Option<tools::Signature> {
+    let Signature { params, returns } = builtin_signature(&parse_signature(text)?);
+    let mut kinds = params.iter().map(|(_, kind)| kind).chain([&returns]);
+    let is_plain = !text.contains([';', '\n']) && kinds.all(|kind| kind.erased() == *kind);
+    let param = |(name, kind): &(String, Type)| tools::Param {
+        name: name.clone(),
+        key: name.clone(),
+        kind: kind.into(),
+        is_required: true,
+        description: None,
+    };
+    is_plain.then(|| tools::Signature {
+        params: params.iter().map(param).collect(),
+        returns: (&returns).into(),
+    })
 }
 
 impl Declarations<'_> {

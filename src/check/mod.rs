@@ -9,11 +9,13 @@ pub mod types;
 
 use std::path::Path;
 
+use crate::builtins::primitive::fit::Definitions;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::host::Host;
 use crate::limits;
 use crate::syntax::ast::Module;
 pub use imports::Import;
+pub use kinds::host_signature;
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -36,6 +38,7 @@ pub struct Checked {
     pub modules: Vec<Module>,
     /// The names that each of those files imports.
     pub imports: Vec<Vec<Import>>,
+    pub definitions: Definitions,
     /// In order of position.
     pub diagnostics: Vec<Diagnostic>,
     /// `None` if any diagnostic is an error.
@@ -51,6 +54,7 @@ pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Option
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.dedup_by(|a, b| a.code == b.code && a.span == b.span && a.message == b.message);
     let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);
+    let definitions = declarations.definitions();
     let (modules, imports) = units.into_iter().map(|unit| (unit.module, unit.imports)).unzip();
-    Checked { sources, modules, imports, diagnostics, program }
+    Checked { sources, modules, imports, definitions, diagnostics, program }
 }

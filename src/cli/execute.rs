@@ -102,17 +102,6 @@ fn print_result(value: &Value, shown: Shown, as_json: bool, host: &dyn Host) -> 
     if as_json {
         return host.print(&(envelope::of_result(value, None)? + "\n"));
     }
-    let mut line = String::new();
-    let bare = match value.as_result() {
-        Some(Err(_)) => return value.print_to(&mut line).map(|()| host.log(&line)),
-        Some(Ok(inner)) => inner,
-        None => value,
-    };
-    for item in shown.lines(bare) {
-        line.clear();
-        item.print_to(&mut line)?;
-        line.push('\n');
-        host.print(&line)?;
-    }
+    shown.print(value, host)?.iter().for_each(|failure| host.log(failure));
     Ok(())
 }

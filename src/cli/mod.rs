@@ -13,7 +13,9 @@ mod explain;
 mod graph;
 mod help;
 mod lsp;
+mod mcp;
 mod repl;
+mod requests;
 mod run;
 mod sandbox;
 mod serv;
@@ -53,6 +55,8 @@ enum Command {
     Repl(repl::Repl),
     /// Answer JSON requests, one a line, on standard input
     Serv(serv::Serv),
+    /// Be an MCP server on standard input, sandboxed, with the tools run, check and help
+    Mcp(mcp::Mcp),
     /// List and search the tools of a configuration
     Tools(tools::Tools),
     /// Show which functions call which
@@ -82,6 +86,7 @@ impl Command {
             Command::Check(command) => command.run(common),
             Command::Test(command) => command.run(common),
             Command::Serv(command) => command.run(common),
+            Command::Mcp(command) => command.run(common),
             Command::Tools(command) => command.run(common),
             Command::Repl(command) => command.run(common),
             Command::Skill(command) => command.run(common),

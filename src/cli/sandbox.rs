@@ -65,6 +65,17 @@ impl SandboxFlags {
         self.sandbox || self.lists().iter().any(|list| !list.is_empty())
     }
 
+    pub fn allow_tools_unless_listed(&mut self) {
+        if self.allow_tools.is_empty() {
+            self.allow_tools.push(EVERYTHING.to_owned());
+        }
+    }
+
+    /// Whether `--max-output-bytes` is given.
+    pub fn limits_output(&self) -> bool {
+        self.max_output_bytes.is_some()
+    }
+
     pub fn permissions(&self) -> Permissions {
         if !self.is_sandboxed() {
             return Permissions::all();

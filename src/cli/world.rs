@@ -38,12 +38,15 @@ impl World {
 }
 
 impl WorldFlags {
-    /// A world whose programs print to `output`. That is standard error only when a protocol has
-    /// standard output, and then it has standard input too.
+    /// A world whose programs print to `output`. That is standard error or memory only when a
+    /// protocol has standard output, and then it has standard input too.
     pub fn open(&self, output: Output) -> Done<World> {
         let system = System::default().with_output(output).with_provider(self.tools.provider()?);
-        let system =
-            Arc::new(if output == Output::Stderr { system.without_stdin() } else { system });
+        let system = Arc::new(if matches!(output, Output::Stderr | Output::Kept) {
+            system.without_stdin()
+        } else {
+            system
+        });
         let (permissions, limits) = (self.sandbox.permissions(), self.sandbox.limits());
         let sandbox = Arc::new(Sandbox::new(system.clone(), permissions, limits));
         Ok(World { host: sandbox.clone(), sandbox, system })

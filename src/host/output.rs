@@ -16,6 +16,8 @@ pub enum Output {
     Stdout,
     Stderr,
     Discard,
+    /// Into memory, until it is taken.
+    Kept,
 }
 
 impl Output {
@@ -32,7 +34,7 @@ impl Output {
         match self {
             Output::Stdout => io::stdout().is_terminal(),
             Output::Stderr => io::stderr().is_terminal(),
-            Output::Discard => false,
+            Output::Discard | Output::Kept => false,
         }
     }
 
@@ -40,7 +42,7 @@ impl Output {
         match self {
             Output::Stdout => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
             Output::Stderr => io::stderr().write_all(bytes),
-            Output::Discard => Ok(()),
+            Output::Discard | Output::Kept => Ok(()),
         }
     }
 }
@@ -52,6 +54,7 @@ pub(super) struct Printer(Mutex<State>);
 struct State {
     output: Output,
     buffer: Vec<u8>,
+    kept: String,
     is_terminal: Option<bool>,
     /// Once a write has failed, every later one does.
     failure: Option<io::Error>,
@@ -78,6 +81,10 @@ impl Printer {
         self.state().write(text)
     }
 
+    pub fn take_kept(&self) -> String {
+        std::mem::take(&mut self.state().kept)
+    }
+
     pub fn flush(&self) -> Outcome<()> {
         self.state().send_with("")
     }
@@ -92,6 +99,10 @@ impl Drop for Printer {
 
 impl State {
     fn write(&mut self, text: &str) -> Outcome<()> {
+        if self.output == Output::Kept {
+            self.kept += text;
+            return Ok(());
+        }
         let is_terminal = *self.is_terminal.get_or_insert_with(|| self.output.is_terminal());
         if is_terminal || self.failure.is_some() || self.buffer.len() + text.len() > BUFFER_BYTES {
             return self.send_with(text);

@@ -46,7 +46,7 @@ impl Background {
     pub fn spawn(&self, command: &Command, output: Output) -> io::Result<u32> {
         let stdout = match output {
             Output::Stdout => Stdio::inherit(),
-            Output::Stderr => io::stderr().into(),
+            Output::Stderr | Output::Kept => io::stderr().into(),
             Output::Discard => Stdio::null(),
         };
         let mut child = start(command, Stdio::null(), stdout, Stdio::inherit())?;

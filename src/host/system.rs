@@ -50,6 +50,11 @@ impl System {
         *self.stdin.lock().unwrap_or_else(PoisonError::into_inner) = None;
     }
 
+    /// What has been printed to [`Output::Kept`] since it was last taken.
+    pub fn take_printed(&self) -> String {
+        self.printer.take_kept()
+    }
+
     /// Whether printing failed because nobody reads the output any more.
     pub fn output_closed(&self) -> bool {
         self.printer.is_closed()

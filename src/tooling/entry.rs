@@ -3,6 +3,7 @@
 use super::arguments;
 use crate::check::core::{Entry, FunctionId, Program};
 use crate::diagnostic::{Code, closest};
+use crate::host::Host;
 use crate::value::{Fault, Outcome, Value};
 
 /// Functions that an error lists by name.
@@ -26,6 +27,21 @@ pub enum Shown {
 }
 
 impl Shown {
+    /// Prints a result. An Err is not output, so its text is handed back instead.
+    pub fn print(self, result: &Value, host: &dyn Host) -> Outcome<Option<String>> {
+        let mut line = String::new();
+        let Ok(bare) = result.as_result().unwrap_or(Ok(result)) else {
+            return result.print_to(&mut line).map(|()| Some(line));
+        };
+        for item in self.lines(bare) {
+            line.clear();
+            item.print_to(&mut line)?;
+            line.push('\n');
+            host.print(&line)?;
+        }
+        Ok(None)
+    }
+
     /// The values that are printed, each on a line.
     pub fn lines(self, result: &Value) -> &[Value] {
         let whole = std::slice::from_ref(result);
@@ -84,7 +100,7 @@ pub fn is_identifier(word: &str) -> bool {
         && word.split('-').all(|part| !part.is_empty() && part.bytes().all(is_plain))
 }
 
-fn named_entry<'a>(program: &'a Program, name: &str) -> Outcome<&'a Entry> {
+pub fn named_entry<'a>(program: &'a Program, name: &str) -> Outcome<&'a Entry> {
     program.entry(name).ok_or_else(|| {
         let fault = Fault::new(Code::R002, format!("no function `{name}`; {}", listing(program)));
         match closest(name, program.entries.iter().map(|entry| entry.name.as_str())) {
@@ -122,15 +138,17 @@ fn listing(program: &Program) -> String {
     }
 }
 
+pub fn wrong_count(Entry { name, params, .. }: &Entry, given: usize) -> Fault {
+    let plural = if params.len() == 1 { "" } else { "s" };
+    let message = format!("`{name}` takes {} argument{plural}, got {given}", params.len());
+    let header: String = params.iter().map(|(param, kind)| format!(" {param}:{kind}")).collect();
+    Fault::new(Code::R004, message).suggest(format!("call it as `{name}{header}`"))
+}
+
 fn typed_arguments(entry: &Entry, words: &[String]) -> Outcome<Vec<Value>> {
     let Entry { name, params, .. } = entry;
     if words.len() != params.len() {
-        let plural = if params.len() == 1 { "" } else { "s" };
-        let message =
-            format!("`{name}` takes {} argument{plural}, got {}", params.len(), words.len());
-        let header: String =
-            params.iter().map(|(param, kind)| format!(" {param}:{kind}")).collect();
-        return Err(Fault::new(Code::R004, message).suggest(format!("call it as `{name}{header}`")));
+        return Err(wrong_count(entry, words.len()));
     }
     let typed = params.iter().zip(words).map(|((param, kind), word)| {
         arguments::parse(word, kind).map_err(|cause| {

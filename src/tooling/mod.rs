@@ -11,6 +11,7 @@ pub mod graph;
 pub mod hints;
 pub mod lsp;
 pub mod manual;
+pub mod mcp;
 mod outline;
 pub mod repair;
 pub mod request;

@@ -48,7 +48,7 @@ pub fn refusal(message: &str) -> String {
 }
 
 /// An argument as it would be written on the command line.
-fn word(argument: &Json) -> String {
+pub fn word(argument: &Json) -> String {
     match argument {
         Json::String(text) => text.clone(),
         Json::Null => "nil".to_owned(),

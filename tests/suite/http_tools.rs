@@ -46,7 +46,7 @@ fn a_reply_is_held_against_the_declared_type() {
         (
             "page",
             r#"{"items":[{"userId":1,"other":2}]}"#,
-            "page {items: [item {note: nil; user-id: 1}]}",
+            "page {items: [item {note: nil, user-id: 1}]}",
         ),
         (
             "page",

@@ -4,6 +4,8 @@
 mod command_line;
 mod conformance;
 mod costs;
+mod embedding;
+mod endurance;
 mod error_codes;
 mod http;
 mod http_tools;
@@ -11,6 +13,7 @@ mod limits;
 mod lsp;
 mod manual;
 mod mcp_client;
+mod mcp_server;
 mod mutation;
 mod repl;
 mod sandbox;

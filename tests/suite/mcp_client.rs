@@ -7,7 +7,7 @@ use crate::support::{Folder, ILO, Ran, finish, project};
 
 /// The settings that start the test server with these quirks.
 pub fn server(quirks: &[&str]) -> Json {
-    let script = project("tests/suite/mcp_server.py");
+    let script = project("tests/suite/shop_server.py");
     let args = [&[script.to_str().unwrap()], quirks].concat();
     json!({"command": "python3", "args": args})
 }

@@ -2,6 +2,7 @@
 
 mod config;
 mod endpoints;
+mod functions;
 mod mcp;
 mod names;
 mod retry;
@@ -11,6 +12,7 @@ mod signature;
 use std::time::Duration;
 
 pub use endpoints::Endpoints;
+pub use functions::Functions;
 pub use mcp::Servers;
 pub use names::spelled;
 use serde::{Deserialize, Serialize};
@@ -20,7 +22,6 @@ use super::{Host, Reply};
 
 /// A source of tools. Workers of `par-map` call it at the same time.
 pub trait Provider: Send + Sync {
-    /// In order of name.
     fn tools(&self) -> &[Tool];
 
     /// `host` is the one that holds the provider: no layer stands between them.

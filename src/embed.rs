@@ -1,0 +1,224 @@
+//! The public API: compile a program once, and call it many times.
+
+use std::fmt::{self, Display, Formatter};
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use crate::builtins::primitive::fit::{Definitions, Fitter};
+use crate::builtins::{self, Context};
+use crate::check::{self, Checked, Options, check, core};
+use crate::diagnostic::render::{Format, render};
+use crate::diagnostic::{Code, Diagnostic, Sources};
+use crate::engine::{Engine, Machine};
+use crate::host::tools::{Functions, Kind};
+use crate::host::{Grant, Limits, Output, Permissions, Sandbox, System};
+use crate::syntax::is_reserved_word;
+use crate::tooling::entry::{is_identifier, named_entry, wrong_count};
+use crate::value::json::{self, Style};
+use crate::value::{Fault, Outcome, Value};
+
+/// What programs may do, and the functions that they can call.
+///
+/// It starts with no permissions and with [`Limits::SANDBOX`].
+#[derive(Clone)]
+pub struct Compiler {
+    permissions: Permissions,
+    limits: Limits,
+    functions: Functions,
+}
+
+/// A verified program. It stays on the thread that compiled it.
+pub struct Program {
+    core: Arc<core::Program>,
+    definitions: Definitions,
+    sources: Sources,
+    machine: Machine,
+    sandbox: Arc<Sandbox>,
+    system: Arc<System>,
+}
+
+/// Why there is no program, or no value.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The source, or the header of a host function, has these errors.
+    Invalid(Vec<Report>),
+    /// The call was stopped: by a wrong argument, a run-time error, a denial or a limit.
+    Stopped(Report),
+    /// The function gave an Err that holds this.
+    Failed(Json),
+}
+
+/// One error.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Such as `ILO-T004`.
+    pub code: &'static str,
+    /// What is wrong, in one line.
+    pub message: String,
+    /// The same with its place in the source and what to change, for a person or a model to read.
+    pub text: String,
+}
+
+impl Default for Compiler {
+    fn default() -> Self {
+        Compiler {
+            permissions: Permissions::default(),
+            limits: Limits::SANDBOX,
+            functions: Functions::default(),
+        }
+    }
+}
+
+impl Compiler {
+    /// What programs may touch. Host functions need no permission, so `tools` is not looked at.
+    pub fn permissions(self, permissions: Permissions) -> Self {
+        Compiler { permissions, ..self }
+    }
+
+    /// What each call may spend.
+    pub fn limits(self, limits: Limits) -> Self {
+        Compiler { limits, ..self }
+    }
+
+    /// Adds a host function, with a header such as `price sku:t>R n t`.
+    ///
+    /// Its arguments have been checked against the header. If the header gives an `R`, its error is
+    /// the program's Err; otherwise it stops the program. `par-map` may call it from several threads.
+    pub fn function(
+        mut self,
+        header: &str,
+        body: impl Fn(&[Json]) -> Result<Json, String> + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let refuse = |code, cause: &str| {
+            let error = Diagnostic::unplaced(code, format!("the header `{header}` {cause}"));
+            Error::Invalid(vec![Report::of(&error, &Sources::default())])
+        };
+        let (name, rest) = header.split_at(header.find([' ', '>']).unwrap_or(header.len()));
+        let signature = check::host_signature(rest).filter(|_| is_identifier(name));
+        let signature =
+            signature.ok_or_else(|| refuse(Code::P003, "should be like `price sku:t>R n t`"))?;
+        if is_reserved_word(name) || builtins::is_reserved(name) {
+            return Err(refuse(Code::P011, "takes the name of a builtin or a keyword"));
+        }
+        let params = signature.params.clone();
+        self.functions.add(name, signature, move |call| {
+            let arguments = call.arguments.iter().zip(&params).map(|((name, text), param)| {
+                fitted(text, &param.kind, &Definitions::default(), name)?;
+                serde_json::from_str(text).map_err(|error| error.to_string())
+            });
+            if call.arguments.len() != params.len() {
+                return Err(format!(
+                    "it is declared with {} parameters, but has {}",
+                    call.arguments.len(),
+                    params.len()
+                ));
+            }
+            body(&arguments.collect::<Result<Vec<Json>, String>>()?)
+        });
+        Ok(self)
+    }
+
+    /// Verifies a program. Nothing in it runs yet.
+    pub fn compile(&self, source: &str) -> Result<Program, Error> {
+        let system = System::default().with_output(Output::Kept).without_stdin();
+        let system = Arc::new(system.with_provider(Some(Box::new(self.functions.clone()))));
+        let permissions = Permissions { tools: Grant::All, ..self.permissions.clone() };
+        let sandbox = Arc::new(Sandbox::new(system.clone(), permissions, self.limits));
+        let Checked { sources, diagnostics, program, definitions, .. } =
+            check(source.to_owned(), None, &*sandbox, Options::default());
+        let Some(core) = program.map(Arc::new) else {
+            let errors = diagnostics.iter().filter(|found| found.is_error());
+            return Err(Error::Invalid(errors.map(|error| Report::of(error, &sources)).collect()));
+        };
+        let machine = Machine::new(core.clone(), Engine::Default, Context::new(sandbox.clone()));
+        Ok(Program { core, definitions, sources, machine, sandbox, system })
+    }
+}
+
+impl Program {
+    /// Calls a declared function, with arguments that must fit its types. An Ok gives what it holds.
+    pub fn call(&mut self, name: &str, arguments: &[Json]) -> Result<Json, Error> {
+        let prepared = named_entry(&self.core, name).and_then(|entry| {
+            if arguments.len() != entry.params.len() {
+                return Err(wrong_count(entry, arguments.len()));
+            }
+            let values = arguments.iter().zip(&entry.params).map(|(argument, (name, kind))| {
+                fitted(&argument.to_string(), &kind.into(), &self.definitions, name)
+                    .map_err(|cause| Fault::new(Code::R004, cause))
+            });
+            Ok((entry.function, values.collect::<Outcome<_>>()?))
+        });
+        self.start(prepared)
+    }
+
+    /// Runs the top-level statements with these `args`, and gives the value of the last.
+    pub fn run(&mut self, args: &[Json]) -> Result<Json, Error> {
+        let script = self
+            .core
+            .script
+            .ok_or_else(|| Fault::new(Code::R012, "the program has no top-level statement"));
+        let args = json::parse(&Json::from(args).to_string())
+            .map_err(|error| Fault::argument(error.to_string()));
+        self.start(script.and_then(|script| Ok((script, vec![args?]))))
+    }
+
+    /// What the latest call printed, whether or not it succeeded.
+    pub fn take_output(&mut self) -> String {
+        self.system.take_printed()
+    }
+
+    fn start(&mut self, call: Outcome<(core::FunctionId, Vec<Value>)>) -> Result<Json, Error> {
+        self.system.take_printed();
+        let outcome = call.and_then(|(function, arguments)| {
+            self.sandbox.run(|| {
+                let value = self.machine.call(function, arguments)?;
+                Ok(match value.as_result().unwrap_or(Ok(&value)) {
+                    Ok(value) => Ok(to_json(value)?),
+                    Err(value) => Err(Error::Failed(to_json(value)?)),
+                })
+            })
+        });
+        outcome.map_err(|fault| Error::Stopped(Report::of(&fault.0, &self.sources)))?
+    }
+}
+
+/// The value of some JSON, if it fits the parameter `name`.
+fn fitted(text: &str, kind: &Kind, definitions: &Definitions, name: &str) -> Result<Value, String> {
+    let value = json::parse(text).map_err(|error| error.to_string())?;
+    Fitter::new(definitions)
+        .fit(&value, kind)
+        .map_err(|misfit| misfit.describe(&format!("the argument `{name}`")))
+}
+
+fn to_json(value: &Value) -> Outcome<Json> {
+    serde_json::from_str(&json::to_string(value, Style::Envelope)?)
+        .map_err(|error| Fault::argument(format!("cannot hand the value over: {error}")))
+}
+
+impl Report {
+    fn of(error: &Diagnostic, sources: &Sources) -> Report {
+        Report {
+            code: error.code.name(),
+            message: error.message.clone(),
+            text: render(error, sources, Format::Text),
+        }
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Error::Invalid(reports) => f.write_str(
+                &reports.iter().map(|report| &*report.text).collect::<Vec<_>>().join("\n"),
+            ),
+            Error::Stopped(report) => f.write_str(&report.text),
+            Error::Failed(Json::String(text)) => f.write_str(text),
+            Error::Failed(value) => value.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,51 @@
+//! Tools that are functions of the Rust program that embeds ilo.
+
+use std::io;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use serde_json::Value as Json;
+
+use super::{Answer, Provider, Signature, Tool, ToolCall};
+use crate::host::{Host, Reply};
+
+type Body = Arc<dyn Fn(&ToolCall) -> Result<Json, String> + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub struct Functions {
+    tools: Vec<Tool>,
+    bodies: HashMap<String, Body>,
+}
+
+impl Functions {
+    /// Replaces any function of the same name.
+    pub fn add(
+        &mut self,
+        name: &str,
+        signature: Signature,
+        body: impl Fn(&ToolCall) -> Result<Json, String> + Send + Sync + 'static,
+    ) {
+        self.tools.retain(|tool| tool.name != name);
+        self.tools.push(Tool {
+            name: name.to_owned(),
+            description: None,
+            signature: Some(signature),
+        });
+        self.bodies.insert(name.to_owned(), Arc::new(body));
+    }
+}
+
+impl Provider for Functions {
+    fn tools(&self) -> &[Tool] {
+        &self.tools
+    }
+
+    fn call(&self, call: &ToolCall, _: &dyn Host) -> Reply<Answer> {
+        let body = self
+            .bodies
+            .get(call.name)
+            .ok_or_else(|| format!("the host has no function `{}`", call.name));
+        let value = body.and_then(|body| body(call));
+        Ok(value.map(|value| Answer::Json(value.to_string())).map_err(io::Error::other))
+    }
+}
