@@ -57,7 +57,7 @@ pub const TYPE_NESTING: usize = 100;
 /// How deep the slots of a script's text may nest (ILO-P103).
 pub const SLOT_NESTING: usize = 32;
 
-/// Bytes in a path that a sandbox looks at.
+/// Bytes in a path that a sandbox looks at, or in a pattern of `glob`.
 pub const PATH_BYTES: usize = 4096;
 
 /// Seconds that a sandboxed program may run, unless `--max-runtime` is given.

@@ -10,7 +10,7 @@ use crate::builtins::Context;
 use crate::builtins::primitive::control::require_function;
 use crate::check::core::Var;
 use crate::limits;
-use crate::value::{Budget, Copier, Fault, Outcome, Value};
+use crate::value::{Budget, Copier, Fault, Outcome, Value, checkpoint};
 
 const STACK_BYTES: usize = 8 << 20;
 const WORKERS_VARIABLE: &str = "ILO_PAR_MAP_CONCURRENCY";
@@ -99,6 +99,7 @@ fn work(mut machine: Machine, job: &Mutex<Job>, seed: Option<u64>) -> Outcome<Ve
         let Some((position, item)) = job.items.next() else { return Ok(results) };
         let item = copier.copy(item);
         drop(job);
+        checkpoint()?;
         // After `seed`, an item's random numbers must not depend on which worker takes it.
         seed.into_iter().for_each(|seed| runner.context().seed(seed.wrapping_add(position as u64)));
         results.push((position, attempt(runner, &function, item)?));

@@ -6,6 +6,7 @@
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
+use std::hint::black_box;
 use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicIsize, Ordering};
@@ -22,6 +23,8 @@ thread_local! {
     /// Null, or the account of a [`Budget::enter`] that has not returned.
     static CURRENT: Cell<*const Arc<Account>> = const { Cell::new(ptr::null()) };
     static UNSETTLED: Cell<isize> = const { Cell::new(0) };
+    /// A size that the system is taken to be able to give.
+    static AVAILABLE: Cell<usize> = const { Cell::new(64 << 20) };
 }
 
 /// The default budget has no limits.
@@ -106,11 +109,27 @@ pub fn check_size(count: usize, item_bytes: usize) -> Outcome<()> {
 fn check_large(bytes: usize) -> Outcome<()> {
     with_account(|account| account.raise_unless_room_for(bytes));
     checkpoint()?;
-    if bytes <= limits::VALUE_BYTES {
-        return Ok(());
+    if bytes > limits::VALUE_BYTES {
+        let limit = limits::VALUE_BYTES >> 30;
+        let message = format!("the result is too large: one value may take at most {limit} GiB");
+        return Err(Fault::argument(message));
     }
-    let limit = limits::VALUE_BYTES >> 30;
-    Err(Fault::argument(format!("the result is too large: one value may take at most {limit} GiB")))
+    if bytes > AVAILABLE.get() { ask_the_system(bytes) } else { Ok(()) }
+}
+
+/// An allocation that fails ends the process, so one of a new size is tried first.
+#[cold]
+fn ask_the_system(bytes: usize) -> Outcome<()> {
+    let mut trial = Vec::<u8>::new();
+    trial.try_reserve_exact(bytes).map_err(|_| {
+        Fault::argument(format!(
+            "the result is too large: the system cannot give {} MiB",
+            bytes >> 20
+        ))
+    })?;
+    black_box(trial);
+    AVAILABLE.set(bytes + bytes / 8);
+    Ok(())
 }
 
 #[cold]
@@ -172,7 +191,6 @@ unsafe impl GlobalAlloc for Allocator {
 
 #[cfg(all(test, feature = "allocator"))]
 mod tests {
-    use std::hint::black_box;
     use std::thread;
 
     use super::*;

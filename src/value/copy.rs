@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Closure, Map, Shape, Value, Variant, View};
+use super::{Closure, Map, Shape, Value, Variant, View, is_stopping};
 use crate::stack::descend;
 
 /// What the originals share, their copies share too. The originals must outlive it.
@@ -19,6 +19,9 @@ impl Copier {
     pub fn copy(&mut self, value: &Value) -> Value {
         if !value.is_heap() {
             return value.clone();
+        }
+        if is_stopping() {
+            return Value::NIL;
         }
         if let Some(copy) = self.objects.get(&value.0) {
             return copy.clone();

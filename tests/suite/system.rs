@@ -112,3 +112,11 @@ fn a_child_past_the_output_cap_is_killed_with_its_family() {
     assert!(folder.prints(&[script]).contains("10 MiB"));
     wait_until_gone(&folder.read("id").unwrap());
 }
+
+#[test]
+fn a_size_that_the_system_cannot_give_is_an_error() {
+    let mut command = Command::new("sh");
+    command.args(["-c", "ulimit -v 1000000; exec \"$0\" 'len zeros 2e8'", ILO]);
+    let ran = finish(&mut command, "");
+    assert!(ran.status == Some(1) && ran.err.contains("cannot give 1525 MiB"), "{ran:?}");
+}

@@ -5,7 +5,7 @@ use super::http;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Form, Trait};
 use crate::host::{Command, Ending, Finished};
-use crate::value::{Map, Outcome, Shape, ShapeKind, Value};
+use crate::value::{Map, Outcome, Shape, ShapeKind, Value, check_size};
 
 const RUNS: Trait = Trait::Effect(Effect::Run);
 const READS_ENVIRONMENT: Trait = Trait::Effect(Effect::Env);
@@ -59,7 +59,9 @@ pub static ROWS: &[Builtin] = &[
 ];
 
 fn command(arguments: &[Value]) -> Outcome<Command<'_>> {
-    Ok(Command { program: arguments[0].text()?, arguments: arguments[1].texts()? })
+    let words = arguments[1].texts()?;
+    check_size(words.iter().map(|word| word.len()).sum(), 1)?;
+    Ok(Command { program: arguments[0].text()?, arguments: words })
 }
 
 fn blame(command: &Command, error: std::io::Error) -> Failure {

@@ -10,7 +10,7 @@ use super::bounded::text_of;
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Trait};
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value};
+use crate::value::{Fault, Outcome, Value, check_size};
 
 const ENCODER: &str = "text:t>t";
 const DECODER: &str = "text:t>R t t";
@@ -87,6 +87,7 @@ fn secretly_equal(_: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 fn reversed_pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
+    check_size(args[0].char_count(), size_of::<char>())?;
     let characters: Vec<char> = args[0].text()?.chars().collect();
     if !characters.len().is_multiple_of(2) {
         let message = format!("expected an even number of characters, got {}", characters.len());
@@ -105,6 +106,7 @@ fn from_base64(args: &[Value], alphabet: &impl Engine) -> Outcome {
 }
 
 fn url_encode(_: &mut Context, args: &mut [Value]) -> Outcome {
+    check_size(args[0].text()?.len(), "%HH".len())?;
     text_of(utf8_percent_encode(args[0].text()?, ESCAPED_IN_URLS).collect())
 }
 

@@ -167,6 +167,7 @@ fn reordered(list: &mut Value, order: &[usize]) -> Outcome {
 fn sort<const DESCENDING: bool>(_: &mut Context, args: &mut [Value]) -> Outcome {
     let sequence = &mut args[0];
     if let Some(text) = sequence.as_text() {
+        check_size(sequence.char_count(), size_of::<char>())?;
         let mut characters: Vec<char> = text.chars().collect();
         characters.sort_unstable_by(|a, b| directed::<DESCENDING>(a.cmp(b)));
         return Ok(String::from_iter(characters).into());

@@ -11,7 +11,7 @@ use jiff::tz::TimeZone;
 
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context};
-use crate::value::{Fault, Outcome, Value};
+use crate::value::{Fault, Outcome, Value, check_size};
 
 pub static ROWS: &[Builtin] = &[
     reserved("dtfmt", &[native("epoch:n fmt:t>R t t", format)])
@@ -76,6 +76,8 @@ fn format(_: &mut Context, arguments: &mut [Value]) -> Outcome {
     let Some(moment) = moment(epoch) else {
         return Ok(Value::err(format!("dtfmt: {}", out_of_range(&arguments[0]))));
     };
+    // `%+` grows the most.
+    check_size(format.len(), 20)?;
     let mut text = String::new();
     Ok(match write!(text, "{}", moment.format(format)) {
         Ok(()) => Value::ok(text),

@@ -2,6 +2,8 @@
 
 use regex::Regex;
 
+use crate::limits;
+
 pub struct Glob {
     paths: Regex,
     /// The folders that lie on the way to a match.
@@ -10,6 +12,9 @@ pub struct Glob {
 
 impl Glob {
     pub fn new(pattern: &str) -> Result<Glob, String> {
+        if pattern.len() > limits::PATH_BYTES {
+            return Err(format!("the pattern is longer than {} bytes", limits::PATH_BYTES));
+        }
         if pattern.starts_with('/') || pattern.split('/').any(|segment| segment == "..") {
             return Err(format!("the pattern {pattern:?} must stay inside the folder"));
         }

@@ -12,7 +12,7 @@ use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context, Effect, Form, Native, Trait};
 use crate::host::{Headers, Host, Request, Response};
 use crate::limits;
-use crate::value::{Budget, Fault, Map, Outcome, Value, View};
+use crate::value::{Budget, Fault, Map, Outcome, Value, View, checkpoint};
 use redirect::follow;
 
 pub const CONNECTS: Trait = Trait::Effect(Effect::Net);
@@ -123,7 +123,7 @@ fn headers(given: Option<&Value>) -> Outcome<Headers> {
         View::Text(_) | View::Number(_) => Ok((name.text()?.to_lowercase(), value.to_string())),
         _ => Err(Fault::expected("text for a header's value", value)),
     };
-    entries.into_iter().map(header).collect()
+    entries.into_iter().map(|entry| checkpoint().and_then(|()| header(entry))).collect()
 }
 
 fn timeout(milliseconds: &Value) -> Outcome<Option<Duration>> {

@@ -1,0 +1,46 @@
+#!/usr/bin/env python3
+"""What limits cost: the CPU time of programs with all three limits set, against none.
+
+Exits 1 if they cost any program 5% or more.
+"""
+
+import argparse
+import sys
+
+from data import run_once
+
+LIMITS = ["--max-runtime=600", "--max-memory=4G", "--max-output-bytes=4G"]
+PROGRAMS = {
+    "arithmetic": "n=0;@i 0..3e7{n=(n+i*3)%1000003};n",
+    "calls": "fib={n>n<2{n}{fib(n-1)+fib(n-2)}};fib 34",
+    "allocation": "tree={d>d==0{[]}{[tree(d-1),tree(d-1)]}};n=0;@i 0..100{n+=len tree 15};n",
+    "text and maps": 'm={};@i 0..3e6{m["a longer key {i%5000}"]+=1};len m',
+    "sorting": 'len sort map{"name {_*7919%500009}"}range 0 5e5',
+    "printing": "@i 0..4e6{print i}",
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ilo", default="target/release/ilo")
+    parser.add_argument("--runs", type=int, default=9, help="the quickest one counts")
+    options = parser.parse_args()
+
+    print("| program | no limits | limits | cost |\n| --- | --- | --- | --- |")
+    worst = 0.0
+    for name, program in PROGRAMS.items():
+        # In turns, so that both meet the same load on the machine.
+        turns = [
+            [run_once([options.ilo, *flags, program]).seconds for flags in ([], LIMITS)]
+            for _ in range(options.runs)
+        ]
+        free, limited = map(min, zip(*turns))
+        cost = limited / free - 1
+        worst = max(worst, cost)
+        print(f"| {name} | {free:.3f} s | {limited:.3f} s | {cost:+.1%} |", flush=True)
+    if worst >= 0.05:
+        sys.exit("missed: limits cost 5% or more")
+
+
+if __name__ == "__main__":
+    main()
