@@ -272,12 +272,14 @@ pub mod flag {
 /// Bits of [`Instruction::seen`]: what running an instruction has shown. Machine code is made for
 /// what has been seen, and made again when it meets something else.
 pub mod seen {
-    /// A number that is negative, huge or not whole.
+    /// A number that is negative, huge or not whole, or else a first wrong guess of machine code.
     pub const FRACTION: u8 = 1;
     /// Something that only the general path handles.
     pub const OTHER: u8 = 2;
     pub const TEXT: u8 = 4;
     pub const MAP: u8 = 8;
+    /// An update added an item to a list.
+    pub const LIST: u8 = 16;
 }
 
 #[repr(C)]

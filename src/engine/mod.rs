@@ -2,6 +2,7 @@
 
 mod calls;
 mod faults;
+mod jit;
 mod parallel;
 mod tree;
 mod vm;

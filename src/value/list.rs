@@ -1,32 +1,46 @@
 //! Lists: a growable array whose front can be dropped, or a window on another list.
 
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 
 use super::{LIST, Outcome, Value, check_size, worth_sharing};
 
 pub struct List {
-    /// The items, wherever `store` keeps them, so that reading needs no test.
-    start: *mut Value,
-    len: usize,
-    store: Store,
-}
-
-enum Store {
-    /// The items are the last `len` of the vector; any before them are nil.
-    Own(Vec<Value>),
-    /// The items belong to this list, which cannot change while it is held here.
-    Window(Value),
+    pub(super) start: *mut Value,
+    pub(super) len: usize,
+    /// How many items fit from `start` on. A window has no room, not even for the items that it shows.
+    pub(super) room: usize,
+    /// Places before `start` in the list's allocation, whose items have been dropped.
+    skipped: usize,
+    /// For a window, the list that owns its items, which cannot change while it is held here. Else nil.
+    owner: Value,
 }
 
 impl List {
     #[inline]
-    fn new(mut items: Vec<Value>) -> Self {
-        List { start: items.as_mut_ptr(), len: items.len(), store: Store::Own(items) }
+    fn new(items: Vec<Value>) -> Self {
+        let (start, len, room) = items.into_raw_parts();
+        List { start, len, room, skipped: 0, owner: Value::NIL }
+    }
+
+    /// Takes the items of a list that owns them, and leaves it empty.
+    #[inline]
+    fn take_items(&mut self) -> Vec<Value> {
+        let list = ManuallyDrop::new(std::mem::replace(self, List::new(Vec::new())));
+        // SAFETY: these are the parts of the vector that the list was made from, with its items moved
+        // back to the front.
+        unsafe {
+            let front = list.start.sub(list.skipped);
+            if list.skipped > 0 {
+                front.copy_from(list.start, list.len);
+            }
+            Vec::from_raw_parts(front, list.len, list.skipped + list.room)
+        }
     }
 
     #[inline(always)]
     fn items(&self) -> &[Value] {
-        // SAFETY: `start` and `len` describe values that `store` keeps alive.
+        // SAFETY: `start` and `len` describe values that the list or its owner keeps alive.
         unsafe { std::slice::from_raw_parts(self.start, self.len) }
     }
 
@@ -39,44 +53,53 @@ impl List {
     /// Whether one more item fits with no allocation.
     #[inline(always)]
     pub fn has_room(&self) -> bool {
-        matches!(&self.store, Store::Own(items) if items.len() < items.capacity())
+        self.len < self.room
     }
 
     #[inline(always)]
     pub fn push(&mut self, item: Value) -> Outcome<()> {
-        match &mut self.store {
-            Store::Own(items) if items.len() < items.capacity() => {
-                items.push(item);
-                self.len += 1;
-                Ok(())
-            }
-            _ => self.extend(std::slice::from_ref(&item)),
+        if !self.has_room() {
+            self.grow(1)?;
         }
+        // SAFETY: there is room for it.
+        unsafe { self.start.add(self.len).write(item) };
+        self.len += 1;
+        Ok(())
+    }
+
+    pub fn extend(&mut self, more: &[Value]) -> Outcome<()> {
+        if self.len + more.len() > self.room {
+            self.grow(more.len())?;
+        }
+        more.iter().try_for_each(|item| self.push(item.clone()))
     }
 
     #[inline(never)]
-    pub fn extend(&mut self, more: &[Value]) -> Outcome<()> {
-        check_size(self.len + more.len(), size_of::<Value>())?;
-        if let Store::Own(items) = &mut self.store {
-            // A queue reuses the room at its front once that is worth the move.
-            let unused = items.len() - self.len;
-            if unused > self.len {
-                items.drain(..unused);
-            }
-            items.extend_from_slice(more);
-            self.len += more.len();
-            self.start = items.as_mut_ptr().wrapping_add(items.len() - self.len);
-        }
+    fn grow(&mut self, more: usize) -> Outcome<()> {
+        check_size(self.len + more, size_of::<Value>())?;
+        // A queue moves to the front of its allocation, so it must gain enough room to pay for that.
+        let more = if self.skipped > 0 { more.max(self.len) } else { more };
+        let mut items = self.take_items();
+        items.reserve(more);
+        *self = List::new(items);
         Ok(())
     }
 
     fn keep(&mut self, range: Range<usize>) {
         self.items_mut()[..range.start].fill(Value::NIL);
-        if let Store::Own(items) = &mut self.store {
-            items.truncate(items.len() - (self.len - range.end));
-        }
+        self.items_mut()[range.end..].fill(Value::NIL);
         self.start = self.start.wrapping_add(range.start);
-        self.len = range.len();
+        (self.len, self.room, self.skipped) =
+            (range.len(), self.room - range.start, self.skipped + range.start);
+    }
+}
+
+impl Drop for List {
+    #[inline]
+    fn drop(&mut self) {
+        if self.owner.is_nil() {
+            drop(self.take_items());
+        }
     }
 }
 
@@ -96,8 +119,7 @@ impl Value {
     #[inline(always)]
     pub fn unique_list(&mut self) -> Option<&mut List> {
         // SAFETY: `LIST` values hold a `List`.
-        unsafe { self.unique_object::<List>(LIST) }
-            .filter(|list| matches!(list.store, Store::Own(_)))
+        unsafe { self.unique_object::<List>(LIST) }.filter(|list| list.owner.is_nil())
     }
 
     /// The list for changing, copied first if another value holds it.
@@ -111,13 +133,10 @@ impl Value {
 
     /// A list's items, moved if nothing else holds them. Anything else gives no items.
     pub fn into_items(mut self) -> Vec<Value> {
-        let Some(list) = self.unique_list() else {
-            return self.as_list().unwrap_or_default().to_vec();
-        };
-        let List { len, store, .. } = std::mem::replace(list, List::new(Vec::new()));
-        let Store::Own(mut items) = store else { return Vec::new() };
-        items.drain(..items.len() - len);
-        items
+        match self.unique_list() {
+            Some(list) => list.take_items(),
+            None => self.as_list().unwrap_or_default().to_vec(),
+        }
     }
 
     /// Part of a list, in time independent of the part's length when that is large.
@@ -129,17 +148,13 @@ impl Value {
         if !worth_sharing(len, list.len) {
             return part.to_vec().into();
         }
-        let owner = match &list.store {
-            Store::Window(owner) => owner.clone(),
-            Store::Own(_) => match self.unique_list() {
-                Some(list) => {
-                    list.keep(range);
-                    return self;
-                }
-                None => self,
-            },
-        };
-        Value::allocate(LIST, List { start, len, store: Store::Window(owner) })
+        let owner = list.owner.clone();
+        if let Some(list) = self.unique_list() {
+            list.keep(range);
+            return self;
+        }
+        let owner = if owner.is_nil() { self } else { owner };
+        Value::allocate(LIST, List { start, len, room: 0, skipped: 0, owner })
     }
 }
 

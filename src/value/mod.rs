@@ -27,6 +27,7 @@ mod display;
 mod fault;
 mod interrupt;
 pub mod json;
+pub mod layout;
 mod list;
 mod map;
 mod recent;

@@ -22,7 +22,7 @@ pub enum ShapeKind {
 
 pub struct Shape {
     /// Never reused, so an engine may remember "in this shape, that field is in this slot".
-    id: u64,
+    pub(super) id: u64,
     kind: ShapeKind,
     names: Vec<Value>,
     slots: Option<Map>,
@@ -73,7 +73,7 @@ impl Shape {
 #[repr(C)]
 pub struct Head {
     count: Cell<usize>,
-    shape: Rc<Shape>,
+    pub(super) shape: Rc<Shape>,
     len: u32,
     room: u32,
 }

@@ -15,12 +15,12 @@ const STRIDE: usize = 32;
 #[repr(C)]
 pub struct LongText {
     count: Cell<usize>,
-    bytes: *const u8,
-    len: usize,
+    pub(super) bytes: *const u8,
+    pub(super) len: usize,
     /// Bytes allocated after the head: none for a window.
     room: u32,
     /// True only if every byte is ASCII.
-    ascii: bool,
+    pub(super) ascii: bool,
     extra: OnceCell<Box<Extra>>,
 }
 

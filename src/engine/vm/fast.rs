@@ -27,7 +27,6 @@ impl Vm {
         let k = || it.constant.as_float();
         // Anything but a number reads as NaN, and so makes the result NaN.
         let number = |result: f64| Some(frame.put(it.a, Value::unless_nan(result)?));
-        let natural = |result: u64| frame.put(it.a, (result as usize).into());
         let test =
             |holds: bool| if holds != it.has(flag::UNLESS) { Next::Jump } else { Next::Step };
         let ordered = |holds: bool, fails: bool| {
@@ -59,21 +58,34 @@ impl Vm {
                 frame.finish_with(it.a, it.has(LAST_A));
             }
 
-            Opcode::Add => number(frame.float(it.b) + frame.float(it.c))?,
+            Opcode::Add => {
+                number(frame.float(it.b) + frame.float(it.c)).or_else(|| join_texts(it, frame))?
+            }
             Opcode::Subtract => number(frame.float(it.b) - frame.float(it.c))?,
             Opcode::Multiply => number(frame.float(it.b) * frame.float(it.c))?,
             Opcode::Divide => number(
                 frame.float(it.b) / Some(frame.float(it.c)).filter(|divisor| *divisor != 0.0)?,
             )?,
             Opcode::Modulo | Opcode::Remainder => {
-                natural(frame.get(it.b).as_natural()?.checked_rem(frame.get(it.c).as_natural()?)?)
+                frame.put(
+                    it.a,
+                    remainder(
+                        it,
+                        frame.get(it.b),
+                        frame.get(it.c).as_natural()?,
+                        opcode == Opcode::Modulo,
+                    )?,
+                );
             }
             Opcode::AddK => number(frame.float(it.b) + k())?,
             Opcode::SubtractK => number(frame.float(it.b) - k())?,
             Opcode::MultiplyK => number(frame.float(it.b) * k())?,
             Opcode::DivideK => number(frame.float(it.b) / k())?,
             Opcode::ModuloK | Opcode::RemainderK => {
-                natural(frame.get(it.b).as_natural()?.checked_rem(it.c.into())?)
+                frame.put(
+                    it.a,
+                    remainder(it, frame.get(it.b), it.c.into(), opcode == Opcode::ModuloK)?,
+                );
             }
             Opcode::Negate => number(-frame.float(it.b))?,
             Opcode::Floor => number(floor(frame.float(it.b)))?,
@@ -314,6 +326,42 @@ fn floor(number: f64) -> f64 {
     }
 }
 
+/// The remainder of a whole number. With `is_floored` it is never negative.
+#[inline(always)]
+fn remainder(it: &Instruction, number: &Value, divisor: u64, is_floored: bool) -> Option<Value> {
+    if let Some(natural) = number.as_natural() {
+        return Some((natural.checked_rem(divisor)? as usize).into());
+    }
+    it.note(seen::FRACTION);
+    let rest = Value::from(-number.as_float()).as_natural()?.checked_rem(divisor)? as f64;
+    Some(
+        if !is_floored {
+            -rest
+        } else if rest == 0.0 {
+            rest
+        } else {
+            divisor as f64 - rest
+        }
+        .into(),
+    )
+}
+
+#[inline(never)]
+fn join_texts(it: &Instruction, frame: Frame) -> Option<()> {
+    let more = frame.get(it.c).as_text().filter(|_| it.b != it.c && frame.get(it.b).is_text())?;
+    it.note(seen::OTHER);
+    if it.has(LAST_B) {
+        frame.get_mut(it.b).push_text(more).ok()?;
+    }
+    let mut joined = frame.fetch_b(it);
+    if !it.has(LAST_B) {
+        joined.push_text(more).ok()?;
+    }
+    frame.finish_with(it.c, it.has(LAST_C));
+    frame.put(it.a, joined);
+    Some(())
+}
+
 /// A whole number as a position. Anything else gives `None`, or a position past the end of any list.
 #[inline(always)]
 fn position(index: &Value) -> Option<usize> {
@@ -326,7 +374,7 @@ fn length(it: &Instruction, value: &Value, counts_characters: bool) -> Option<us
     if let Some(items) = value.as_list() {
         return Some(items.len());
     }
-    it.note(seen::OTHER);
+    it.note(if value.is_text() { seen::TEXT } else { seen::MAP });
     match value.as_text() {
         Some(_) if counts_characters => Some(value.char_count()),
         Some(text) => Some(text.len()),
@@ -400,7 +448,7 @@ fn update(
         Some(Operator::Add)
             if let Some(list) = target.unique_list().filter(|list| list.has_room()) =>
         {
-            it.note(seen::OTHER);
+            it.note(seen::LIST);
             list.push(value.take()).ok()?;
         }
         Some(Operator::Add) => *target = Value::unless_nan(target.as_float() + value.as_float())?,

@@ -12,7 +12,10 @@ impl Vm {
     /// Runs an instruction that `fast` left alone, and tells whether it jumps.
     #[inline(never)]
     pub(super) fn general(&mut self, it: &Instruction, frame: Frame) -> Outcome<bool> {
-        it.note(seen::OTHER);
+        // Finding a field for the first time says nothing of what will come.
+        if !matches!(it.opcode, Opcode::Field | Opcode::SetField) || it.cache.get() != 0 {
+            it.note(seen::OTHER);
+        }
         // One instruction may take long here, so a count of them is no measure of time.
         self.interrupt.poll()?;
         let holds = |holds: bool| Ok(holds != it.has(flag::UNLESS));
@@ -149,6 +152,8 @@ fn cache_field(it: &Instruction, base: &Value) {
         && let Some(slot) = record.shape.slot(&it.constant)
     {
         it.cache_field(record.shape.id(), slot);
+    } else {
+        it.note(seen::OTHER);
     }
 }
 

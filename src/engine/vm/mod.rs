@@ -3,9 +3,12 @@
 mod fast;
 mod frame;
 mod general;
+mod native;
 mod rescue;
 mod run;
+mod tier;
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -24,11 +27,11 @@ pub struct Vm {
     program: Arc<Program>,
     engine: Engine,
     code: Rc<Code>,
-    callees: Box<[Callee]>,
+    callees: Vec<Callee>,
     context: Context,
     interrupt: Interrupt,
     /// A place for every variable of the program, which only the script's globals use.
-    globals: Box<[Value]>,
+    globals: Vec<Value>,
     stack: Stack,
     /// Where frames must end. The stack goes on past it, by enough for any call's arguments.
     stack_end: *mut Value,
@@ -39,6 +42,8 @@ pub struct Vm {
     outer_depth: usize,
     /// The faults whose cleanups are running.
     cleanups: Vec<rescue::Unwinding>,
+    /// `None` if the VM runs alone.
+    tiers: Option<tier::Tiers>,
 }
 
 /// What a call needs to know of a function.
@@ -46,6 +51,8 @@ struct Callee {
     start: *const Instruction,
     params: u32,
     registers: u32,
+    /// Its machine code, or null. Machine code reads this to call it.
+    native: Cell<*const u8>,
 }
 
 /// Where a run has got to.
@@ -62,13 +69,14 @@ impl Vm {
             start: code.instructions.as_ptr().wrapping_add(routine.start as usize),
             params: routine.params,
             registers: routine.registers,
+            native: Cell::new(std::ptr::null()),
         });
         Vm {
             engine,
             callees: callees.collect(),
             interrupt: context.host.interrupt().clone(),
             context,
-            globals: vec![Value::UNSET; program.variables.len()].into(),
+            globals: vec![Value::UNSET; program.variables.len()],
             stack: Stack::default(),
             stack_end: std::ptr::null_mut(),
             spare_registers: code
@@ -80,6 +88,7 @@ impl Vm {
             waiting_room: 0,
             outer_depth: 0,
             cleanups: Vec::new(),
+            tiers: (engine != Engine::Vm).then(|| tier::Tiers::new(engine == Engine::Jit)),
             program,
             code,
         }

@@ -4,33 +4,41 @@ use super::fast::Next;
 use super::{Callee, Frame, Position, Vm};
 use crate::check::core::FunctionId;
 use crate::compile::{Instruction, Opcode, flag};
-use crate::engine::{calls, faults};
+use crate::engine::{Engine, calls, faults};
 use crate::value::{Fault, Outcome, Value};
 
 /// Calls and turns of loops between looks at the interrupt. A prime, so that they fall on every part of
 /// a program that repeats.
-const PERIOD: u32 = 509;
+pub(super) const PERIOD: u32 = 509;
 
-/// Why the inner loop stopped.
-enum Pause {
+/// Why the VM's loop or machine code stopped.
+pub(super) enum Pause {
+    /// The first call of the run has returned.
     Returned(Value),
     Fault(Fault),
-    /// A period has ended, at the top of a function or loop.
-    Tick,
+    /// It is at the top of a function or loop, where there may be machine code to go on with.
+    AtTop,
+    /// The VM is to go on, for this many calls and turns.
+    Resume(u32),
 }
 
 impl Vm {
     pub(super) fn run(&mut self, mut position: Position) -> Outcome {
+        let period = if self.engine == Engine::Jit { 1 } else { PERIOD };
+        let mut pause = Pause::AtTop;
         loop {
-            let fault = match self.interpret(&mut position, PERIOD) {
+            pause = match pause {
                 Pause::Returned(value) => return Ok(value),
-                Pause::Fault(fault) => fault,
-                Pause::Tick => match self.interrupt.poll() {
-                    Ok(()) => continue,
-                    Err(fault) => fault,
+                Pause::Resume(fuel) => self.interpret(&mut position, fuel),
+                Pause::Fault(fault) => {
+                    position = self.rescue(fault, position)?;
+                    Pause::Resume(1)
+                }
+                Pause::AtTop => match self.interrupt.poll() {
+                    Ok(()) => self.run_native(&mut position).unwrap_or(Pause::Resume(period)),
+                    Err(fault) => Pause::Fault(fault),
                 },
             };
-            position = self.rescue(fault, position)?;
         }
     }
 
@@ -51,7 +59,17 @@ impl Vm {
                 at = $top;
                 fuel -= 1;
                 if fuel == 0 {
-                    break Pause::Tick;
+                    break Pause::AtTop;
+                }
+            }};
+        }
+        macro_rules! enter {
+            ($entered:expr) => {{
+                let callee: &Callee;
+                (callee, frame) = attempt!($entered);
+                go_to_top!(callee.start);
+                if !callee.native.get().is_null() {
+                    break Pause::AtTop;
                 }
             }};
         }
@@ -60,21 +78,13 @@ impl Vm {
             // jump at an instruction of the same routine.
             let instruction = unsafe { &*at };
             match instruction.opcode {
-                Opcode::Call => {
-                    let start;
-                    (start, frame) = attempt!(self.call(instruction, frame, instruction.c));
-                    go_to_top!(start);
-                }
+                Opcode::Call => enter!(self.call(instruction, frame, instruction.c)),
                 Opcode::CallValue => {
                     let function = attempt!(self.prepare_call(instruction, frame));
-                    let start;
-                    (start, frame) = attempt!(self.call(instruction, frame, function.0));
-                    go_to_top!(start);
+                    enter!(self.call(instruction, frame, function.0));
                 }
                 Opcode::TailCall | Opcode::TailCallValue => {
-                    let start;
-                    (start, frame) = attempt!(self.tail_call(instruction, frame));
-                    go_to_top!(start);
+                    enter!(self.tail_call(instruction, frame))
                 }
                 Opcode::Return => {
                     let value = frame.fetch_a(instruction);
@@ -125,20 +135,20 @@ impl Vm {
     }
 
     #[inline(always)]
-    fn callee(&self, function: u32) -> &Callee {
+    pub(super) fn callee(&self, function: u32) -> &Callee {
         // SAFETY: instructions and closures name only functions of this program.
         unsafe { self.callees.get_unchecked(function as usize) }
     }
 
-    /// Starts a function whose arguments are in the call's window. Gives its code and its frame.
+    /// Starts a function whose arguments are in the call's window. Gives it and its frame.
     #[inline(always)]
     fn call(
         &mut self,
         call: &Instruction,
         mut frame: Frame,
         function: u32,
-    ) -> Outcome<(*const Instruction, Frame)> {
-        let &Callee { start, registers, .. } = self.callee(function);
+    ) -> Outcome<(&Callee, Frame)> {
+        let registers = self.callee(function).registers;
         let waiting = self.stack.waiting.len();
         if waiting >= self.waiting_room
             || frame.callee(call.b).callee(registers).as_ptr() > self.stack_end
@@ -150,7 +160,7 @@ impl Vm {
             self.stack.waiting.as_mut_ptr().add(waiting).write(call);
             self.stack.waiting.set_len(waiting + 1);
         }
-        Ok((start, frame.callee(call.b)))
+        Ok((self.callee(function), frame.callee(call.b)))
     }
 
     #[cold]
@@ -166,11 +176,7 @@ impl Vm {
     }
 
     #[inline(always)]
-    fn tail_call(
-        &mut self,
-        call: &Instruction,
-        mut frame: Frame,
-    ) -> Outcome<(*const Instruction, Frame)> {
+    fn tail_call(&mut self, call: &Instruction, mut frame: Frame) -> Outcome<(&Callee, Frame)> {
         let (function, given) = if call.opcode == Opcode::TailCall {
             (call.c, self.callee(call.c).params)
         } else {
@@ -178,12 +184,12 @@ impl Vm {
             let routine = self.code.routine(function);
             (function.0, routine.params + routine.captures)
         };
-        let &Callee { start, registers, .. } = self.callee(function);
+        let registers = self.callee(function).registers;
         if frame.callee(registers).as_ptr() > self.stack_end {
             frame = self.make_room(frame, registers as usize)?;
         }
         frame.shift_down(call.b, given);
-        Ok((start, frame))
+        Ok((self.callee(function), frame))
     }
 
     /// Fits the arguments of a call through a value to its function, and puts its captures after them.

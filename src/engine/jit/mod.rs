@@ -1,0 +1,184 @@
+//! Bytecode to machine code, with Cranelift.
+//!
+//! Machine code works on the VM's own frames. Only numbers are kept elsewhere, in machine registers.
+//! It is made for what the VM has seen so far, and when it meets anything else, a fault included, it
+//! writes its numbers back and *stops*, as do the machine frames of its callers. The VM then goes on
+//! from that very instruction, so faults, limits and deep recursion have no second implementation.
+
+mod kind;
+mod translate;
+
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature};
+use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::Module;
+
+pub use kind::Kind;
+
+use crate::compile::{Code, Opcode};
+use crate::value::Value;
+
+/// How machine code ended. It comes with a value.
+pub mod status {
+    pub const RETURNED: u64 = 0;
+    /// The function's result is Ok of the value.
+    pub const RETURNED_OK: u64 = 1;
+    pub const STOPPED: u64 = 2;
+}
+
+/// What the helper that runs one instruction gives.
+pub mod stepped {
+    pub const ON: u64 = 0;
+    pub const JUMP: u64 = 1;
+    pub const FAULT: u64 = 2;
+}
+
+/// Why one machine frame stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)]
+pub enum Stop {
+    /// The instruction is one for the VM, or has faulted.
+    Handover,
+    /// The instruction met values that it was not made for.
+    Surprise,
+    /// The registers were not of the kinds that the code starts with.
+    WrongStart,
+    /// The instruction is a call, and its callee stopped.
+    Waiting,
+}
+
+/// The addresses that machine code uses. Helpers take `link` as their first argument.
+pub struct Runtime<'a> {
+    pub link: usize,
+    /// `(link, instruction, frame) -> stepped`, for each opcode.
+    pub step: fn(Opcode) -> usize,
+    /// `(link, call, frame) -> machine code`. It prepares a call through a value, or gives null.
+    pub prepare_call: usize,
+    /// `(link, pc, Stop)`
+    pub stop: usize,
+    /// `(value) -> Ok of it`
+    pub wrap_ok: usize,
+    /// Where each function's machine code, or null, is kept.
+    pub entry: &'a dyn Fn(u32) -> usize,
+    pub globals: *mut Value,
+    pub interrupt: &'a AtomicBool,
+}
+
+/// How much machine code guesses. Code that has been surprised often is made with fewer guesses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Daring {
+    /// It calls a helper for anything unusual.
+    None,
+    /// It guesses that what has been a number, a list or a shape will stay so.
+    Kinds,
+    /// It also guesses that arithmetic on whole numbers stays whole and not negative.
+    Wholeness,
+}
+
+/// A function from its start, or a loop from one of its tops.
+pub struct Unit<'a> {
+    pub start: usize,
+    /// Going outside this hands over to the VM.
+    pub region: Range<usize>,
+    /// What each register holds at the start.
+    pub kinds: &'a [Kind],
+    pub daring: Daring,
+}
+
+/// `(machine code, frame, calls that may nest, where the value goes) -> status`
+pub type Enter = unsafe extern "C" fn(*const u8, *mut Value, usize, *mut Value) -> u64;
+
+pub struct Jit {
+    /// `None` only while it is being dropped.
+    module: Option<JITModule>,
+    context: cranelift_codegen::Context,
+}
+
+impl Jit {
+    /// `None` on a machine that Cranelift cannot compile for.
+    pub fn new() -> Option<(Jit, Enter)> {
+        let mut flags = settings::builder();
+        let verify = if cfg!(debug_assertions) { "true" } else { "false" };
+        // Tail calls need frame pointers.
+        for (name, value) in [
+            ("opt_level", "speed"),
+            ("preserve_frame_pointers", "true"),
+            ("unwind_info", "false"),
+            ("enable_verifier", verify),
+        ] {
+            flags.set(name, value).ok()?;
+        }
+        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+        let module =
+            JITModule::new(JITBuilder::with_isa(isa, cranelift_module::default_libcall_names()));
+        let mut jit = Jit { context: module.make_context(), module: Some(module) };
+        let enter = jit.make_enter()?;
+        Some((jit, enter))
+    }
+
+    pub fn compile(&mut self, code: &Code, unit: &Unit, runtime: &Runtime) -> Option<*const u8> {
+        let target = self.module.as_ref()?.target_config();
+        self.context.func = translate::translate(code, unit, runtime, target);
+        self.finish()
+    }
+
+    /// Rust cannot call a function that may make tail calls, so it calls this.
+    fn make_enter(&mut self) -> Option<Enter> {
+        let target = self.module.as_ref()?.target_config();
+        self.context.func.signature = signature(target.default_call_conv, 4, 1);
+        let mut scratch = FunctionBuilderContext::new();
+        let mut builder = FunctionBuilder::new(&mut self.context.func, &mut scratch);
+        let block = builder.create_block();
+        builder.append_block_params_for_function_params(block);
+        builder.switch_to_block(block);
+        let &[code, frame, depth, result] = builder.block_params(block) else { return None };
+        let native = builder.import_signature(native_signature());
+        let call = builder.ins().call_indirect(native, code, &[frame, depth]);
+        let &[status, value] = builder.inst_results(call) else { return None };
+        builder.ins().store(MemFlagsData::trusted(), value, result, 0);
+        builder.ins().return_(&[status]);
+        builder.seal_all_blocks();
+        builder.finalize(target);
+        // SAFETY: it has just been given that signature.
+        Some(unsafe { std::mem::transmute::<*const u8, Enter>(self.finish()?) })
+    }
+
+    fn finish(&mut self) -> Option<*const u8> {
+        let module = self.module.as_mut()?;
+        let id = module.declare_anonymous_function(&self.context.func.signature).ok()?;
+        let defined = module.define_function(id, &mut self.context);
+        debug_assert!(defined.is_ok(), "{defined:?}\n{}", self.context.func);
+        module.clear_context(&mut self.context);
+        defined.ok()?;
+        module.finalize_definitions().ok()?;
+        Some(module.get_finalized_function(id))
+    }
+}
+
+impl Drop for Jit {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.take() {
+            // SAFETY: only the VM that owns this runs its code, and that is being dropped too.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
+/// `(frame, calls that may nest) -> (status, value)`
+fn native_signature() -> Signature {
+    signature(CallConv::Tail, 2, 2)
+}
+
+fn signature(call_conv: CallConv, params: usize, returns: usize) -> Signature {
+    Signature {
+        params: vec![AbiParam::new(I64); params],
+        returns: vec![AbiParam::new(I64); returns],
+        call_conv,
+    }
+}

@@ -1,0 +1,181 @@
+//! Tests and loops.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+use super::Translator;
+use super::numbers::{Side, sides};
+use super::registers::Slot;
+use crate::compile::{Instruction, Opcode, flag};
+use crate::value::{self, layout};
+
+impl Translator<'_> {
+    /// Ends the block with the two ways on from a test.
+    fn decide(&mut self, it: &Instruction, holds: Value) {
+        let (target, next) = (it.c as usize, self.pc + 1);
+        let (if_so, if_not) = if it.has(flag::UNLESS) { (next, target) } else { (target, next) };
+        self.when(holds, |translator| translator.go_to(if_so));
+        self.go_to(if_not);
+    }
+
+    pub(super) fn if_true(&mut self, it: &Instruction) {
+        let bits = self.bits(it.a);
+        let truth = self.plus(bits, (layout::bits(&value::Value::FALSE) as i64).wrapping_neg());
+        let is_bool = self.is_below(truth, 2);
+        self.guard(is_bool);
+        self.finish_plain(it);
+        self.decide(it, truth);
+    }
+
+    pub(super) fn compare(&mut self, it: &Instruction) {
+        use Opcode::*;
+        let (of_naturals, of_floats) = match it.opcode {
+            IfLess | IfLessK => (IntCC::UnsignedLessThan, FloatCC::LessThan),
+            IfLessEqual | IfLessEqualK => {
+                (IntCC::UnsignedLessThanOrEqual, FloatCC::LessThanOrEqual)
+            }
+            IfGreater | IfGreaterK => (IntCC::UnsignedGreaterThan, FloatCC::GreaterThan),
+            IfGreaterEqual | IfGreaterEqualK => {
+                (IntCC::UnsignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual)
+            }
+            _ => (IntCC::Equal, FloatCC::Equal),
+        };
+        let holds = match self.naturals(sides(it)) {
+            Some([left, right]) => self.builder.ins().icmp(of_naturals, left, right),
+            None => {
+                let [left, right] = self.floats(sides(it));
+                self.builder.ins().fcmp(of_floats, left, right)
+            }
+        };
+        self.finish_plain(it);
+        self.decide(it, holds);
+    }
+
+    /// Equality of values that are equal only if their bits are.
+    pub(super) fn if_same(&mut self, it: &Instruction) {
+        let left = self.bits(it.a);
+        let holds = match sides(it)[1] {
+            Side::Constant(constant) => {
+                if it.has(flag::LAST_A) {
+                    self.release(it.a);
+                }
+                self.is(left, layout::bits(constant))
+            }
+            Side::Register(right) => {
+                let (right, above_numbers) = (
+                    self.bits(right),
+                    self.plus(left, (layout::FIRST_NON_NUMBER as i64).wrapping_neg()),
+                );
+                for (bits, limit) in [
+                    (above_numbers, layout::FIRST_HEAP - layout::FIRST_NON_NUMBER),
+                    (right, layout::FIRST_HEAP),
+                ] {
+                    let is_plain = self.is_below(bits, limit);
+                    self.guard(is_plain);
+                }
+                self.finish_plain(it);
+                self.builder.ins().icmp(IntCC::Equal, left, right)
+            }
+        };
+        self.decide(it, holds);
+    }
+
+    /// A value that is no Result, nor nil, passes with no helper.
+    pub(super) fn unwrap(&mut self, it: &Instruction) {
+        let bits = self.bits(it.b);
+        let (is_unboxed, is_not_nil) = (
+            self.is_below(bits, layout::BOXED),
+            self.is_not(bits, layout::bits(&value::Value::NIL)),
+        );
+        let passes = self.builder.ins().band(is_unboxed, is_not_nil);
+        self.when(passes, |translator| {
+            translator.move_(it);
+            translator.go_to(it.c as usize);
+        });
+        self.helper_step(it);
+    }
+
+    pub(super) fn range_start(&mut self, it: &Instruction) {
+        let window = [it.b, it.b + 1, it.b + 2];
+        let slots = if self.expects_naturals(it) {
+            let naturals = window.map(|register| self.natural(register));
+            self.guard(naturals[2]);
+            naturals.map(Slot::Natural)
+        } else {
+            let floats = window.map(|register| self.float(register));
+            let zero = self.builder.ins().f64const(0.0);
+            self.guard_floats(FloatCC::GreaterThan, floats[2], zero);
+            floats.map(Slot::Number)
+        };
+        window.into_iter().zip(slots).for_each(|(register, slot)| self.set(register, slot));
+        self.turn_or_end(it, |translator| translator.go_to(translator.pc + 1), it.c as usize);
+    }
+
+    pub(super) fn range_loop(&mut self, it: &Instruction) {
+        let count = match [it.b, it.b + 1, it.b + 2].map(|register| self.slot(register)) {
+            // A sum that is too large to be natural is past the end, and is never seen.
+            [Slot::Natural(count), Slot::Natural(_), Slot::Natural(step)] => {
+                Slot::Natural(self.builder.ins().iadd(count, step))
+            }
+            _ => {
+                let [count, _, step] =
+                    [it.b, it.b + 1, it.b + 2].map(|register| self.known_float(register));
+                Slot::Number(self.builder.ins().fadd(count, step))
+            }
+        };
+        self.set(it.b, count);
+        self.turn_or_end(it, |translator| translator.repeat(it.c as usize), self.pc + 1);
+    }
+
+    /// A register that only a loop writes, and only with numbers.
+    fn known_float(&mut self, register: u32) -> Value {
+        if !self.slot(register).is_number() {
+            self.set(register, Slot::Checked);
+        }
+        self.float(register)
+    }
+
+    /// Takes a turn of a range if its count is below its end.
+    fn turn_or_end(&mut self, it: &Instruction, turn: impl FnOnce(&mut Self), end: usize) {
+        let bounds = [Side::Register(it.b), Side::Register(it.b + 1)];
+        let goes_on = match self.naturals(bounds) {
+            Some([count, end]) => self.builder.ins().icmp(IntCC::UnsignedLessThan, count, end),
+            None => {
+                let [count, end] = self.floats(bounds);
+                self.builder.ins().fcmp(FloatCC::LessThan, count, end)
+            }
+        };
+        self.when(goes_on, |translator| {
+            translator.set(it.a, translator.slot(it.b));
+            turn(translator);
+        });
+        [it.a, it.b, it.b + 1, it.b + 2]
+            .into_iter()
+            .for_each(|register| self.set(register, Slot::Dead));
+        self.go_to(end);
+    }
+
+    pub(super) fn each_start(&mut self, it: &Instruction) {
+        self.object(it.b, layout::LIST);
+        self.constant(it.b + 1, &0.0.into());
+        self.go_to(it.c as usize);
+    }
+
+    pub(super) fn each_loop(&mut self, it: &Instruction) {
+        let (list, position) = (self.object(it.b, layout::LIST), self.natural(it.b + 1));
+        let len = self.load(list, layout::LIST_LEN);
+        let goes_on = self.builder.ins().icmp(IntCC::UnsignedLessThan, position, len);
+        self.when(goes_on, |translator| {
+            let start = translator.load(list, layout::LIST_START);
+            let place = translator.nth(start, position, 0);
+            let (item, next) =
+                (translator.inspect(it, place, it.c as usize), translator.plus(position, 1));
+            translator.keep(item);
+            translator.put_inspected(it.a, item);
+            translator.set(it.b + 1, Slot::Natural(next));
+            translator.repeat(it.c as usize);
+        });
+        self.release(it.b);
+        [it.a, it.b + 1].into_iter().for_each(|register| self.set(register, Slot::Dead));
+    }
+}

@@ -1,0 +1,150 @@
+//! Short ways to write the IR that translation keeps needing.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+
+use super::Translator;
+use crate::engine::jit::signature;
+use crate::value::layout;
+
+/// Somewhere in memory that holds a value.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub base: Value,
+    pub offset: usize,
+}
+
+impl Translator<'_> {
+    pub(super) fn int(&mut self, bits: u64) -> Value {
+        self.builder.ins().iconst(I64, bits as i64)
+    }
+
+    pub(super) fn load(&mut self, base: Value, offset: usize) -> Value {
+        self.builder.ins().load(I64, MemFlagsData::trusted(), base, offset as i32)
+    }
+
+    pub(super) fn load_byte(&mut self, base: Value, offset: usize) -> Value {
+        self.builder.ins().uload8(I64, MemFlagsData::trusted(), base, offset as i32)
+    }
+
+    pub(super) fn store(&mut self, value: Value, base: Value, offset: usize) {
+        self.builder.ins().store(MemFlagsData::trusted(), value, base, offset as i32);
+    }
+
+    pub(super) fn plus(&mut self, value: Value, amount: i64) -> Value {
+        self.builder.ins().iadd_imm_s(value, amount)
+    }
+
+    pub(super) fn is(&mut self, value: Value, bits: u64) -> Value {
+        self.builder.ins().icmp_imm_u(IntCC::Equal, value, bits as i64)
+    }
+
+    pub(super) fn is_not(&mut self, value: Value, bits: u64) -> Value {
+        self.builder.ins().icmp_imm_u(IntCC::NotEqual, value, bits as i64)
+    }
+
+    pub(super) fn is_below(&mut self, value: Value, limit: u64) -> Value {
+        self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, value, limit as i64)
+    }
+
+    pub(super) fn guard_below(&mut self, value: Value, limit: Value) {
+        let is_below = self.builder.ins().icmp(IntCC::UnsignedLessThan, value, limit);
+        self.guard(is_below);
+    }
+
+    pub(super) fn guard_floats(&mut self, condition: FloatCC, left: Value, right: Value) {
+        let holds = self.builder.ins().fcmp(condition, left, right);
+        self.guard(holds);
+    }
+
+    pub(super) fn bits_to_float(&mut self, bits: Value) -> Value {
+        self.builder.ins().bitcast(F64, MemFlagsData::new(), bits)
+    }
+
+    pub(super) fn float_to_bits(&mut self, float: Value) -> Value {
+        self.builder.ins().bitcast(I64, MemFlagsData::new(), float)
+    }
+
+    /// The payload of bits that must have this tag.
+    pub(super) fn untag(&mut self, bits: Value, tag: u64) -> Value {
+        let payload = self.plus(bits, (tag as i64).wrapping_neg());
+        let high = self.builder.ins().ushr_imm_u(payload, 48);
+        let has_tag = self.is(high, 0);
+        self.guard(has_tag);
+        payload
+    }
+
+    pub(super) fn guard_unique(&mut self, object: Value) {
+        let count = self.load(object, 0);
+        let is_unique = self.is(count, 1);
+        self.guard(is_unique);
+    }
+
+    /// Runs `emit` on the object if the bits point to one.
+    fn if_heap(&mut self, bits: Value, emit: impl FnOnce(&mut Self, Value)) {
+        let (heap, done) = (self.builder.create_block(), self.builder.create_block());
+        let is_plain = self.is_below(bits, layout::FIRST_HEAP);
+        self.builder.ins().brif(is_plain, done, &[], heap, &[]);
+        self.builder.switch_to_block(heap);
+        let object = self.builder.ins().band_imm_u(bits, layout::POINTER_MASK as i64);
+        emit(self, object);
+        self.builder.ins().jump(done, &[]);
+        self.builder.switch_to_block(done);
+    }
+
+    pub(super) fn retain(&mut self, bits: Value) {
+        self.if_heap(bits, |translator, object| translator.add_to_count(object, 1));
+    }
+
+    pub(super) fn add_to_count(&mut self, object: Value, amount: i64) {
+        let count = self.load(object, 0);
+        let count = self.plus(count, amount);
+        self.store(count, object, 0);
+    }
+
+    pub(super) fn release_bits(&mut self, bits: Value) {
+        self.if_heap(bits, |translator, object| translator.release_object(bits, object));
+    }
+
+    pub(super) fn release_object(&mut self, bits: Value, object: Value) {
+        let [last, shared, done] = [(); 3].map(|()| self.builder.create_block());
+        let count = self.load(object, 0);
+        let is_last = self.is(count, 1);
+        self.builder.ins().brif(is_last, last, &[], shared, &[]);
+        self.switch_to_cold(last);
+        self.call_helper(layout::destroy as *const () as usize, &[bits], 0);
+        self.builder.ins().jump(done, &[]);
+        self.builder.switch_to_block(shared);
+        let count = self.plus(count, -1);
+        self.store(count, object, 0);
+        self.builder.ins().jump(done, &[]);
+        self.builder.switch_to_block(done);
+    }
+
+    pub(super) fn call_helper(
+        &mut self,
+        address: usize,
+        args: &[Value],
+        returns: usize,
+    ) -> Vec<Value> {
+        let make = || {
+            self.builder.import_signature(signature(
+                self.target.default_call_conv,
+                args.len(),
+                returns,
+            ))
+        };
+        let signature = *self.signatures.entry((args.len(), returns)).or_insert_with(make);
+        let address = self.int(address as u64);
+        let call = self.builder.ins().call_indirect(signature, address, args);
+        self.loaded.clear();
+        self.builder.inst_results(call).to_vec()
+    }
+
+    pub(super) fn is_uninterrupted(&mut self) -> Value {
+        let flag = self.int(self.runtime.interrupt.as_ptr().addr() as u64);
+        let is_raised = self.builder.ins().atomic_load(I8, MemFlagsData::trusted(), flag);
+        self.is(is_raised, 0)
+    }
+}
