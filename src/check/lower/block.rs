@@ -222,8 +222,12 @@ impl<'a> Lowerer<'a> {
     fn snapshot_closure(&mut self, action: &'a Expr, nodes: &mut Vec<Node>) -> Node {
         let mut names: Vec<&Name> = Vec::new();
         action.walk(&mut |expr| {
-            if let ExprKind::Variable(name) = &expr.kind {
-                names.push(name);
+            match &expr.kind {
+                ExprKind::Variable(name) => names.push(name),
+                ExprKind::Call(call) | ExprKind::Pipe(_, call) if call.through_variable => {
+                    names.push(&call.callee)
+                }
+                _ => {}
             }
             true
         });

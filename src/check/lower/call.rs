@@ -4,13 +4,13 @@ use foldhash::HashMap;
 
 use super::tool::left_out;
 use super::{Lowerer, Typed, mismatch, nil, primitive, sequence, text, typed, with_type};
-use crate::builtins::primitive::{Operator, control};
-use crate::builtins::{self, Trait};
+use crate::builtins;
+use crate::builtins::primitive::control;
 use crate::check::core::{Const, Node, Op};
 use crate::check::declarations::{Signature, ValueName};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span, did_you_mean, listed};
-use crate::syntax::ast::{self, Binary, Bound, Call, Expr, ExprKind, Name};
+use crate::syntax::ast::{self, Bound, Call, Expr, ExprKind, Name};
 
 /// An argument on its way to a call. A walk lowers a lambda in place, so it must get it as written.
 pub(super) enum Argument<'a> {
@@ -395,114 +395,6 @@ impl<'a> Lowerer<'a> {
             span,
             kind,
         )
-    }
-
-    fn has_trait(&self, call: &Call, is_wanted: fn(&Trait) -> bool) -> bool {
-        let is_builtin = !call.through_variable
-            && !self.namespace().values.contains_key(call.callee.text.as_str());
-        is_builtin
-            && builtins::find(&call.callee.text, self.in_script()).any(|row| row.has(is_wanted))
-    }
-
-    /// Warns of a statement whose whole point is a value that nothing uses.
-    pub(super) fn warn_of_unused(&mut self, statement: &Expr) {
-        self.warn_of_unused_copy(statement);
-        let ExprKind::Call(call) = &statement.kind else { return };
-        let (name, span) = (&call.callee.text, statement.span);
-        if self.has_trait(call, |it| matches!(it, Trait::Formats)) {
-            let warning = Diagnostic::error(
-                Code::T032,
-                span,
-                format!("`{name}` prints nothing, and its text is thrown away"),
-            );
-            self.report(
-                warning
-                    .suggest(format!("write `prnt {name} ...`, or bind it"))
-                    .with_severity(Severity::Warning),
-            );
-        } else if self.function_name == Some(name)
-            && !call.through_variable
-            && call.unwrap.is_none()
-            && !self.frames[0].returns.is_open()
-        {
-            let lint = Diagnostic::error(
-                Code::T043,
-                span,
-                format!("the result of this call of `{name}` to itself is thrown away"),
-            );
-            self.report(
-                lint.suggest("return it with `ret`, bind it, or discard it with `_=`")
-                    .with_severity(Severity::Lint),
-            );
-        }
-    }
-
-    pub(super) fn warn_of_unused_copy(&mut self, statement: &Expr) {
-        let (what, original) = match &statement.kind {
-            ExprKind::Binary { op: Binary::Strict(Operator::Append), left, .. } => ("+=", &**left),
-            ExprKind::Call(call)
-                if self.has_trait(call, |it| matches!(it, Trait::Copies))
-                    && !call.args.is_empty() =>
-            {
-                (call.callee.text.as_str(), &call.args[0].value)
-            }
-            _ => return,
-        };
-        let warning = Diagnostic::error(
-            Code::T033,
-            statement.span,
-            format!("`{what}` gives a new value and changes nothing, so this has no effect"),
-        );
-        // A script has no older programs to keep running, so there the slip is refused.
-        let warning = warning.with_severity(if self.in_script() {
-            Severity::Error
-        } else {
-            Severity::Warning
-        });
-        self.report(match &original.kind {
-            ExprKind::Variable(name) => {
-                let start = Span { end: statement.span.start, ..statement.span };
-                warning
-                    .suggest(format!(
-                        "bind the result: `{}={}`",
-                        name.text,
-                        self.sources.slice(statement.span)
-                    ))
-                    .fix(start, format!("{}=", name.text))
-            }
-            _ => warning.suggest("bind the result"),
-        });
-    }
-
-    /// `[cash 1 cash 2]` reads as four items to some and as two to others.
-    pub(super) fn refuse_bare_variant(&mut self, item: &Expr, items: usize, list: Span) {
-        let ExprKind::Call(call) = &item.kind else { return };
-        let is_variant = matches!(
-            self.namespace().values.get(call.callee.text.as_str()),
-            Some(ValueName::Variant(_))
-        );
-        if !is_variant
-            || call.args.is_empty()
-            || call.parenthesised
-            || items == 1
-            || self.in_script()
-        {
-            return;
-        }
-        let before = self.sources.slice(Span { end: item.span.start, ..list }).trim_end();
-        let after = self.sources.slice(Span { start: item.span.end, ..list }).trim_start();
-        if !before.ends_with(',')
-            && !after.starts_with(',')
-            && !self.sources.slice(item.span).ends_with(')')
-        {
-            let error = Diagnostic::error(
-                Code::T047,
-                item.span,
-                format!("`{}` needs parentheses in a list without commas", call.callee.text),
-            );
-            let grouped = format!("({})", self.sources.slice(item.span));
-            self.report(error.suggest(format!("write `{grouped}`")).fix(item.span, grouped));
-        }
     }
 }
 

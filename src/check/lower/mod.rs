@@ -12,6 +12,7 @@ mod matching;
 mod operator;
 mod program;
 mod scope;
+mod slips;
 mod tool;
 mod unknown;
 mod unwrap;

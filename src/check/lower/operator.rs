@@ -6,7 +6,7 @@ use crate::builtins::primitive::{Dialect, Operator};
 use crate::check::core::{Catches, Const, Node, Op};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::syntax::ast::{Binary, Expr, Unary};
+use crate::syntax::ast::{Binary, Expr, ExprKind, Unary};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn unary(&mut self, op: Unary, operand: &'a Expr, span: Span) -> Typed {
@@ -34,6 +34,7 @@ impl<'a> Lowerer<'a> {
         right: &'a Expr,
         span: Span,
     ) -> Typed {
+        let ends_with_argument = matches!(&left.kind, ExprKind::Call(call) if !call.parenthesised && !call.args.is_empty());
         let left = self.value(left);
         let right = match op {
             Binary::Strict(_) => self.value(right),
@@ -43,7 +44,23 @@ impl<'a> Lowerer<'a> {
         let is_bool = !self.in_script() || (left.kind == Type::Bool && right.kind == Type::Bool);
         let logical = if is_bool { Type::Bool } else { Type::Any };
         match op {
-            Binary::Strict(op) => self.strict(op, left, right, span),
+            Binary::Strict(op) => {
+                let (earlier, is_arithmetic) =
+                    (self.diagnostics.len(), right.kind == Type::Number && !op.is_comparison());
+                let has_items = matches!(left.kind, Type::List(_) | Type::Text);
+                let value = self.strict(op, left, right, span);
+                if let Some(error) = self
+                    .diagnostics
+                    .get_mut(earlier)
+                    .filter(|_| ends_with_argument && is_arithmetic && has_items)
+                {
+                    let symbol = op.symbol();
+                    error.suggestion = Some(format!(
+                        "a call binds tighter than `{symbol}`; for its last argument, write `(a{symbol}b)`"
+                    ));
+                }
+                value
+            }
             Binary::And => typed(Op::And(Box::new(left.node), Box::new(right.node)), span, logical),
             Binary::Or => typed(Op::Or(Box::new(left.node), Box::new(right.node)), span, logical),
             Binary::Coalesce => {

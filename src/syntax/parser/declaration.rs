@@ -79,6 +79,13 @@ impl Parser<'_, '_> {
             (Kind::Colon, _) => error.suggest(format!(
                 "a function starts `{name} x:n>n`; a binding is `{name}=value`, with no type"
             )),
+            (Kind::OpenParen, Kind::CloseParen)
+                if self.tokens.kind(close + 1) == Kind::OpenBrace =>
+            {
+                error
+                    .suggest(format!("write `{name}>_` before the body"))
+                    .fix(self.token().span.to(self.token_at(close).span), ">_")
+            }
             (Kind::OpenParen, Kind::CloseParen) => error
                 .suggest(format!("write `{name}>` and the return type"))
                 .fix(self.token().span.to(self.token_at(close).span), ""),

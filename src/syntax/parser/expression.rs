@@ -1,7 +1,7 @@
 //! Whole expressions, from the loosest form to the tightest: conditionals, pipes, `??`, infix operators.
 
 use super::{Follows, Parser};
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Binary, Expr, ExprKind, IfStyle, Name, Operator, Unary};
 use crate::syntax::token::Kind;
@@ -42,10 +42,7 @@ impl Parser<'_, '_> {
         let otherwise = if self.is(Kind::OpenBrace) {
             Some(self.block()?)
         } else if self.starts_else_if() {
-            let start = self.at;
-            let condition = self.pipeline(Follows::Nothing)?;
-            self.refuse_odd_condition(&condition)?;
-            Some(vec![self.nested(|parser| parser.conditional(start, condition))?])
+            Some(vec![self.nested(Self::else_if)?])
         } else {
             None
         };
@@ -58,6 +55,34 @@ impl Parser<'_, '_> {
                 style: IfStyle::Blocks,
             },
         )
+    }
+
+    fn else_if(&mut self) -> Parsed<Expr> {
+        let (start, first) = (self.at, self.token());
+        let lacks_separator = |advice: &str| {
+            let error = Diagnostic::error(
+                Code::P003,
+                first.span,
+                "expected `;` or a new line after the block",
+            );
+            Err(error.suggest(advice).into())
+        };
+        let condition = self.pipeline(Follows::Nothing)?;
+        if !self.is(Kind::OpenBrace) {
+            return lacks_separator(
+                "put a `;` before this, or a block after it to make it a condition",
+            );
+        }
+        self.refuse_odd_condition(&condition)?;
+        match self.conditional(start, condition)? {
+            // With a space before it and no last block, it reads as a statement of its own.
+            Expr { kind: ExprKind::If { otherwise: None, .. }, .. } if !first.glued => {
+                lacks_separator(
+                    "put a `;` before this to test it always, or remove the space to test it only if the first fails",
+                )
+            }
+            chain => Ok(chain),
+        }
     }
 
     /// In `a{x}b{y}{z}`, a condition straight after a block is tested only if the one before fails.
@@ -205,7 +230,7 @@ impl Parser<'_, '_> {
         &self,
         start: usize,
         op: Binary,
-        at: crate::diagnostic::Span,
+        at: Span,
         left: Expr,
         right: Expr,
     ) -> Parsed<Expr> {

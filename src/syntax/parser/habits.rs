@@ -38,7 +38,8 @@ impl Parser<'_, '_> {
             (_, Some(replacement)) => error.fix(span, replacement),
             ("if", _) if has_block && starts_statement => error.fix(up_to(end), ""),
             ("else" | "elif", _) if has_block && follows_block => {
-                error.fix(up_to(end + usize::from(self.tokens.is_word(end, "if"))), "")
+                let word = up_to(end + usize::from(self.tokens.is_word(end, "if")));
+                error.fix(Span { start: self.token_at(self.at - 1).span.end, ..word }, "")
             }
             ("for", _) if has_block && starts_statement && self.tokens.kind(end) == Kind::Name => {
                 error.fix(up_to(end), "@")

@@ -167,7 +167,9 @@ impl Parser<'_, '_> {
         if self.kind().ends_expression() {
             let error =
                 self.expected(Code::P009, &format!("a second operand for `{}`", op.symbol()));
-            return Err(error.into());
+            let advice = (self.in_script && self.token_at(start).starts_line && start == 0)
+                .then(|| "to continue a line, put the operator at its end".to_owned());
+            return Err(error.maybe_suggest(advice).into());
         }
         let right = self.operand(follows)?;
         self.binary(start, op, at, left, right)

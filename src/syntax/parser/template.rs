@@ -92,6 +92,7 @@ impl<'s> Parser<'_, 's> {
         let Some(colon) = slot.colon else {
             return Ok(Piece::Slot { value, spec: Spec::default(), width: None, precision: None });
         };
+        self.refuse_json(slot, colon)?;
         // A number that is a slot is read as `1` here, and supplied when the program runs.
         let (mut written, mut width, mut precision) = (String::new(), None, None);
         let mut at = colon + 1;
@@ -115,6 +116,22 @@ impl<'s> Parser<'_, 's> {
             return Err(error.suggest(forms).into());
         };
         Ok(Piece::Slot { value, spec, width, precision })
+    }
+
+    /// `"{\"k\":1}"` is a slot that pads `k` to one character, but was meant as JSON.
+    fn refuse_json(&self, slot: &Slot, colon: usize) -> Parsed<()> {
+        let (key, value) = self.tokens.source[slot.whole.start + 1..slot.whole.end - 1]
+            .split_at(colon - slot.whole.start - 1);
+        let is_key =
+            key.starts_with("\\\"") && key.ends_with("\\\"") && key.matches('"').count() == 2;
+        if !is_key || value.chars().take(3).any(|c| "<>^".contains(c)) {
+            return Ok(());
+        }
+        let message = "in a script's text these braces are a slot, not JSON";
+        let advice = "write JSON as 'raw text' or with `jdmp`, or double the braces; to pad text, write `:<8`";
+        Err(Diagnostic::error(Code::P003, self.span_of(&slot.whole), message)
+            .suggest(advice)
+            .into())
     }
 
     fn slot_expression(&mut self, code: Range<usize>) -> Parsed<Expr> {
