@@ -11,6 +11,9 @@ use super::{Diagnostic, SourceFile, Sources};
 /// Bytes of a long line that are shown on each side of the place in question.
 const CONTEXT_BYTES: usize = 100;
 
+/// Past this line, a diagnostic in colour is not drawn with a frame.
+const DRAWN_LINES: usize = 10_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Json,
@@ -22,8 +25,13 @@ pub enum Format {
 pub fn render(diagnostic: &Diagnostic, sources: &Sources, format: Format) -> String {
     match (format, Excerpt::of(diagnostic, sources)) {
         (Format::Json, _) => to_json(diagnostic, sources).to_string(),
-        (Format::Ansi, Some(excerpt)) => in_colour(diagnostic, &excerpt),
-        (Format::Ansi, None) => format!("\x1b[31m{}\x1b[0m", plain(diagnostic, None)),
+        (Format::Ansi, Some(excerpt)) if excerpt.can_be_drawn() => in_colour(diagnostic, &excerpt),
+        (Format::Ansi, excerpt) => {
+            let (colour, plain) =
+                (if diagnostic.is_error() { 31 } else { 33 }, plain(diagnostic, excerpt.as_ref()));
+            let (title, rest) = plain.split_at(plain.find(':').unwrap_or(0));
+            format!("\x1b[{colour}m{title}\x1b[0m{rest}")
+        }
         (Format::Text, excerpt) => plain(diagnostic, excerpt.as_ref()),
     }
 }
@@ -85,6 +93,12 @@ impl<'a> Excerpt<'a> {
         let marked = span.start - start..span.end.min(end) - start;
         Some(Self { file, line, column, text: &file.text[start..end], marked })
     }
+
+    /// ariadne counts lines and columns itself, so it needs all that come before.
+    fn can_be_drawn(&self) -> bool {
+        self.line <= DRAWN_LINES
+            && self.text[..self.marked.start].chars().count() + 1 == self.column
+    }
 }
 
 fn plain(diagnostic: &Diagnostic, excerpt: Option<&Excerpt>) -> String {
@@ -117,9 +131,9 @@ fn in_colour(diagnostic: &Diagnostic, excerpt: &Excerpt) -> String {
     };
     let name = excerpt.file.path.as_deref().unwrap_or("code");
     // The added space gives a mark at the end of the line something to point at.
-    let source =
-        Source::from(format!("{} ", excerpt.text)).with_display_line_offset(excerpt.line - 1);
-    let place = (name, excerpt.marked.clone());
+    let above = excerpt.line - 1;
+    let source = Source::from(format!("{}{} ", "\n".repeat(above), excerpt.text));
+    let place = (name, above + excerpt.marked.start..above + excerpt.marked.end);
     let mut report = Report::build(kind, place.clone())
         .with_config(Config::default().with_index_type(IndexType::Byte))
         .with_code(diagnostic.code.name())

@@ -134,7 +134,10 @@ impl<'s> Reader<'s> {
             // `now>t` and `hi-lo>k` compare, but `pi>n;3` declares.
             Ok(_) if self.variables.contains(name) || self.variables.contains(first_part) => false,
             Ok(_) => {
-                !(is_value || self.declared.contains(name))
+                !(is_value
+                    || self.declared.contains(name)
+                    || is_reserved_word(name)
+                    || builtins::is_reserved(name))
                     || !tokens.word(end + 1).is_some_and(|(name, _)| {
                         self.variables.contains(name) || builtins::is_reserved(name)
                     })
@@ -176,7 +179,10 @@ impl<'s> Reader<'s> {
         let is_type = |at| {
             let name = tokens.text(at, at + 1);
             tokens.kind(at) == Kind::TypeLetter
-                || (["n", "t", "b", "_"].contains(&name) && !self.variables.contains(name))
+                || ((["n", "t", "b", "_"].contains(&name)
+                    || foreign::type_named(name)
+                        .is_some_and(|_| tokens.kind(at + 1) == Kind::Separator))
+                    && !self.variables.contains(name))
         };
         let returns = |at: usize| tokens.kind(at) == Kind::Greater && is_type(at + 1);
         let is_main = tokens.text(0, tokens.list.len()).replace(' ', "") == "main(){";

@@ -4,11 +4,14 @@
 mod command_line;
 mod conformance;
 mod costs;
+mod diagnostics;
 mod embedding;
 mod endurance;
 mod error_codes;
 mod http;
 mod http_tools;
+mod language;
+mod large_sources;
 mod limits;
 mod lsp;
 mod manual;

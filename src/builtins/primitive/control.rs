@@ -152,7 +152,11 @@ pub fn panic_unwrap(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 /// A call in a script gave this Err. The second argument is the function's name.
 pub fn script_failure(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let mut message = format!("`{}` failed: ", args[1]);
-    payload(&args[0]).print_to(&mut message)?;
-    Err(Fault::new(Code::R014, message))
+    let (mut message, reason) = (format!("`{}` failed: ", args[1]), payload(&args[0]));
+    match reason.as_text() {
+        // The Err of `num` is only the text that it was given.
+        Some(word) if !word.trim().contains(' ') => message.push_str(&format!("{word:?}")),
+        _ => reason.print_to(&mut message)?,
+    }
+    Err(Fault::new(Code::R014, message).suggest("if that may happen, give a default with `??`"))
 }

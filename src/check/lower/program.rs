@@ -12,7 +12,7 @@ use crate::check::core::{Entry, Function, FunctionId, Node, Op, Program, ShapeSp
 use crate::check::declarations::{self, Declarations, ValueName};
 use crate::check::imports::Unit;
 use crate::check::types::Type;
-use crate::diagnostic::{Code, Diagnostic, Severity, Sources};
+use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
 use crate::syntax::ast::{Block, Expr, ExprKind, ItemKind, Module, Unary};
 use crate::value::ShapeKind;
 
@@ -153,15 +153,17 @@ impl<'a> Lowerer<'a> {
         self.unknowns.start_function();
         let uses_main = self.learn_script(&body);
         let main = module.items.iter().find_map(|item| match &item.kind {
-            ItemKind::Function { name, body, .. } if name.text == "main" => Some(body),
+            ItemKind::Function { name, body, .. } if name.text == "main" => Some((item.span, body)),
             _ => None,
         });
-        if let Some(main) = main.filter(|_| !uses_main && !options.allows_idle_main) {
+        if let Some((place, main)) = main.filter(|_| !uses_main && !options.allows_idle_main) {
             // These lines were probably meant as part of a function, so their own errors would mislead.
             let message =
                 "this top-level statement makes the program a script, so `main` would never run";
             let advice = "indent it to make it part of a function, or end the script with `main()`";
             let error = Diagnostic::error(Code::P102, span, message).suggest(advice);
+            let in_main = |span: Span| place.to(span) == place;
+            self.diagnostics.retain(|it| it.code != Code::T008 || !it.span.is_some_and(in_main));
             return self.diagnostics.extend(main.is_some().then_some(error));
         }
         self.open_frame(None, Type::Any, Sharing::Shared);

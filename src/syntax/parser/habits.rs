@@ -33,10 +33,15 @@ impl Parser<'_, '_> {
         let up_to = |at| Span { end: self.token_at(at).span.start, ..span };
         let follows_block = self.at > 0 && self.tokens.kind(self.at - 1) == Kind::CloseBrace;
         let has_block = self.tokens.kind(self.statement_end(end) - 1) == Kind::CloseBrace;
+        // At the start of a statement, `x=1` binds and a function's `!` negates all that follows.
+        let reads_otherwise = (self.tokens.kind(end) == Kind::Bang && !self.in_script)
+            || self.target_end(end).is_some_and(|(end, ..)| self.tokens.kind(end) == Kind::Equal);
         Some(match (word, replacement) {
             (_, Some("")) => error.fix(up_to(end), ""),
             (_, Some(replacement)) => error.fix(span, replacement),
-            ("if", _) if has_block && starts_statement => error.fix(up_to(end), ""),
+            ("if", _) if has_block && starts_statement && !reads_otherwise => {
+                error.fix(up_to(end), "")
+            }
             ("else" | "elif", _) if has_block && follows_block => {
                 let word = up_to(end + usize::from(self.tokens.is_word(end, "if")));
                 error.fix(Span { start: self.token_at(self.at - 1).span.end, ..word }, "")

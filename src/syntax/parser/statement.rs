@@ -203,7 +203,7 @@ impl Parser<'_, '_> {
     }
 
     /// The end of a variable's name and path at `at`, and whether the path has brackets and dots.
-    fn target_end(&self, at: usize) -> Option<(usize, bool, bool)> {
+    pub(super) fn target_end(&self, at: usize) -> Option<(usize, bool, bool)> {
         let mut end = match self.tokens.kind(at) {
             Kind::Underscore => at + 1,
             _ => self.tokens.word(at)?.1,
