@@ -6,7 +6,8 @@ use crate::diagnostic::{Code, closest};
 pub const GUIDE: &str = include_str!("../../docs/guide.md");
 
 /// The documents whose `##` sections are the topics.
-const DOCUMENTS: &[&str] = &[GUIDE, include_str!("../../docs/cli.md")];
+const DOCUMENTS: &[&str] =
+    &[GUIDE, include_str!("../../docs/cli.md"), include_str!("../../docs/tools.md")];
 
 /// The page with this name, or what to say if there is none.
 pub fn page(name: &str) -> Result<String, String> {
