@@ -6,6 +6,7 @@
 
 pub mod ast;
 pub(crate) mod foreign;
+pub mod format;
 mod header;
 mod layout;
 mod lexer;
