@@ -17,7 +17,7 @@ use crate::value::Fault;
 pub struct Unit {
     pub module: Module,
     pub imports: Vec<Import>,
-    vocabulary: Vocabulary,
+    pub vocabulary: Vocabulary,
     /// Every name that it declares or imports.
     names: Vec<String>,
 }

@@ -7,12 +7,14 @@ mod kinds;
 mod lower;
 pub mod types;
 
+use std::mem::take;
 use std::path::Path;
 
 use crate::builtins::primitive::fit::Definitions;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::host::Host;
 use crate::limits;
+use crate::syntax::Vocabulary;
 use crate::syntax::ast::Module;
 pub use imports::Import;
 pub use kinds::host_signature;
@@ -39,6 +41,8 @@ pub struct Checked {
     /// The names that each of those files imports.
     pub imports: Vec<Vec<Import>>,
     pub definitions: Definitions,
+    /// The declared names that the last of them was parsed with.
+    pub vocabulary: Vocabulary,
     /// In order of position.
     pub diagnostics: Vec<Diagnostic>,
     /// `None` if any diagnostic is an error.
@@ -47,7 +51,7 @@ pub struct Checked {
 
 /// Verifies `text`, which is the file at `path` or, without one, inline code.
 pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Options) -> Checked {
-    let imports::Loaded { sources, units, mut diagnostics } =
+    let imports::Loaded { sources, mut units, mut diagnostics } =
         imports::load(text, path, host, options);
     let declarations = declarations::Declarations::collect(&units, host.tools(), &mut diagnostics);
     let program = lower::lower(&units, &declarations, &sources, &mut diagnostics, options);
@@ -55,6 +59,7 @@ pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Option
     diagnostics.dedup_by(|a, b| a.code == b.code && a.span == b.span && a.message == b.message);
     let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);
     let definitions = declarations.definitions();
+    let vocabulary = units.last_mut().map(|unit| take(&mut unit.vocabulary)).unwrap_or_default();
     let (modules, imports) = units.into_iter().map(|unit| (unit.module, unit.imports)).unzip();
-    Checked { sources, modules, imports, definitions, diagnostics, program }
+    Checked { sources, modules, imports, definitions, vocabulary, diagnostics, program }
 }

@@ -6,7 +6,7 @@ use clap::Args;
 use serde_json::json;
 
 use super::console::{Common, Done, Stop, say, say_json, tell};
-use super::source::{Source, programs_under};
+use super::source::{Source, sources_of};
 use super::world::{World, WorldFlags};
 use crate::check::Checked;
 use crate::diagnostic::Span;
@@ -95,17 +95,4 @@ fn fix(source: Source, world: &World, common: &Common) -> Done<Checked> {
         }
     }
     Ok(checked)
-}
-
-fn sources_of(word: &str) -> Vec<Done<Source>> {
-    if !Path::new(word).is_dir() {
-        return vec![Source::named(word)];
-    }
-    match programs_under(Path::new(word)) {
-        Ok(paths) if paths.is_empty() => {
-            vec![Err(Stop::error(format!("{word} holds no programs")))]
-        }
-        Ok(paths) => paths.iter().map(|path| Source::file(path)).collect(),
-        Err(stop) => vec![Err(stop)],
-    }
 }

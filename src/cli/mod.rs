@@ -10,6 +10,7 @@ mod completions;
 mod console;
 mod execute;
 mod explain;
+mod format;
 mod graph;
 mod help;
 mod lsp;
@@ -49,6 +50,8 @@ enum Command {
     Run(run::Run),
     /// Verify programs without running them
     Check(check::Check),
+    /// Lay programs out, dense or expanded
+    Fmt(format::Fmt),
     /// Run the `-- run:` lines of programs and compare what they print
     Test(test::Test),
     /// Try ilo at a prompt
@@ -84,6 +87,7 @@ impl Command {
         match self {
             Command::Run(command) => command.run(common),
             Command::Check(command) => command.run(common),
+            Command::Fmt(command) => command.run(common),
             Command::Test(command) => command.run(common),
             Command::Serv(command) => command.run(common),
             Command::Mcp(command) => command.run(common),

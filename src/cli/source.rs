@@ -108,6 +108,20 @@ fn is_spelled_as_file(word: &str) -> bool {
     is_relative || (has_program_extension(Path::new(word)) && !word.contains([';', '"', '\n']))
 }
 
+/// The programs that a word names: those under it if it is a folder.
+pub fn sources_of(word: &str) -> Vec<Done<Source>> {
+    if !Path::new(word).is_dir() {
+        return vec![Source::named(word)];
+    }
+    match programs_under(Path::new(word)) {
+        Ok(paths) if paths.is_empty() => {
+            vec![Err(Stop::error(format!("{word} holds no programs")))]
+        }
+        Ok(paths) => paths.iter().map(|path| Source::file(path)).collect(),
+        Err(stop) => vec![Err(stop)],
+    }
+}
+
 /// The programs in a folder and the folders under it, in order. Hidden ones and links to folders
 /// are passed over.
 pub fn programs_under(folder: &Path) -> Done<Vec<PathBuf>> {

@@ -4,9 +4,11 @@ use clap::Args;
 use serde_json::json;
 
 use super::console::{Common, Done, Stop, say, say_json};
+use super::format;
 use super::source::Source;
 use crate::host::Host;
 use crate::syntax::ast::Module;
+use crate::syntax::format::{Comments, Style};
 use crate::tooling::annotate::annotate;
 
 #[derive(Args, Default)]
@@ -19,12 +21,19 @@ pub struct ViewFlags {
     /// Show each statement with the part that it plays (as --explain, only after the program)
     #[arg(long, short = 'x')]
     explain: bool,
+    /// Show the program with one line for each declaration, and no comments
+    #[arg(long, short, alias = "fmt")]
+    dense: bool,
+    /// Show the program laid out for reading (as -e, only after the program)
+    #[arg(long, short, alias = "fmt-expanded")]
+    expanded: bool,
 }
 
 #[derive(Clone, Copy)]
 pub enum View {
     Tree,
     Annotated,
+    Formatted(Style, Comments),
 }
 
 impl ViewFlags {
@@ -32,6 +41,10 @@ impl ViewFlags {
         match self {
             ViewFlags { ast: true, .. } => Some(View::Tree),
             ViewFlags { explain: true, .. } => Some(View::Annotated),
+            ViewFlags { dense: true, .. } => Some(View::Formatted(Style::Dense, Comments::Drop)),
+            ViewFlags { expanded: true, .. } => {
+                Some(View::Formatted(Style::Expanded, Comments::Keep))
+            }
             _ => None,
         }
     }
@@ -41,7 +54,7 @@ impl View {
     pub fn show(self, source: Source, host: &dyn Host, common: &Common) -> Done {
         let checked = match self {
             View::Tree => source.parse(host, common)?,
-            View::Annotated => source.verify(host, common)?,
+            _ => source.verify(host, common)?,
         };
         let module = checked.modules.last().ok_or(Stop::Rejected)?;
         match self {
@@ -50,6 +63,9 @@ impl View {
                 say_json(json!({"annotated": annotate(module, &checked.sources)}))
             }
             View::Annotated => say(annotate(module, &checked.sources)),
+            View::Formatted(style, comments) => {
+                format::show(&format::formatted(&checked, style, comments, common)?, common)
+            }
         }
     }
 }

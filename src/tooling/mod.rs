@@ -7,6 +7,7 @@ pub mod effects;
 pub mod entry;
 pub mod envelope;
 pub mod expectations;
+pub mod format;
 pub mod graph;
 pub mod hints;
 pub mod lsp;

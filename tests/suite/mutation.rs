@@ -19,7 +19,7 @@ const ODD_PIECES: &[&str] = &[
     "1e999", "_", "--", ".", "..", "L", "Xy", "if", "\u{feff}", "\u{a0}",
 ];
 
-fn checked(source: &str) -> Checked {
+pub fn checked(source: &str) -> Checked {
     let checked = panic::catch_unwind(|| {
         let checked = check(source.to_owned(), None, &System::default(), Options::default());
         for diagnostic in checked.diagnostics.iter().take(3) {
@@ -33,7 +33,7 @@ fn checked(source: &str) -> Checked {
 }
 
 /// The examples and conformance programs that verify, each cut into tokens and the blanks between them.
-fn sound_programs() -> Vec<Vec<String>> {
+pub fn sound_programs() -> Vec<Vec<String>> {
     let token = Regex::new(
         r#"(?s)\s+|--[^\n]*|"(?:\\.|[^"\\])*"|'[^']*'|\d+(?:\.\d+)?|[\w]+(?:-[a-z]\w*)*|[-+*/=!<>]=|\?\?|>>|\.[.?]|."#,
     )
@@ -50,7 +50,7 @@ fn sound_programs() -> Vec<Vec<String>> {
 }
 
 /// `ROUNDS` in the environment makes a longer run.
-fn rounds() -> usize {
+pub fn rounds() -> usize {
     env::var("ROUNDS").map_or(4, |rounds| rounds.parse().unwrap())
 }
 

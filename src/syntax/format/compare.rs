@@ -3,8 +3,8 @@
 
 use crate::stack::descend;
 use crate::syntax::ast::{
-    Argument, Lambda, Arm, Call, Expr, ExprKind, Generic, Item, ItemKind, LambdaParams, Module, Name, Param, Pattern,
-    Piece, Signature, Step, Target, Type, Unary,
+    Argument, Arm, Call, Expr, ExprKind, Generic, Item, ItemKind, Lambda, LambdaParams, Module,
+    Name, Param, Pattern, Piece, Signature, Step, Target, Type, Unary,
 };
 
 /// The places in `printed`'s text where it is not `meant`.

@@ -42,7 +42,8 @@ impl Printer<'_> {
     }
 
     fn body(&mut self, body: &[Expr], end: u32) {
-        let is_written_bare = |first: &Expr| self.written_after("{", first.span.start) == Some(false);
+        let is_written_bare =
+            |first: &Expr| self.written_after("{", first.span.start) == Some(false);
         if body.first().is_none_or(|first| self.care == Care::Utmost && !is_written_bare(first)) {
             self.pad();
             return self.block(body, true);

@@ -12,9 +12,10 @@ use crate::syntax::ast::{
 
 impl Printer<'_> {
     pub(super) fn expression(&mut self, expr: &Expr, position: Position) {
+        let expr = self.unwrapped(expr, position);
         descend(|| match self.needs_parentheses(expr, position) {
             true => self.enclosed("(", expr, ")"),
-            false => self.bare(self.unwrapped(expr, position), position),
+            false => self.bare(expr, position),
         });
     }
 
@@ -212,12 +213,20 @@ impl Printer<'_> {
             }
             printer.expression(&arg.value, position);
         };
-        let needs_parentheses = self.original.is_none()
-            && (self.care == Care::Utmost || (call.through_variable && call.args.is_empty()));
-        if call.parenthesised || needs_parentheses {
+        let is_parenthesised = match self.original {
+            Some(_) => call.parenthesised,
+            None if call.args.is_empty() => call.parenthesised || self.care == Care::Utmost,
+            None => self.care == Care::Utmost,
+        };
+        if is_parenthesised {
             self.put("(");
             let extent = |arg: &Argument| Span { start: start(arg), ..arg.value.span };
-            self.elements(&call.args, extent, |_, _| true, |it, arg| print(it, arg, Position::Whole));
+            self.elements(
+                &call.args,
+                extent,
+                |_, _| true,
+                |it, arg| print(it, arg, Position::Whole),
+            );
             if matches!(&call.args[..], [only] if only.label.is_none()) {
                 self.last_comma(span);
             }

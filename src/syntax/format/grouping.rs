@@ -54,10 +54,15 @@ impl Printer<'_> {
             && !matches!(expr.kind, ExprKind::Binary { op: Binary::Coalesce, .. })
     }
 
-    /// `expr` without the parentheses that an operator no longer needs once it is prefix.
+    /// `expr` without the parentheses that an operator no longer needs once it is prefix. With no
+    /// source all go, but those that keep a bound lambda from being a named one.
     pub(super) fn unwrapped<'e>(&self, expr: &'e Expr, position: Position) -> &'e Expr {
         let is_bound_tightly = matches!(position, Position::Base | Position::Item);
         match &expr.kind {
+            ExprKind::Group(_) if self.original.is_none() => match expr.ungrouped().kind {
+                ExprKind::Lambda(_) => expr,
+                _ => expr.ungrouped(),
+            },
             ExprKind::Group(inner) if !is_bound_tightly && self.turns_prefix(inner) => inner,
             _ => expr,
         }

@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
+use super::Style;
 use super::care::{Care, Cares};
 use super::grouping::Position;
 use super::page::Gap;
 use super::printer::Printer;
-use super::Style;
 use crate::diagnostic::Span;
 use crate::syntax::ast::{Expr, ExprKind, Name, Piece};
 
@@ -32,8 +32,8 @@ impl Printer<'_> {
 
     /// In a function, braces need escaping only if they turn out to hold a variable's name.
     fn text(&self, text: &str) -> String {
-        let is_raw = text.contains(['{', '}'])
-            && !text.contains(|c: char| c == '\'' || c.is_control());
+        let is_raw =
+            text.contains(['{', '}']) && !text.contains(|c: char| c == '\'' || c.is_control());
         match is_raw && self.in_script {
             true => format!("'{text}'"),
             false => quoted(text, self.in_script || self.care > Care::Usual),
@@ -124,15 +124,20 @@ impl Printer<'_> {
         let is_spaced = !items.iter().skip(1).any(|item| has_comma(self, item.span.start));
         let position = if is_spaced { Position::Item } else { Position::Whole };
         self.put("[");
-        self.elements(items, |item| item.span, has_comma, |printer, item| {
-            // A prefix operator after an item would be infix.
-            let care = printer.care;
-            if is_spaced && printer.turns_prefix(item) {
-                printer.care = Care::Plain;
-            }
-            printer.expression(item, position);
-            printer.care = care;
-        });
+        self.elements(
+            items,
+            |item| item.span,
+            has_comma,
+            |printer, item| {
+                // A prefix operator after an item would be infix.
+                let care = printer.care;
+                if is_spaced && printer.turns_prefix(item) {
+                    printer.care = Care::Plain;
+                }
+                printer.expression(item, position);
+                printer.care = care;
+            },
+        );
         if is_spaced {
             self.last_comma(span);
         }
@@ -140,14 +145,18 @@ impl Printer<'_> {
     }
 
     pub(super) fn map(&mut self, entries: &[(Expr, Expr)]) {
-        self.entries(entries, |key| key.span, |printer, key| match key.kind {
-            ExprKind::Variable(_) => {
-                printer.put("(");
-                printer.expression(key, Position::Whole);
-                printer.put(")");
-            }
-            _ => printer.expression(key, Position::Operand),
-        });
+        self.entries(
+            entries,
+            |key| key.span,
+            |printer, key| match key.kind {
+                ExprKind::Variable(_) => {
+                    printer.put("(");
+                    printer.expression(key, Position::Whole);
+                    printer.put(")");
+                }
+                _ => printer.expression(key, Position::Operand),
+            },
+        );
     }
 
     pub(super) fn record(&mut self, fields: &[(Name, Expr)]) {
@@ -160,12 +169,17 @@ impl Printer<'_> {
                 || [",", ";"].iter().any(|mark| printer.written_after(mark, at) != Some(false))
         };
         self.put("{");
-        self.elements(entries, |(key, value)| span(key).to(value.span), has_comma, |printer, entry| {
-            key(printer, &entry.0);
-            printer.put(":");
-            printer.pad();
-            printer.expression(&entry.1, Position::Whole);
-        });
+        self.elements(
+            entries,
+            |(key, value)| span(key).to(value.span),
+            has_comma,
+            |printer, entry| {
+                key(printer, &entry.0);
+                printer.put(":");
+                printer.pad();
+                printer.expression(&entry.1, Position::Whole);
+            },
+        );
         self.put("}");
     }
 }

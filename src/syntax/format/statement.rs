@@ -2,9 +2,9 @@
 
 use super::care::Care;
 use super::grouping::Position;
-use crate::stack::descend;
 use super::page::Gap;
 use super::printer::Printer;
+use crate::stack::descend;
 use crate::syntax::ast::{
     Arm, Expr, ExprKind, IfStyle, Kind, Lambda, LambdaParams, Name, Pattern, Target,
 };

@@ -1,0 +1,128 @@
+//! Running a program in this process, on a host that writes down what it does.
+
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
+
+use ilo::builtins::Context;
+use ilo::check::core::Program;
+use ilo::engine::{Engine, Machine};
+use ilo::host::{
+    Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Reply, Request, Response,
+    System, WriteMode,
+};
+use ilo::tooling::entry::{Call, Origin};
+use ilo::value::Outcome;
+
+/// Reads come from a folder. All else is written down and not done, and the clock stands still.
+struct Recorder {
+    folder: PathBuf,
+    system: System,
+    record: Mutex<String>,
+}
+
+/// All that a program prints and tries to do in `folder`, and how it ends.
+pub fn record(program: Program, args: &[String], folder: &Path) -> String {
+    let folder = folder.to_owned();
+    let host = Arc::new(Recorder { folder, system: System::default(), record: Mutex::default() });
+    let outcome = Call::from_words(&program, args, Origin::Inline).and_then(|call| {
+        let mut machine = Machine::new(Arc::new(program), Engine::Vm, Context::new(host.clone()));
+        Ok(format!("{:?} {}", call.shown, machine.call(call.function, call.arguments)?))
+    });
+    let ending = outcome.unwrap_or_else(|fault| format!("{:?} {}", fault.code(), fault.0.message));
+    host.record.lock().unwrap().clone() + &ending
+}
+
+impl Recorder {
+    /// A path such as `/dev/stdin` is no business of a test's.
+    fn inside(&self, path: &Path) -> PathBuf {
+        self.folder.join(path.strip_prefix("/").unwrap_or(path))
+    }
+
+    fn refuse<T>(&self, what: &str) -> Reply<T> {
+        self.log(what);
+        Ok(Err(io::Error::other("not in this test")))
+    }
+}
+
+impl Host for Recorder {
+    fn interrupt(&self) -> &Interrupt {
+        self.system.interrupt()
+    }
+
+    fn print(&self, text: &str) -> Outcome<()> {
+        self.log(text);
+        Ok(())
+    }
+
+    fn flush(&self) -> Outcome<()> {
+        Ok(())
+    }
+
+    fn log(&self, line: &str) {
+        self.record.lock().unwrap().push_str(line);
+    }
+
+    fn read_stdin(&self, _: Amount) -> Reply<String> {
+        self.refuse("stdin")
+    }
+
+    fn read_text(&self, path: &Path) -> Reply<String> {
+        self.system.read_text(&self.inside(path))
+    }
+
+    fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
+        self.system.read_blocks(&self.inside(path))
+    }
+
+    fn write(&self, path: &Path, text: &str, _: WriteMode) -> Reply<()> {
+        self.print(&format!("write {path:?} {text}")).map(Ok)
+    }
+
+    fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {
+        self.system.list(&self.inside(folder))
+    }
+
+    fn metadata(&self, path: &Path) -> Reply<Metadata> {
+        self.system.metadata(&self.inside(path))
+    }
+
+    fn canonical_path(&self, path: &Path) -> Reply<PathBuf> {
+        self.system.canonical_path(&self.inside(path))
+    }
+
+    fn variable(&self, name: &str) -> Outcome<Option<OsString>> {
+        Ok(Some(name.into()))
+    }
+
+    fn variables(&self) -> Outcome<Vec<(OsString, OsString)>> {
+        Ok(Vec::new())
+    }
+
+    fn run(&self, _: &Command, input: &str) -> Reply<Finished> {
+        self.refuse(input)
+    }
+
+    fn spawn(&self, _: &Command) -> Reply<u32> {
+        self.refuse("spawn")
+    }
+
+    fn fetch(&self, _: &Request) -> Reply<Response> {
+        self.refuse("fetch")
+    }
+
+    fn now(&self) -> Outcome<SystemTime> {
+        Ok(SystemTime::UNIX_EPOCH)
+    }
+
+    fn sleep(&self, time: Duration) -> Outcome<()> {
+        self.print(&format!("sleep {time:?}"))
+    }
+
+    fn entropy(&self, bytes: &mut [u8]) -> Outcome<()> {
+        bytes.fill(7);
+        Ok(())
+    }
+}
