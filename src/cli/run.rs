@@ -89,7 +89,7 @@ impl Run {
         } else {
             Source::named(&self.program)?
         };
-        let origin = if source.path.is_some() { Origin::File } else { Origin::Inline };
+        let origin = source.origin();
         let is_muted = self.bench && self.silent;
         let world = self.world.open(if is_muted { Output::Discard } else { Output::Stdout })?;
         if let Some(view) = self.view.view() {

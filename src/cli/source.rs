@@ -10,6 +10,7 @@ use crate::check::{Checked, check};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::host::{Host, WriteMode, decode};
 use crate::limits;
+use crate::tooling::entry::Origin;
 use crate::tooling::envelope::Phase;
 
 const EXTENSIONS: [&str; 1] = ["ilo"];
@@ -59,6 +60,10 @@ impl Source {
         let line_end =
             ["\r\n", "\r"].into_iter().find(|end| self.text.contains(end)).unwrap_or("\n");
         write(path, &(mark.to_owned() + &text.replace('\n', line_end)), host)
+    }
+
+    pub fn origin(&self) -> Origin {
+        if self.path.is_some() { Origin::File } else { Origin::Inline }
     }
 
     pub fn check(self, host: &dyn Host, common: &Common) -> Checked {

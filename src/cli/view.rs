@@ -1,6 +1,6 @@
 //! The flags that show a program in place of running it.
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use serde_json::json;
 
 use super::console::{Common, Done, Stop, say, say_json};
@@ -10,6 +10,7 @@ use crate::host::Host;
 use crate::syntax::ast::Module;
 use crate::syntax::format::{Comments, Style};
 use crate::tooling::annotate::annotate;
+use crate::tooling::python;
 
 #[derive(Args, Default)]
 #[group(multiple = false)]
@@ -27,6 +28,14 @@ pub struct ViewFlags {
     /// Show the program laid out for reading (as -e, only after the program)
     #[arg(long, short, alias = "fmt-expanded")]
     expanded: bool,
+    /// Show the program in another language
+    #[arg(long, value_name = "LANGUAGE")]
+    emit: Option<Language>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Language {
+    Python,
 }
 
 #[derive(Clone, Copy)]
@@ -34,6 +43,7 @@ pub enum View {
     Tree,
     Annotated,
     Formatted(Style, Comments),
+    Python,
 }
 
 impl ViewFlags {
@@ -45,6 +55,7 @@ impl ViewFlags {
             ViewFlags { expanded: true, .. } => {
                 Some(View::Formatted(Style::Expanded, Comments::Keep))
             }
+            ViewFlags { emit: Some(Language::Python), .. } => Some(View::Python),
             _ => None,
         }
     }
@@ -52,6 +63,7 @@ impl ViewFlags {
 
 impl View {
     pub fn show(self, source: Source, host: &dyn Host, common: &Common) -> Done {
+        let origin = source.origin();
         let checked = match self {
             View::Tree => source.parse(host, common)?,
             _ => source.verify(host, common)?,
@@ -65,6 +77,10 @@ impl View {
             View::Annotated => say(annotate(module, &checked.sources)),
             View::Formatted(style, comments) => {
                 format::show(&format::formatted(&checked, style, comments, common)?, common)
+            }
+            View::Python => {
+                let code = python::emit(checked.program.as_ref().ok_or(Stop::Rejected)?, origin);
+                format::show(&code.map_err(|error| common.fail(&error, &checked.sources))?, common)
             }
         }
     }

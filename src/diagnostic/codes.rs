@@ -169,6 +169,8 @@ codes! {
         "An optional is nil or a plain value. Use `??`, or a `nil:` arm."
     T036 "too many registers"
         "Never reported: a function may have any number of variables."
+    E803 "cannot be written as Python"
+        "`--emit python` has no Python for this builtin or form, and gives no program rather than one that would print something else."
     T039 "function as an operand"
         "Never reported: a bare function without parameters is called."
     T040 "default-on-err needs a Result"

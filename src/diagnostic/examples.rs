@@ -137,6 +137,7 @@ impl Code {
             R026 => pair("main>n;num!! \"ten\"", "main>n;default-on-err (num \"ten\") 0"),
             E801 => pair("one>n;1\ntwo>n;2", "one>n;1\nmain>n;one").under("ilo build FILE"),
             E802 => allowed("a=1;b=2;f={a+b+_};f 3"),
+            E803 => pair("sha256 \"a\"", "upper \"a\"").under("ilo FILE --emit python"),
         }
     }
 }

@@ -14,6 +14,7 @@ pub mod lsp;
 pub mod manual;
 pub mod mcp;
 mod outline;
+pub mod python;
 pub mod repair;
 pub mod request;
 pub mod runner;

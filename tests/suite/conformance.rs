@@ -48,7 +48,7 @@ pub struct Case {
     stdin: String,
     env: BTreeMap<String, String>,
     pub exit: i32,
-    out: Option<String>,
+    pub out: Option<String>,
     err: Option<String>,
     out_has: Vec<String>,
     out_lacks: Vec<String>,

@@ -19,6 +19,7 @@ mod manual;
 mod mcp_client;
 mod mcp_server;
 mod mutation;
+mod python;
 mod recorder;
 mod repl;
 mod sandbox;

@@ -159,7 +159,10 @@ impl Printer<'_> {
             && !matches!(position, Position::Operand | Position::Item);
         let inner = if is_spaced { Position::SpacedOperand } else { Position::Operand };
         self.put(symbol);
-        if self.care == Care::Utmost {
+        if self.original.is_none() && self.care > Care::Usual && symbol == "-" {
+            // In `[1,-9 4]` the minus is part of a number.
+            self.space();
+        } else if self.care == Care::Utmost {
             self.gap_at(left.span.start, Gap::Least);
         } else if is_spaced {
             self.space();
