@@ -36,6 +36,10 @@ pub struct Body<'m> {
     /// Lists that a walk is collecting, which nothing else holds.
     pub collections: HashSet<Var>,
     pub has_far_jump: bool,
+    pub id: FunctionId,
+    params: Vec<String>,
+    /// It calls itself last, which is a jump to its start, since Python has no tail calls.
+    restarts: bool,
 }
 
 impl<'m> Body<'m> {
@@ -56,18 +60,24 @@ impl<'m> Body<'m> {
             labels: HashMap::default(),
             collections: HashSet::default(),
             has_far_jump: false,
+            id,
+            params: Vec::new(),
+            restarts: false,
         };
-        let mut params: Vec<String> = function.captures.iter().map(|&var| body.name(var)).collect();
-        params.extend(function.params.iter().map(|&var| body.arrival(var)).collect::<Vec<_>>());
-        for (&var, param) in function.params.iter().zip(&params[function.captures.len()..]) {
-            body.start(var, param);
+        let captures: Vec<String> = function.captures.iter().map(|&var| body.name(var)).collect();
+        for &var in &function.params {
+            let param = body.arrival(var);
+            body.start(var, &param);
+            body.params.push(param);
         }
         body.unsure.clear();
         body.put(&function.body, &Sink::Return)?;
         if body.lines.iter().any(|line| line.depth > DEEPEST_INDENT) {
             return Err(refusal("nesting as deep as this", function.body.span));
         }
-        let mut code = format!("def {}({}):\n", module.function(id), params.join(", "));
+        body.lines.iter_mut().for_each(|line| line.depth += usize::from(body.restarts));
+        let params = [&captures[..], &body.params].concat().join(", ");
+        let mut code = format!("def {}({params}):\n", module.function(id));
         for Line { depth, text } in body.opening().into_iter().chain(body.lines) {
             code.extend(std::iter::repeat_n("    ", depth + 1).chain([text.as_str(), "\n"]));
         }
@@ -81,7 +91,17 @@ impl<'m> Body<'m> {
         }
         lines.extend(self.unsure.iter().map(|var| format!("{} = _UNSET", self.variables[var])));
         lines.extend(self.has_far_jump.then(|| "_jump = None".to_owned()));
+        lines.extend(self.restarts.then(|| "while True:".to_owned()));
         lines.into_iter().map(|text| Line { depth: 0, text }).collect()
+    }
+
+    /// Starts the function again with these arguments.
+    pub fn restart(&mut self, arguments: &[String]) {
+        self.restarts = true;
+        if !arguments.is_empty() {
+            self.line(format!("{} = {}", self.params.join(", "), arguments.join(", ")));
+        }
+        self.line("continue");
     }
 
     pub fn line(&mut self, text: impl Into<String>) {

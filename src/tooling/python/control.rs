@@ -50,6 +50,9 @@ impl Body<'_> {
             Op::Labelled(label, body) => return self.labelled(*label, body, sink),
             Op::Return(value) => return self.put(value, &Sink::Return),
             Op::Exit(label, value) => return self.exit(*label, value),
+            Op::Call(id, args) if *id == self.id && *sink == Sink::Return && self.blocks == 0 => {
+                return self.operands(args).map(|arguments| self.restart(&arguments));
+            }
             Op::Catch(catches, body) => {
                 return self.attempt(body, sink, "except _Fault as _fault:", |this| {
                     if *catches == Catches::Missing {

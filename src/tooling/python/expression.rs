@@ -88,7 +88,7 @@ impl Body<'_> {
             }
             Op::Native(callable, args) => match (runtime::function(callable), callable.name) {
                 (Some(function), _) => self.call(function, args)?,
-                (None, "") => return Err(refusal("a call of a tool", node.span)),
+                (None, "") => return Err(refusal("this form", node.span)),
                 (None, name) => return Err(refusal(&format!("the builtin `{name}`"), node.span)),
             },
             Op::Parallel(_) => return Err(refusal("the builtin `par-map`", node.span)),

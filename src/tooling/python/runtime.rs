@@ -48,6 +48,7 @@ const PRIMITIVES: &[(Native, &str)] = &[
     (control::require_result, "_result"),
     (control::panic_unwrap, "_panic_unwrap"),
     (control::script_failure, "_script_failure"),
+    (control::call_tool, "_call_tool"),
     (template::formatted, "_formatted"),
     (template::joined, "_joined"),
 ];

@@ -188,6 +188,12 @@ def _script_failure(failure: _Err, callee: str) -> NoReturn:
     raise _Fault("R014", f"`{callee}` failed: {_show(failure.payload)}")
 
 
+def _call_tool(name: str, *arguments: Any) -> _Ok:
+    """As in ilo when no provider is given."""
+    print(f"tool call (no provider): {name}({_show(list(arguments))[1:-1]})", file=_sys.stderr)
+    return _Ok(None)
+
+
 def _as_list(value: Any) -> Any:
     return list(value) if type(value) is str else value.pairs() if _is_table(value) else value
 
