@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::builtins::primitive::{access, control, template};
+use crate::builtins::primitive::{access, control, template, tool};
 use crate::builtins::{self, Native, Reach, Run};
 use crate::check::core::Callable;
 
@@ -48,7 +48,7 @@ const PRIMITIVES: &[(Native, &str)] = &[
     (control::require_result, "_result"),
     (control::panic_unwrap, "_panic_unwrap"),
     (control::script_failure, "_script_failure"),
-    (control::call_tool, "_call_tool"),
+    (tool::call, "_call_tool"),
     (template::formatted, "_formatted"),
     (template::joined, "_joined"),
 ];

@@ -188,10 +188,10 @@ def _script_failure(failure: _Err, callee: str) -> NoReturn:
     raise _Fault("R014", f"`{callee}` failed: {_show(failure.payload)}")
 
 
-def _call_tool(name: str, *arguments: Any) -> _Ok:
+def _call_tool(name: str, contract: str, *arguments: Any) -> _Ok | None:
     """As in ilo when no provider is given."""
     print(f"tool call (no provider): {name}({_show(list(arguments))[1:-1]})", file=_sys.stderr)
-    return _Ok(None)
+    return _Ok(None) if "Result" in _json.loads(contract)["returns"] else None
 
 
 def _as_list(value: Any) -> Any:
