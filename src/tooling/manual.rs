@@ -4,18 +4,26 @@ use crate::builtins::{self, Builtin, Reach};
 use crate::diagnostic::{Code, closest};
 
 pub const GUIDE: &str = include_str!("../../docs/guide.md");
+const LANGUAGE: &str = include_str!("../../SPEC.md");
 
 /// The documents whose `##` sections are the topics.
 const DOCUMENTS: &[&str] =
-    &[GUIDE, include_str!("../../docs/cli.md"), include_str!("../../docs/tools.md")];
+    &[LANGUAGE, include_str!("../../docs/cli.md"), include_str!("../../docs/tools.md")];
 
 /// The page with this name, or what to say if there is none.
 pub fn page(name: &str) -> Result<String, String> {
     let page = match name {
-        "ai" | "guide" | "lang" => Some(GUIDE.to_owned()),
+        "ai" | "guide" => Some(GUIDE.to_owned()),
+        "lang" => Some(LANGUAGE.to_owned()),
         "builtins" => Some(builtin_list()),
         "topics" => Some(topic_list()),
-        _ => builtin_page(name).or_else(|| find_code(name).map(code_page)).or_else(|| topic(name)),
+        _ => match builtin_page(name) {
+            // `values` is a builtin and a topic.
+            Some(page) if sections().any(|(known, _)| known == name) => {
+                topic(name).map(|topic| format!("{page}\n\n{topic}"))
+            }
+            page => page.or_else(|| find_code(name).map(code_page)).or_else(|| topic(name)),
+        },
     };
     page.map(|page| page.trim_end().to_owned()).ok_or_else(|| {
         let topics: Vec<_> = sections().map(|(name, _)| name).collect();
@@ -103,4 +111,46 @@ pub fn code_page(code: Code) -> String {
 pub fn code_list() -> String {
     let lines = Code::ALL.iter().map(|code| format!("{}  {}", code.name(), code.summary()));
     lines.collect::<Vec<_>>().join("\n")
+}
+
+#[cfg(test)]
+#[allow(clippy::disallowed_methods)]
+mod tests {
+    use std::path::Path;
+    use std::{env, fs};
+
+    use super::LANGUAGE;
+
+    /// The table's row for a constant and its comment.
+    fn row(constant: &str) -> Option<String> {
+        let (comment, declaration) = constant.split_once("pub const ")?;
+        let comment: Vec<_> = comment.lines().filter_map(|it| it.strip_prefix("/// ")).collect();
+        let value = declaration.split_once("= ")?.1.trim_end().trim_end_matches(';');
+        let value = match value.split_once(" << ") {
+            Some((count, shift)) => {
+                (count.parse::<u64>().ok()? << shift.parse::<u32>().ok()?).to_string()
+            }
+            None => value.replace('_', ""),
+        };
+        let units = [(1 << 30, " GiB"), (1 << 20, " MiB"), (1 << 10, " KiB")];
+        let number = value.parse::<u64>().ok().filter(|_| declaration.contains("BYTES"));
+        let sized = number.and_then(|bytes| {
+            let (size, unit) = units.iter().find(|(size, _)| bytes % size == 0)?;
+            Some(format!("{}{unit}", bytes / size))
+        });
+        let meaning = comment.join(" ").replace("ILO-", "");
+        Some(format!("| {} | {} |\n", meaning.trim_end_matches('.'), sized.unwrap_or(value)))
+    }
+
+    #[test]
+    fn the_reference_of_limits_is_current() {
+        const HEAD: &str = "| limit | value |\n| --- | --- |\n";
+        let rows: String = include_str!("../limits.rs").split(";\n").filter_map(row).collect();
+        let current = [LANGUAGE.split_once(HEAD).unwrap().0, HEAD, &rows].concat();
+        if env::var_os("UPDATE_DOCS").is_some() {
+            return fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join("SPEC.md"), current)
+                .unwrap();
+        }
+        assert!(LANGUAGE == current, "run `UPDATE_DOCS=1 cargo test --lib reference`");
+    }
 }

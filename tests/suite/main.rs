@@ -5,6 +5,7 @@ mod command_line;
 mod conformance;
 mod costs;
 mod diagnostics;
+mod documents;
 mod embedding;
 mod endurance;
 mod error_codes;

@@ -1,9 +1,8 @@
 //! The examples and the manual say what the binary does.
 
-use std::process::Command;
-use std::{env, fs};
+use std::fs;
 
-use crate::support::{Folder, ILO, files_in, finish, project};
+use crate::support::{Folder, files_in, project};
 
 const GUIDE_TOKENS: usize = 1800;
 
@@ -30,41 +29,6 @@ fn the_guide_is_short() {
     let tokens = tiktoken_rs::o200k_base().unwrap().encode_ordinary(&guide).len();
     println!("the guide takes {tokens} tokens");
     assert!(tokens <= GUIDE_TOKENS, "the guide takes {tokens} tokens");
-}
-
-/// The code blocks of a page that are marked with a language.
-fn blocks(page: &str, language: &str) -> Vec<String> {
-    let text = fs::read_to_string(project(page)).unwrap();
-    let fenced = text.split("```").skip(1).step_by(2);
-    fenced
-        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
-        .map(str::to_owned)
-        .collect()
-}
-
-#[cfg(unix)]
-#[test]
-fn transcripts_are_true() {
-    let binaries = std::path::Path::new(ILO).parent().unwrap().display();
-    let path = format!("{binaries}:{}", env::var("PATH").unwrap());
-    for page in ["README.md", "docs/cli.md"] {
-        let transcript = format!("\n{}", blocks(page, "console").concat());
-        assert!(transcript.contains("\n$ "), "{page} has no transcript");
-        for exchange in transcript.split("\n$ ").skip(1) {
-            let (line, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
-            let mut shell = Command::new("sh");
-            let ran =
-                finish(shell.args(["-c", line]).current_dir(project("")).env("PATH", &path), "");
-            assert_eq!((ran.out + &ran.err).trim_end(), shown.trim_end(), "{page}: {line}");
-        }
-    }
-}
-
-#[test]
-fn the_documented_test_passes() {
-    let folder = Folder::new();
-    let ran = folder.write("half.ilo", &blocks("docs/cli.md", "ilo")[0]).ilo(&["test", "half.ilo"]);
-    assert!(ran.out.ends_with("2 passed, 0 failed\n"), "{ran:#?}");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use std::time::{Duration, SystemTime};
 use ilo::builtins::Context;
 use ilo::check::core::Program;
 use ilo::engine::{Engine, Machine};
+use ilo::host::tools::{Answer, Tool, ToolCall};
 use ilo::host::{
     Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Reply, Request, Response,
     System, WriteMode,
@@ -111,6 +112,14 @@ impl Host for Recorder {
 
     fn fetch(&self, _: &Request) -> Reply<Response> {
         self.refuse("fetch")
+    }
+
+    fn tools(&self) -> &[Tool] {
+        &[]
+    }
+
+    fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
+        self.refuse(&format!("{}{:?}", call.name, call.arguments))
     }
 
     fn now(&self) -> Outcome<SystemTime> {
