@@ -69,8 +69,8 @@ fn jobs_of(folder: &str) -> (Vec<Job>, Vec<String>) {
         let (source, path) = (case.src.unwrap_or_default(), folder.path("prog.ilo"));
         let checked = check(source, Some(&path), &System::default(), Options::default());
         // A word that is one of ilo's own flags is no argument.
-        let has_flag =
-            case.args.iter().any(|word| word == "-j" || word.starts_with("--") && word != "--");
+        let is_flag = |word: &str| ["-j", "-nh"].contains(&word) || word.starts_with("--");
+        let has_flag = case.args.iter().any(|word| is_flag(word) && word != "--");
         match checked.program.filter(|_| !has_flag).map(|program| emit(&program, Origin::File)) {
             Some(Ok(code)) => {
                 jobs.push(Job {
