@@ -11,7 +11,7 @@ use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicIsize, Ordering};
 
-use mimalloc::MiMalloc;
+use super::heap::Heap;
 
 use super::{Fault, Interrupt, Outcome};
 use crate::limits;
@@ -150,7 +150,7 @@ fn charge(bytes: isize) {
     }
 }
 
-/// mimalloc, counted. A memory limit needs it as the global allocator, which the `allocator`
+/// The heap, counted. A memory limit needs it as the global allocator, which the `allocator`
 /// feature sees to.
 pub struct Allocator;
 
@@ -158,34 +158,34 @@ pub struct Allocator;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-// SAFETY: every call goes to mimalloc as it came, and `charge` neither allocates nor unwinds.
+// SAFETY: every call goes to the heap as it came, and `charge` neither allocates nor unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline(always)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         charge(layout.size() as isize);
         // SAFETY: the caller's promise.
-        unsafe { MiMalloc.alloc(layout) }
+        unsafe { Heap.alloc(layout) }
     }
 
     #[inline(always)]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         charge(layout.size() as isize);
         // SAFETY: the caller's promise.
-        unsafe { MiMalloc.alloc_zeroed(layout) }
+        unsafe { Heap.alloc_zeroed(layout) }
     }
 
     #[inline(always)]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         charge(size as isize - layout.size() as isize);
         // SAFETY: the caller's promise.
-        unsafe { MiMalloc.realloc(block, layout, size) }
+        unsafe { Heap.realloc(block, layout, size) }
     }
 
     #[inline(always)]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         charge(-(layout.size() as isize));
         // SAFETY: the caller's promise.
-        unsafe { MiMalloc.dealloc(block, layout) }
+        unsafe { Heap.dealloc(block, layout) }
     }
 }
 

@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
-use super::{Record, ShapeKind, Value, View, is_stopping};
+use super::{Record, ShapeKind, Value, View, is_stopping, truncate};
 use crate::stack::descend;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,8 +82,7 @@ impl Value {
     #[inline(always)]
     pub fn content_hash(&self) -> u64 {
         match self.as_number() {
-            // Adding zero turns -0 into 0.
-            Some(number) => hash_of((number + 0.0).to_bits()),
+            Some(number) => number_hash(number),
             None if self.is_heap() => self.heap_hash(),
             None => hash_of(self.0),
         }
@@ -167,6 +166,19 @@ fn list_order(a: &[Value], b: &[Value]) -> Option<Ordering> {
 
 fn of_different_types(a: Record, b: Record) -> bool {
     matches!((a.shape.kind(), b.shape.kind()), (ShapeKind::Named(a), ShapeKind::Named(b)) if a != b)
+}
+
+/// Whole numbers that are neighbours get neighbouring places in a table, which spares the cache.
+#[inline(always)]
+fn number_hash(number: f64) -> u64 {
+    const NEIGHBOURS: u64 = 7;
+    let whole = truncate(number);
+    if whole as f64 != number {
+        return hash_of(number.to_bits());
+    }
+    // A table finds a place by the low bits, and tells keys apart by the high ones.
+    let within = whole as u64 & NEIGHBOURS;
+    hash_of(whole as u64 & !NEIGHBOURS).wrapping_add(within | within << 57)
 }
 
 #[inline(always)]

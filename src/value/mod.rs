@@ -25,6 +25,7 @@ mod compare;
 mod copy;
 mod display;
 mod fault;
+mod heap;
 mod interrupt;
 pub mod json;
 pub mod layout;

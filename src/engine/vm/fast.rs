@@ -147,7 +147,10 @@ impl Vm {
             }
             Opcode::SetField => {
                 let slot = cached_slot(it, frame.get(it.a))?;
-                let field = frame.get_mut(it.a).unique_fields()?.get_mut(slot)?;
+                if frame.get_mut(it.a).unique_fields().is_none() {
+                    it.note(seen::OTHER);
+                }
+                let field = frame.get_mut(it.a).fields_mut()?.get_mut(slot)?;
                 *field = frame.fetch_b(it);
             }
             Opcode::Push => push(it, frame)?,

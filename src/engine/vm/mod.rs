@@ -43,7 +43,9 @@ pub struct Vm {
     /// The faults whose cleanups are running.
     cleanups: Vec<rescue::Unwinding>,
     /// `None` if the VM runs alone.
-    tiers: Option<tier::Tiers>,
+    tiers: Option<Box<tier::Tiers>>,
+    /// Calls and turns of loops that are left of this period.
+    fuel: u32,
 }
 
 /// What a call needs to know of a function.
@@ -88,7 +90,8 @@ impl Vm {
             waiting_room: 0,
             outer_depth: 0,
             cleanups: Vec::new(),
-            tiers: (engine != Engine::Vm).then(|| tier::Tiers::new(engine == Engine::Jit)),
+            tiers: (engine != Engine::Vm).then(|| tier::Tiers::new(engine == Engine::Jit).into()),
+            fuel: 0,
             program,
             code,
         }

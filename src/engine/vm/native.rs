@@ -10,6 +10,9 @@ use crate::value::{Fault, Value};
 /// Calls that may nest on the machine's stack. Past that, they stop and become frames of the VM.
 const NATIVE_DEPTH: usize = 250;
 
+/// What going into machine code and back takes, in turns of a loop. Charging it heats the caller.
+const ENTRY_COST: u32 = 10;
+
 /// What machine code and its helpers share. Machine code holds its address, so it never moves.
 pub struct Link {
     /// Set for as long as machine code runs.
@@ -83,7 +86,9 @@ impl Vm {
                 position.frame = position.frame.callee(self.code.instructions[pc].b);
             }
         }
-        Some((link.fault.take().map_or(Pause::Resume(1), Pause::Fault), innermost))
+        // The next top may well have machine code to go on with.
+        self.fuel = 1;
+        Some((link.fault.take().map_or(Pause::Resume, Pause::Fault), innermost))
     }
 
     fn return_to_vm(&mut self, value: Value, position: &mut Position) -> Pause {
@@ -91,7 +96,8 @@ impl Vm {
         position.frame = position.frame.caller(call.b);
         position.frame.put(call.a, value);
         position.instruction = self.code.instructions.as_ptr().wrapping_add(self.pc(call) + 1);
-        Pause::Resume(super::run::PERIOD)
+        self.fuel = self.fuel.saturating_sub(ENTRY_COST).max(1);
+        Pause::Resume
     }
 }
 
@@ -139,7 +145,7 @@ fn step_helper(opcode: Opcode) -> usize {
             }
         };
     }
-    own_helpers!(Add Index MapGet MapHas MapSet SetIndex Update List Record Native)
+    own_helpers!(Add Index MapGet MapHas MapSet SetIndex Update SetField List Record Native)
 }
 
 extern "C" fn prepare_call(link: &mut Link, call: &Instruction, frame: Frame) -> *const u8 {

@@ -9,7 +9,7 @@ use crate::value::{Fault, Outcome, Value};
 
 /// Calls and turns of loops between looks at the interrupt. A prime, so that they fall on every part of
 /// a program that repeats.
-pub(super) const PERIOD: u32 = 509;
+const PERIOD: u32 = 509;
 
 /// Why the VM's loop or machine code stopped.
 pub(super) enum Pause {
@@ -18,32 +18,38 @@ pub(super) enum Pause {
     Fault(Fault),
     /// It is at the top of a function or loop, where there may be machine code to go on with.
     AtTop,
-    /// The VM is to go on, for this many calls and turns.
-    Resume(u32),
+    /// The VM is to go on.
+    Resume,
 }
 
 impl Vm {
     pub(super) fn run(&mut self, mut position: Position) -> Outcome {
-        let period = if self.engine == Engine::Jit { 1 } else { PERIOD };
         let mut pause = Pause::AtTop;
         loop {
             pause = match pause {
                 Pause::Returned(value) => return Ok(value),
-                Pause::Resume(fuel) => self.interpret(&mut position, fuel),
+                Pause::Resume => self.interpret(&mut position),
                 Pause::Fault(fault) => {
                     position = self.rescue(fault, position)?;
-                    Pause::Resume(1)
+                    self.fuel = 1;
+                    Pause::Resume
                 }
-                Pause::AtTop => match self.interrupt.poll() {
-                    Ok(()) => self.run_native(&mut position).unwrap_or(Pause::Resume(period)),
-                    Err(fault) => Pause::Fault(fault),
-                },
+                Pause::AtTop => {
+                    if self.fuel == 0 {
+                        self.fuel = if self.engine == Engine::Jit { 1 } else { PERIOD };
+                    }
+                    match self.interrupt.poll() {
+                        Ok(()) => self.run_native(&mut position).unwrap_or(Pause::Resume),
+                        Err(fault) => Pause::Fault(fault),
+                    }
+                }
             };
         }
     }
 
     #[inline(never)]
-    fn interpret(&mut self, position: &mut Position, mut fuel: u32) -> Pause {
+    fn interpret(&mut self, position: &mut Position) -> Pause {
+        let mut fuel = self.fuel;
         let Position { instruction: mut at, mut frame } = *position;
         let code = self.code.instructions.as_ptr();
         macro_rules! attempt {
@@ -124,7 +130,7 @@ impl Vm {
                 },
             }
         };
-        *position = Position { instruction: at, frame };
+        (*position, self.fuel) = (Position { instruction: at, frame }, fuel);
         pause
     }
 

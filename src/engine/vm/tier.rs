@@ -6,7 +6,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::native::Link;
-use super::run::{PERIOD, Pause};
+use super::run::Pause;
 use super::{Position, Vm};
 use crate::check::core::FunctionId;
 use crate::compile::{Code, Routine, seen};
@@ -73,12 +73,10 @@ impl Vm {
             let (_, enter) = tiers.jit.as_ref()?;
             let (pause, stop) =
                 self.enter(*enter, tiers.link.get(), code, tiers.widest, position)?;
-            Some(match stop {
-                Some(reason @ (Stop::Surprise | Stop::WrongStart)) => {
-                    self.learn(&mut tiers, reason, *position)
-                }
-                _ => pause,
-            })
+            if let Some(reason @ (Stop::Surprise | Stop::WrongStart)) = stop {
+                self.learn(&mut tiers, reason, *position);
+            }
+            Some(pause)
         });
         self.tiers = Some(tiers);
         pause
@@ -152,7 +150,7 @@ impl Vm {
     }
 
     /// Throws away the code of a function that guessed wrong, and notes what it should have known.
-    fn learn(&mut self, tiers: &mut Tiers, reason: Stop, position: Position) -> Pause {
+    fn learn(&mut self, tiers: &mut Tiers, reason: Stop, position: Position) {
         let pc = self.pc(position.instruction);
         let function = self.code.function_at(pc);
         let history = tiers.functions.entry(function).or_default();
@@ -167,7 +165,6 @@ impl Vm {
         (history.heat, history.surprises) = (0, history.surprises + 1);
         history.units.values_mut().for_each(|compiled| compiled.code = None);
         self.callee(function.0).native.set(std::ptr::null());
-        Pause::Resume(if tiers.is_eager { 1 } else { PERIOD })
     }
 }
 
