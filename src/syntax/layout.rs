@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::bindings::bound_names;
 use super::lexer::Lexer;
 use super::token::{Kind, Token, Tokens, is_reserved_word, pair_brackets};
 use super::{Parsed, foreign};
@@ -149,8 +150,12 @@ impl<'s> Reader<'s> {
                         || self.declared.contains(name)
                         || is_builtin(name)
                 };
-                let typed = |(_, colon)| {
-                    tokens.kind(colon + 1) != Kind::Number && tokens.kind(colon + 1) != Kind::Text
+                // Otherwise it builds a record whose type is imported, or declared further on.
+                let has_arrow = line.iter().any(|token| token.kind == Kind::Greater);
+                let typed = |(_, colon): (&str, usize)| match tokens.word(colon + 1) {
+                    Some((word, _)) if !has_arrow => !is_known(word) && !is_reserved_word(word),
+                    _ if tokens.kind(colon + 1) == Kind::OpenParen => has_arrow,
+                    _ => !matches!(tokens.kind(colon + 1), Kind::Number | Kind::Text | Kind::Minus),
                 };
                 let looks_declared = tokens.kind(end) == Kind::Colon
                     || (tokens.kind(end) == Kind::Greater
@@ -158,8 +163,7 @@ impl<'s> Reader<'s> {
                             tokens.kind(end + 1),
                             Kind::Separator | Kind::End | Kind::TypeLetter
                         ))
-                    || (tokens.kind(end) == Kind::Less
-                        && line.iter().any(|token| token.kind == Kind::Greater))
+                    || (tokens.kind(end) == Kind::Less && has_arrow)
                     || (tokens.starts_param(end) && tokens.word(end).is_some_and(typed));
                 (looks_declared || self.ends_like_header(tokens, end))
                     && !is_known(name)
@@ -398,64 +402,4 @@ fn is_nested_function(tokens: Tokens, start: usize, at: usize) -> bool {
     }
     let line_before = (start..at).rev().find(|&at| tokens.list[at].starts_line).unwrap_or(start);
     tokens.word(line_before).is_some_and(|(_, end)| tokens.kind(end) == Kind::Equal)
-}
-
-/// The names that these tokens seem to bind, with their positions.
-pub fn bound_names<'s>(tokens: Tokens<'s, '_>) -> impl Iterator<Item = (&'s str, usize)> {
-    // The last run of names and commas that was looked at: its end, and whether `=` follows it.
-    let (mut at, mut targets) = (0, (0, false));
-    std::iter::from_fn(move || {
-        while at < tokens.list.len() {
-            let start = at;
-            let Some((name, end)) = tokens.word(at) else {
-                at += 1;
-                continue;
-            };
-            at = end;
-            let before = start.checked_sub(1).map_or(Kind::Separator, |at| tokens.kind(at));
-            let starts_statement = matches!(
-                before,
-                Kind::Separator | Kind::OpenBrace | Kind::Comma | Kind::Colon | Kind::Greater
-            );
-            let is_bound = match tokens.kind(end) {
-                Kind::Colon => true,
-                Kind::Equal => starts_statement || tokens.list[start].starts_line,
-                Kind::Comma if starts_statement => {
-                    if targets.0 <= end {
-                        let end = targets_end(tokens, end);
-                        targets = (end, tokens.kind(end) == Kind::Equal);
-                    }
-                    targets.1
-                }
-                Kind::Separator | Kind::CloseBrace => {
-                    starts_statement && is_destructured(tokens, end)
-                }
-                _ => false,
-            };
-            if is_bound {
-                return Some((name, start));
-            }
-        }
-        None
-    })
-}
-
-fn targets_end(tokens: Tokens, mut at: usize) -> usize {
-    use Kind::*;
-    while matches!(
-        tokens.kind(at),
-        Name | Minus | Number | Underscore | Comma | Dot | Field | OpenBracket
-    ) {
-        at = tokens.after(at);
-    }
-    at
-}
-
-/// Whether the name before `at` is one of those in `{a;b}=`.
-fn is_destructured(tokens: Tokens, at: usize) -> bool {
-    let close = (at..at + 64)
-        .find(|&at| !matches!(tokens.kind(at), Kind::Name | Kind::Minus | Kind::Separator));
-    close.is_some_and(|close| {
-        tokens.kind(close) == Kind::CloseBrace && tokens.kind(close + 1) == Kind::Equal
-    })
 }

@@ -5,6 +5,7 @@
 //! caller has loaded the imports, [`Draft::finish`] reads the bodies.
 
 pub mod ast;
+mod bindings;
 pub(crate) mod foreign;
 pub mod format;
 mod header;

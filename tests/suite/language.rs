@@ -32,6 +32,15 @@ fn a_keyword_before_a_prefix_operator_binds_and_declares_nothing() {
 }
 
 #[test]
+fn types_may_be_declared_later_or_imported_under_a_prefix() {
+    gives(&[("a=1\npt x:a y:-1\ntype pt{x:n;y:n}", "pt {x: 1, y: -1}")]);
+    let folder = Folder::new();
+    folder.write("geo.ilo", "type shape=ring(n)|spot");
+    folder.write("p.ilo", "use g:\"geo.ilo\"\nmain>n;?g-ring 2{g-ring(r):r;g-spot:0}");
+    assert_eq!(folder.ilo(&["p.ilo"]).out, "2\n");
+}
+
+#[test]
 fn text_keeps_its_braces() {
     gives(&[
         (r#"main>t;v=1;"{{{v}}} {\"k\":{v}}""#, r#"{1} {"k":{v}}"#),

@@ -47,15 +47,21 @@ pub fn no_field(base: &Value, name: &Value) -> Fault {
         true => "there are none".to_owned(),
         false => format!("the fields are {}", listed(entries.iter().map(|(key, _)| key), ", ")),
     };
+    let fault = Fault::new(Code::R005, format!("no field `{name}`: {known}"));
     let wanted = name.as_text().unwrap_or_default();
     let names = entries.iter().filter_map(|(key, _)| key.as_text()).take(COMPARED_FIELDS);
+    if let Some((field, rest)) =
+        wanted.split_once('-').filter(|(field, _)| names.clone().any(|known| known == *field))
+    {
+        let advice =
+            format!("here a hyphen joins a field's name; to subtract, write `.{field} - {rest}`");
+        return fault.suggest(advice);
+    }
     let other_case = names.clone().find(|known| known.eq_ignore_ascii_case(wanted));
-    Fault::new(Code::R005, format!("no field `{name}`: {known}")).suggest(
-        match other_case.or_else(|| closest(wanted, names)) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => format!("if it may be absent, write `.?{name}` or give a default with `??`"),
-        },
-    )
+    fault.suggest(match other_case.or_else(|| closest(wanted, names)) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("if it may be absent, write `.?{name}` or give a default with `??`"),
+    })
 }
 
 /// `list.0`

@@ -179,7 +179,12 @@ impl<'a> Lowerer<'a> {
         if self.in_script() || patterns(arms).any(|pattern| matches!(pattern, Pattern::Wildcard)) {
             return;
         }
-        let covered: foldhash::HashSet<&str> = patterns(arms).flat_map(cases_covered).collect();
+        let mut covered: foldhash::HashSet<&str> = patterns(arms).flat_map(cases_covered).collect();
+        // An import may have given a variant another name.
+        covered.extend(patterns(arms).filter_map(|pattern| match pattern {
+            Pattern::Variant(name, _) => Some(self.variant(name)?.name.as_str()),
+            _ => None,
+        }));
         let cases: Vec<(&str, String)> = match subject {
             Type::Result(_) => vec![("~", "~v".into()), ("^", "^e".into())],
             Type::Bool => vec![("true", "true".into()), ("false", "false".into())],

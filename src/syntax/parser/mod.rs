@@ -1,5 +1,6 @@
 //! A recursive-descent parser with one grammar for declared functions and script code.
 
+mod assignment;
 mod brace;
 mod call;
 mod callee;
@@ -12,8 +13,10 @@ mod matching;
 mod operand;
 mod scope;
 mod script_call;
+mod slips;
 mod statement;
 mod template;
+mod types;
 
 use std::cell::RefCell;
 

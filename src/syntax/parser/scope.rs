@@ -4,7 +4,7 @@
 use foldhash::HashMap;
 
 use super::brace::{Brace, classify_brace};
-use crate::syntax::layout::bound_names;
+use crate::syntax::bindings::bound_names;
 use crate::syntax::token::{Kind, Tokens};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
