@@ -64,7 +64,7 @@ impl Loader<'_> {
             text.clear();
         }
         let file = self.loaded.sources.add(path.map(|path| path.display().to_string()), text);
-        let draft = Draft::new(file, self.options.max_depth);
+        let draft = Draft::new(file, self.options.max_depth, self.host.tools());
         let (mut imports, mut whole, mut lacks_imports) = (Vec::new(), HashSet::default(), false);
         for item in draft.declarations() {
             if let Err(error) = self.import(item, path, &mut imports, &mut whole) {

@@ -8,6 +8,7 @@ use super::token::{Kind, Token, Tokens, is_reserved_word, pair_brackets};
 use super::{Parsed, foreign};
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::host::tools::Tool;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -28,19 +29,20 @@ pub struct Layout {
 
 /// Whether a bracket is still open at the end of the source, so that more lines must follow.
 pub fn has_open_bracket(source: &str) -> bool {
-    let chunks = lay_out(source, 0).map_or(Vec::new(), |layout| layout.chunks);
+    let chunks = lay_out(source, 0, &[]).map_or(Vec::new(), |layout| layout.chunks);
     let kinds = chunks.iter().flat_map(|chunk| &chunk.tokens).map(|token| token.kind);
     kinds.clone().filter(|kind| kind.opens()).count() > kinds.filter(|kind| kind.closes()).count()
 }
 
-pub fn lay_out(source: &str, base: usize) -> Parsed<Layout> {
+/// `tools` can be called with no declaration.
+pub fn lay_out<'s>(source: &'s str, base: usize, tools: &'s [Tool]) -> Parsed<Layout> {
     let mut reader = Reader {
         source,
         base,
         lexer: Lexer::new(source, base),
         comments: Vec::new(),
         variables: ["args"].into_iter().collect(),
-        declared: HashSet::default(),
+        declared: tools.iter().map(|tool| tool.name.as_str()).collect(),
     };
     let mut lines = Vec::new();
     while let Some(line) = reader.logical_line()? {

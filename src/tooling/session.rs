@@ -104,7 +104,8 @@ impl Session {
     fn declarations(&self, entry: &str) -> Vec<Definition> {
         let file =
             Sources::default().add(None, format!("{}\n{entry}", self.memory.bindings().join("\n")));
-        let draft = Draft::new(file.clone(), self.runner.options.max_depth);
+        let draft =
+            Draft::new(file.clone(), self.runner.options.max_depth, self.runner.host.tools());
         let definitions = draft.declarations().iter().map(|item| Definition {
             name: declared_name(item).map(|(space, name)| (space, name.text.clone())),
             source: file.slice(item.span).trim_end().to_owned(),

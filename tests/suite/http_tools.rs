@@ -159,6 +159,18 @@ fn mistakes_in_the_configuration_are_named() {
 }
 
 #[test]
+fn a_configuration_is_unicode() {
+    let list =
+        |bytes: Vec<u8>| Folder::new().write("t.json", bytes).ilo(&["tools", "--tools", "t.json"]);
+    let text = r#"{"tools":{"ask":{"url":"http://127.0.0.1/","description":"café"}}}"#;
+    let wide = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(list(wide).out, "ask -- café\n");
+    assert!(
+        list(text.chars().map(|letter| letter as u8).collect()).err.contains("save it as UTF-8")
+    );
+}
+
+#[test]
 fn par_map_overlaps_calls() {
     let meeting = Barrier::new(3);
     let server = Server::new(move |request| {

@@ -84,6 +84,7 @@ a+b
 10
 "#;
     assert_eq!(prints(script), expected);
+    assert_eq!(prints("b=true\nstatus verbose:b"), "json {verbose: true}\n");
     assert_eq!(prints(r#"main>R n t;r=find-orders! "York" max-rows:5;~r.maxRows"#), "5\n");
 }
 
@@ -94,6 +95,7 @@ fn calls_are_verified_before_any_is_made() {
         (r#"find-orders "York" max-rows:"5""#, "ILO-T007"),
         ("find-orders(max-rows:5)", "`find-orders` is given no `city-name`"),
         (r#"find-orders("York", max-row:5)"#, "did you mean `max-rows`?"),
+        (r#"find-orders "York" max-row:5"#, "did you mean `max-rows`?"),
         (r#"get-stok "nut""#, "did you mean `get-stock`?"),
     ] {
         let ran = run(&shop(), &format!("print 1;{call}"));

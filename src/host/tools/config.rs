@@ -30,6 +30,15 @@ pub fn entries<T: DeserializeOwned>(
     if bytes.len() > limits::CONFIG_BYTES {
         return Err(format!("{file} is larger than {} MiB", limits::CONFIG_BYTES >> 20));
     }
+    // UTF-16 has zero bytes. A guess at any other encoding could change a path or a header.
+    if !bytes.contains(&0)
+        && let Err(error) = str::from_utf8(&bytes)
+    {
+        return Err(format!(
+            "{file} is not UTF-8 at byte {}; save it as UTF-8",
+            error.valid_up_to()
+        ));
+    }
     let document: Json = serde_json::from_str(&decode(bytes))
         .map_err(|error| format!("{file} is not JSON: {error}"))?;
     let entries = keys.iter().find_map(|key| document.get(key)?.as_object()).ok_or_else(|| {

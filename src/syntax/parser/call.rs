@@ -29,11 +29,10 @@ impl Site<'_> {
         let is_optional = |arg: &&Argument| {
             arg.label.as_ref().is_some_and(|it| self.callee.has_optional(&it.text))
         };
-        let optional = match self.callee {
-            Callee::Declared([.., last]) if last.is_optional => {
-                self.call.args.iter().filter(is_optional).count()
-            }
-            _ => 0,
+        let optional = if self.callee.has_optionals() {
+            self.call.args.iter().filter(is_optional).count()
+        } else {
+            0
         };
         self.call.args.len() - optional + usize::from(self.is_piped)
     }
@@ -252,8 +251,9 @@ impl<'p> Parser<'p, '_> {
             site.callee.has_optional(label)
                 || (site.callee.has_label(label) && site.callee.is_short(site.taken()))
         };
-        let is_label = !self.place.is_index
-            && ((site.is_head && !self.in_script) || self.tokens.word(self.at).is_some_and(is_own));
+        let takes_any = site.is_head && (!self.in_script || site.callee.has_optionals());
+        let is_label =
+            !self.place.is_index && (takes_any || self.tokens.word(self.at).is_some_and(is_own));
         let Some(label) = is_label.then(|| self.label()).transpose()?.flatten() else {
             return Ok(false);
         };

@@ -161,6 +161,10 @@ impl Callee<'_> {
         }
     }
 
+    pub fn has_optionals(self) -> bool {
+        matches!(self, Callee::Declared([.., last]) if last.is_optional)
+    }
+
     pub fn has_optional(self, label: &str) -> bool {
         matches!(self, Callee::Declared(params) if params.iter().any(|it| it.is_optional && it.name == label))
     }

@@ -7,6 +7,7 @@ use foldhash::HashSet;
 use super::scope::Scopes;
 use super::{Parser, Place};
 use crate::diagnostic::{Diagnostic, SourceFile};
+use crate::host::tools::Tool;
 use crate::limits;
 use crate::syntax::ast::{Item, ItemKind, Module, Signature};
 use crate::syntax::layout::{Chunk, Layout, Role, lay_out};
@@ -27,12 +28,13 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new(file: Arc<SourceFile>, max_depth: usize) -> Draft {
+    pub fn new(file: Arc<SourceFile>, max_depth: usize, tools: &[Tool]) -> Draft {
         let mut errors = Vec::new();
-        let Layout { chunks, comments } = lay_out(&file.text, file.base).unwrap_or_else(|error| {
-            errors.push(*error);
-            Layout { chunks: Vec::new(), comments: Vec::new() }
-        });
+        let Layout { chunks, comments } =
+            lay_out(&file.text, file.base, tools).unwrap_or_else(|error| {
+                errors.push(*error);
+                Layout { chunks: Vec::new(), comments: Vec::new() }
+            });
         let (mut items, mut bodies, mut lost_names) = (Vec::new(), Vec::new(), HashSet::default());
         let (vocabulary, mut scopes) = (Vocabulary::default(), Scopes::default());
         for (index, chunk) in chunks.iter().enumerate() {
@@ -170,7 +172,7 @@ fn is_pragma(tokens: Tokens) -> bool {
 /// A builtin's signature, as its row spells it.
 pub fn parse_signature(text: &str) -> Option<Signature> {
     let source = format!("f {}", text.replace("...", ""));
-    let layout = lay_out(&source, 0).ok()?;
+    let layout = lay_out(&source, 0, &[]).ok()?;
     let tokens = Tokens { source: &source, base: 0, list: &layout.chunks.first()?.tokens };
     let (vocabulary, mut scopes) = (Vocabulary::default(), Scopes::default());
     let mut parser = Parser::new(tokens, &vocabulary, &mut scopes, limits::NESTING);

@@ -103,7 +103,7 @@ fn read_messages(
                 return;
             }
             // Servers print banners too. What is sent once nobody listens is read and dropped.
-            Ok(_) => drop(message(&line).map(|message| messages.unbounded_send(message))),
+            Ok(_) => message(&line).into_iter().for_each(|it| drop(messages.unbounded_send(it))),
         }
     }
 }
