@@ -1,7 +1,7 @@
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let status = ilo::cli::main();
+    let status = ilo::main();
     if cfg!(debug_assertions) {
         // Coverage and leak checkers report from exit handlers.
         return status.into();

@@ -5,6 +5,7 @@ mod context;
 mod effects;
 pub mod primitive;
 mod pure;
+#[cfg(test)]
 mod reference;
 mod row;
 
@@ -14,7 +15,6 @@ use foldhash::HashMap;
 
 pub use context::Context;
 pub use pure::{fixed, floored_remainder, fmt_has_placeholder};
-pub use reference::reference;
 pub use row::{Builtin, Effect, Form, Intrinsic, Native, Reach, Run, Step, Trait, Walk};
 
 /// Rows that belong together, under the heading that they have in the reference.

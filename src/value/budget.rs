@@ -152,7 +152,8 @@ fn charge(bytes: isize) {
 
 /// The heap, counted. A memory limit needs it as the global allocator, which the `allocator`
 /// feature sees to.
-pub struct Allocator;
+#[cfg_attr(not(feature = "allocator"), allow(dead_code))]
+struct Allocator;
 
 #[cfg(feature = "allocator")]
 #[global_allocator]

@@ -37,11 +37,10 @@ mod text;
 
 use std::cell::{Cell, RefCell};
 
-pub use boxed::{Closure, Stream, Variant};
-pub use budget::{Allocator, Budget, check_size, checkpoint, is_stopping};
+pub use boxed::{Closure, Variant};
+pub use budget::{Budget, check_size, checkpoint, is_stopping};
 pub use compare::{Equality, Hashed};
 pub use copy::Copier;
-pub use display::write_number;
 pub use fault::{Fault, Outcome};
 pub use interrupt::Interrupt;
 pub use map::Map;
