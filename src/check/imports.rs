@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::Options;
 use crate::diagnostic::{Code, Diagnostic, Sources, Span, did_you_mean};
-use crate::host::Host;
+use crate::host::{Host, tools};
 use crate::limits;
 use crate::stack::descend;
 use crate::syntax::ast::{Item, ItemKind, Module, Name};
@@ -64,7 +64,7 @@ impl Loader<'_> {
             text.clear();
         }
         let file = self.loaded.sources.add(path.map(|path| path.display().to_string()), text);
-        let draft = Draft::new(file, self.options.max_depth, self.host.tools());
+        let draft = Draft::new(file, self.options.max_depth, &tools::names(self.host.tools()));
         let (mut imports, mut whole, mut lacks_imports) = (Vec::new(), HashSet::default(), false);
         for item in draft.declarations() {
             if let Err(error) = self.import(item, path, &mut imports, &mut whole) {

@@ -8,7 +8,6 @@ use super::token::{Kind, Token, Tokens, is_reserved_word, pair_brackets};
 use super::{Parsed, foreign};
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::host::tools::Tool;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -35,14 +34,14 @@ pub fn has_open_bracket(source: &str) -> bool {
 }
 
 /// `tools` can be called with no declaration.
-pub fn lay_out<'s>(source: &'s str, base: usize, tools: &'s [Tool]) -> Parsed<Layout> {
+pub fn lay_out<'s>(source: &'s str, base: usize, tools: &[&'s str]) -> Parsed<Layout> {
     let mut reader = Reader {
         source,
         base,
         lexer: Lexer::new(source, base),
         comments: Vec::new(),
         variables: ["args"].into_iter().collect(),
-        declared: tools.iter().map(|tool| tool.name.as_str()).collect(),
+        declared: tools.iter().copied().collect(),
     };
     let mut lines = Vec::new();
     while let Some(line) = reader.logical_line()? {

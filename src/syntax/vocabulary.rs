@@ -71,6 +71,13 @@ impl Vocabulary {
         self.functions.insert(tool.name.clone(), params.collect());
     }
 
+    /// The tools whose calls may start with a label, as a header does.
+    pub(super) fn with_optionals(&self) -> Vec<&str> {
+        let found =
+            self.functions.iter().filter(|(_, params)| params.iter().any(|it| it.is_optional));
+        found.map(|(name, _)| name.as_str()).collect()
+    }
+
     /// Adds whatever `name` means in an imported file, as `local_name`.
     pub fn import(&mut self, from: &Vocabulary, name: &str, local_name: &str) {
         let local = || local_name.to_owned();

@@ -15,6 +15,7 @@ use crate::builtins::{self, Trait};
 use crate::check::Checked;
 use crate::check::core::{Catches, Const, Node, Op, Program, Var};
 use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
+use crate::host::tools;
 use crate::syntax::Draft;
 use crate::syntax::ast::{Expr, ExprKind, ItemKind};
 use crate::value::{Fault, Outcome, Value, View};
@@ -104,8 +105,11 @@ impl Session {
     fn declarations(&self, entry: &str) -> Vec<Definition> {
         let file =
             Sources::default().add(None, format!("{}\n{entry}", self.memory.bindings().join("\n")));
-        let draft =
-            Draft::new(file.clone(), self.runner.options.max_depth, self.runner.host.tools());
+        let draft = Draft::new(
+            file.clone(),
+            self.runner.options.max_depth,
+            &tools::names(self.runner.host.tools()),
+        );
         let definitions = draft.declarations().iter().map(|item| Definition {
             name: declared_name(item).map(|(space, name)| (space, name.text.clone())),
             source: file.slice(item.span).trim_end().to_owned(),

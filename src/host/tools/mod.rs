@@ -28,6 +28,10 @@ pub trait Provider: Send + Sync {
     fn call(&self, call: &ToolCall, host: &dyn Host) -> Reply<Answer>;
 }
 
+pub fn names(tools: &[Tool]) -> Vec<&str> {
+    tools.iter().map(|tool| tool.name.as_str()).collect()
+}
+
 #[derive(Debug, Serialize)]
 pub struct ToolCall<'a> {
     pub name: &'a str,

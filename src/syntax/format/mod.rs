@@ -95,7 +95,8 @@ fn spell(
         let file = Sources::default().add(None, text);
         let mut errors = Vec::new();
         // The tree's own depth has been accepted already.
-        let again = Draft::new(file.clone(), usize::MAX).finish(vocabulary, &mut errors);
+        let again = Draft::new(file.clone(), usize::MAX, &vocabulary.with_optionals())
+            .finish(vocabulary, &mut errors);
         let misread: Vec<usize> = match errors.is_empty() {
             true => compare::differences(module, &again),
             false => errors.iter().map(|it| it.span.map_or(0, |at| at.start as usize)).collect(),

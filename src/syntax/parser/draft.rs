@@ -7,7 +7,6 @@ use foldhash::HashSet;
 use super::scope::Scopes;
 use super::{Parser, Place};
 use crate::diagnostic::{Diagnostic, SourceFile};
-use crate::host::tools::Tool;
 use crate::limits;
 use crate::syntax::ast::{Item, ItemKind, Module, Signature};
 use crate::syntax::layout::{Chunk, Layout, Role, lay_out};
@@ -28,7 +27,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new(file: Arc<SourceFile>, max_depth: usize, tools: &[Tool]) -> Draft {
+    pub fn new(file: Arc<SourceFile>, max_depth: usize, tools: &[&str]) -> Draft {
         let mut errors = Vec::new();
         let Layout { chunks, comments } =
             lay_out(&file.text, file.base, tools).unwrap_or_else(|error| {
