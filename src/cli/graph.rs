@@ -6,6 +6,8 @@ use super::console::{Common, Done, Stop, say, say_json};
 use super::source::Source;
 use super::world::WorldFlags;
 use crate::host::Output;
+use crate::syntax::format::{Comments, Style};
+use crate::tooling::format::format;
 use crate::tooling::graph;
 
 #[derive(Args)]
@@ -34,7 +36,15 @@ pub struct Graph {
 impl Graph {
     pub fn run(self, common: &Common) -> Done {
         let world = self.world.open(Output::Stdout)?;
-        let checked = Source::named(&self.program)?.parse(&*world.host, common)?;
+        let source = Source::named(&self.program)?;
+        let path = source.path.clone();
+        let mut checked = source.parse(&*world.host, common)?;
+        // The views of one function quote source, which is cheapest to read when dense.
+        if self.function.is_some()
+            && let Ok(text) = format(&checked, Style::Dense, Comments::Drop)
+        {
+            checked = Source { text, path }.check(&*world.host, common);
+        }
         let graph = graph::Graph::of(&checked);
         let root =
             self.function.map(|name| graph.function(&name)).transpose().map_err(Stop::error)?;

@@ -7,7 +7,7 @@ use super::console::{Common, Done, say, say_json};
 pub const NUMBER: &str = env!("CARGO_PKG_VERSION");
 
 /// The optional parts that this build has.
-const FEATURES: &[&str] = &["tools"];
+const FEATURES: &[&str] = &["cranelift", "tools"];
 
 pub fn run(common: &Common) -> Done {
     match common.json {

@@ -7,8 +7,13 @@ pub const GUIDE: &str = include_str!("../../docs/guide.md");
 const LANGUAGE: &str = include_str!("../../SPEC.md");
 
 /// The documents whose `##` sections are the topics.
-const DOCUMENTS: &[&str] =
-    &[LANGUAGE, include_str!("../../docs/cli.md"), include_str!("../../docs/tools.md")];
+const DOCUMENTS: &[&str] = &[
+    LANGUAGE,
+    include_str!("../../docs/cli.md"),
+    include_str!("../../docs/tools.md"),
+    include_str!("../../docs/sandbox.md"),
+    include_str!("../../docs/data.md"),
+];
 
 /// The page with this name, or what to say if there is none.
 pub fn page(name: &str) -> Result<String, String> {
@@ -48,7 +53,7 @@ fn topic_name(heading: &str) -> String {
 
 /// The sections with this name or, if there is none, with this word in their names.
 pub fn topic(name: &str) -> Option<String> {
-    let name = topic_name(name);
+    let name = topic_name(if name == "sandbox" { "permissions" } else { name });
     let is_exact = sections().any(|(known, _)| known == name);
     let is_same_word = |word: &str| word.trim_end_matches('s') == name.trim_end_matches('s');
     let found = sections().filter(|(known, _)| match is_exact {

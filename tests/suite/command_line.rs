@@ -148,3 +148,9 @@ fn a_mistyped_command_or_file_gets_a_hint() {
     assert!(folder.ilo(&["jobs/gone"]).err.contains("no file or command"));
     assert!(!folder.ilo(&["1+gone"]).err.contains("hint"));
 }
+
+#[test]
+fn graph_quotes_dense_source() {
+    let ran = Folder::new().ilo(&["graph", "f x:n>n\n  y=x * 2 -- twice\n  y", "--fn", "f"]);
+    assert_eq!(json_lines(&ran.out)[0]["source"], "f x:n>n;y=*x 2;y");
+}

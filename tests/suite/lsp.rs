@@ -157,3 +157,18 @@ fn a_bad_request_gets_an_error_and_the_server_goes_on() {
     assert_eq!(editor.ask_at("hover", 0, 0), Json::Null);
     editor.quit();
 }
+
+#[test]
+fn formatting_replaces_the_text_and_keeps_comments() {
+    let mut editor = Editor::start();
+    editor.open("x=1;x+1 -- 😀");
+    let edits = editor.ask_at("formatting", 0, 0);
+    assert_eq!(edits[0]["range"], range(0, 0, 13));
+    let text = edits[0]["newText"].as_str().unwrap();
+    assert!(text.lines().count() == 2 && text.ends_with("-- 😀\n"), "{text}");
+    editor.change(text);
+    assert_eq!(editor.ask_at("formatting", 0, 0), json!([]));
+    editor.change("x=(");
+    assert_eq!(editor.ask_at("formatting", 0, 0), Json::Null);
+    editor.quit();
+}

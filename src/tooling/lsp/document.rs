@@ -13,6 +13,8 @@ use crate::check::{Checked, Options, check};
 use crate::diagnostic::{Diagnostic, SourceFile, Sources, Span};
 use crate::host::Host;
 use crate::syntax::ast::{Item, ItemKind};
+use crate::syntax::format::{Comments, Style};
+use crate::tooling::format::format;
 
 /// More would not be read, and each costs a pass over its line.
 const MOST_DIAGNOSTICS: usize = 500;
@@ -136,6 +138,14 @@ impl Document {
         });
         let direct = uses.clone().find(|(path, _)| imported.ends_with(*path));
         direct.or_else(|| uses.next()).map_or(Span::default(), |(_, span)| span)
+    }
+
+    /// The edits that lay it out in the expanded style, or `None` if its errors stand in the way.
+    pub fn formatting(&self) -> Option<Vec<Json>> {
+        let text = format(&self.checked, Style::Expanded, Comments::Keep).ok()?;
+        let whole = self.range(Span::new(0, self.file.text.len()));
+        let edit = (text != self.file.text).then(|| json!({"range": whole, "newText": text}));
+        Some(edit.into_iter().collect())
     }
 
     /// The certain repairs of the diagnostics that touch a range.

@@ -84,6 +84,7 @@ fn introduction() -> Json {
             "hoverProvider": true,
             "definitionProvider": true,
             "documentSymbolProvider": true,
+            "documentFormattingProvider": true,
             "completionProvider": {},
             "codeActionProvider": {"codeActionKinds": ["quickfix"]},
         },
@@ -111,6 +112,7 @@ impl Server<'_> {
             }
             "textDocument/completion" => |document, _| json!(names::completions(document)),
             "textDocument/documentSymbol" => |document, _| json!(names::symbols(document)),
+            "textDocument/formatting" => |document, _| json!(document.formatting()),
             "textDocument/codeAction" => {
                 |document, params| json!(document.quick_fixes(params.range))
             }
