@@ -3,14 +3,19 @@
 //! The word after a block's opening fence says how it is tested:
 //!
 //! - `ilo`: a program with `-- out:` or `-- err:` lines, as for `ilo test`. The first needs no `-- run:`.
-//! - `console`: each `$ ` line is run by `sh` in the project's folder, and prints the lines under it.
+//! - `console`: each `$ ` line is run by `sh`, and prints the lines under it. Its folder has `examples`,
+//!   and an `mcp.json` that names the test server.
 //! - another language: it is not ilo, and is not run.
 #![cfg(unix)]
 
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
+use serde_json::json;
+
+use crate::mcp_client::{folder_with, server};
 use crate::support::{Folder, ILO, files_in, finish, project};
 
 /// Each fenced block of a page, with its language.
@@ -32,10 +37,13 @@ fn program_fault(program: &str) -> Option<String> {
 fn transcript_fault(transcript: &str) -> Option<String> {
     let binaries = Path::new(ILO).parent().unwrap().display();
     let path = format!("{binaries}:{}", env::var("PATH").unwrap());
+    let folder = folder_with(json!({"shop": server(&[])}));
+    symlink(project("examples"), folder.path("examples")).unwrap();
     format!("\n{transcript}").split("\n$ ").skip(1).find_map(|exchange| {
         let (line, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
         let mut shell = Command::new("sh");
-        let ran = finish(shell.args(["-c", line]).current_dir(project("")).env("PATH", &path), "");
+        let ran =
+            finish(shell.args(["-c", line]).current_dir(folder.path("")).env("PATH", &path), "");
         let printed = ran.out + &ran.err;
         (printed.trim_end() != shown.trim_end()).then(|| format!("$ {line}\n{printed}"))
     })

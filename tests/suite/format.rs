@@ -4,7 +4,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use ilo::check::{Checked, Options, check};
-use ilo::diagnostic::Code;
 use ilo::host::System;
 use ilo::syntax::ast::ItemKind;
 use ilo::syntax::format::{Comments, Style, print};
@@ -192,7 +191,8 @@ fn whatever_parses_after_damage_is_formatted_to_the_same_tree() {
             for style in STYLES {
                 let text = match format(&original, style, Comments::Keep) {
                     Ok(text) => text,
-                    Err(errors) if errors[0].code == Code::R013 => String::new(),
+                    // A program that verifies must never be refused.
+                    Err(_) if original.program.is_some() => String::new(),
                     Err(_) => break,
                 };
                 let again = checked(&text);
@@ -224,7 +224,7 @@ fn a_script_in_each_style() {
 #[test]
 fn comments_stay_beside_their_code() {
     let source = "#!/usr/bin/env ilo\n-- first\n\nxs = [\n  1, -- one\n  -- two\n  2\n]\n\
-        @ x xs { -- each\n  print x -- show\n  -- last\n}\n-- end\n";
+        @ x xs { -- each\n  print x -- show\n  -- last\n}\nxs {\n  -- nothing\n}\n? xs {\n  _: 1 -- any\n}\n-- end\n";
     assert_eq!(formatted(source, Style::Expanded), source);
 }
 

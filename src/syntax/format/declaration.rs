@@ -11,7 +11,10 @@ impl Printer<'_> {
     pub(super) fn item(&mut self, item: &Item) {
         match &item.kind {
             ItemKind::Pragma => {
-                self.put(self.original.map_or("^26", |original| original.slice(item.span)));
+                let written = self.original.map_or("26", |original| original.slice(item.span));
+                let last_line = written.lines().next_back().unwrap_or_default();
+                self.put("^");
+                self.put(last_line.trim_start_matches('^').trim());
             }
             ItemKind::Use { prefix, path, names } => self.import(prefix.as_ref(), path, names),
             ItemKind::Alias { name, target } => {

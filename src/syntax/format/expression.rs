@@ -192,7 +192,7 @@ impl Printer<'_> {
         self.expression(value, Position::Infix(0));
         let mark = self.original.map(|it| it.token_end_before(call.callee.span.start));
         let mark = mark.unwrap_or_default().saturating_sub(">>".len() as u32);
-        let is_broken = self.keeps_break(mark);
+        let is_broken = self.keeps_break(mark) || self.has_comment_before(mark);
         self.page.depth += usize::from(is_broken);
         if is_broken {
             self.line();

@@ -220,6 +220,14 @@ impl<'a> Printer<'a> {
         })
     }
 
+    /// An empty block has no position. This finds the `{` of one that holds the next comment.
+    pub fn comment_after_opener(&self) -> Option<u32> {
+        let (original, comment) = self.upcoming_comment()?;
+        let is_inside = comment.start < self.parts[self.part?].origin.end;
+        (is_inside && original.follows(comment.start, "{"))
+            .then(|| original.token_end_before(comment.start))
+    }
+
     fn comment(&mut self) {
         let Some((original, comment)) = self.upcoming_comment() else { return };
         self.next_comment += 1;

@@ -41,6 +41,13 @@ impl Printer<'_> {
 
     /// Whether the expanded style gives these statements lines of their own.
     fn is_tall(&self, block: &[Expr]) -> bool {
+        let ends_in_comment =
+            block.last().is_some_and(|last| self.has_comment_after(last.span.end));
+        self.is_large(block) || (ends_in_comment && !self.is_dense)
+    }
+
+    /// The same, where no bracket has to follow them.
+    fn is_large(&self, block: &[Expr]) -> bool {
         let [only] = block else { return !self.is_dense && !block.is_empty() };
         let mut nodes = 0;
         only.walk(&mut |expr| {
@@ -48,8 +55,7 @@ impl Printer<'_> {
             nodes += if is_tall { NODES_ON_A_LINE + 1 } else { 1 };
             nodes <= NODES_ON_A_LINE
         });
-        let has_comment =
-            self.has_comment_before(only.span.end) || self.has_comment_after(only.span.end);
+        let has_comment = self.has_comment_before(only.span.end);
         !self.is_dense
             && (nodes > NODES_ON_A_LINE || has_comment || self.keeps_break(only.span.start))
     }
@@ -62,8 +68,13 @@ impl Printer<'_> {
     fn rest_of_block(&mut self, block: &[Expr], is_tall: bool, closer: &str) {
         let is_tall = is_tall && !self.is_dense;
         self.indented(|printer| printer.statements(block, is_tall, closer == ")"));
-        if let Some(last) = block.last() {
-            self.close_after(last.span.end, is_tall);
+        match block.last() {
+            Some(last) => self.close_after(last.span.end, is_tall),
+            None => {
+                if let Some(opener_end) = self.comment_after_opener() {
+                    self.close_after(opener_end, true);
+                }
+            }
         }
         self.put(closer);
     }
@@ -210,7 +221,7 @@ impl Printer<'_> {
             let is_lambda = matches!(first.kind, ExprKind::Lambda(_));
             self.written_after("{", first.span.start).unwrap_or(is_lambda)
         });
-        let is_tall = self.is_tall(body);
+        let is_tall = if is_braced { self.is_tall(body) } else { self.is_large(body) };
         match is_braced {
             true => self.block(body, is_tall),
             false if is_tall => self.indented(|printer| printer.statements(body, true, false)),
@@ -242,6 +253,8 @@ impl Printer<'_> {
     pub(super) fn lambda(&mut self, Lambda { params, body }: &Lambda) {
         let is_tall = self.is_tall(body);
         match params {
+            // `{}` is a map.
+            LambdaParams::Implicit if body.is_empty() => self.put("{;}"),
             LambdaParams::Implicit => self.block(body, is_tall),
             LambdaParams::Named(names) => {
                 self.put("{");

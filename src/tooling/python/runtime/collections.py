@@ -331,3 +331,7 @@ def _b_freq(items: Any) -> _Map:
 
 def _b_frq(items: Any) -> _Map:
     return _b_freq([_label(item) for item in _list(items)])
+
+
+def _s_frq(items: Any) -> _Map:
+    return _b_freq(items)
