@@ -335,3 +335,55 @@ def _b_frq(items: Any) -> _Map:
 
 def _s_frq(items: Any) -> _Map:
     return _b_freq(items)
+
+
+def _b_keys(table: Any) -> list:
+    return _b_mkeys(table)
+
+
+def _b_vals(table: Any) -> list:
+    return _b_mvals(table)
+
+
+def _b_runs(items: Any) -> list:
+    return _b_runs_by(_list(items), items)
+
+
+def _b_runs_by(items: Any, keys: Any) -> list:
+    runs: list = []
+    for at, item in enumerate(items):
+        if at == 0 or not _equal(keys[at - 1], keys[at], True):
+            runs.append([])
+        runs[-1].append(item)
+    return runs
+
+
+def _b_without(items: Any, unwanted: Any) -> list:
+    _list(unwanted)
+    return [item for item in _list(items) if _b_index(unwanted, item) is None]
+
+
+def _b_argsort(items: Any) -> list:
+    return _sorted_by(_b_range(0.0, _s_len(_numbers(items))), items, False)
+
+
+def _members(items: Any) -> dict:
+    """A set's items, under what they are sorted by: numbers go by their digits."""
+    kinds = {bool: 0, float: 1, str: 2}
+    if any([type(item) not in kinds for item in _list(items)]):
+        _refuse("bools, numbers and text", items)
+    return {(kinds[type(item)], _show(item)): item for item in items}
+
+
+def _b_setunion(a: Any, b: Any) -> list:
+    return [item for _, item in sorted({**_members(a), **_members(b)}.items())]
+
+
+def _b_setinter(a: Any, b: Any) -> list:
+    others = _members(b)
+    return [item for member, item in sorted(_members(a).items()) if member in others]
+
+
+def _b_setdiff(a: Any, b: Any) -> list:
+    others = _members(b)
+    return [item for member, item in sorted(_members(a).items()) if member not in others]

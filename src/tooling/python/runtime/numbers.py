@@ -205,3 +205,18 @@ def _b_now_ms() -> float:
 def _b_sleep(milliseconds: Any) -> None:
     _sys.stdout.flush()
     _time.sleep(milliseconds / 1000 if _number(milliseconds) > 0 else 0)
+
+
+def _running(items: Any, combine: Any) -> list:
+    totals = _numbers(items)
+    for at in range(1, len(totals)):
+        totals[at] = combine(totals[at - 1], totals[at])
+    return totals
+
+
+def _b_cumsum(items: Any) -> list:
+    return _running(items, _add)
+
+
+def _b_cprod(items: Any) -> list:
+    return _running(items, _multiply)

@@ -87,3 +87,11 @@ def _b_ord(text: Any) -> float:
 def _b_chr(code: Any) -> str:
     is_valid = 0 <= _whole(code) <= 0x10FFFF and not 0xD800 <= code <= 0xDFFF
     return chr(int(code)) if is_valid else _refuse("a Unicode code point", code)
+
+
+def _b_upper(text: Any) -> str:
+    return _b_upr(text)
+
+
+def _b_lower(text: Any) -> str:
+    return _b_lwr(text)
