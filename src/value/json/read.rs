@@ -15,6 +15,8 @@ use crate::value::{RecentTexts, Shape, ShapeKind, Value, is_stopping};
 const KEY_END: u8 = 0xFF;
 /// Shapes are forgotten once their keys take this much, so that endless input needs bounded memory.
 const REMEMBERED_KEY_BYTES: usize = 256 << 10;
+/// Or once there are this many: a shape takes far more than a short key does.
+const REMEMBERED_SHAPES: usize = 2048;
 /// Items that the parser keeps room for between texts.
 const KEPT_ROOM: usize = 4096;
 
@@ -73,7 +75,9 @@ impl Shapes {
         let distinct = names(keys).filter(|name| seen.insert(*name));
         let shape = Shape::new(ShapeKind::Json, distinct.map(name_value));
         if keys.len() <= REMEMBERED_KEY_BYTES && !is_stopping() {
-            if self.key_bytes + keys.len() > REMEMBERED_KEY_BYTES {
+            if self.key_bytes + keys.len() > REMEMBERED_KEY_BYTES
+                || self.known.len() == REMEMBERED_SHAPES
+            {
                 *self = Shapes::default();
             }
             self.key_bytes += keys.len();
