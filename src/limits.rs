@@ -95,3 +95,12 @@ pub const MESSAGE_BYTES: usize = 64 << 20;
 
 /// Bytes of a program's output that `ilo mcp` sends, unless `--max-output-bytes` is given.
 pub const SHOWN_BYTES: usize = 32 << 10;
+
+/// Bytes in a key of the store (ILO-R009).
+pub const STORE_KEY_BYTES: usize = 4096;
+
+/// Bytes that one value takes in the store (ILO-R009), or one checkpoint in a journal.
+pub const STORED_BYTES: usize = 512 << 20;
+
+/// Seconds that a program waits for another to let go of the store (ILO-R028).
+pub const LOCK_SECONDS: u64 = 60;

@@ -53,6 +53,21 @@ pub enum Run {
     Walk(Walk),
     /// Calls a function for each item on several threads, which only an engine can do.
     Parallel,
+    /// Calls a function until that works. Like a walk, it is compiled to a loop.
+    Repeat(Repeat),
+    /// Its last argument is a type in a text literal, which the letter in its result stands for. The
+    /// function is given a [`Wanted`](super::primitive::wanted::Wanted) in its place.
+    Typed(Native),
+}
+
+#[derive(Clone, Copy)]
+pub enum Repeat {
+    /// The arguments are a key and a function. `read` of the key gives a value and its version;
+    /// `commit` of the key, that version and the function's result tells whether the loop is done.
+    Update { read: Native, commit: Native },
+    /// The arguments are a count, a delay, a function and perhaps a fallback. `check` is given the
+    /// first two, and `pause` the delay.
+    Retry { check: Native, pause: Native },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,6 +151,8 @@ pub enum Trait {
     Streams(Native),
     /// It reads or changes something outside the program.
     Effect(Effect),
+    /// The same, where no argument says what it touches: this, or what only a run can tell.
+    EffectOn(Effect, Option<&'static str>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -155,7 +172,7 @@ pub enum Effect {
 impl Trait {
     pub fn effect(&self) -> Option<Effect> {
         match self {
-            Trait::Effect(effect) => Some(*effect),
+            Trait::Effect(effect) | Trait::EffectOn(effect, _) => Some(*effect),
             _ => None,
         }
     }

@@ -1,6 +1,7 @@
 //! The one place where flags become a host. A layer, such as a tool provider, adds its flags
 //! to [`WorldFlags`] and itself to [`WorldFlags::open`].
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
@@ -9,7 +10,7 @@ use super::console::{Common, Done};
 use super::sandbox::SandboxFlags;
 use super::tools::ToolFlags;
 use crate::engine::Engine;
-use crate::host::{Host, Output, Sandbox, System};
+use crate::host::{Host, Level, Output, Sandbox, System};
 use crate::tooling::runner::Runner;
 
 #[derive(Args, Default)]
@@ -19,6 +20,16 @@ pub struct WorldFlags {
     pub sandbox: SandboxFlags,
     #[command(flatten)]
     pub tools: ToolFlags,
+    /// The file of `store-get` and `store-set` [default: .ilo/store.db]
+    #[arg(long, value_name = "FILE")]
+    store: Option<PathBuf>,
+    /// Hide what `log-at` writes below this level: debug, info, warn or error
+    #[arg(long, value_name = "LEVEL", value_parser = level)]
+    log_level: Option<Level>,
+}
+
+fn level(name: &str) -> Result<Level, &'static str> {
+    Level::named(name).ok_or("expected debug, info, warn or error")
 }
 
 /// What programs run in.
@@ -42,6 +53,9 @@ impl WorldFlags {
     /// protocol has standard output, and then it has standard input too.
     pub fn open(&self, output: Output) -> Done<World> {
         let system = System::default().with_output(output).with_provider(self.tools.provider()?);
+        let system = system
+            .with_store(self.store.clone())
+            .with_log_level(self.log_level.unwrap_or_default());
         let system = Arc::new(if matches!(output, Output::Stderr | Output::Kept) {
             system.without_stdin()
         } else {

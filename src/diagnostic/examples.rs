@@ -135,6 +135,8 @@ impl Code {
             R021 => pair("k=-1;k<0{panic \"negative\"}", "k=1;k<0{panic \"negative\"}"),
             R022 => pair("env \"HOME\"", "env \"LANG\"??\"C\"").under("ilo --sandbox --allow-env=LANG FILE"),
             R026 => pair("main>n;num!! \"ten\"", "main>n;default-on-err (num \"ten\") 0"),
+            R027 => pair("k=-1;assert k>0", "k=1;assert k>0"),
+            R028 => pair("store-get \"k\"", "1").under("ilo --store FILE FILE"),
             E801 => pair("one>n;1\ntwo>n;2", "one>n;1\nmain>n;one").under("ilo build FILE"),
             E802 => allowed("a=1;b=2;f={a+b+_};f 3"),
             E803 => pair("sha256 \"a\"", "upper \"a\"").under("ilo FILE --emit python"),

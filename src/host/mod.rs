@@ -1,6 +1,8 @@
 //! The outside world. Every effect of a program passes through [`Host`].
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
+mod chat;
+mod database;
 mod decode;
 mod files;
 mod http;
@@ -8,6 +10,7 @@ mod output;
 mod process;
 mod root;
 mod sandbox;
+mod store;
 mod system;
 pub mod tools;
 mod waiting;
@@ -17,9 +20,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+pub use chat::{Chat, Message};
 pub use decode::{decode, first_line};
 pub use output::Output;
 pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word, server_of};
+pub use store::{Change, DEFAULT_STORE, Lookup, Stored, unreadable_entry};
 pub use system::System;
 use tools::{Answer, Tool, ToolCall};
 
@@ -49,6 +54,9 @@ pub trait Host: Send + Sync {
 
     /// Writes a line to standard error, after any output so far.
     fn log(&self, line: &str);
+
+    /// Writes a line of the program's own log, unless its level is too low to be shown.
+    fn report(&self, level: Level, line: &str) -> Outcome<()>;
 
     /// The next part of standard input, decoded and with its line ends. It is empty at the end.
     fn read_stdin(&self, amount: Amount) -> Reply<String>;
@@ -92,6 +100,17 @@ pub trait Host: Send + Sync {
 
     /// One call of a tool, its retries included.
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer>;
+
+    /// A model's next message.
+    fn chat(&self, chat: &Chat) -> Reply<String>;
+
+    fn store_file(&self) -> &Path;
+
+    /// What a key of the store holds, perhaps after waiting for that to change.
+    fn look_up(&self, lookup: &Lookup) -> Outcome<Stored>;
+
+    /// Changes a key of the store, and tells whether it did.
+    fn change(&self, change: &Change) -> Outcome<bool>;
 
     fn now(&self) -> Outcome<SystemTime>;
 
@@ -175,4 +194,48 @@ pub struct Response {
     pub headers: Headers,
     /// Decompressed and decoded.
     pub body: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    #[default]
+    Debug,
+    Info,
+    Warn,
+    Error,
+}
+
+impl Level {
+    pub fn named(name: &str) -> Option<Level> {
+        match name.to_ascii_lowercase().as_str() {
+            "debug" => Some(Level::Debug),
+            "info" => Some(Level::Info),
+            "warn" | "warning" => Some(Level::Warn),
+            "error" => Some(Level::Error),
+            _ => None,
+        }
+    }
+}
+
+/// The name of one effect of a durable run, which stays the same when the run is resumed.
+#[derive(Clone, Copy, Debug)]
+pub struct Ticket<'a> {
+    pub run: &'a str,
+    pub step: i64,
+}
+
+impl Ticket<'_> {
+    /// Makes it a request's Idempotency-Key, unless the request has one.
+    fn add_to(&self, headers: &mut Headers) {
+        const NAME: &str = "idempotency-key";
+        if headers.iter().all(|(name, _)| name != NAME) {
+            headers.push((NAME.to_owned(), self.to_string()));
+        }
+    }
+}
+
+impl std::fmt::Display for Ticket<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}-{}", self.run, self.step)
+    }
 }

@@ -10,11 +10,13 @@ use std::{env, fs};
 use super::decode::{self, TextReader, check_length, first_line};
 use super::output::Printer;
 use super::root::Root;
+use super::store::Store;
 use super::tools::{Answer, Provider, Tool, ToolCall};
 use super::waiting::StoppableStdin;
 use super::{
-    Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Output, Reply, Request,
-    Response, WriteMode, files, http, process, waiting,
+    Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
+    Metadata, Output, Reply, Request, Response, Stored, WriteMode, chat, files, http, process,
+    waiting,
 };
 use crate::diagnostic::Code;
 use crate::value::{Fault, Outcome};
@@ -28,6 +30,8 @@ pub struct System {
     hides_stdin: bool,
     agent: OnceLock<ureq::Agent>,
     provider: Option<Box<dyn Provider>>,
+    store: Store,
+    lowest_level: Level,
 }
 
 impl System {
@@ -38,6 +42,15 @@ impl System {
 
     pub fn with_provider(self, provider: Option<Box<dyn Provider>>) -> Self {
         System { provider, ..self }
+    }
+
+    pub fn with_store(self, file: Option<PathBuf>) -> Self {
+        System { store: file.map_or_else(Store::default, Store::new), ..self }
+    }
+
+    /// Lines of the program's log that are below this level are dropped.
+    pub fn with_log_level(self, lowest_level: Level) -> Self {
+        System { lowest_level, ..self }
     }
 
     /// Programs find standard input empty, since it carries their caller's requests.
@@ -87,6 +100,13 @@ impl Host for System {
         // There is nowhere left to report a failure of either.
         let _ = self.flush();
         let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+
+    fn report(&self, level: Level, line: &str) -> Outcome<()> {
+        if level >= self.lowest_level {
+            self.log(line);
+        }
+        Ok(())
     }
 
     fn read_stdin(&self, amount: Amount) -> Reply<String> {
@@ -190,6 +210,24 @@ impl Host for System {
         };
         self.flush()?;
         provider.call(call, self)
+    }
+
+    fn chat(&self, chat: &Chat) -> Reply<String> {
+        chat::ask(self, chat)
+    }
+
+    fn store_file(&self) -> &Path {
+        self.store.path()
+    }
+
+    fn look_up(&self, lookup: &Lookup) -> Outcome<Stored> {
+        self.flush()?;
+        self.store.look_up(lookup, &self.interrupt)
+    }
+
+    fn change(&self, change: &Change) -> Outcome<bool> {
+        self.flush()?;
+        self.store.change(change, &self.interrupt)
     }
 
     fn now(&self) -> Outcome<SystemTime> {

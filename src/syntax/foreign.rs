@@ -80,7 +80,6 @@ const LIBRARY: &[(&str, &str)] = &[
     ("input stdin", "lines \"-\""),
     ("argv", "args"),
     ("isinstance typeof", "kind x"),
-    ("assert", "!(condition){panic \"why\"}"),
     ("Ok", "~value"),
     ("Err Error Exception", "^\"why\""),
     ("Some", "x` itself, and `nil` for none: `x??0"),

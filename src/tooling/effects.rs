@@ -46,7 +46,13 @@ impl Effects {
 
     /// A builtin's first argument is what it touches.
     fn note_call(&mut self, row: &Builtin, literal: Option<&str>) {
-        let effects: Vec<Effect> = row.traits.iter().filter_map(Trait::effect).collect();
+        let mut effects = Vec::new();
+        for it in row.traits {
+            match *it {
+                Trait::EffectOn(effect, target) => self.note(effect, target),
+                _ => effects.extend(it.effect()),
+            }
+        }
         let server = literal.and_then(server_of);
         // Where a builtin has two effects, its argument chooses between them.
         let is_either = effects.len() > 1;

@@ -44,6 +44,7 @@ impl Fault {
 
     /// Whether nothing in the program may catch this fault or run after it.
     pub fn is_final(&self) -> bool {
-        matches!(self.code(), Code::R016 | Code::R017 | Code::R019 | Code::R022 | Code::R099)
+        use Code::{R016, R017, R019, R022, R028, R099};
+        matches!(self.code(), R016 | R017 | R019 | R022 | R028 | R099)
     }
 }

@@ -31,6 +31,7 @@ pub mod json;
 pub mod layout;
 mod list;
 mod map;
+pub mod packed;
 mod recent;
 mod record;
 mod text;

@@ -1,6 +1,7 @@
 //! The tests that run the built binary, as one program so that they are linked once.
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
+mod agents;
 mod command_line;
 mod conformance;
 mod costs;
@@ -25,6 +26,7 @@ mod recorder;
 mod repl;
 mod sandbox;
 mod server;
+mod store;
 mod support;
 mod system;
 mod table;

@@ -4,7 +4,7 @@ use ilo::builtins::{self, Builtin, Effect, Form, Reach, Trait};
 use ilo::syntax::parse_signature;
 
 use crate::server::{Request, Server, reply};
-use crate::support::Folder;
+use crate::support::{Folder, finish};
 
 /// The flags of which a builtin needs at least one in a sandbox.
 fn flags_for(row: &Builtin) -> Vec<&'static str> {
@@ -38,6 +38,9 @@ fn example_server(request: &Request) -> Vec<u8> {
         ("DELETE", "/notes/1") => reply(200, &[], "gone"),
         ("OPTIONS", "/notes") => reply(200, &[], "GET, PUT"),
         ("HEAD", "/") => reply(200, &[], ""),
+        ("POST", "/chat/completions") => {
+            reply(200, &[], r#"{"choices":[{"message":{"content":"42"}}]}"#)
+        }
         _ => reply(404, &[], ""),
     }
 }
@@ -73,7 +76,8 @@ fn every_example_gives_its_value() {
         let code = code.replace("https://example.com", &server.url(""));
         folder.write("prog.ilo", printing(row, &code));
         let flag = if flags_for(row).is_empty() { "--sandbox" } else { "--no-hints" };
-        let ran = folder.ilo(&["prog.ilo", flag]);
+        let ran =
+            finish(folder.command(&["prog.ilo", flag]).env("OPENAI_BASE_URL", server.url("")), "");
         if ran.out != format!("{value}\n") {
             wrong.push(format!("{code}: want {value:?}, got {:?} {}", ran.out, ran.err));
         }
@@ -87,6 +91,7 @@ fn sample_call(row: &Builtin, form: &Form, url: &str) -> String {
         ("urls", _) => format!(" [\"{url}\"]"),
         ("cmd", _) => " \"true\"".to_owned(),
         ("format", _) => " \"json\"".to_owned(),
+        ("as", _) => " \"t\"".to_owned(),
         ("headers", _) => " (mmap)".to_owned(),
         ("args" | "lines", _) => " [\"x\"]".to_owned(),
         (_, "n") => " 1".to_owned(),

@@ -34,7 +34,7 @@ fn now_in_milliseconds(context: &mut Context, _: &mut [Value]) -> Outcome {
     Ok((epoch_seconds(context.host.now()?) * 1000.0).floor().into())
 }
 
-fn sleep(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+pub fn sleep(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let seconds = arguments[0].number()?.max(0.0) / 1000.0;
     context.host.sleep(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))?;
     Ok(Value::NIL)

@@ -1,5 +1,6 @@
 //! Builtins that reach the outside world through the host, and the data formats they read and write.
 
+mod agents;
 mod clock;
 mod console;
 mod dates;
@@ -12,6 +13,7 @@ mod http;
 mod input;
 mod json;
 mod processes;
+mod store;
 
 use super::Family;
 
@@ -22,6 +24,8 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "Folders", rows: folders::ROWS },
     Family { title: "Processes and the environment", rows: processes::ROWS },
     Family { title: "HTTP", rows: http::ROWS },
+    Family { title: "The store", rows: store::ROWS },
+    Family { title: "Checks, logs, retries and models", rows: agents::ROWS },
     Family { title: "The clock", rows: clock::ROWS },
     Family { title: "Dates", rows: dates::ROWS },
     Family { title: "Durations", rows: durations::ROWS },

@@ -8,6 +8,7 @@ mod operator;
 pub mod template;
 pub mod tool;
 pub mod update;
+pub mod wanted;
 
 pub use operator::{Operator, negate};
 pub use template::Spec;

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::fit::{Definitions, Fitter, envelope};
@@ -27,13 +28,6 @@ pub struct Contract {
 impl Contract {
     pub fn to_text(&self) -> String {
         serde_json::json!(self).to_string()
-    }
-
-    fn from_text(text: &str) -> Outcome<Contract> {
-        let mut reader = serde_json::Deserializer::from_str(text);
-        reader.disable_recursion_limit();
-        Contract::deserialize(&mut reader)
-            .map_err(|error| Fault::new(Code::R013, error.to_string()))
     }
 
     /// The payload of an Ok or an Err. As the outer error, why the answer is neither.
@@ -77,6 +71,13 @@ impl Contract {
     }
 }
 
+/// What the verifier wrote into the program as JSON.
+pub(super) fn from_constant<T: DeserializeOwned>(text: &str) -> Outcome<T> {
+    let mut reader = serde_json::Deserializer::from_str(text);
+    reader.disable_recursion_limit();
+    T::deserialize(&mut reader).map_err(|error| Fault::new(Code::R013, error.to_string()))
+}
+
 /// Whether text is taken as it is, rather than as the JSON of something else.
 fn is_textual(kind: &Kind) -> bool {
     match kind {
@@ -87,7 +88,7 @@ fn is_textual(kind: &Kind) -> bool {
 
 /// The arguments are the tool's name, its [`Contract`], and then its own.
 pub fn call(context: &mut Context, args: &mut [Value]) -> Outcome {
-    let (name, contract) = (args[0].text()?, Contract::from_text(args[1].text()?)?);
+    let (name, contract) = (args[0].text()?, from_constant::<Contract>(args[1].text()?)?);
     let arguments = (contract.params.iter().zip(&args[2..]))
         .map(|(param, value)| Ok((param.as_str(), json::to_string(value, Style::Envelope)?)));
     let arguments = arguments.collect::<Outcome<_>>()?;

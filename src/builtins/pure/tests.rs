@@ -88,7 +88,7 @@ fn functions(form: &Form) -> Vec<(Native, Vec<&'static str>)> {
             let finish = walk.finish.map(|run| (run, [&types[..], &["L _"]].concat()));
             walk.items.map(|run| (run, types)).into_iter().chain(finish).collect()
         }
-        Run::Parallel => Vec::new(),
+        Run::Parallel | Run::Repeat(_) | Run::Typed(_) => Vec::new(),
     }
 }
 

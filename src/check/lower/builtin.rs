@@ -162,6 +162,8 @@ impl<'a> Lowerer<'a> {
             }
             Run::Parallel => typed(Op::Parallel(nodes(values)), span, kind),
             Run::Walk(walk) => self.walk(chosen, walk, callback, values, span),
+            Run::Repeat(repeat) => self.repeat(chosen, repeat, values, span),
+            Run::Typed(run) => self.typed_call(chosen, callable(run, None), values, span),
         }
     }
 

@@ -11,6 +11,7 @@ mod loops;
 mod matching;
 mod operator;
 mod program;
+mod repeat;
 mod scope;
 mod slips;
 mod tool;

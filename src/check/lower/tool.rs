@@ -2,15 +2,18 @@
 
 use std::time::Duration;
 
-use super::call::Argument;
-use super::{Lowerer, nil, text, with_type};
+use super::builtin::Candidate;
+use super::call::{Argument, nodes};
+use super::{Lowerer, Typed, nil, text, typed, with_type};
 use crate::builtins::primitive::fit::Definitions;
 use crate::builtins::primitive::tool::{self, Contract};
-use crate::check::core::{Callable, Node, Op};
-use crate::check::declarations::{Function, Signature, ValueName};
+use crate::builtins::primitive::wanted::Wanted;
+use crate::check::core::{Callable, Const, Node, Op};
+use crate::check::declarations::{Function, Signature, TypeScope, ValueName};
 use crate::check::types::Type;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast::ItemKind;
+use crate::syntax::parse_signature;
 
 impl<'a> Lowerer<'a> {
     /// The body of a declared tool.
@@ -41,6 +44,44 @@ impl<'a> Lowerer<'a> {
             definitions: Definitions::default(),
         };
         call(tool.name, &contract, args, span)
+    }
+
+    /// A call of a builtin whose last argument spells the type of its result.
+    pub(super) fn typed_call(
+        &mut self,
+        form: &Candidate,
+        callable: Callable,
+        args: Vec<Typed>,
+        span: Span,
+    ) -> Typed {
+        let mut args = nodes(args);
+        let written = args.pop().unwrap_or_default();
+        let signature = match &written.op {
+            Op::Const(Const::Text(kind)) if !kind.contains(['\n', ';']) => {
+                parse_signature(&format!(">{kind}"))
+            }
+            _ => None,
+        };
+        let Some(signature) = signature else {
+            let message = format!("`{}` needs a type, written as a text literal", callable.name);
+            let error = Diagnostic::error(Code::T013, written.span, message);
+            return self.failed(error.suggest(r#"write it like "n", "L t" or "person""#));
+        };
+        let (unit, is_incomplete, mut errors) = (self.unit, self.is_incomplete, Vec::new());
+        let scope = TypeScope { unit, generics: &[], in_union: false, is_incomplete };
+        let kind = self.declarations.signature(&signature, scope, &mut errors).returns;
+        // Their places are in the text, not in the file.
+        for error in errors {
+            let placed = Diagnostic::error(error.code, written.span, error.message);
+            self.report(placed.maybe_suggest(error.suggestion));
+        }
+        let wanted = Wanted { kind: (&kind).into(), definitions: self.declarations.definitions() };
+        args.push(text(&serde_json::json!(wanted).to_string(), written.span));
+        typed(
+            Op::Native(callable, args),
+            span,
+            form.signature.returns.substitute(&|_| kind.clone()),
+        )
     }
 
     /// How many arguments a call must have, if the name is a tool's. A declared one can do without

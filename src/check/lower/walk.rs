@@ -38,7 +38,7 @@ impl State {
     }
 }
 
-fn native(name: &'static str, run: Native, args: Vec<Node>, span: Span) -> Node {
+pub(super) fn native(name: &'static str, run: Native, args: Vec<Node>, span: Span) -> Node {
     Node::new(Op::Native(Callable { name, run, intrinsic: None }, args), span)
 }
 

@@ -16,8 +16,8 @@ pub use permissions::{Access, Grant, Permissions, is_plain_word, server_of};
 use super::root::Root;
 use super::tools::{Answer, Tool, ToolCall};
 use super::{
-    Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Output, Reply, Request,
-    Response, WriteMode, decode, files,
+    Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
+    Metadata, Output, Reply, Request, Response, Stored, WriteMode, chat, decode, files,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::value::{Budget, Fault, Outcome};
@@ -115,6 +115,10 @@ impl Host for Sandbox {
         self.inner.log(line);
     }
 
+    fn report(&self, level: Level, line: &str) -> Outcome<()> {
+        self.metered(line, |line| self.inner.report(level, line))
+    }
+
     fn read_stdin(&self, amount: Amount) -> Reply<String> {
         self.effect(|| self.inner.read_stdin(amount))
     }
@@ -199,6 +203,31 @@ impl Host for Sandbox {
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
         self.permissions.check_tool(call.name)?;
         self.effect(|| self.inner.call_tool(call))
+    }
+
+    fn chat(&self, chat: &Chat) -> Reply<String> {
+        match chat::endpoint(&*self.inner)? {
+            Some(url) => self.permissions.check_url(&url)?,
+            None if self.permissions.net == Grant::default() => {
+                return Err(Access::Net.denial("a chat endpoint"));
+            }
+            None => {}
+        }
+        self.effect(|| self.inner.chat(chat))
+    }
+
+    fn store_file(&self) -> &Path {
+        self.inner.store_file()
+    }
+
+    fn look_up(&self, lookup: &Lookup) -> Outcome<Stored> {
+        drop(self.readable.route(self.store_file())?);
+        self.effect(|| self.inner.look_up(lookup))
+    }
+
+    fn change(&self, change: &Change) -> Outcome<bool> {
+        drop(self.writable.route(self.store_file())?);
+        self.effect(|| self.inner.change(change))
     }
 
     fn now(&self) -> Outcome<SystemTime> {

@@ -68,7 +68,10 @@ impl<'p> Parser<'p, '_> {
         let kind = match text {
             "true" | "false" => ExprKind::Bool(text == "true"),
             "nil" => ExprKind::Nil,
-            _ if is_reserved_word(text) => return Err(self.expected(Code::P009, "a value").into()),
+            // `retry` is a builtin as well as a word of a tool's declaration.
+            _ if is_reserved_word(text) && !(self.is_known(text) && self.starts_operand(end)) => {
+                return Err(self.expected(Code::P009, "a value").into());
+            }
             _ if self.vocabulary.records.contains(text) && self.tokens.starts_param(end) => {
                 let name = Some(self.name_until(end));
                 let fields = self.fields()?;

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use super::scope::Holds;
-use crate::builtins::{self, Builtin, Form, Trait};
+use crate::builtins::{self, Builtin, Form, Reach, Trait};
 use crate::syntax::token::{Kind, is_reserved_word};
 use crate::syntax::vocabulary::KnownParam;
 
@@ -73,6 +73,7 @@ impl<'p, 's> Parser<'p, 's> {
         let known = starts
             .clone()
             .filter(|(name, _)| self.is_known(name) || (self.in_script && is_reserved_word(name)))
+            .filter(|&(name, end)| !self.subtracts_variables(name, end))
             .last();
         // `max-val` is a misspelt name, where `len-xs` would be a call on a negation.
         let is_plausible = |&(name, end): &(&str, usize)| {
@@ -84,6 +85,15 @@ impl<'p, 's> Parser<'p, 's> {
                 || self.is_known(self.tokens.text(end + 1, end + 2))
         };
         known.filter(is_plausible).or_else(|| starts.last())
+    }
+
+    /// With variables `prompt` and `json`, and no argument after it, `prompt-json` is their difference.
+    fn subtracts_variables(&self, name: &str, end: usize) -> bool {
+        name.contains('-')
+            && matches!(self.callee(name), Callee::Builtin(row, _) if row.reach == Reach::Open)
+            && name.split('-').all(|part| self.scopes.get(part).is_some())
+            && !self.starts_plain_operand(end)
+            && !matches!(self.tokens.kind(end), Kind::OpenBrace | Kind::Bang)
     }
 }
 

@@ -176,5 +176,6 @@ pub fn parse_signature(text: &str) -> Option<Signature> {
     let (vocabulary, mut scopes) = (Vocabulary::default(), Scopes::default());
     let mut parser = Parser::new(tokens, &vocabulary, &mut scopes, limits::NESTING);
     parser.advance();
-    parser.signature(|parser| parser.whole_name("a parameter")).ok()
+    let signature = parser.signature(|parser| parser.whole_name("a parameter")).ok();
+    signature.filter(|_| parser.kind() == Kind::End)
 }

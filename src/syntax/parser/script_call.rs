@@ -2,6 +2,7 @@
 
 use super::call::Site;
 use super::callee::Callee;
+use super::scope::Holds;
 use super::{Follows, Parser, Place};
 use crate::builtins::Trait;
 use crate::syntax::Parsed;
@@ -13,7 +14,22 @@ impl<'p> Parser<'p, '_> {
         if takes_expression(site) {
             if !self.kind().ends_expression() && !site.is_piped {
                 let place = Place { is_unused: false, ..self.place };
-                site.push(self.placed(place, Self::expression)?);
+                // In `assert ok "why"`, the text is not for `ok`.
+                let is_variable_alone = site.callee.accepts(2)
+                    && self.name_at(self.at).is_some_and(|(name, end)| {
+                        matches!(self.callee(name), Callee::Variable(Holds::Unknown))
+                            && self.tokens.kind(end) == Kind::Text
+                    });
+                site.push(match is_variable_alone {
+                    true => self.operand(Follows::Needed)?,
+                    false => self.placed(place, Self::expression)?,
+                });
+                let has_comma = self.is(Kind::Comma) && self.tokens.kind(self.at + 1) == Kind::Text;
+                if site.callee.accepts(2)
+                    && ((has_comma && self.eat(Kind::Comma)) || self.starts_plain_operand(self.at))
+                {
+                    site.push(self.placed(place, Self::expression)?);
+                }
             }
             return Ok(());
         }
@@ -151,7 +167,7 @@ impl<'p> Parser<'p, '_> {
         let operand_follows =
             self.starts_plain_operand(after) && !self.is_index(after, Follows::Nothing);
         match site.callee {
-            Callee::Variable(super::scope::Holds::Unknown) => {
+            Callee::Variable(Holds::Unknown) => {
                 site.follows == Follows::Nothing && !(site.is_head && operand_follows)
             }
             Callee::Variable(_) | Callee::Unknown => !(site.is_head && operand_follows),
