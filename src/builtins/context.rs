@@ -55,6 +55,10 @@ impl Context {
         self.random.map(|_| self.random_bits()).transpose()
     }
 
+    pub(crate) fn random_state(&self) -> Option<u64> {
+        self.random
+    }
+
     pub(crate) fn seed(&mut self, state: u64) {
         self.random = Some(state);
     }

@@ -11,7 +11,7 @@ use super::world::World;
 use crate::builtins::Context;
 use crate::check::core::Program;
 use crate::diagnostic::{Diagnostic, Sources};
-use crate::engine::{Engine, Machine};
+use crate::engine::{Engine, Job, Machine};
 use crate::host::Host;
 use crate::tooling::entry::{Call, Shown};
 use crate::tooling::envelope;
@@ -64,10 +64,20 @@ impl Execution<'_> {
 
     /// Makes the call and prints its result. An Err or a fault is a failure.
     pub fn run(&self, call: Call) -> Done {
+        self.finish(call.shown, || self.machine().call(call.function, call.arguments))
+    }
+
+    /// The same, going on from wherever the job's journal has got to.
+    pub fn run_durably(&self, call: Call, job: &Job) -> Done {
+        let host = self.world.host.clone();
+        self.finish(call.shown, || job.call(&self.program, host, call.function, call.arguments))
+    }
+
+    fn finish(&self, shown: Shown, call: impl FnOnce() -> Outcome) -> Done {
         let host = &*self.world.host;
         let work = || {
-            let value = self.machine().call(call.function, call.arguments)?;
-            print_result(&value, call.shown, self.common.json, host)?;
+            let value = call()?;
+            print_result(&value, shown, self.common.json, host)?;
             Ok(matches!(value.as_result(), Some(Err(_))))
         };
         if self.within_limits(work)? { Err(Stop::Failed) } else { Ok(()) }

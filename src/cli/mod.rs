@@ -22,6 +22,7 @@ mod sandbox;
 mod serv;
 mod skill;
 mod source;
+mod status;
 mod test;
 mod tools;
 mod version;
@@ -54,6 +55,8 @@ enum Command {
     Fmt(format::Fmt),
     /// Run the `-- run:` lines of programs and compare what they print
     Test(test::Test),
+    /// Show where a durable run is, and what it waits for
+    Status(status::Status),
     /// Try ilo at a prompt
     Repl(repl::Repl),
     /// Answer JSON requests, one a line, on standard input
@@ -89,6 +92,7 @@ impl Command {
             Command::Check(command) => command.run(common),
             Command::Fmt(command) => command.run(common),
             Command::Test(command) => command.run(common),
+            Command::Status(command) => command.run(common),
             Command::Serv(command) => command.run(common),
             Command::Mcp(command) => command.run(common),
             Command::Tools(command) => command.run(common),

@@ -1,6 +1,6 @@
 //! `ilo run`, and the same without the verb.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{Args, CommandFactory};
@@ -13,7 +13,9 @@ use super::words::leading_flags;
 use super::world::WorldFlags;
 use super::{Cli, bench};
 use crate::diagnostic::closest;
+use crate::engine::Job;
 use crate::host::Output;
+use crate::host::journal::Identity;
 use crate::tooling::entry::{Call, Origin};
 use crate::tooling::hints::hints;
 
@@ -33,6 +35,9 @@ pub struct Run {
     engine: EngineFlags,
     #[command(flatten)]
     view: ViewFlags,
+    /// Keep a journal in FILE, so that the same command carries on after a crash
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["bench", "jit", "run_tree"])]
+    durable: Option<PathBuf>,
     /// Time 10,000 calls on each engine
     #[arg(long)]
     bench: bool,
@@ -111,7 +116,14 @@ impl Run {
         if self.bench {
             return bench::run(execution, &call);
         }
-        execution.run(call)?;
+        match &self.durable {
+            None => execution.run(call)?,
+            Some(journal) => {
+                let name = if origin == Origin::File { &self.program } else { "inline code" };
+                let identity = Identity::new(name, &sources.texts(), &self.args);
+                execution.run_durably(call, &Job { journal, identity })?;
+            }
+        }
         if !common.no_hints {
             common.show_hints(&hints(&checked));
         }

@@ -113,6 +113,10 @@ impl Sources {
         self.files.last().map_or(0, |file| file.base + file.text.len() + 1)
     }
 
+    pub fn texts(&self) -> Vec<&str> {
+        self.files.iter().map(|file| file.text.as_str()).collect()
+    }
+
     pub fn file_of(&self, span: Span) -> Option<&SourceFile> {
         let after = self.files.partition_point(|file| file.base <= span.start as usize);
         Some(&self.files[after.checked_sub(1)?])

@@ -1,6 +1,7 @@
 //! Engines: the ways to run a verified program. They share every rule, so they differ only in speed.
 
 mod calls;
+mod durable;
 mod faults;
 mod jit;
 mod parallel;
@@ -8,6 +9,8 @@ mod tree;
 mod vm;
 
 use std::sync::Arc;
+
+pub use durable::{Job, saved_result};
 
 use crate::builtins::Context;
 use crate::check::core::{FunctionId, Program, Var};

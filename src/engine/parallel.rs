@@ -74,6 +74,9 @@ pub(super) fn map(caller: &mut dyn Runner, engine: Engine, args: &mut [Value]) -
 }
 
 fn worker_count(wanted: f64, context: &Context) -> Outcome<usize> {
+    if context.host.is_recorded() {
+        return Ok(1);
+    }
     let count = match NonZero::new(wanted as usize) {
         Some(count) => Some(count),
         // A sandbox may hide the variable.

@@ -80,14 +80,14 @@ impl Database {
         // To SQLite, `:memory:` and `file:x` are not files.
         let absolute = path::absolute(path).map_err(|error| format.fault(path, error))?;
         let has_log = beside(path, "-wal").exists();
-        let connect = || {
+        let connect = || -> rusqlite::Result<_> {
             let connection = Connection::open_with_flags(absolute, OpenFlags::default())?;
             connection.busy_timeout(Duration::from_millis(50))?;
             // Closing would fold a killed process's log into a file that may yet be refused.
             connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_log)?;
             connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_TRIGGER, false)?;
             connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, false)?;
-            rusqlite::Result::Ok(connection)
+            Ok(connection)
         };
         let connection = connect().map_err(|error| format.fault(path, error))?;
         Ok(Database { connection, format, path: path.to_owned(), interrupt: stop.clone() })

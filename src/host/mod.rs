@@ -6,6 +6,7 @@ mod database;
 mod decode;
 mod files;
 mod http;
+pub mod journal;
 mod output;
 mod process;
 mod root;
@@ -24,6 +25,7 @@ pub use chat::{Chat, Message};
 pub use decode::{decode, first_line};
 pub use output::Output;
 pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word, server_of};
+use serde::{Deserialize, Serialize};
 pub use store::{Change, DEFAULT_STORE, Lookup, Stored, unreadable_entry};
 pub use system::System;
 use tools::{Answer, Tool, ToolCall};
@@ -46,6 +48,11 @@ pub type Blocks = Box<dyn Iterator<Item = Reply<String>>>;
 pub trait Host: Send + Sync {
     /// What stops the program that runs on this host.
     fn interrupt(&self) -> &Interrupt;
+
+    /// Whether effects are replayed in order, so that there must be one at a time and no stream.
+    fn is_recorded(&self) -> bool {
+        false
+    }
 
     /// Writes to standard output, which may be buffered until the program waits or ends.
     fn print(&self, text: &str) -> Outcome<()>;
@@ -133,14 +140,14 @@ pub enum WriteMode {
     Append,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Entry {
     pub name: OsString,
     /// False for a link to a folder.
     pub is_folder: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FileKind {
     Regular,
     Folder,
@@ -162,14 +169,14 @@ pub struct Command<'a> {
     pub arguments: Vec<&'a str>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Finished {
     pub stdout: String,
     pub stderr: String,
     pub ending: Ending,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Ending {
     Exit(i32),
     Signal(i32),
@@ -188,7 +195,7 @@ pub struct Request<'a> {
     pub timeout: Option<Duration>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Response {
     pub status: u16,
     pub headers: Headers,

@@ -13,6 +13,7 @@ const DOCUMENTS: &[&str] = &[
     include_str!("../../docs/tools.md"),
     include_str!("../../docs/sandbox.md"),
     include_str!("../../docs/data.md"),
+    include_str!("../../docs/agents.md"),
 ];
 
 /// The page with this name, or what to say if there is none.

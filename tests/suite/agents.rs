@@ -50,12 +50,16 @@ fn the_log_has_levels() {
 
 #[test]
 fn retry_tries_again_after_an_err_or_a_fault() {
-    let flaky = "tries>n;store-update \"k\" (k:O n>n;j=k??0;+j 1)\nflaky>R n t;k=tries;<k 3 ^\"no\";~k\n";
+    let flaky =
+        "tries>n;store-update \"k\" (k:O n>n;j=k??0;+j 1)\nflaky>R n t;k=tries;<k 3 ^\"no\";~k\n";
     for (code, printed) in [
         ("k=0;retry 5 1 {k+=1;assert k>2;k}".to_owned(), "3"),
         (r#"k=0;x=retry 2 0 {k+=1;num "x"} "none";"{x} {k}""#.to_owned(), "none 3"),
         (r#"k=0;x=retry 0 0 {k+=1;num "x"}??"none";"{x} {k}""#.to_owned(), "none 1"),
-        (r#"retry 1 0 {nil} (print "unused")??"nil is no failure""#.to_owned(), "nil is no failure"),
+        (
+            r#"retry 1 0 {nil} (print "unused")??"nil is no failure""#.to_owned(),
+            "nil is no failure",
+        ),
         (format!("{flaky}main>n;+(retry!! 2 0 flaky) 1"), "4"),
         (format!("{flaky}main>n;+(retry 1 0 flaky 10) 1"), "11"),
         (format!("{flaky}main>n;+(retry 2 0 flaky 10) 1"), "4"),
@@ -76,14 +80,17 @@ fn retry_tries_again_after_an_err_or_a_fault() {
 fn model(replies: &'static [&str]) -> Server {
     let replies = Mutex::new(replies.iter());
     Server::new(move |_| match replies.lock().unwrap().next() {
-        Some(text) => reply(200, &[], json!({"choices": [{"message": {"content": text}}]}).to_string()),
+        Some(text) => {
+            reply(200, &[], json!({"choices": [{"message": {"content": text}}]}).to_string())
+        }
         None => reply(401, &[], r#"{"error":{"message":"made-up-key is spent"}}"#),
     })
 }
 
 fn asking(server: &Server, args: &[&str]) -> Ran {
     let (folder, url) = (Folder::new(), server.url("/v1/"));
-    let settings = [("OPENAI_BASE_URL", &*url), ("OPENAI_API_KEY", "made-up-key"), ("OPENAI_MODEL", "m")];
+    let settings =
+        [("OPENAI_BASE_URL", &*url), ("OPENAI_API_KEY", "made-up-key"), ("OPENAI_MODEL", "m")];
     finish(folder.command(args).envs(settings), "")
 }
 
@@ -105,8 +112,10 @@ fn prompt_asks_the_endpoint_of_the_environment() {
 
 #[test]
 fn prompt_json_is_checked_and_repaired_once() {
-    let code = "type pet{name:t;legs:n}\nmain>n;ps=prompt-json!! \"pets?\" \"L pet\";p=hd ps;p.legs";
-    let server = model(&[r#"[{"name":"a","legs":"4"}]"#, "```json\n[{\"name\":\"a\",\"legs\":4}]\n```"]);
+    let code =
+        "type pet{name:t;legs:n}\nmain>n;ps=prompt-json!! \"pets?\" \"L pet\";p=hd ps;p.legs";
+    let server =
+        model(&[r#"[{"name":"a","legs":"4"}]"#, "```json\n[{\"name\":\"a\",\"legs\":4}]\n```"]);
     assert_eq!(asking(&server, &[code]).out, "4\n");
     let requests = server.requests();
     assert!(requests[0].body.contains(r#"\"legs\":{\"type\":\"number\"}"#));

@@ -11,8 +11,8 @@ use ilo::check::core::Program;
 use ilo::engine::{Engine, Machine};
 use ilo::host::tools::{Answer, Tool, ToolCall};
 use ilo::host::{
-    Amount, Blocks, Command, Entry, Finished, Host, Interrupt, Metadata, Reply, Request, Response,
-    System, WriteMode,
+    Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
+    Metadata, Reply, Request, Response, Stored, System, WriteMode,
 };
 use ilo::tooling::entry::{Call, Origin};
 use ilo::value::Outcome;
@@ -64,6 +64,10 @@ impl Host for Recorder {
 
     fn log(&self, line: &str) {
         self.record.lock().unwrap().push_str(line);
+    }
+
+    fn report(&self, _: Level, line: &str) -> Outcome<()> {
+        self.print(line)
     }
 
     fn read_stdin(&self, _: Amount) -> Reply<String> {
@@ -120,6 +124,22 @@ impl Host for Recorder {
 
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
         self.refuse(&format!("{}{:?}", call.name, call.arguments))
+    }
+
+    fn chat(&self, chat: &Chat) -> Reply<String> {
+        self.refuse(&format!("{chat:?}"))
+    }
+
+    fn store_file(&self) -> &Path {
+        self.system.store_file()
+    }
+
+    fn look_up(&self, lookup: &Lookup) -> Outcome<Stored> {
+        self.print(lookup.key).map(|()| Stored::default())
+    }
+
+    fn change(&self, change: &Change) -> Outcome<bool> {
+        self.print(&format!("{change:?}")).map(|()| true)
     }
 
     fn now(&self) -> Outcome<SystemTime> {

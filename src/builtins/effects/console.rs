@@ -62,7 +62,7 @@ fn for_line(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     check_source(&arguments[0])?;
     let lines = Input::streamed(context, STANDARD_STREAM).lines().map_err(Failure::into_fault)?;
-    Ok(into_stream(lines.texts(), "stdin"))
+    into_stream(context, lines.texts(), "stdin").map_err(Failure::into_fault)
 }
 
 fn check_source(source: &Value) -> Outcome<()> {

@@ -112,7 +112,7 @@ fn lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let path = arguments[0].text()?;
-    attempt(|| Ok(into_stream(Input::streamed(context, path).lines()?.texts(), path)))
+    attempt(|| into_stream(context, Input::streamed(context, path).lines()?.texts(), path))
 }
 
 fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
@@ -130,7 +130,10 @@ fn rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let path = arguments[0].text()?;
-    attempt(|| Ok(into_stream(rows_of(Input::streamed(context, path), path, context)?, path)))
+    attempt(|| {
+        let rows = rows_of(Input::streamed(context, path), path, context)?;
+        into_stream(context, rows, path)
+    })
 }
 
 fn rows_of(input: Input, path: &str, context: &mut Context) -> Attempt<Items> {

@@ -164,12 +164,16 @@ pub fn into_list(items: Items) -> Attempt {
 }
 
 /// For the head of a loop. By the time an item fails it is too late for an Err, so that is a fault.
-pub fn into_stream(items: Items, path: &str) -> Value {
+pub fn into_stream(context: &Context, items: Items, path: &str) -> Attempt {
+    // A checkpoint can hold a list, but not a stream.
+    if context.host.is_recorded() {
+        return into_list(items);
+    }
     let path = path.to_owned();
-    Value::stream(items.map(move |item| -> Outcome {
+    Ok(Value::stream(items.map(move |item| -> Outcome {
         item.map_err(|failure| match failure.about(&path) {
             Failure::Fault(fault) => fault,
             Failure::Err(cause) => Fault::new(Code::R014, cause),
         })
-    }))
+    })))
 }

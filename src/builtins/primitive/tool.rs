@@ -92,7 +92,13 @@ pub fn call(context: &mut Context, args: &mut [Value]) -> Outcome {
     let arguments = (contract.params.iter().zip(&args[2..]))
         .map(|(param, value)| Ok((param.as_str(), json::to_string(value, Style::Envelope)?)));
     let arguments = arguments.collect::<Outcome<_>>()?;
-    let call = ToolCall { name, arguments, timeout: contract.timeout, retries: contract.retries };
+    let call = ToolCall {
+        name,
+        arguments,
+        timeout: contract.timeout,
+        retries: contract.retries,
+        ticket: None,
+    };
     let answer = context.host.call_tool(&call)?.map_err(|error| error.to_string());
     let read = |ok, err| answer.and_then(|answer| contract.read(&answer, ok, err));
     match &contract.returns {

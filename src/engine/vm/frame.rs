@@ -120,6 +120,10 @@ impl Stack {
         self.values.as_mut_ptr()
     }
 
+    pub fn values(&self) -> &[Value] {
+        &self.values
+    }
+
     pub fn len(&self) -> usize {
         self.values.len()
     }

@@ -1,5 +1,6 @@
 //! The register VM. This file has its state; `run` has its loop.
 
+mod checkpoint;
 mod fast;
 mod frame;
 mod general;
@@ -107,9 +108,20 @@ impl Vm {
         &self.code.sites[self.pc(instruction)]
     }
 
+    /// How many registers are below the frame.
+    fn offset(&mut self, frame: Frame) -> usize {
+        (frame.as_ptr().addr() - self.stack.bottom().addr()) / size_of::<Value>()
+    }
+
+    fn bottom_frame(&mut self, registers: usize) -> Outcome<Frame> {
+        // SAFETY: no register is used before there is room for it.
+        let bottom = unsafe { Frame::new(self.stack.bottom()) };
+        self.make_room(bottom, registers)
+    }
+
     /// Makes room for `registers` from the frame's first, which may move it.
     fn make_room(&mut self, frame: Frame, registers: usize) -> Outcome<Frame> {
-        let offset = (frame.as_ptr().addr() - self.stack.bottom().addr()) / size_of::<Value>();
+        let offset = self.offset(frame);
         if !self.stack.grow(offset + registers + self.spare_registers) {
             return Err(faults::too_deep());
         }
@@ -130,9 +142,7 @@ impl Vm {
         given: impl Iterator<Item = Value>,
     ) -> Outcome<Position> {
         let Callee { start, registers, .. } = self.callees[id.0 as usize];
-        // SAFETY: no register is used before there is room for it.
-        let bottom = unsafe { Frame::new(self.stack.bottom()) };
-        let frame = self.make_room(bottom, registers as usize)?;
+        let frame = self.bottom_frame(registers as usize)?;
         frame
             .window(0, registers)
             .iter_mut()
@@ -142,14 +152,14 @@ impl Vm {
         Ok(Position { instruction: start, frame })
     }
 
-    fn start(&mut self, function: &Value, mut args: Vec<Value>) -> Outcome {
+    /// Where a call of the function starts.
+    fn start(&mut self, function: &Value, mut args: Vec<Value>) -> Outcome<Position> {
         let id = calls::resolve(&self.program, function, &mut args)?;
         if self.outer_depth >= limits::CALL_DEPTH {
             return Err(faults::too_deep());
         }
         let captures = function.as_closure().map_or(&[][..], |closure| &closure.captures);
-        let position = self.first_frame(id, args.into_iter().chain(captures.iter().cloned()))?;
-        self.run(position)
+        self.first_frame(id, args.into_iter().chain(captures.iter().cloned()))
     }
 
     /// Runs `work` with a stack of its own, so that the frames of the run under way stay where they are.
@@ -168,7 +178,7 @@ impl Vm {
 impl Runner for Vm {
     fn call_value(&mut self, function: &Value, args: Vec<Value>) -> Outcome {
         let cleanups = self.cleanups.len();
-        let outcome = self.start(function, args);
+        let outcome = self.start(function, args).and_then(|position| self.run(position));
         self.cleanups.truncate(cleanups);
         outcome
     }

@@ -48,7 +48,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn interpret(&mut self, position: &mut Position) -> Pause {
+    pub(super) fn interpret(&mut self, position: &mut Position) -> Pause {
         let mut fuel = self.fuel;
         let Position { instruction: mut at, mut frame } = *position;
         let code = self.code.instructions.as_ptr();

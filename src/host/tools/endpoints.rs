@@ -70,10 +70,11 @@ impl Provider for Endpoints {
         let (body, mut secrets) =
             (format!(r#"{{"args":[{}]}}"#, call.values(",")), Secrets::default());
         let needs_body = endpoint.method != "GET" || !call.arguments.is_empty();
-        let request = match endpoint.request(needs_body.then_some(&body), &mut secrets) {
+        let mut request = match endpoint.request(needs_body.then_some(&body), &mut secrets) {
             Ok(request) => request,
             Err(cause) => return failed(format!("tool `{}`: {cause}", call.name)),
         };
+        call.ticket.inspect(|ticket| ticket.add_to(&mut request.headers));
         endpoint.patience.persist(call, host, &secrets, |timeout| {
             let request = Request { timeout: Some(timeout), ..request.clone() };
             Ok(answer(host.fetch(&request)?, timeout))

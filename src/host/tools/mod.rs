@@ -18,7 +18,7 @@ pub use names::spelled;
 use serde::{Deserialize, Serialize};
 pub use signature::{Kind, Param, Signature, Tool};
 
-use super::{Host, Reply};
+use super::{Host, Reply, Ticket};
 
 /// A source of tools. Workers of `par-map` call it at the same time.
 pub trait Provider: Send + Sync {
@@ -32,7 +32,7 @@ pub fn names(tools: &[Tool]) -> Vec<&str> {
     tools.iter().map(|tool| tool.name.as_str()).collect()
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub struct ToolCall<'a> {
     pub name: &'a str,
     /// Each parameter's name, with its value as JSON.
@@ -40,6 +40,8 @@ pub struct ToolCall<'a> {
     /// What the program's declaration asks for. A provider's own setting overrules it.
     pub timeout: Option<Duration>,
     pub retries: Option<u32>,
+    /// In a durable run, its Idempotency-Key.
+    pub ticket: Option<Ticket<'a>>,
 }
 
 /// What a tool gave, before it is held against the type that the program expects.

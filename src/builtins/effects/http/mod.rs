@@ -213,8 +213,9 @@ fn get_many(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let budget = Budget::current();
     let work = || budget.enter(|| std::iter::from_fn(next).collect::<Vec<_>>());
     let mut bodies = thread::scope(|scope| {
+        let most = if host.is_recorded() { 1 } else { limits::HTTP_PARALLEL };
         // This thread works too, so it does no harm if the system refuses more.
-        let helpers: Vec<_> = (1..urls.len().min(limits::HTTP_PARALLEL))
+        let helpers: Vec<_> = (1..urls.len().min(most))
             .filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok())
             .collect();
         let mut bodies = work();

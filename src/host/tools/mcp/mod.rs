@@ -109,7 +109,12 @@ impl Provider for Servers {
             // only its taking or only its giving back.
             let unmetered = Budget::default();
             let answer = unmetered.enter(|| {
-                let calling = session.call(key, arguments(call, self.params(call.name))?, timeout);
+                let calling = session.call(
+                    key,
+                    arguments(call, self.params(call.name))?,
+                    call.ticket,
+                    timeout,
+                );
                 let answer = runtime.wait(calling, host.interrupt());
                 answer.map_err(|error| Failure::lasting(error.to_string()))?
             });

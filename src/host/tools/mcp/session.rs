@@ -16,6 +16,7 @@ use tokio::time::timeout;
 use super::child::{self, Child, Witness};
 use super::settings::{Address, Settings};
 use super::streamable;
+use crate::host::Ticket;
 use crate::host::tools::Answer;
 use crate::host::tools::retry::Failure;
 
@@ -53,9 +54,14 @@ impl Session {
         &self,
         name: &str,
         arguments: Map<String, Json>,
+        ticket: Option<Ticket>,
         time: Duration,
     ) -> impl Future<Output = Result<Answer, Failure>> + use<> {
-        let params = CallToolRequestParams::new(name.to_owned()).with_arguments(arguments);
+        let mut params = CallToolRequestParams::new(name.to_owned()).with_arguments(arguments);
+        if let Some(ticket) = ticket {
+            let meta = params.meta.get_or_insert_default();
+            meta.insert("idempotency-key".to_owned(), ticket.to_string().into());
+        }
         let (peer, server) = (self.service.peer().clone(), self.settings.name.clone());
         let witness: Arc<Witness> = self.child.as_ref().map(Child::witness).unwrap_or_default();
         async move {

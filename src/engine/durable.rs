@@ -1,0 +1,51 @@
+//! A call that survives the death of its process.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::vm::Vm;
+use super::{Engine, Runner, calls};
+use crate::builtins::Context;
+use crate::check::core::{FunctionId, Program};
+use crate::host::Host;
+use crate::host::journal::{Ending, Identity, Journal, Opened, unreadable_result};
+use crate::value::packed::{pack_state, unpack_state};
+use crate::value::{Outcome, Value};
+
+/// Where a durable run is kept, and which run it is.
+pub struct Job<'a> {
+    pub journal: &'a Path,
+    pub identity: Identity,
+}
+
+impl Job<'_> {
+    /// Makes the call, or what is left of it. If nothing is left, gives its result again.
+    pub fn call(
+        &self,
+        program: &Arc<Program>,
+        host: Arc<dyn Host>,
+        function: FunctionId,
+        args: Vec<Value>,
+    ) -> Outcome {
+        let journal = match Journal::open(self.journal, &self.identity, host)? {
+            Opened::Unfinished(journal) => journal,
+            Opened::Finished(packed) => return saved_result(self.journal, &packed),
+        };
+        let mut vm = Vm::new(program.clone(), Engine::Vm, Context::new(journal.clone()));
+        let function = calls::closure(program, function, Box::default());
+        let outcome = vm.run_durably(&journal, &function, args);
+        match &outcome {
+            Ok(value) => journal.end(&Ending::Result(pack_state([value])?))?,
+            // A limit or a missing permission only stops the run for now.
+            Err(fault) if fault.is_final() => {}
+            Err(fault) => journal.end(&Ending::Fault(fault.0.message.clone()))?,
+        }
+        vm.context().remarks.explain(outcome)
+    }
+}
+
+/// A finished run's result, which is fit only for showing: a function in it cannot be called.
+pub fn saved_result(journal: &Path, packed: &[u8]) -> Outcome {
+    let value = unpack_state(packed, &|_| true).and_then(|mut values| values.pop());
+    value.ok_or_else(|| unreadable_result(journal))
+}

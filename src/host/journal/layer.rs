@@ -1,0 +1,213 @@
+//! Each effect as a step of the journal. What a step is called is part of the format.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use serde::{Deserialize, Serialize};
+
+use super::Nature::{Once, Quick, Settling, Slow};
+use super::file::digest;
+use super::{Effect, Journal, Nature};
+use crate::host::tools::{Answer, Tool, ToolCall};
+use crate::host::{
+    Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
+    Metadata, Output, Reply, Request, Response, Stored, Ticket, WriteMode, server_of,
+};
+use crate::value::Outcome;
+
+/// A sleep shorter than this is not worth a wait for the disk.
+const SETTLING_SLEEP: Duration = Duration::from_millis(50);
+
+fn on_path(nature: Nature, verb: &str, path: &Path) -> Effect {
+    Effect::new(nature, format!("{verb} {}", path.display()))
+}
+
+fn request(nature: Nature, what: String, whole: impl Serialize) -> Effect {
+    Effect { digest: (nature == Once).then(|| digest(whole)), ..Effect::new(nature, what) }
+}
+
+impl Host for Journal {
+    fn interrupt(&self) -> &Interrupt {
+        self.inner.interrupt()
+    }
+
+    fn is_recorded(&self) -> bool {
+        true
+    }
+
+    /// The text is out before it is recorded, so that none is ever lost.
+    fn print(&self, text: &str) -> Outcome<()> {
+        let print = || self.inner.print(text).and_then(|()| self.inner.flush());
+        self.sure_effect(Effect::new(Quick, "print"), |_| print())
+    }
+
+    fn flush(&self) -> Outcome<()> {
+        self.inner.flush()
+    }
+
+    fn log(&self, line: &str) {
+        self.inner.log(line);
+    }
+
+    fn report(&self, level: Level, line: &str) -> Outcome<()> {
+        self.sure_effect(Effect::new(Quick, "log"), |_| self.inner.report(level, line))
+    }
+
+    /// All of it at once, since a new process could not start from the middle.
+    fn read_stdin(&self, _: Amount) -> Reply<String> {
+        if self.progress().memory.has_read_stdin {
+            return Ok(Ok(String::new()));
+        }
+        let effect = Effect::new(Slow, "read standard input");
+        let text = self.effect(effect, |_| self.inner.read_stdin(Amount::Rest))?;
+        self.progress().memory.has_read_stdin = true;
+        Ok(text)
+    }
+
+    fn read_text(&self, path: &Path) -> Reply<String> {
+        self.effect(on_path(Quick, "read", path), |_| self.inner.read_text(path))
+    }
+
+    fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
+        let whole = |text: String| (!text.is_empty()).then_some(Ok(Ok(text))).into_iter();
+        Ok(self.read_text(path)?.map(|text| Box::new(whole(text)) as Blocks))
+    }
+
+    fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
+        let nature = if Output::named(path).is_some() { Quick } else { Once };
+        self.effect(on_path(nature, "write", path), |_| self.inner.write(path, text, mode))
+    }
+
+    fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {
+        self.effect(on_path(Quick, "list", folder), |_| self.inner.list(folder))
+    }
+
+    fn metadata(&self, path: &Path) -> Reply<Metadata> {
+        let found = self.effect(on_path(Quick, "look at", path), |_| {
+            Ok(self.inner.metadata(path)?.map(|it| (it.kind, it.bytes, Moment::from(it.modified))))
+        })?;
+        Ok(found.map(|(kind, bytes, modified)| Metadata { kind, bytes, modified: modified.into() }))
+    }
+
+    /// Only imports use it, and they are read before the journal is opened.
+    fn canonical_path(&self, path: &Path) -> Reply<PathBuf> {
+        self.inner.canonical_path(path)
+    }
+
+    fn variable(&self, name: &str) -> Outcome<Option<OsString>> {
+        self.sure_effect(Effect::new(Quick, format!("env {name}")), |_| self.inner.variable(name))
+    }
+
+    fn variables(&self) -> Outcome<Vec<(OsString, OsString)>> {
+        self.sure_effect(Effect::new(Quick, "env"), |_| self.inner.variables())
+    }
+
+    fn run(&self, command: &Command, input: &str) -> Reply<Finished> {
+        let effect = Effect::new(Once, format!("run {}", command.program));
+        self.effect(effect, |_| self.inner.run(command, input))
+    }
+
+    fn spawn(&self, command: &Command) -> Reply<u32> {
+        let effect = Effect::new(Once, format!("start {}", command.program));
+        self.effect(effect, |_| self.inner.spawn(command))
+    }
+
+    fn end_children(&self) {
+        self.inner.end_children();
+    }
+
+    /// The step names only the server, since the rest of a URL may be secret.
+    fn fetch(&self, given: &Request) -> Reply<Response> {
+        let Request { method, url, body, .. } = given;
+        let nature = if matches!(*method, "GET" | "HEAD" | "OPTIONS") { Slow } else { Once };
+        let what = format!("{method} {}", server_of(url).unwrap_or_default());
+        self.effect(request(nature, what, (method, url, body)), |ticket| {
+            let mut keyed = given.clone();
+            ticket.add_to(&mut keyed.headers);
+            self.inner.fetch(&keyed)
+        })
+    }
+
+    fn tools(&self) -> &[Tool] {
+        self.inner.tools()
+    }
+
+    fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
+        let effect = request(Once, format!("tool {}", call.name), (call.name, &call.arguments));
+        self.effect(effect, |ticket| {
+            self.inner.call_tool(&ToolCall { ticket: Some(ticket), ..call.clone() })
+        })
+    }
+
+    fn chat(&self, chat: &Chat) -> Reply<String> {
+        let effect = Effect::new(Slow, "prompt");
+        self.effect(effect, |ticket| self.inner.chat(&Chat { ticket: Some(ticket), ..*chat }))
+    }
+
+    fn store_file(&self) -> &Path {
+        self.inner.store_file()
+    }
+
+    fn look_up(&self, lookup: &Lookup) -> Outcome<Stored> {
+        let (nature, verb) = lookup.past_version.map_or((Quick, "get"), |_| (Settling, "wait"));
+        let effect = Effect::new(nature, format!("store-{verb} \"{}\"", lookup.key));
+        self.sure_effect(Effect { until: lookup.deadline, ..effect }, |_| {
+            self.inner.look_up(lookup)
+        })
+    }
+
+    /// The store knows the ticket again, so a change that was cut off can be repeated.
+    fn change(&self, change: &Change) -> Outcome<bool> {
+        let effect = Effect::new(Settling, format!("store-set \"{}\"", change.key));
+        self.sure_effect(effect, |ticket| {
+            self.inner.change(&Change { ticket: Some(ticket), ..*change })
+        })
+    }
+
+    fn now(&self) -> Outcome<SystemTime> {
+        let now = |_: Ticket| self.inner.now().map(Moment::from);
+        self.sure_effect(Effect::new(Quick, "now"), now).map(Moment::into)
+    }
+
+    fn sleep(&self, time: Duration) -> Outcome<()> {
+        let until = self.now()?.checked_add(time);
+        let nature = if time < SETTLING_SLEEP { Slow } else { Settling };
+        self.sure_effect(Effect { until, ..Effect::new(nature, "sleep") }, |_| {
+            let now = self.inner.now()?;
+            let left = until.map_or(time, |until| until.duration_since(now).unwrap_or_default());
+            self.inner.sleep(left.min(time))
+        })
+    }
+
+    fn entropy(&self, bytes: &mut [u8]) -> Outcome<()> {
+        let effect = Effect::new(Quick, format!("random {}", bytes.len()));
+        let drawn =
+            self.sure_effect(effect, |_| self.inner.entropy(bytes).map(|()| hex::encode(&*bytes)))?;
+        hex::decode_to_slice(drawn, bytes).map_err(|_| self.progress().file.damaged())
+    }
+}
+
+/// A time that serde can write even if it is before 1970.
+#[derive(Serialize, Deserialize)]
+enum Moment {
+    After(Duration),
+    Before(Duration),
+}
+
+impl From<SystemTime> for Moment {
+    fn from(time: SystemTime) -> Self {
+        let since = time.duration_since(SystemTime::UNIX_EPOCH);
+        since.map_or_else(|before| Moment::Before(before.duration()), Moment::After)
+    }
+}
+
+impl From<Moment> for SystemTime {
+    fn from(moment: Moment) -> Self {
+        let time = match moment {
+            Moment::After(span) => SystemTime::UNIX_EPOCH.checked_add(span),
+            Moment::Before(span) => SystemTime::UNIX_EPOCH.checked_sub(span),
+        };
+        time.unwrap_or(SystemTime::UNIX_EPOCH)
+    }
+}
