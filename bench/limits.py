@@ -11,19 +11,19 @@ from data import run_once
 
 LIMITS = ["--max-runtime=600", "--max-memory=4G", "--max-output-bytes=4G"]
 PROGRAMS = {
-    "arithmetic": "n=0;@i 0..3e7{n=(n+i*3)%1000003};n",
-    "calls": "fib={n>n<2{n}{fib(n-1)+fib(n-2)}};fib 34",
-    "allocation": "tree={d>d==0{[]}{[tree(d-1),tree(d-1)]}};n=0;@i 0..100{n+=len tree 15};n",
-    "text and maps": 'm={};@i 0..3e6{m["a longer key {i%5000}"]+=1};len m',
-    "sorting": 'len sort map{"name {_*7919%500009}"}range 0 5e5',
-    "printing": "@i 0..4e6{print i}",
+    "arithmetic": "n=0;@i 0..6e6{n=(n+i*3)%1000003};n",
+    "calls": "fib={n>n<2{n}{fib(n-1)+fib(n-2)}};fib 31",
+    "allocation": "tree={d>d==0{[]}{[tree(d-1),tree(d-1)]}};n=0;@i 0..10{n+=len tree 15};n",
+    "text and maps": 'm={};@i 0..6e5{m["a longer key {i%5000}"]+=1};len m',
+    "sorting": 'len sort map{"name {_*7919%500009}"}range 0 15e4',
+    "printing": "@i 0..1e6{print i}",
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ilo", default="target/release/ilo")
-    parser.add_argument("--runs", type=int, default=9, help="the quickest one counts")
+    parser.add_argument("--runs", type=int, default=41, help="the quickest one counts")
     options = parser.parse_args()
 
     print("| program | no limits | limits | cost |\n| --- | --- | --- | --- |")
