@@ -1,10 +1,12 @@
 #!/usr/bin/env python3
 """What limits cost: the CPU time of programs with all three limits set, against none.
 
-Exits 1 if they cost any program 5% or more.
+On a busy machine, count instructions instead (needs valgrind). Exits 1 if they cost any program 5% or more.
 """
 
 import argparse
+import re
+import subprocess
 import sys
 
 from data import run_once
@@ -20,24 +22,38 @@ PROGRAMS = {
 }
 
 
+def milliseconds(command: list[str]) -> float:
+    return run_once(command).seconds * 1000
+
+
+def million_instructions(command: list[str]) -> float:
+    counter = ["valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null"]
+    report = subprocess.run(counter + command, capture_output=True, text=True, check=True).stderr
+    return int(re.findall(r"I +refs: +([\d,]+)", report)[0].replace(",", "")) / 1e6
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ilo", default="target/release/ilo")
     parser.add_argument("--runs", type=int, default=41, help="the quickest one counts")
+    parser.add_argument("--instructions", action="store_true", help="count them, in one run")
     options = parser.parse_args()
+    measure, unit, runs = (
+        (million_instructions, "M", 1) if options.instructions else (milliseconds, "ms", options.runs)
+    )
 
     print("| program | no limits | limits | cost |\n| --- | --- | --- | --- |")
     worst = 0.0
     for name, program in PROGRAMS.items():
         # In turns, so that both meet the same load on the machine.
         turns = [
-            [run_once([options.ilo, *flags, program]).seconds for flags in ([], LIMITS)]
-            for _ in range(options.runs)
+            [measure([options.ilo, *flags, program]) for flags in ([], LIMITS)]
+            for _ in range(runs)
         ]
         free, limited = map(min, zip(*turns))
         cost = limited / free - 1
         worst = max(worst, cost)
-        print(f"| {name} | {free:.3f} s | {limited:.3f} s | {cost:+.1%} |", flush=True)
+        print(f"| {name} | {free:.0f} {unit} | {limited:.0f} {unit} | {cost:+.1%} |", flush=True)
     if worst >= 0.05:
         sys.exit("missed: limits cost 5% or more")
 
