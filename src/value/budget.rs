@@ -203,8 +203,8 @@ mod tests {
         Budget::new(Interrupt::default(), Some(4 * MIB))
     }
 
-    fn hold(bytes: usize) -> Vec<Box<[u8; 64]>> {
-        black_box((0..bytes / 64).map(|_| Box::new([0; 64])).collect())
+    fn hold(bytes: usize) -> Vec<Vec<u8>> {
+        black_box((0..bytes / 1024).map(|_| vec![0; 1024]).collect())
     }
 
     #[test]
