@@ -7,7 +7,7 @@ use regex::Regex;
 
 use crate::diagnostic::Code;
 use crate::host::Host;
-use crate::value::{Fault, Outcome, Value, check_size};
+use crate::value::{Cycles, Fault, Outcome, Value, check_size};
 
 /// Compiled patterns that are kept. A program that makes more starts again with none.
 const CACHED_REGEXES: usize = 256;
@@ -23,6 +23,7 @@ pub struct Context {
     /// The last long text that was split into characters, and perhaps those characters.
     pub(super) last_characters: (Value, Value),
     pub(crate) remarks: Remarks,
+    pub(crate) cycles: Cycles,
 }
 
 impl Context {
@@ -33,6 +34,7 @@ impl Context {
             random: None,
             last_characters: Default::default(),
             remarks: Remarks::default(),
+            cycles: Cycles::default(),
         }
     }
 

@@ -92,6 +92,8 @@ pub enum Intrinsic {
     Min,
     Max,
     Ord,
+    /// Whether a value is the variant with a tag.
+    HasTag,
 }
 
 /// The parameters' names and types give their parts: the one of type `F` is called, `list` is

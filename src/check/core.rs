@@ -51,6 +51,8 @@ pub struct Function {
     pub arity: Arity,
     /// It updates a variable of the code around it.
     pub updates_outer: bool,
+    /// It shares a variable that is bound after it is made, perhaps to it.
+    pub may_hold_itself: bool,
     pub body: Node,
 }
 

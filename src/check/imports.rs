@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::Options;
 use crate::diagnostic::{Code, Diagnostic, Sources, Span, did_you_mean};
-use crate::host::{Host, tools};
+use crate::host::{Host, Reply, tools};
 use crate::limits;
 use crate::stack::descend;
 use crate::syntax::ast::{Item, ItemKind, Module, Name};
@@ -39,14 +39,45 @@ pub struct Loaded {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-pub fn load(text: String, path: Option<&Path>, host: &dyn Host, options: Options) -> Loaded {
-    let mut loader =
-        Loader { host, options, loaded: Loaded::default(), files: HashMap::default(), main: path };
+/// Where imported files come from.
+pub trait Files {
+    /// The one name of a file that has several.
+    fn identity(&self, path: &Path) -> Reply<PathBuf>;
+
+    fn text(&self, path: &Path) -> Reply<String>;
+}
+
+impl Files for &dyn Host {
+    fn identity(&self, path: &Path) -> Reply<PathBuf> {
+        self.canonical_path(path)
+    }
+
+    fn text(&self, path: &Path) -> Reply<String> {
+        self.read_text(path)
+    }
+}
+
+pub fn load(
+    text: String,
+    path: Option<&Path>,
+    source: &dyn Files,
+    host: &dyn Host,
+    options: Options,
+) -> Loaded {
+    let mut loader = Loader {
+        source,
+        host,
+        options,
+        loaded: Loaded::default(),
+        files: HashMap::default(),
+        main: path,
+    };
     loader.parse(text, path);
     loader.loaded
 }
 
 struct Loader<'a> {
+    source: &'a dyn Files,
     host: &'a dyn Host,
     options: Options,
     loaded: Loaded,
@@ -145,11 +176,9 @@ impl Loader<'_> {
             ))
         };
         let refused = |fault: Fault| Box::new(Diagnostic { span: Some(span), ..*fault.0 });
-        let host = self.host;
+        let source = self.source;
         let canonical = |path| {
-            host.canonical_path(path)
-                .map_err(refused)?
-                .map_err(|error| unreadable(error.to_string()))
+            source.identity(path).map_err(refused)?.map_err(|error| unreadable(error.to_string()))
         };
         if let Some(Ok(main)) = self.main.take().map(canonical) {
             self.files.insert(main, None);
@@ -167,10 +196,8 @@ impl Loader<'_> {
             }
             None => {}
         }
-        let text = host
-            .read_text(path)
-            .map_err(refused)?
-            .map_err(|error| unreadable(error.to_string()))?;
+        let text =
+            source.text(path).map_err(refused)?.map_err(|error| unreadable(error.to_string()))?;
         self.files.insert(identity.clone(), None);
         let unit = descend(|| self.parse(text, Some(path)));
         self.files.insert(identity, Some(unit));

@@ -16,7 +16,7 @@ use crate::host::Host;
 use crate::limits;
 use crate::syntax::Vocabulary;
 use crate::syntax::ast::Module;
-pub use imports::Import;
+pub use imports::{Files, Import};
 pub use kinds::host_signature;
 
 #[derive(Clone, Copy)]
@@ -51,8 +51,19 @@ pub struct Checked {
 
 /// Verifies `text`, which is the file at `path` or, without one, inline code.
 pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Options) -> Checked {
+    check_files(text, path, &host, host, options)
+}
+
+/// The same, with imports from `files`.
+pub fn check_files(
+    text: String,
+    path: Option<&Path>,
+    files: &dyn Files,
+    host: &dyn Host,
+    options: Options,
+) -> Checked {
     let imports::Loaded { sources, mut units, mut diagnostics } =
-        imports::load(text, path, host, options);
+        imports::load(text, path, files, host, options);
     let declarations = declarations::Declarations::collect(&units, host.tools(), &mut diagnostics);
     let program = lower::lower(&units, &declarations, &sources, &mut diagnostics, options);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));

@@ -5,6 +5,7 @@
 #![allow(clippy::disallowed_methods)]
 
 mod bench;
+mod build;
 mod check;
 mod completions;
 mod console;
@@ -22,6 +23,7 @@ mod sandbox;
 mod serv;
 mod skill;
 mod source;
+mod standalone;
 mod status;
 mod test;
 mod tools;
@@ -34,6 +36,8 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use console::{Common, Done, Stop};
 use words::Words;
+
+use crate::tooling::bundle::Bundle;
 
 #[derive(Parser)]
 #[command(name = "ilo", version, about, disable_help_subcommand = true)]
@@ -51,6 +55,8 @@ enum Command {
     Run(run::Run),
     /// Verify programs without running them
     Check(check::Check),
+    /// Make one executable of a program and its imports
+    Build(build::Build),
     /// Lay programs out, dense or expanded
     Fmt(format::Fmt),
     /// Run the `-- run:` lines of programs and compare what they print
@@ -90,6 +96,7 @@ impl Command {
         match self {
             Command::Run(command) => command.run(common),
             Command::Check(command) => command.run(common),
+            Command::Build(command) => command.run(common),
             Command::Fmt(command) => command.run(common),
             Command::Test(command) => command.run(common),
             Command::Status(command) => command.run(common),
@@ -110,28 +117,33 @@ impl Command {
 
 /// Does what the process's arguments ask, flushes its output, and gives the exit status.
 pub fn main() -> u8 {
-    match words::of_process().and_then(dispatch) {
-        Ok(()) => 0,
-        Err(stop) => stop.report(),
+    let status = words::of_process().and_then(dispatch).map_or_else(Stop::report, |()| 0);
+    if cfg!(debug_assertions) && std::env::var_os("ILO_CENSUS").is_some() {
+        assert_eq!(crate::value::census::live(), 0, "heap values have leaked");
     }
+    status
 }
 
 /// Building clap's tables takes longer than a small program does, so each way of calling ilo
 /// builds only those that it needs.
 fn dispatch(mut words: Vec<String>) -> Done {
+    if let Some(bundle) = standalone::own_bundle()? {
+        words.splice(..0, ["program".to_owned()].into_iter().chain(bundle.words.clone()));
+        return run_with_flags(words, run_flags(), Some(bundle));
+    }
     let Some(first) = words.first() else {
         return Err(Stop::Usage(help::overview()));
     };
     if !words.iter().any(|word| words::may_be_flag(word)) && subcommand(first).is_none() {
         return run::Run::plain(words).run(&Common::default());
     }
-    let flags = run::Run::augment_args(Common::augment_args(clap::Command::new("ilo")));
+    let flags = run_flags();
     words::respell_leading(&mut words, &flags);
     let verb = words::first_operand(&words, &flags).and_then(|at| {
         subcommand(&words[at]).map(str::to_owned).inspect(|_| drop(words.remove(at)))
     });
     match verb.as_deref() {
-        None | Some("run") => run_with_flags(words, flags),
+        None | Some("run") => run_with_flags(words, flags, None),
         Some(name) => run_subcommand(name, words),
     }
 }
@@ -142,12 +154,17 @@ fn subcommand(word: &str) -> Option<&str> {
     Command::has_subcommand(name).then_some(name)
 }
 
-fn run_with_flags(words: Vec<String>, flags: clap::Command) -> Done {
+fn run_flags() -> clap::Command {
+    run::Run::augment_args(Common::augment_args(clap::Command::new("ilo")))
+}
+
+fn run_with_flags(words: Vec<String>, flags: clap::Command, bundle: Option<Bundle>) -> Done {
     let words = Words::sort(run::respell(words, &flags), &[&flags])?;
     let nameable = words.before_separator;
     let mut flags = flags.bin_name("ilo run").about("Run a program").version(version::NUMBER);
     let matches = flags.try_get_matches_from_mut(words.for_clap(&["ilo"]))?;
-    let command = run::Run::from_arg_matches(&matches)?.with_separator_at(nameable);
+    let command =
+        run::Run::from_arg_matches(&matches)?.with_separator_at(nameable).with_bundle(bundle);
     command.run(&Common::from_arg_matches(&matches)?)
 }
 

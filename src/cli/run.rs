@@ -7,15 +7,17 @@ use clap::{Args, CommandFactory};
 
 use super::console::{Common, Done, Stop};
 use super::execute::{EngineFlags, Execution};
-use super::source::Source;
+use super::source::{Source, verified};
 use super::view::ViewFlags;
 use super::words::leading_flags;
 use super::world::WorldFlags;
 use super::{Cli, bench};
+use crate::check::check_files;
 use crate::diagnostic::closest;
 use crate::engine::Job;
 use crate::host::Output;
 use crate::host::journal::Identity;
+use crate::tooling::bundle::Bundle;
 use crate::tooling::entry::{Call, Origin};
 use crate::tooling::hints::hints;
 
@@ -49,6 +51,9 @@ pub struct Run {
     /// The arguments follow a `--`, so the first does not name a function.
     #[arg(skip)]
     is_all_data: bool,
+    /// The program of a built executable, in place of PROGRAM.
+    #[arg(skip)]
+    bundle: Option<Bundle>,
 }
 
 /// Before the program, `-e` says that it is code.
@@ -82,6 +87,10 @@ impl Run {
         Run { program: words.next().unwrap_or_default(), args: words.collect(), ..Run::default() }
     }
 
+    pub fn with_bundle(self, bundle: Option<Bundle>) -> Run {
+        Run { bundle, ..self }
+    }
+
     /// Notes how many operands came before `--`.
     pub fn with_separator_at(self, operands: Option<usize>) -> Run {
         Run { is_all_data: operands.is_some_and(|count| count <= 1), ..self }
@@ -89,10 +98,10 @@ impl Run {
 
     pub fn run(self, common: &Common) -> Done {
         let engine = self.engine.engine()?;
-        let source = if self.code {
-            Source::inline(self.program.clone())
-        } else {
-            Source::named(&self.program)?
+        let source = match &self.bundle {
+            Some(bundle) => Source { text: bundle.text.clone(), path: bundle.path.clone() },
+            None if self.code => Source::inline(self.program.clone()),
+            None => Source::named(&self.program)?,
         };
         let origin = source.origin();
         let is_muted = self.bench && self.silent;
@@ -100,7 +109,17 @@ impl Run {
         if let Some(view) = self.view.view() {
             return view.show(source, &*world.host, common);
         }
-        let mut checked = source.verify(&*world.host, common).inspect_err(|_| {
+        let checked = match &self.bundle {
+            Some(bundle) => check_files(
+                source.text,
+                source.path.as_deref(),
+                bundle,
+                &*world.host,
+                common.check_options(),
+            ),
+            None => source.check(&*world.host, common),
+        };
+        let mut checked = verified(checked, common).inspect_err(|_| {
             if origin == Origin::Inline && !self.code && !common.no_hints {
                 common.show_hints(why_not_code(&self.program).as_slice());
             }

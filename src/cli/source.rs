@@ -80,13 +80,16 @@ impl Source {
         if errors.is_empty() { Ok(checked) } else { Err(Stop::Rejected) }
     }
 
-    /// Checks the program, shows its errors and warnings, and goes on only if it has no error.
     pub fn verify(self, host: &dyn Host, common: &Common) -> Done<Checked> {
-        let checked = self.check(host, common);
-        let shown = checked.diagnostics.iter().filter(|found| found.severity != Severity::Lint);
-        common.show(shown, &checked.sources);
-        if checked.program.is_some() { Ok(checked) } else { Err(Stop::Rejected) }
+        verified(self.check(host, common), common)
     }
+}
+
+/// Shows a program's errors and warnings, and goes on only if it has no error.
+pub fn verified(checked: Checked, common: &Common) -> Done<Checked> {
+    let shown = checked.diagnostics.iter().filter(|found| found.severity != Severity::Lint);
+    common.show(shown, &checked.sources);
+    if checked.program.is_some() { Ok(checked) } else { Err(Stop::Rejected) }
 }
 
 /// Leaves a file with all of the new text or all of the old.

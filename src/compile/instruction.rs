@@ -200,6 +200,8 @@ opcodes! {
     IfEqualK(In, Unused, Target),
     /// Tests `a == k`, where `k` is nil, a bool or short text.
     IfSameK(In, Unused, Target),
+    /// Tests whether `a` is the variant with the tag `k`.
+    IfVariant(In, Unused, Target),
     /// Tests the kind of `a`.
     IfKind(In, Unused, Target),
     /// `a = what the Ok b holds`, or `b` if it is no Result, and jumps. A failure stays in `a`.

@@ -4,6 +4,8 @@ mod draft;
 mod emit;
 mod frame;
 pub mod instruction;
+#[cfg(test)]
+mod listing;
 mod liveness;
 mod plain;
 mod registers;

@@ -1,5 +1,6 @@
 //! The rules of calling a value, which every engine shares.
 
+use crate::builtins::Context;
 use crate::builtins::primitive::access::check_unpacks;
 use crate::check::core::{Arity, FunctionId, Program};
 use crate::diagnostic::{Code, closest, counted};
@@ -8,6 +9,20 @@ use crate::value::{Closure, Fault, Outcome, Value};
 /// A function as a value. `captures` are in the order of the function's own list.
 pub fn closure(program: &Program, function: FunctionId, captures: Box<[Value]>) -> Value {
     Closure { function: function.0, name: program.function(function).name.clone(), captures }.into()
+}
+
+/// A lambda as a value, when the program reaches it.
+pub fn lambda(
+    program: &Program,
+    context: &mut Context,
+    function: FunctionId,
+    captures: Box<[Value]>,
+) -> Value {
+    let lambda = closure(program, function, captures);
+    if program.function(function).may_hold_itself {
+        context.cycles.watch(&lambda);
+    }
+    lambda
 }
 
 /// The function that a call of `callee` runs, with `args` made to fit its parameters.

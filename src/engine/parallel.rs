@@ -99,7 +99,11 @@ fn work(mut machine: Machine, job: &Mutex<Job>, seed: Option<u64>) -> Outcome<Ve
     let mut results = Vec::new();
     loop {
         let mut job = lock();
-        let Some((position, item)) = job.items.next() else { return Ok(results) };
+        let Some((position, item)) = job.items.next() else {
+            // A result may be a lambda, which must go on working.
+            runner.context().cycles.let_go();
+            return Ok(results);
+        };
         let item = copier.copy(item);
         drop(job);
         checkpoint()?;

@@ -2,6 +2,7 @@
 
 pub mod annotate;
 mod arguments;
+pub mod bundle;
 pub mod catalogue;
 pub mod effects;
 pub mod entry;

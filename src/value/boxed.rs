@@ -79,6 +79,14 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn as_variant(&self) -> Option<&Variant> {
+        match self.as_boxed()? {
+            Boxed::Variant(variant) => Some(variant),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
     pub fn as_closure(&self) -> Option<&Closure> {
         match self.as_boxed()? {
             Boxed::Closure(closure) => Some(closure),

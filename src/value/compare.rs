@@ -41,7 +41,7 @@ impl Value {
 
     fn heap_equals(&self, other: &Value, equality: Equality) -> bool {
         if let (Some(a), Some(b)) = (self.as_text(), other.as_text()) {
-            return !gives_up_on(a) && a == b;
+            return self.is(other) || (!gives_up_on(a) && a == b);
         }
         if is_stopping() {
             return false;

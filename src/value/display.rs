@@ -10,7 +10,7 @@ use crate::stack::descend;
 pub fn write_number(out: &mut impl Write, number: f64) -> fmt::Result {
     let whole = number as i64;
     if whole as f64 == number && number.abs() < i64::MAX as f64 {
-        write!(out, "{whole}")
+        out.write_str(itoa::Buffer::new().format(whole))
     } else {
         write!(out, "{number}")
     }
@@ -105,12 +105,23 @@ impl Write for Checked<'_> {
 }
 
 impl Value {
+    /// The value as it prints, as text.
+    pub fn printed(&self) -> Outcome {
+        if let Some(natural) = self.as_natural() {
+            return Ok(itoa::Buffer::new().format(natural).into());
+        }
+        let mut text = String::new();
+        self.print_to(&mut text)?;
+        Ok(text.into())
+    }
+
     /// Appends the value as it prints, refusing a result past the size limit.
     pub fn print_to(&self, out: &mut String) -> Outcome<()> {
         let mut checked = Checked { out, refusal: Ok(()) };
         // The refusal says more than the error does.
         let _ = match self.as_text() {
             Some(text) => checked.write_str(text),
+            None if let Some(number) = self.as_number() => write_number(&mut checked, number),
             None => write!(checked, "{self}"),
         };
         checked.refusal

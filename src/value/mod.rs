@@ -21,8 +21,10 @@
 
 mod boxed;
 mod budget;
+pub mod census;
 mod compare;
 mod copy;
+mod cycles;
 mod display;
 mod fault;
 mod heap;
@@ -42,6 +44,7 @@ pub use boxed::{Closure, Variant};
 pub use budget::{Budget, check_size, checkpoint, is_stopping};
 pub use compare::{Equality, Hashed};
 pub use copy::Copier;
+pub use cycles::Cycles;
 pub use fault::{Fault, Outcome};
 pub use interrupt::Interrupt;
 pub use map::Map;
@@ -238,6 +241,7 @@ impl Value {
 
     #[inline(always)]
     fn from_pointer<T>(tag: u64, pointer: *mut T) -> Value {
+        census::count(1);
         Value::from_bits(tag | pointer.expose_provenance() as u64)
     }
 
@@ -374,6 +378,7 @@ fn free_waiting() {
 /// As for [`destroy`].
 #[inline(always)]
 unsafe fn free(bits: u64) {
+    census::count(-1);
     let value = std::mem::ManuallyDrop::new(Value::from_bits(bits));
     // SAFETY: each tag is freed as it was allocated.
     unsafe {

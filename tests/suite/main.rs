@@ -2,6 +2,7 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
 mod agents;
+mod build;
 mod command_line;
 mod conformance;
 mod costs;
@@ -10,8 +11,10 @@ mod documents;
 mod durable;
 mod embedding;
 mod endurance;
+mod engines;
 mod error_codes;
 mod format;
+mod generator;
 mod http;
 mod http_tools;
 mod journals;
@@ -32,3 +35,4 @@ mod store;
 mod support;
 mod system;
 mod table;
+mod tokens;

@@ -26,7 +26,7 @@ fn every_example_passes_its_tests_on_every_engine() {
 fn the_guide_is_short() {
     let guide = Folder::new().ilo(&["help", "ai"]).out;
     assert_eq!(guide, fs::read_to_string(project("docs/guide.md")).unwrap());
-    let tokens = tiktoken_rs::o200k_base().unwrap().encode_ordinary(&guide).len();
+    let tokens = tiktoken_rs::o200k_base_singleton().encode_ordinary(&guide).len();
     println!("the guide takes {tokens} tokens");
     assert!(tokens <= GUIDE_TOKENS, "the guide takes {tokens} tokens");
 }

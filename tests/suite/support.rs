@@ -56,6 +56,8 @@ impl Folder {
     pub fn command(&self, args: &[impl AsRef<OsStr>]) -> Command {
         let mut command = Command::new(ILO);
         command.args(args).current_dir(self.0.path()).env_clear().env("HOME", self.0.path());
+        // A debug build then fails if it ends with any heap value alive.
+        command.env("ILO_CENSUS", "1");
         command.envs(env::var_os("PATH").map(|path| ("PATH", path)));
         command
     }

@@ -34,10 +34,7 @@ impl Test {
 pub fn payload(value: &Value) -> Value {
     match value.as_result() {
         Some(Ok(inner) | Err(inner)) => inner.clone(),
-        None => match value.view() {
-            View::Variant(variant) => variant.payload.clone().into(),
-            _ => Value::NIL,
-        },
+        None => value.as_variant().and_then(|variant| variant.payload.clone()).into(),
     }
 }
 
@@ -48,7 +45,7 @@ pub fn variant(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 /// Whether the value is the variant with this tag.
 pub fn has_tag(_: &mut Context, args: &mut [Value]) -> Outcome {
-    Ok(matches!(args[0].view(), View::Variant(variant) if variant.tag == args[1]).into())
+    Ok(args[0].as_variant().is_some_and(|variant| variant.tag == args[1]).into())
 }
 
 /// The items of text, a map or a record, as a list.

@@ -144,7 +144,7 @@ pub fn formatted(_: &mut Context, args: &mut [Value]) -> Outcome {
 /// The values as they print, joined. A first one that is text is extended in place.
 pub fn joined(_: &mut Context, args: &mut [Value]) -> Outcome {
     let extends = args.first().is_some_and(|first| first.is_text() && first.is_heap());
-    let mut text = String::new();
+    let mut text = String::with_capacity(64);
     args[usize::from(extends)..].iter().try_for_each(|value| value.print_to(&mut text))?;
     if !extends {
         return Ok(text.into());

@@ -49,12 +49,7 @@ fn number_as_text(context: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 fn printed(_: &mut Context, args: &mut [Value]) -> Outcome {
-    if args[0].is_text() {
-        return Ok(args[0].take());
-    }
-    let mut out = String::new();
-    args[0].print_to(&mut out)?;
-    Ok(out.into())
+    if args[0].is_text() { Ok(args[0].take()) } else { args[0].printed() }
 }
 
 fn parse(_: &mut Context, args: &mut [Value]) -> Outcome {

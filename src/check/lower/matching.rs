@@ -1,12 +1,11 @@
 //! Matches: a chain of tests, and whether they leave a case out.
 
 use super::call::Results;
-use super::{
-    Kept, Lowerer, Typed, Want, branch, nil, primitive, sequence, set, text, typed, with_type,
-};
+use super::{Kept, Lowerer, Typed, Want, branch, nil, sequence, set, text, typed, with_type};
+use crate::builtins::Intrinsic;
 use crate::builtins::primitive::Operator;
 use crate::builtins::primitive::control::{self, Test};
-use crate::check::core::{Const, Node, Op};
+use crate::check::core::{Callable, Const, Node, Op};
 use crate::check::declarations::{ValueName, Variant};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span, listed};
@@ -104,11 +103,20 @@ impl<'a> Lowerer<'a> {
             Pattern::Kind(kind, _) => is(kind_of(*kind).0),
             Pattern::Variant(name, binding) => {
                 match self.variant(name).filter(|_| *subject.kind.plain() != Type::Text) {
-                    Some(variant) => primitive(
-                        control::has_tag,
-                        vec![subject.get().node, text(&variant.name, span)],
-                        span,
-                    ),
+                    Some(variant) => {
+                        let has_tag = Callable {
+                            name: "",
+                            run: control::has_tag,
+                            intrinsic: Some(Intrinsic::HasTag),
+                        };
+                        Node::new(
+                            Op::Native(
+                                has_tag,
+                                vec![subject.get().node, text(&variant.name, span)],
+                            ),
+                            span,
+                        )
+                    }
                     None if binding.is_none() && self.may_be_word(name, &subject.kind) => {
                         equals(text(&name.text, span))
                     }

@@ -27,6 +27,7 @@ pub struct Frame {
     pub sharing: Sharing,
     pub captures: Vec<Var>,
     pub updates_outer: bool,
+    pub may_hold_itself: bool,
     pub loops: Vec<Loop>,
     pub deferred: Vec<Deferred>,
     /// Holds an Err or nil between a failed unwrap and what deals with it.
@@ -83,6 +84,7 @@ impl<'a> Lowerer<'a> {
             sharing,
             captures,
             updates_outer: false,
+            may_hold_itself: false,
             loops,
             deferred,
             failure: None,
@@ -94,7 +96,7 @@ impl<'a> Lowerer<'a> {
     /// Gives a function with the frame's captures, and nothing else yet.
     pub(super) fn close_frame(&mut self) -> Function {
         self.close_scope();
-        let Some(Frame { captures, updates_outer, .. }) = self.frames.pop() else {
+        let Some(Frame { captures, updates_outer, may_hold_itself, .. }) = self.frames.pop() else {
             return Function::default();
         };
         let innermost = self.frames.len().saturating_sub(1);
@@ -106,7 +108,7 @@ impl<'a> Lowerer<'a> {
                 .and_then(|stack| stack.iter_mut().rfind(|binding| binding.var == var));
             binding.into_iter().for_each(|binding| binding.captured_to = innermost);
         }
-        Function { captures, updates_outer, ..Function::default() }
+        Function { captures, updates_outer, may_hold_itself, ..Function::default() }
     }
 
     pub(super) fn open_scope(&mut self) {
@@ -291,6 +293,7 @@ impl<'a> Lowerer<'a> {
             }
             if is_shared && !is_global {
                 variable.storage = Storage::Shared;
+                frame.may_hold_itself |= binding.state == State::Later;
             }
         }
         Some(binding.var)

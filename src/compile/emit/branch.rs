@@ -1,8 +1,9 @@
 //! Conditions, as tests that jump.
 
 use super::{Detail, Emitter, Label, Opcode, To, flag, number_of};
+use crate::builtins::Intrinsic;
 use crate::builtins::primitive::{Dialect, Operator};
-use crate::check::core::{Node, Op};
+use crate::check::core::{Callable, Node, Op};
 use crate::value::Value;
 
 impl Emitter<'_> {
@@ -24,6 +25,15 @@ impl Emitter<'_> {
             }
             Op::Binary(operator, dialect, left, right) if operator.is_comparison() => {
                 emitter.compare(*operator, *dialect, [left, right], when, target);
+            }
+            Op::Native(Callable { intrinsic: Some(Intrinsic::HasTag), .. }, args)
+                if let [value, Node { op: Op::Const(tag), .. }] = &args[..] =>
+            {
+                let value = emitter.operand(value);
+                emitter
+                    .push(Opcode::IfVariant, value, 0, target)
+                    .with_constant(tag.to_value())
+                    .flagged(flag::UNLESS, !when);
             }
             Op::Test(test, value) => {
                 let value = emitter.operand(value);

@@ -264,8 +264,13 @@ impl Emitter<'_> {
     /// A variable is read where it is, unless a later operand may change it.
     fn operands(&mut self, nodes: &[&Node]) -> Vec<Operand> {
         let last_to_assign = nodes.iter().rposition(|node| node.assigns).unwrap_or(0);
-        let operand = |(at, node): (usize, &&Node)| {
-            if at < last_to_assign { self.temporary_of(node) } else { self.operand(node) }
+        let operand = |(at, node): (usize, &&Node)| match node.op {
+            Op::Get(var) | Op::GetChecked(var)
+                if at < last_to_assign && may_assign(&nodes[at + 1..], var) =>
+            {
+                self.temporary_of(node)
+            }
+            _ => self.operand(node),
         };
         nodes.iter().enumerate().map(operand).collect()
     }
@@ -348,4 +353,19 @@ fn number_of(node: &Node) -> Option<f64> {
         Op::Const(Const::Number(number)) if !number.is_nan() => Some(number),
         _ => None,
     }
+}
+
+/// Whether the nodes may change the variable. The search gives up early, so that it takes constant time.
+fn may_assign(nodes: &[&Node], var: Var) -> bool {
+    const SEARCHED: usize = 200;
+    let mut pending: Vec<&Node> = nodes.iter().copied().take(SEARCHED + 1).collect();
+    for _ in 0..SEARCHED {
+        let Some(node) = pending.pop() else { return false };
+        match node.op {
+            Op::Set(target, _) | Op::Update { var: target, .. } if target == var => return true,
+            _ if node.assigns => node.op.for_each_child(&mut |child| pending.push(child)),
+            _ => {}
+        }
+    }
+    true
 }

@@ -125,7 +125,7 @@ impl Emitter<'_> {
                     to,
                 );
             }
-            (Intrinsic::Position, _) => {
+            (Intrinsic::Position | Intrinsic::HasTag, _) => {
                 return self.windowed(Opcode::Native, args, detail, to, None);
             }
             (Intrinsic::Len, _) => Opcode::Len,

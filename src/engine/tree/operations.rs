@@ -62,11 +62,8 @@ impl Interpreter {
             }
             (Op::Closure(function), _) => {
                 let captures = program.function(*function).captures.iter();
-                calls::closure(
-                    program,
-                    *function,
-                    captures.map(|&var| self.place(var).clone()).collect(),
-                )
+                let captures = captures.map(|&var| self.place(var).clone()).collect();
+                calls::lambda(program, &mut self.context, *function, captures)
             }
             (Op::Native(callable, _), args) => (callable.run)(&mut self.context, args)
                 .map_err(|fault| faults::named(fault, callable.name))?,

@@ -10,8 +10,26 @@ use crate::value::{Fault, Outcome, Value};
 
 impl Vm {
     /// Runs an instruction that `fast` left alone, and tells whether it jumps.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn general(&mut self, it: &Instruction, frame: Frame) -> Outcome<bool> {
+        if it.opcode == Opcode::Native {
+            self.call_builtin(it, frame).map(|()| false)
+        } else {
+            self.uncommon(it, frame)
+        }
+    }
+
+    #[inline(never)]
+    fn call_builtin(&mut self, it: &Instruction, frame: Frame) -> Outcome<()> {
+        let Detail::Native(callable) = self.site(it).detail else { return Err(broken(it)) };
+        self.interrupt.poll()?;
+        let result = self.native(callable, frame.window(it.b, it.c));
+        frame.clear(it.b..it.b + it.c);
+        result.map(|value| frame.put(it.a, value))
+    }
+
+    #[inline(never)]
+    fn uncommon(&mut self, it: &Instruction, frame: Frame) -> Outcome<bool> {
         // Finding a field for the first time says nothing of what will come.
         if !matches!(it.opcode, Opcode::Field | Opcode::SetField) || it.cache.get() != 0 {
             it.note(seen::OTHER);
@@ -20,11 +38,6 @@ impl Vm {
         self.interrupt.poll()?;
         let holds = |holds: bool| Ok(holds != it.has(flag::UNLESS));
         let result = match (it.opcode, self.site(it).detail.clone()) {
-            (Opcode::Native, Detail::Native(callable)) => {
-                let result = self.native(callable, frame.window(it.b, it.c));
-                frame.clear(it.b..it.b + it.c);
-                result?
-            }
             (_, Detail::Native(callable)) => {
                 let (mut args, count) = operands(it, frame);
                 self.native(callable, &mut args[..count])?
@@ -51,8 +64,9 @@ impl Vm {
                 return Ok(false);
             }
             (_, Detail::Variable(var)) => return Err(faults::unset(&self.program, var)),
-            (_, Detail::Function(function)) => calls::closure(
+            (_, Detail::Function(function)) => calls::lambda(
                 &self.program,
+                &mut self.context,
                 function,
                 frame.window(it.b, it.c).iter_mut().map(Value::take).collect(),
             ),

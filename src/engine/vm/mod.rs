@@ -5,6 +5,7 @@ mod fast;
 mod frame;
 mod general;
 mod native;
+mod operations;
 mod rescue;
 mod run;
 mod tier;
@@ -56,6 +57,8 @@ struct Callee {
     registers: u32,
     /// Its machine code, or null. Machine code reads this to call it.
     native: Cell<*const u8>,
+    /// It has machine code or deserves some, so the VM pauses when it calls it.
+    is_hot: Cell<bool>,
 }
 
 /// Where a run has got to.
@@ -73,6 +76,7 @@ impl Vm {
             params: routine.params,
             registers: routine.registers,
             native: Cell::new(std::ptr::null()),
+            is_hot: Cell::new(false),
         });
         Vm {
             engine,

@@ -145,7 +145,7 @@ fn step_helper(opcode: Opcode) -> usize {
             }
         };
     }
-    own_helpers!(Add Index MapGet MapHas MapSet SetIndex Update SetField List Record Native)
+    own_helpers!(Add Index MapGet MapHas MapSet SetIndex Update SetField List Record Native Payload IfVariant IfKind Unwrap)
 }
 
 extern "C" fn prepare_call(link: &mut Link, call: &Instruction, frame: Frame) -> *const u8 {

@@ -74,7 +74,7 @@ impl Vm {
                 let callee: &Callee;
                 (callee, frame) = attempt!($entered);
                 go_to_top!(callee.start);
-                if !callee.native.get().is_null() {
+                if callee.is_hot.get() {
                     break Pause::AtTop;
                 }
             }};

@@ -17,6 +17,9 @@ use crate::engine::jit::{Daring, Enter, Jit, Kind, Stop, Unit};
 const WARM_UP: usize = 40;
 const INSTRUCTIONS_A_PERIOD: usize = 2;
 
+/// How many warm-ups a loop waits for its function to be called again.
+const PATIENCE: usize = 2;
+
 /// The most instructions times registers in a unit, since its translation takes that much time.
 const UNIT_SIZE: usize = 2_000_000;
 
@@ -110,6 +113,15 @@ impl Vm {
         if history.heat < warm_up(tiers.is_eager, history.surprises, region.len()) {
             return None;
         }
+        if !is_function
+            && !tiers.is_eager
+            && !self.stack.waiting.is_empty()
+            && history.heat < PATIENCE * warm_up(false, 0, region.len())
+        {
+            // If the function is called again soon, compiling all of it will serve this loop too.
+            self.callee(function.0).is_hot.set(true);
+            return None;
+        }
         let daring = match history.surprises {
             ..BOLD_TRIES => Daring::Wholeness,
             BOLD_TRIES..CAREFUL_TRIES => Daring::Kinds,
@@ -117,6 +129,9 @@ impl Vm {
         };
         compiled.widen(self.kinds_at(position, daring));
         compiled.is_refused = true;
+        if is_function {
+            self.callee(function.0).is_hot.set(false);
+        }
         if region.len() * routine.registers as usize > UNIT_SIZE {
             return None;
         }
@@ -128,6 +143,7 @@ impl Vm {
         (compiled.code, compiled.is_refused) = (Some(native), false);
         if is_function {
             self.callee(function.0).native.set(native);
+            self.callee(function.0).is_hot.set(true);
             tiers.widest = tiers.widest.max(routine.registers as usize);
         }
         Some(native)
@@ -165,6 +181,7 @@ impl Vm {
         (history.heat, history.surprises) = (0, history.surprises + 1);
         history.units.values_mut().for_each(|compiled| compiled.code = None);
         self.callee(function.0).native.set(std::ptr::null());
+        self.callee(function.0).is_hot.set(false);
     }
 }
 

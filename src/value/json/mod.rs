@@ -1,6 +1,6 @@
 //! Values to and from JSON, with no tree in between.
 
-mod read;
+pub(super) mod read;
 mod write;
 
 pub use read::parse;

@@ -228,3 +228,8 @@ impl Visitor<'_> for Key<'_> {
         Ok(())
     }
 }
+
+/// Forgets the shapes and texts that parsing on this thread has kept.
+pub(in crate::value) fn forget() {
+    PARSER.take();
+}

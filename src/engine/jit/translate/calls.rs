@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::registers::{Slot, offset};
-use super::{Stop, Translator, native_signature, status};
+use super::{Known, Stop, Translator, native_signature, status};
 use crate::compile::{Instruction, Opcode, flag};
 
 impl Translator<'_> {
@@ -30,6 +30,7 @@ impl Translator<'_> {
                 self.int(std::ptr::from_ref(it).addr() as u64),
                 self.frame,
             ];
+            self.known = Known::default();
             self.call_helper(self.runtime.prepare_call, &args, 1)[0]
         };
         self.window_of(it).for_each(|register| self.set(register, Slot::Any));
@@ -47,7 +48,7 @@ impl Translator<'_> {
         let signature = self.builder.import_signature(native_signature());
         let call = self.builder.ins().call_indirect(signature, code, &[frame, depth]);
         let &[ending, value] = self.builder.inst_results(call) else { return };
-        self.loaded.clear();
+        self.known = Known::default();
 
         let has_returned = self.is_below(ending, status::STOPPED);
         self.unless(has_returned, |translator| translator.stop(Stop::Waiting));
@@ -65,6 +66,7 @@ impl Translator<'_> {
         self.switch_to_cold(wrap);
         let wrapped = self.call_helper(self.runtime.wrap_ok, &[value], 1)[0];
         self.store(wrapped, self.frame, offset(it.a));
+        self.known.forget(it.a);
         self.builder.ins().jump(done, &[]);
         self.builder.switch_to_block(done);
     }

@@ -138,7 +138,6 @@ impl Translator<'_> {
         let signature = *self.signatures.entry((args.len(), returns)).or_insert_with(make);
         let address = self.int(address as u64);
         let call = self.builder.ins().call_indirect(signature, address, args);
-        self.loaded.clear();
         self.builder.inst_results(call).to_vec()
     }
 

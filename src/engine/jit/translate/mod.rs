@@ -6,6 +6,7 @@
 mod calls;
 mod control;
 mod ir;
+mod known;
 mod numbers;
 mod parts;
 mod registers;
@@ -18,6 +19,7 @@ use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use foldhash::{HashMap, HashSet};
 
+use known::Known;
 use registers::Slot;
 
 use super::{Daring, Kind, Runtime, Stop, Unit, native_signature, status, stepped};
@@ -56,7 +58,7 @@ pub fn translate(
             signatures: HashMap::default(),
             pc: unit.start,
             slots: Vec::new(),
-            loaded: Vec::new(),
+            known: Known::default(),
             miss: None,
             is_open: true,
         };
@@ -95,8 +97,7 @@ struct Translator<'a> {
 
     pc: usize,
     slots: Vec<Slot>,
-    /// Bits in the frame that a machine register has too.
-    loaded: Vec<(u32, Value)>,
+    known: Known,
     /// Where the current instruction's guards go when they fail.
     miss: Option<Block>,
     /// Whether the current block still lacks its end.
@@ -170,7 +171,7 @@ impl<'a> Translator<'a> {
             Kind::Dead => Slot::Dead,
         });
         (self.slots, self.pc, self.is_open) = (slots.collect(), pc, true);
-        self.loaded.clear();
+        self.known = Known::default();
         self.builder.switch_to_block(block);
     }
 
@@ -179,17 +180,23 @@ impl<'a> Translator<'a> {
     }
 
     fn instruction(&mut self) {
-        let (it, pc, before) = (self.it(), self.pc, self.slots.clone());
+        let (it, pc) = (self.it(), self.pc);
+        if !self.only_looks(it) {
+            self.own_borrowed();
+        }
+        let before = self.slots.clone();
         self.select(it);
         let helps = self.miss.is_some() && self.expects_misses();
-        if self.is_open && (helps || self.targets.contains(&(pc + 1))) {
+        if self.is_open
+            && (helps || self.targets.contains(&(pc + 1)) || pc + 1 == self.unit.region.end)
+        {
             self.go_to(pc + 1);
         }
         if let Some(miss) = self.miss.take() {
             // The fast path is left at the end of a block, to be taken up again after the slow one.
             let rest = self
                 .is_open
-                .then(|| (self.builder.create_block(), std::mem::take(&mut self.loaded)));
+                .then(|| (self.builder.create_block(), std::mem::take(&mut self.known)));
             if let Some((block, _)) = rest {
                 self.builder.ins().jump(block, &[]);
             }
@@ -200,9 +207,9 @@ impl<'a> Translator<'a> {
             } else {
                 self.stop(Stop::Surprise);
             }
-            if let Some((block, loaded)) = rest {
+            if let Some((block, known)) = rest {
                 self.builder.switch_to_block(block);
-                (self.slots, self.loaded, self.is_open) = (after, loaded, true);
+                (self.slots, self.known, self.is_open) = (after, known, true);
             }
         }
         self.pc = pc + 1;
@@ -266,7 +273,9 @@ impl<'a> Translator<'a> {
             Call | CallValue => self.call(it),
             TailCall | TailCallValue => self.tail_call(it),
             Return | ReturnOk => self.return_(it),
-            NewCell | MapGet | MapHas | MapSet | Payload | VacateK | IfKind => self.helper_step(it),
+            NewCell | MapGet | MapHas | MapSet | Payload | VacateK | IfKind | IfVariant => {
+                self.helper_step(it)
+            }
             Ok | Err | List | Record | Closure | Native => self.helper_step(it),
             Parallel | Rescue | Reraise | Label => self.stop(Stop::Handover),
         }
@@ -274,6 +283,7 @@ impl<'a> Translator<'a> {
 
     /// Has the VM run the instruction. The block stays open for where it does not jump.
     fn helper_step(&mut self, it: &Instruction) {
+        self.own_borrowed();
         let window = self.window_of(it);
         it.reads().chain(window.clone()).for_each(|register| self.spill(register));
         let args = [
@@ -282,6 +292,7 @@ impl<'a> Translator<'a> {
             self.frame,
         ];
         let outcome = self.call_helper((self.runtime.step)(it.opcode), &args, 1)[0];
+        self.known = Known::default();
         let is_fine = self.is_below(outcome, stepped::FAULT);
         self.unless(is_fine, |translator| translator.stop(Stop::Handover));
         for (register, role, last_use) in it.operands() {
@@ -407,7 +418,7 @@ impl<'a> Translator<'a> {
     /// Takes up a cold block with these slots, and gives those that were current.
     fn resume_in(&mut self, block: Block, slots: Vec<Slot>) -> Vec<Slot> {
         self.switch_to_cold(block);
-        self.loaded.clear();
+        self.known = Known::default();
         self.is_open = true;
         std::mem::replace(&mut self.slots, slots)
     }
@@ -433,10 +444,10 @@ impl<'a> Translator<'a> {
     }
 
     fn aside(&mut self, aside: Block, on: Block, leave: impl FnOnce(&mut Self)) {
-        let (slots, loaded) = (self.slots.clone(), self.loaded.clone());
+        let (slots, known) = (self.slots.clone(), self.known.clone());
         self.builder.switch_to_block(aside);
         leave(self);
         self.builder.switch_to_block(on);
-        (self.slots, self.loaded, self.is_open) = (slots, loaded, true);
+        (self.slots, self.known, self.is_open) = (slots, known, true);
     }
 }

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
 use super::ir::Place;
+use super::known::Fact;
 use super::registers::{Inspected, Slot};
 use crate::builtins::primitive::Operator;
 use crate::compile::flag::{LAST_A, LAST_B, LAST_C, STEALS};
@@ -14,8 +15,13 @@ use crate::value::layout;
 
 impl Translator<'_> {
     pub(super) fn object(&mut self, register: Register, tag: u64) -> Value {
+        if let Some(object) = self.known.get(register, Fact::Object(tag)) {
+            return object;
+        }
         let bits = self.bits(register);
-        self.untag(bits, tag)
+        let object = self.untag(bits, tag);
+        self.known.add(register, Fact::Object(tag), object);
+        object
     }
 
     pub(super) fn nth(&mut self, base: Value, index: Value, offset: usize) -> Place {
@@ -41,13 +47,21 @@ impl Translator<'_> {
 
     /// Gives `a` a part of the object in `b`, and ends the lives of the operands that die here.
     fn share_part(&mut self, it: &Instruction, object: Value, part: Inspected) {
+        if !self.frees_b(it) {
+            self.finish_plain(it);
+            return self.borrow(it.a, part);
+        }
         self.keep(part);
         self.finish_object(it, object);
         self.put_inspected(it.a, part);
     }
 
+    fn frees_b(&self, it: &Instruction) -> bool {
+        it.has(LAST_B) && self.slot(it.b).may_own()
+    }
+
     fn finish_object(&mut self, it: &Instruction, object: Value) {
-        if it.has(LAST_B) {
+        if self.frees_b(it) {
             let bits = self.bits(it.b);
             self.forget(it.b);
             self.release_object(bits, object);
@@ -81,7 +95,7 @@ impl Translator<'_> {
         let byte = self.load_byte(address, 0);
         let character = self.builder.ins().bor_imm_u(byte, layout::bits(&'\0'.into()) as i64);
         self.finish_object(it, text);
-        self.put(it.a, character);
+        self.set(it.a, Slot::Borrowed(character));
     }
 
     pub(super) fn len(&mut self, it: &Instruction) {
@@ -104,15 +118,19 @@ impl Translator<'_> {
     }
 
     /// The place of the field in a record of the shape that the instruction last met.
-    fn field_place(&mut self, it: &Instruction, record: Value) -> Place {
-        let shape = self.load(record, layout::RECORD_SHAPE);
-        let id = self.load(shape, layout::shape_id());
+    fn field_place(&mut self, it: &Instruction, register: Register) -> Place {
+        let record = self.object(register, layout::RECORD);
         if it.cache.get() != 0 && !it.has_seen(seen::FRACTION) {
-            let (known, slot) = it.cached_field();
-            let is_known = self.is(id, known);
-            self.guard(is_known);
-            return Place { base: record, offset: layout::RECORD_VALUES + slot * 8 };
+            let (shape, slot) = it.cached_field();
+            if self.known.get(register, Fact::Shape(shape)).is_none() {
+                let id = self.shape_id(record);
+                let is_known = self.is(id, shape);
+                self.guard(is_known);
+                self.known.add(register, Fact::Shape(shape), record);
+            }
+            return Place { base: record, offset: layout::RECORD_VALUES + slot * size_of::<u64>() };
         }
+        let id = self.shape_id(record);
         let cache = self.int(it.cache.as_ptr().addr() as u64);
         let cache = self.load(cache, 0);
         let known = self.builder.ins().ushr_imm_u(cache, i64::from(SLOT_BITS));
@@ -122,9 +140,14 @@ impl Translator<'_> {
         self.nth(record, slot, layout::RECORD_VALUES)
     }
 
+    fn shape_id(&mut self, record: Value) -> Value {
+        let shape = self.load(record, layout::RECORD_SHAPE);
+        self.load(shape, layout::shape_id())
+    }
+
     pub(super) fn field(&mut self, it: &Instruction) {
         let record = self.object(it.b, layout::RECORD);
-        let place = self.field_place(it, record);
+        let place = self.field_place(it, it.b);
         let value = self.inspect(it, place, self.pc + 1);
         let (Inspected::Bits(bits), true) = (value, it.has(STEALS)) else {
             return self.share_part(it, record, value);
@@ -160,7 +183,7 @@ impl Translator<'_> {
 
     pub(super) fn set_field(&mut self, it: &Instruction) {
         let record = self.object(it.a, layout::RECORD);
-        let place = self.field_place(it, record);
+        let place = self.field_place(it, it.a);
         self.guard_unique(record);
         self.replace(place, it.b, it.has(LAST_B));
     }

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::ir::Place;
+use super::known::Fact;
 use super::{Daring, Kind, Translator};
 use crate::compile::{Instruction, Opcode, Register, Role, flag, seen};
 use crate::value::{self, layout};
@@ -21,6 +22,8 @@ const LOOKAHEAD: usize = 24;
 pub enum Slot {
     Natural(Value),
     Number(Value),
+    /// The bits of a part of something else, not yet counted. Most are looked at and never need to be.
+    Borrowed(Value),
     Checked,
     Any,
     Dead,
@@ -32,13 +35,18 @@ impl Slot {
             Slot::Natural(_) => Kind::Natural,
             Slot::Number(_) => Kind::Number,
             Slot::Checked => Kind::Checked,
-            Slot::Any => Kind::Any,
+            Slot::Any | Slot::Borrowed(_) => Kind::Any,
             Slot::Dead => Kind::Dead,
         }
     }
 
     pub fn is_number(self) -> bool {
-        !matches!(self, Slot::Any | Slot::Dead)
+        !matches!(self, Slot::Any | Slot::Borrowed(_) | Slot::Dead)
+    }
+
+    /// Whether the frame may hold a heap value for it.
+    pub fn may_own(self) -> bool {
+        matches!(self, Slot::Any | Slot::Dead)
     }
 }
 
@@ -53,7 +61,7 @@ impl Translator<'_> {
 
     pub(super) fn set(&mut self, register: Register, slot: Slot) {
         self.slots[register as usize] = slot;
-        self.loaded.retain(|(other, _)| *other != register);
+        self.known.forget(register);
     }
 
     /// The register's value as the VM would hold it, borrowed.
@@ -62,11 +70,14 @@ impl Translator<'_> {
             let float = self.float(register);
             return self.float_to_bits(float);
         }
-        if let Some(&(_, bits)) = self.loaded.iter().find(|(other, _)| *other == register) {
+        if let Slot::Borrowed(bits) = self.slot(register) {
+            return bits;
+        }
+        if let Some(bits) = self.known.get(register, Fact::Bits) {
             return bits;
         }
         let bits = self.load(self.frame, offset(register));
-        self.loaded.push((register, bits));
+        self.known.add(register, Fact::Bits, bits);
         bits
     }
 
@@ -75,6 +86,11 @@ impl Translator<'_> {
         match self.slot(register) {
             Slot::Natural(natural) => self.builder.ins().fcvt_from_sint(F64, natural),
             Slot::Number(float) => float,
+            Slot::Borrowed(bits) => {
+                let float = self.checked_float(bits);
+                self.set(register, Slot::Number(float));
+                float
+            }
             slot => {
                 let bits = self.bits(register);
                 self.slots[register as usize] = Slot::Checked;
@@ -98,8 +114,10 @@ impl Translator<'_> {
         let bits = self.bits(register);
         let float = self.bits_to_float(bits);
         let natural = self.checked_natural(float);
-        if !self.slot(register).is_number() {
-            self.slots[register as usize] = Slot::Checked;
+        match self.slot(register) {
+            Slot::Borrowed(_) => self.set(register, Slot::Natural(natural)),
+            Slot::Any | Slot::Dead => self.slots[register as usize] = Slot::Checked,
+            _ => {}
         }
         natural
     }
@@ -134,11 +152,44 @@ impl Translator<'_> {
         self.guard_floats(FloatCC::NotEqual, float, zero);
     }
 
-    /// Brings the frame up to date with a number that is kept elsewhere.
+    /// Brings the frame up to date with a value that is kept elsewhere.
     pub(super) fn spill(&mut self, register: Register) {
-        if matches!(self.slot(register), Slot::Natural(_) | Slot::Number(_)) {
-            let float = self.float(register);
-            self.store(float, self.frame, offset(register));
+        match self.slot(register) {
+            Slot::Natural(_) | Slot::Number(_) => {
+                let float = self.float(register);
+                self.store(float, self.frame, offset(register));
+            }
+            Slot::Borrowed(bits) => {
+                self.retain(bits);
+                self.store(bits, self.frame, offset(register));
+                self.slots[register as usize] = Slot::Any;
+                self.known.add(register, Fact::Bits, bits);
+            }
+            _ => {}
+        }
+    }
+
+    /// Counts all that is borrowed, before something that could free or change it.
+    pub(super) fn own_borrowed(&mut self) {
+        for register in 0..self.slots.len() as Register {
+            if let Slot::Borrowed(_) = self.slot(register) {
+                self.spill(register);
+            }
+        }
+    }
+
+    /// Whether the instruction's fast path frees nothing, and changes nothing but registers.
+    pub(super) fn only_looks(&self, it: &Instruction) -> bool {
+        use Opcode::*;
+        let frees_operand = |(register, role, last_use)| {
+            role == Role::In && it.has(last_use) && self.slot(register).may_own()
+        };
+        match it.opcode {
+            Move | Const | Jump | Ord | IfTrue | IfEqual | IfEqualK => true,
+            Field if it.has(flag::STEALS) => false,
+            GetGlobal | GetCell | At | Index | Position | Field | Len | CharLen | Check
+            | IfSameK => !it.operands().any(frees_operand),
+            _ => does_arithmetic(it),
         }
     }
 
@@ -146,23 +197,25 @@ impl Translator<'_> {
     pub(super) fn put(&mut self, register: Register, bits: Value) {
         self.store(bits, self.frame, offset(register));
         self.set(register, Slot::Any);
-        self.loaded.push((register, bits));
+        self.known.add(register, Fact::Bits, bits);
     }
 
     /// The operand's value, owned: moved out at its last use, and otherwise shared.
     pub(super) fn fetch(&mut self, register: Register, is_last_use: bool) -> Value {
         let bits = self.bits(register);
+        let slot = self.slot(register);
+        if !(slot.is_number() || is_last_use && slot.may_own()) {
+            self.retain(bits);
+        }
         if is_last_use {
             self.forget(register);
-        } else if !self.slot(register).is_number() {
-            self.retain(bits);
         }
         bits
     }
 
     /// Ends the life of a register whose value has been moved or released.
     pub(super) fn forget(&mut self, register: Register) {
-        if !self.slot(register).is_number() {
+        if self.slot(register).may_own() {
             let nothing = self.int(0);
             self.store(nothing, self.frame, offset(register));
         }
@@ -170,7 +223,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn release(&mut self, register: Register) {
-        let held = (!self.slot(register).is_number()).then(|| self.bits(register));
+        let held = self.slot(register).may_own().then(|| self.bits(register));
         self.forget(register);
         held.into_iter().for_each(|bits| self.release_bits(bits));
     }
@@ -241,6 +294,13 @@ impl Translator<'_> {
         }
     }
 
+    pub(super) fn borrow(&mut self, register: Register, inspected: Inspected) {
+        match inspected {
+            Inspected::Number(float) => self.set(register, Slot::Number(float)),
+            Inspected::Bits(bits) => self.set(register, Slot::Borrowed(bits)),
+        }
+    }
+
     pub(super) fn put_inspected(&mut self, register: Register, inspected: Inspected) {
         match inspected {
             Inspected::Number(float) => self.set(register, Slot::Number(float)),
@@ -284,10 +344,11 @@ impl Translator<'_> {
         if let Inspected::Bits(bits) = value {
             self.guard_set(bits);
         }
-        self.keep(value);
-        if it.has(flag::LAST_B) {
-            self.release(it.b);
+        if !it.has(flag::LAST_B) {
+            return self.borrow(it.a, value);
         }
+        self.keep(value);
+        self.release(it.b);
         self.put_inspected(it.a, value);
     }
 
@@ -315,29 +376,25 @@ pub enum Inspected {
 
 /// Whether the first instruction to read the register has only ever had numbers.
 fn is_wanted_as_number(code: &[Instruction], register: Register) -> bool {
-    use Opcode::*;
     let mut straight = code.iter().take(LOOKAHEAD).take_while(|it| it.opcode.falls_through());
     let Some(reader) =
         straight.find(|it| it.reads().chain(it.writes()).any(|used| used == register))
     else {
         return false;
     };
-    let does_arithmetic = matches!(
-        reader.opcode,
+    does_arithmetic(reader) && reader.reads().any(|read| read == register)
+}
+
+/// Whether the instruction has only ever had numbers, and needs them.
+fn does_arithmetic(it: &Instruction) -> bool {
+    use Opcode::*;
+    let needs_numbers = matches!(
+        it.opcode,
         Add | Subtract | Multiply | Divide | Modulo | Remainder | Gain | Min | Max
     ) || matches!(
-        reader.opcode,
+        it.opcode,
         AddK | SubtractK | MultiplyK | DivideK | ModuloK | RemainderK | Negate | Floor | Sqrt | Abs
-    ) || matches!(
-        reader.opcode,
-        IfLess
-            | IfLessEqual
-            | IfGreater
-            | IfGreaterEqual
-            | IfLessK
-            | IfLessEqualK
-            | IfGreaterK
-            | IfGreaterEqualK
-    );
-    does_arithmetic && !reader.has_seen(seen::OTHER) && reader.reads().any(|read| read == register)
+    ) || matches!(it.opcode, IfLess | IfLessEqual | IfGreater | IfGreaterEqual)
+        || matches!(it.opcode, IfLessK | IfLessEqualK | IfGreaterK | IfGreaterEqualK);
+    needs_numbers && !it.has_seen(seen::OTHER)
 }

@@ -1,0 +1,175 @@
+//! The pieces that the fast paths are made of. Each gives `None`, having changed nothing, for a case
+//! that it leaves to the general path.
+
+use super::Frame;
+use crate::builtins::primitive::Operator;
+use crate::compile::flag::{LAST_B, LAST_C};
+use crate::compile::{Instruction, seen};
+use crate::value::{MAX_NATURAL, Value, truncate};
+
+#[inline(always)]
+pub fn set(variable: &Value) -> Option<&Value> {
+    (!variable.is_unset()).then_some(variable)
+}
+
+#[inline(always)]
+pub fn plain_key(key: &Value) -> Option<&Value> {
+    key.is_plain_key().then_some(key)
+}
+
+/// Without SSE4, `f64::floor` is a call.
+#[inline(always)]
+pub fn floor(number: f64) -> f64 {
+    if number > 0.0 && number < MAX_NATURAL as f64 {
+        truncate(number) as f64
+    } else {
+        number.floor()
+    }
+}
+
+/// The remainder of a whole number. With `is_floored` it is never negative.
+#[inline(always)]
+pub fn remainder(
+    it: &Instruction,
+    number: &Value,
+    divisor: u64,
+    is_floored: bool,
+) -> Option<Value> {
+    if let Some(natural) = number.as_natural() {
+        return Some((natural.checked_rem(divisor)? as usize).into());
+    }
+    it.note(seen::FRACTION);
+    let rest = Value::from(-number.as_float()).as_natural()?.checked_rem(divisor)? as f64;
+    Some(
+        if !is_floored {
+            -rest
+        } else if rest == 0.0 {
+            rest
+        } else {
+            divisor as f64 - rest
+        }
+        .into(),
+    )
+}
+
+#[inline(never)]
+pub fn join_texts(it: &Instruction, frame: Frame) -> Option<()> {
+    let more = frame.get(it.c).as_text().filter(|_| it.b != it.c && frame.get(it.b).is_text())?;
+    it.note(seen::OTHER);
+    if it.has(LAST_B) {
+        frame.get_mut(it.b).push_text(more).ok()?;
+    }
+    let mut joined = frame.fetch_b(it);
+    if !it.has(LAST_B) {
+        joined.push_text(more).ok()?;
+    }
+    frame.finish_with(it.c, it.has(LAST_C));
+    frame.put(it.a, joined);
+    Some(())
+}
+
+/// A whole number as a position. Anything else gives `None`, or a position past the end of any list.
+#[inline(always)]
+pub fn position(index: &Value) -> Option<usize> {
+    let whole = truncate(index.as_float());
+    (whole as f64 == index.as_float()).then_some(whole as usize)
+}
+
+#[inline(always)]
+pub fn length(it: &Instruction, value: &Value, counts_characters: bool) -> Option<usize> {
+    if let Some(items) = value.as_list() {
+        return Some(items.len());
+    }
+    it.note(if value.is_text() { seen::TEXT } else { seen::MAP });
+    match value.as_text() {
+        Some(_) if counts_characters => Some(value.char_count()),
+        Some(text) => Some(text.len()),
+        None => Some(value.as_map()?.len()),
+    }
+}
+
+#[inline(always)]
+pub fn item(it: &Instruction, whole: &Value, index: &Value) -> Option<Value> {
+    match whole.as_list() {
+        Some(items) => items.get(position(index)?).cloned(),
+        None => {
+            it.note(seen::TEXT);
+            whole.ascii_char(position(index)?)
+        }
+    }
+}
+
+#[inline(always)]
+pub fn cached_slot(it: &Instruction, record: &Value) -> Option<usize> {
+    let (shape, slot) = it.cached_field();
+    (record.as_record()?.shape.id() == shape).then_some(slot)
+}
+
+/// Operand `a`, unless it is also what is to be stored in it, and so is not as unique as it looks.
+#[inline(always)]
+pub fn apart<'a>(it: &Instruction, frame: Frame) -> Option<&'a mut Value> {
+    (it.a != it.c).then(|| frame.get_mut(it.a))
+}
+
+#[inline(always)]
+pub fn set_item(it: &Instruction, frame: Frame) -> Option<()> {
+    let index = position(frame.get(it.b))?;
+    let item = apart(it, frame)?.unique_list()?.items_mut().get_mut(index)?;
+    *item = frame.fetch_c(it);
+    Some(())
+}
+
+#[inline(always)]
+pub fn push(it: &Instruction, frame: Frame) -> Option<()> {
+    let list = frame.get_mut(it.a).unique_list().filter(|list| list.has_room() && it.a != it.b)?;
+    list.push(frame.fetch_b(it)).ok()
+}
+
+/// The part of a value at a key, if it is there and can be changed with nobody seeing.
+#[inline(always)]
+pub fn unique_part<'a>(
+    it: &Instruction,
+    whole: &'a mut Value,
+    key: &Value,
+) -> Option<&'a mut Value> {
+    if whole.as_list().is_some() {
+        return whole.unique_list()?.items_mut().get_mut(position(key)?);
+    }
+    it.note(seen::MAP);
+    match whole.as_record() {
+        Some(record) => {
+            record.shape.slot(key).and_then(|slot| whole.unique_fields()?.get_mut(slot))
+        }
+        None => whole.unique_map()?.get_mut(plain_key(key)?),
+    }
+}
+
+#[inline(always)]
+pub fn update(
+    it: &Instruction,
+    operator: Option<Operator>,
+    root: &mut Value,
+    frame: Frame,
+) -> Option<()> {
+    let (value, path) = frame.window(it.b, it.c).split_last_mut()?;
+    let target = path.iter().try_fold(root, |whole, key| unique_part(it, whole, key))?;
+    match operator {
+        None if !target.is_unset() => *target = value.take(),
+        Some(Operator::Add)
+            if let Some(list) = target.unique_list().filter(|list| list.has_room()) =>
+        {
+            it.note(seen::LIST);
+            list.push(value.take()).ok()?;
+        }
+        Some(Operator::Add) => *target = Value::unless_nan(target.as_float() + value.as_float())?,
+        Some(Operator::Subtract) => {
+            *target = Value::unless_nan(target.as_float() - value.as_float())?
+        }
+        Some(Operator::Multiply) => {
+            *target = Value::unless_nan(target.as_float() * value.as_float())?
+        }
+        _ => return None,
+    }
+    path.fill_with(Value::default);
+    Some(())
+}

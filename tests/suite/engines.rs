@@ -1,0 +1,100 @@
+//! The engines agree with one another, and keep the promises that are theirs alone.
+
+use std::env;
+use std::process::Command;
+
+use crate::generator;
+use crate::support::{Folder, ILO, finish};
+
+const FAST_ENGINES: [&str; 3] = ["--run-vm", "--jit", "--no-hints"];
+
+/// For a long run, set `ROUNDS`, and `ILO` to an optimised binary.
+#[test]
+fn generated_programs_do_the_same_on_every_engine() {
+    let rounds = env::var("ROUNDS").map_or(24, |rounds| rounds.parse().unwrap());
+    let (ilo, folder) = (env::var("ILO").unwrap_or(ILO.to_owned()), Folder::new());
+    let mut finished = 0;
+    for seed in 0..rounds {
+        let source = generator::program(seed);
+        folder.write("prog.ilo", &source);
+        let run = |engine: &str| {
+            let ran = finish(
+                Command::new(&ilo).arg(folder.path("prog.ilo")).arg(engine).env("ILO_CENSUS", "1"),
+                "",
+            );
+            (ran.status, ran.out, ran.err)
+        };
+        let wanted = run("--run-tree");
+        assert!(matches!(wanted.0, Some(0 | 1)), "seed {seed}: {}\n{source}", wanted.2);
+        finished += u64::from(wanted.0 == Some(0));
+        for engine in ["--run-vm", "--jit"] {
+            assert_eq!(run(engine), wanted, "seed {seed}, {engine}:\n{source}");
+        }
+    }
+    assert!(finished * 2 > rounds, "only {finished} of {rounds} ran to their end");
+}
+
+#[track_caller]
+fn all_print(source: &str, wanted: &str) {
+    let folder = Folder::new();
+    folder.write("prog.ilo", source);
+    for engine in FAST_ENGINES {
+        assert_eq!(folder.prints(&["prog.ilo", engine]), wanted, "{engine}");
+    }
+}
+
+#[test]
+fn recursion_goes_a_million_deep_and_tail_calls_further() {
+    all_print("deep k:n>n;<k 1 0;d=deep -k 1;+d 1\nmain>n;deep 1000000", "1000000");
+    all_print(
+        "even k:n>b;<k 1 true;odd -k 1\nodd k:n>b;<k 1 false;even -k 1\nmain>b;even 2500000",
+        "true",
+    );
+}
+
+#[test]
+fn endless_recursion_ends_at_the_same_depth() {
+    let errors =
+        FAST_ENGINES.map(|engine| Folder::new().ilo(&["f k:n>n;d=f +k 1;+d 1", engine, "0"]).err);
+    assert!(
+        errors[0].contains("ILO-R018") && errors[0].contains("2000000 calls deep"),
+        "{}",
+        errors[0]
+    );
+    assert!(errors.iter().all(|error| *error == errors[0]), "{errors:?}");
+}
+
+#[test]
+fn a_hot_loop_survives_values_that_it_was_not_compiled_for() {
+    all_print("x=0;@i 0..90000{x=i==80000{x-1e6+0.5}{x+1}};x", "-910000.5");
+    all_print("x=1;@i 0..90000{i>89950{x=x*4}};x==pow 4 49", "true");
+    all_print("n=0;xs=[1,2];@i 0..90000{i==80000{xs=\"abcdefgh\"};n+=len xs};n", "240000");
+    all_print("n=0;r={a:1};@i 0..90000{i==80000{r={b:0,a:2}};n+=r.a};n", "100000");
+    all_print("n=0;xs=[1];@i 0..90000{n+=xs[floor(i/89990)]??1000};n", "99990");
+}
+
+#[test]
+fn a_local_lambda_that_calls_itself_is_freed_while_the_program_runs() {
+    let source = "f={n>big=[n]*20000;g={k>k<1{len big}{g(k-1)}};g 2};sum{f _}range 0 1000";
+    assert_eq!(Folder::new().prints(&[source, "--max-memory=48M"]), "20000000");
+}
+
+#[test]
+fn a_function_may_have_any_number_of_variables_and_captures() {
+    let names: Vec<String> = (0..700).map(|index| format!("v{index}")).collect();
+    let bindings: String =
+        names.iter().map(|name| format!("{name}=[\"the text of {name}\"];")).collect();
+    let updates: String = names.iter().map(|name| format!("{name}=+={name} \"more\";")).collect();
+    let total = format!("len flat [{}]", names.join(","));
+    all_print(
+        &format!("go f:F n n>n;f 0\nmain>n;{bindings}@i 0..2{{{updates}}};go (x:n>n;{total})"),
+        "2100",
+    );
+    all_print(
+        &format!(
+            "{bindings}@i 0..2{{{}}};{total}",
+            updates.replace("=+=", "=").replace(" \"more\"", "+[\"more\"]")
+        ),
+        "2100",
+    );
+}
