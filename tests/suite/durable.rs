@@ -168,14 +168,14 @@ fn a_call_that_was_cut_off_is_an_err_and_a_second_try_has_its_key() {
 }
 
 /// Every kind of state and of effect, with a wait deep in calls after many checkpoints.
-const BUSY: &str = r#"type shape=dot|box(n)
+const BUSY: &str = r#"type shape=speck|box(n)
 type pt{x:n;y:t}
 dive k:n>n;=k 0{ret pause()};r=dive (-k 1);+r k
 pause>n;@i 0..1200{t=now};store-wait "go";0
 seed 7
 counter={c=0;{c+=1;c}}
 next=counter()
-kept=[pt(x:1,y:"a"),box 2,dot,jpar '{"b":1,"a":2}',{"k":[1.5,-0.0]},sqrt(-1)??0]
+kept=[(pt x:1 y:"a"),box 2,speck,jpar '{"b":1,"a":2}',{"k":[1.5,-0.0]},sqrt(-1)??0]
 print par-map {read "data"+str _} [1,2,3]
 @l lines "-"{
   print "{l} {next()} {rnd 1 1000000}"
