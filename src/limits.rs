@@ -105,6 +105,8 @@ pub const STORED_BYTES: usize = 512 << 20;
 /// Seconds that a program waits for another to let go of the store (ILO-R028).
 pub const LOCK_SECONDS: u64 = 60;
 
-/// Effects of a durable run, and bytes of their records, up to which its whole history is kept.
+/// Effects of a durable run up to which its whole history is kept.
 pub const KEPT_STEPS: i64 = 1000;
+
+/// Bytes of their results up to which it is kept.
 pub const KEPT_BYTES: usize = 1 << 20;

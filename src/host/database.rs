@@ -1,11 +1,12 @@
 //! What the store and the journal have in common: an SQLite file that says what it is.
 
 use std::path::{self, Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{fs, io};
 
 use rusqlite::config::DbConfig;
-use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior, ffi};
 use sha2::{Digest, Sha256};
 
 use super::Interrupt;
@@ -28,6 +29,53 @@ pub struct Database {
     format: &'static Format,
     path: PathBuf,
     interrupt: Interrupt,
+    _in_use: InUse,
+}
+
+/// The mark of a database that this process has open, which it may not open as a file as well:
+/// closing that file would let go of SQLite's locks.
+struct InUse(PathBuf);
+
+fn marks() -> MutexGuard<'static, Vec<PathBuf>> {
+    static MARKS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    MARKS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl InUse {
+    fn mark(path: &Path) -> InUse {
+        let path = beside(path, "");
+        marks().push(path.clone());
+        InUse(path)
+    }
+}
+
+impl Drop for InUse {
+    fn drop(&mut self) {
+        let mut marks = marks();
+        if let Some(own) = marks.iter().position(|path| *path == self.0) {
+            marks.swap_remove(own);
+        }
+    }
+}
+
+/// Whether a file is part of an open database. It is looked at only if there is one.
+#[cfg(unix)]
+pub fn is_in_use(file: impl FnOnce() -> io::Result<cap_std::fs::Metadata>) -> bool {
+    use cap_std::fs::MetadataExt as _;
+    use std::os::unix::fs::MetadataExt as _;
+    let marks = marks();
+    let Some(Ok(file)) = (!marks.is_empty()).then(file) else { return false };
+    let mut parts =
+        marks.iter().flat_map(|path| ["", "-wal", "-shm"].map(|end| suffixed(path, end)));
+    parts.any(|part| {
+        fs::metadata(part).is_ok_and(|it| (it.dev(), it.ino()) == (file.dev(), file.ino()))
+    })
+}
+
+/// Other systems' locks belong to the handle that took them.
+#[cfg(not(unix))]
+pub fn is_in_use(_: impl FnOnce() -> io::Result<cap_std::fs::Metadata>) -> bool {
+    false
 }
 
 impl Format {
@@ -90,7 +138,8 @@ impl Database {
             Ok(connection)
         };
         let connection = connect().map_err(|error| format.fault(path, error))?;
-        Ok(Database { connection, format, path: path.to_owned(), interrupt: stop.clone() })
+        let (interrupt, _in_use) = (stop.clone(), InUse::mark(path));
+        Ok(Database { connection, format, path: path.to_owned(), interrupt, _in_use })
     }
 
     /// Readies it for writing. A commit then goes to a log beside the file, and outlives the process
@@ -107,7 +156,14 @@ impl Database {
 
     /// Puts every commit so far on the disk, and in the file itself.
     pub fn settle(&self) -> Outcome<()> {
-        self.read(|sql| sql.execute_batch("PRAGMA wal_checkpoint(FULL)"))
+        self.read(|sql| {
+            match sql.query_row("PRAGMA wal_checkpoint(FULL)", [], |row| row.get(0))? {
+                true => {
+                    Err(rusqlite::Error::SqliteFailure(ffi::Error::new(ffi::SQLITE_BUSY), None))
+                }
+                false => Ok(()),
+            }
+        })
     }
 
     /// Does some work, and does it again for as long as another process is in the way.
@@ -174,7 +230,11 @@ fn seal(label: &str, bytes: &[u8]) -> Vec<u8> {
 
 /// The name of a file's companion, which is beside it even if `path` is a link.
 pub fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()).into_os_string();
+    suffixed(&fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()), suffix)
+}
+
+fn suffixed(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
 }

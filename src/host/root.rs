@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use cap_std::fs::Dir;
 
-use super::{Entry, FileKind, Metadata};
+use super::{Entry, FileKind, Metadata, database};
 
 /// What paths are relative to.
 #[derive(Clone, Copy)]
@@ -51,6 +51,9 @@ macro_rules! options {
 
 impl Root<'_> {
     pub fn open(self, path: &Path, opening: Opening) -> io::Result<File> {
+        if database::is_in_use(|| self.look_at(path)) {
+            return Err(io::Error::other("it is in use as this program's store or journal"));
+        }
         match self {
             Root::Anywhere => {
                 options!(fs::OpenOptions, std::os::unix::fs::OpenOptionsExt, opening).open(path)
@@ -90,11 +93,15 @@ impl Root<'_> {
         }
     }
 
+    fn look_at(self, path: &Path) -> io::Result<cap_std::fs::Metadata> {
+        match self {
+            Root::Anywhere => fs::metadata(path).map(cap_std::fs::Metadata::from_just_metadata),
+            Root::Under(folder) => folder.metadata(path),
+        }
+    }
+
     pub fn metadata(self, path: &Path) -> io::Result<Metadata> {
-        let found = match self {
-            Root::Anywhere => cap_std::fs::Metadata::from_just_metadata(fs::metadata(path)?),
-            Root::Under(folder) => folder.metadata(path)?,
-        };
+        let found = self.look_at(path)?;
         let kind = match found.file_type() {
             kind if kind.is_file() => FileKind::Regular,
             kind if kind.is_dir() => FileKind::Folder,

@@ -64,6 +64,26 @@ fn a_foreign_or_damaged_file_is_refused() {
     assert!(!folder.path("job.db").exists());
 }
 
+#[test]
+fn a_program_cannot_open_its_own_journal_or_store() {
+    let folder = job(r#"store-set "k" 1
+[write "job.db" "x"??1,wra "./job.db-wal" "x"??2,read ".ilo/store.db"??3,store-get "k"]"#);
+    assert_eq!(
+        folder.prints(&[&JOB[..], &["--allow-read=.", "--allow-write=."]].concat()),
+        "1\n2\n3\n1"
+    );
+    assert_eq!(status(&folder)["state"], "finished");
+}
+
+#[test]
+fn deleting_the_file_starts_anew() {
+    let folder = job(r#"print "begun";store-wait "go";print "ended""#);
+    drop(run_until(&folder, "store-wait"));
+    fs::remove_file(folder.path("job.db")).unwrap();
+    approve(&folder);
+    assert_eq!(folder.prints(&JOB), "begun\nended");
+}
+
 /// Makes the checkpoint look like one of a compiler that chose other instructions.
 fn change_compiler(folder: &Folder) {
     let sql = Connection::open(folder.path("job.db")).unwrap();

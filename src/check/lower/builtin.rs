@@ -126,7 +126,14 @@ impl<'a> Lowerer<'a> {
                     callback = Some(direct);
                     with_type(nil(span), Type::Function(None))
                 }
-                None => self.lowered(arg),
+                None => match (arg, &candidates[0].param(position).1) {
+                    (Argument::Written(expr), Type::Function(Some(wanted)))
+                        if wanted.params.is_empty() =>
+                    {
+                        self.thunk(expr)
+                    }
+                    (arg, _) => self.lowered(arg),
+                },
             });
         }
         // Where a function is optional, a value of unknown type is taken not to be one.

@@ -69,10 +69,32 @@ impl<'a> Lowerer<'a> {
         span: Span,
         reserved: Option<FunctionId>,
     ) -> Typed {
-        let (names, signature) = self.lambda_signature(lambda);
+        let header = self.lambda_signature(lambda);
+        self.closure_with(header, lambda, span, reserved)
+    }
+
+    /// Braces that are called with no argument, so that `_` in them is that of the lambda around them.
+    pub(super) fn thunk(&mut self, expr: &'a Expr) -> Typed {
+        match &expr.ungrouped().kind {
+            ExprKind::Lambda(lambda) if matches!(lambda.params, LambdaParams::Implicit) => {
+                let signature = Signature { params: Vec::new(), returns: Type::Any };
+                self.closure_with((Vec::new(), signature), lambda, expr.span, None)
+            }
+            _ => self.value(expr),
+        }
+    }
+
+    fn closure_with(
+        &mut self,
+        (names, signature): (Vec<&'a str>, Signature),
+        lambda: &'a Lambda,
+        span: Span,
+        reserved: Option<FunctionId>,
+    ) -> Typed {
         self.open_frame(None, signature.returns.clone(), self.sharing());
         let (params, body) = self.lambda_body(lambda, names, &signature, span);
         let (arity, kind) = match lambda.params {
+            LambdaParams::Implicit if params.is_empty() => (Arity::Exact, Type::Function(None)),
             LambdaParams::Typed(_) => (Arity::Exact, signature.as_type()),
             LambdaParams::Named(_) => (Arity::Unpacks, Type::Function(None)),
             LambdaParams::Implicit => (Arity::Optional, Type::Function(None)),

@@ -117,3 +117,56 @@ impl Vm {
         Some(Position { instruction, frame: bottom.callee(offset as u32) })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::builtins::Context;
+    use crate::check::{Options, check};
+    use crate::engine::{Engine, Machine, calls};
+    use crate::host::System;
+
+    const PROGRAMS: [&str; 7] = [
+        "fib={n>n<2{n}{fib(n-1)+fib(n-2)}};map{[_,fib _]}range 0 7",
+        "mk={c=0;f={k>c+=1;k>0{f(k-1)}{c}};f};g=mk();h=g;[g 3,h 2]",
+        "seed 3;m={};@i 0..20{m[rnd 1 4]+=1};sort{-_[1]}m",
+        "r={a:[1],b:{c:2}};was=r;@i 0..5{r.a+=i;r.b.c*=2;r.d=i};[r,was]",
+        "bad={k>@i 0..k{i>2{num \"x\"}};k};map{bad(_)??-1}range 0 6",
+        "k=0;retry 9 0 {@c \"héllo\"{k+=1};assert k>20;k}",
+        "down k:n>R n t;=k 0 ~0;v=down! (-k 1);~+v k\nsum map{down _}[3,9]",
+    ];
+
+    #[test]
+    fn a_program_may_move_to_a_new_machine_at_every_call_and_turn() {
+        for source in PROGRAMS {
+            let host = Arc::new(System::default());
+            let checked = check(source.to_owned(), None, &*host, Options::default());
+            let program = Arc::new(checked.program.expect(source));
+            let (script, args) = (program.script.unwrap(), || vec![Vec::new().into()]);
+            let context = || Context::new(host.clone());
+            let expected =
+                Machine::new(program.clone(), Engine::Tree, context()).call(script, args());
+
+            let (mut vm, mut moves) = (Vm::new(program.clone(), Engine::Vm, context()), 0);
+            let mut position =
+                vm.start(&calls::closure(&program, script, [].into()), args()).unwrap();
+            let result = loop {
+                vm.fuel = 1;
+                match vm.interpret(&mut position) {
+                    Pause::Returned(value) => break value,
+                    Pause::Fault(fault) => position = vm.rescue(fault, position).unwrap(),
+                    Pause::AtTop | Pause::Resume => {
+                        let (state, bytecode) = (vm.save(position).unwrap(), vm.fingerprint());
+                        vm = Vm::new(program.clone(), Engine::Vm, context());
+                        assert_eq!(vm.fingerprint(), bytecode);
+                        (position, moves) = (vm.restore(&state).unwrap(), moves + 1);
+                    }
+                }
+            };
+            assert_eq!(result.to_string(), expected.unwrap().to_string(), "{source}");
+            assert!(moves > 1, "{source}");
+        }
+    }
+}

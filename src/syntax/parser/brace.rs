@@ -43,7 +43,8 @@ pub fn classify_brace(tokens: Tokens, open: usize) -> Brace {
     }
     // `{_>3}` and `{len _>3}` compare.
     let first_is_function = tokens.word(first).is_some_and(|(name, _)| {
-        builtins::find(name, true).any(|row| row.forms.iter().any(|form| form.accepts(params - 1)))
+        let mut forms = builtins::find(name, true).flat_map(|row| row.forms);
+        params > 0 && forms.any(|form| form.accepts(params - 1))
     });
     let compares = underscores > 0 && (params == 1 || first_is_function);
     if tokens.kind(at) == Kind::Greater && params > 0 && !compares {

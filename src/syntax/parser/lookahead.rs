@@ -20,6 +20,8 @@ impl Parser<'_, '_> {
         match self.name_at(at) {
             Some(("true" | "false" | "nil", _)) => true,
             Some(("by", end)) if self.place.is_range_end => self.tokens.kind(end) == OpenBrace,
+            // It is a builtin too.
+            Some(("retry", _)) => !self.tokens.starts_param(at),
             Some((name, _)) => {
                 !KEYWORDS.contains(&name) && (self.place.is_index || !self.tokens.starts_param(at))
             }
