@@ -102,6 +102,9 @@ pub const STORE_KEY_BYTES: usize = 4096;
 /// Bytes that one value takes in the store (ILO-R009), or one checkpoint in a journal.
 pub const STORED_BYTES: usize = 512 << 20;
 
+/// Bytes of a store up to which all of it is checked for damage when it is opened.
+pub const CHECKED_STORE_BYTES: usize = 8 << 20;
+
 /// Seconds that a program waits for another to let go of the store (ILO-R028).
 pub const LOCK_SECONDS: u64 = 60;
 

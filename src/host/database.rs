@@ -142,6 +142,18 @@ impl Database {
         Ok(Database { connection, format, path: path.to_owned(), interrupt, _in_use })
     }
 
+    /// Refuses a file whose tables or indexes are damaged, if it has at most this many bytes.
+    pub fn check_whole(&self, most_bytes: usize) -> Outcome<()> {
+        let is_sound = self.read(|sql| {
+            let size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
+            let verdict =
+                || sql.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
+            let bytes: i64 = sql.query_row(size, [], |row| row.get(0))?;
+            Ok(bytes as usize > most_bytes || verdict()? == "ok")
+        })?;
+        if is_sound { Ok(()) } else { Err(self.damaged()) }
+    }
+
     /// Readies it for writing. A commit then goes to a log beside the file, and outlives the process
     /// without waiting for the disk.
     pub fn adopt(&self) -> Outcome<()> {

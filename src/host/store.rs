@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::database::{Database, Format, sealed};
 use super::{Interrupt, Ticket};
+use crate::limits;
 use crate::value::{Fault, Outcome};
 
 pub const DEFAULT_STORE: &str = ".ilo/store.db";
@@ -85,6 +86,13 @@ impl Store {
         &self.path
     }
 
+    /// Each value has a checksum, but damage to the index would only make a key seem absent.
+    fn open(&self, stop: &Interrupt) -> Outcome<Option<Database>> {
+        let found = Database::open(&FORMAT, &self.path, stop)?;
+        found.iter().try_for_each(|database| database.check_whole(limits::CHECKED_STORE_BYTES))?;
+        Ok(found)
+    }
+
     pub fn look_up(&self, lookup: &Lookup, interrupt: &Interrupt) -> Outcome<Stored> {
         let mut pause = Duration::from_millis(1);
         loop {
@@ -104,7 +112,7 @@ impl Store {
     fn read(&self, key: &str, unwanted: Option<i64>, stop: &Interrupt) -> Outcome<Option<Stored>> {
         let mut opened = self.opened.lock().unwrap_or_else(PoisonError::into_inner);
         if opened.database.is_none() {
-            opened.database = Database::open(&FORMAT, &self.path, stop)?;
+            opened.database = self.open(stop)?;
         }
         let absent = (unwanted != Some(0)).then(Stored::default);
         let Some(database) = &opened.database else { return Ok(absent) };
@@ -122,7 +130,7 @@ impl Store {
         let Opened { database, is_adopted } = &mut *opened;
         let database = match database {
             Some(database) => database,
-            None => database.insert(match Database::open(&FORMAT, &self.path, interrupt)? {
+            None => database.insert(match self.open(interrupt)? {
                 Some(found) => found,
                 None => Database::create(&FORMAT, &self.path, interrupt)?,
             }),

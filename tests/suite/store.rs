@@ -74,6 +74,8 @@ fn a_foreign_or_damaged_file_is_refused_and_left_alone() {
         (changed(68), "not an ilo store"),
         (changed(63), "later ilo"),
         (changed(in_value), "damaged"),
+        // The key's entry in the index.
+        (changed(3 * 4096 - 1), "damaged"),
         (good[..5000].to_vec(), "damaged"),
     ] {
         folder.write("s.db", &bytes);

@@ -152,13 +152,10 @@ fn lock(path: &Path) -> io::Result<File> {
 
 /// Refuses the file of another run. Gives this one's id, and its result if it has one.
 fn recognise(file: &Database, wanted: &Identity) -> Outcome<(Option<String>, Option<Vec<u8>>)> {
-    let verdict: String =
-        file.read(|sql| sql.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0)))?;
-    let run = read_part::<Run>(file, "run")?;
-    let others = "SELECT EXISTS(SELECT * FROM parts UNION ALL SELECT * FROM steps)";
-    let Some((Run { id, identity }, _)) = run.filter(|_| verdict == "ok") else {
-        let is_begun =
-            verdict != "ok" || file.read(|sql| sql.query_row(others, [], |row| row.get(0)))?;
+    file.check_whole(usize::MAX)?;
+    let Some((Run { id, identity }, _)) = read_part(file, "run")? else {
+        let others = "SELECT * FROM parts UNION ALL SELECT * FROM steps";
+        let is_begun = file.read(|sql| sql.prepare(others)?.exists([]))?;
         return if is_begun { Err(file.damaged()) } else { Ok((None, None)) };
     };
     if identity.source != wanted.source {
