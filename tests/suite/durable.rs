@@ -75,14 +75,14 @@ fn stalling_server() -> (Server, Receiver<()>) {
 fn a_job_survives_a_hundred_kills() {
     let (arrived, arrivals) = mpsc::channel();
     let server = Server::new(move |request| {
-        let step: u32 = request.body.parse().unwrap();
+        let step: u32 = request.target[1..].parse().unwrap();
         arrived.send(()).unwrap();
         thread::sleep(Duration::from_millis(1));
         reply(200, &[], (step * step).to_string())
     });
     // The gate keeps the job from getting ahead of the kills, however the threads are scheduled.
     let folder = job(&format!(
-        r#"post url:t i:n>n;r=pst url (str i);?r{{~v:num!! v;^e:?(has e "outcome unknown"){{true:-1;false:panic e}}}}
+        r#"post url:t i:n>n;r=pst (+url (str i)) "";?r{{~v:num!! v;^e:?(has e "outcome unknown"){{true:-1;false:panic e}}}}
 total=0;unknown=[]
 @i 0..200{{
   wh (num read "gate")<i{{sleep 1}}
@@ -115,7 +115,7 @@ jdmp {{total:total,unknown:unknown,steps:store-get "steps"}}"#,
 
     let mut calls = BTreeMap::<u64, u32>::new();
     for request in server.requests() {
-        *calls.entry(request.body.parse().unwrap()).or_default() += 1;
+        *calls.entry(request.target[1..].parse().unwrap()).or_default() += 1;
     }
     let is_known = |step: &u64| !result["unknown"].as_array().unwrap().contains(&json!(step));
     assert!(calls.values().all(|&count| count == 1), "a call was repeated: {calls:?}");
