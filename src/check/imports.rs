@@ -1,16 +1,18 @@
 //! Loading a program's files: each once, and each after the files that it uses.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
 use super::Options;
-use crate::diagnostic::{Code, Diagnostic, Sources, Span, did_you_mean};
+use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span, did_you_mean};
 use crate::host::{Host, Reply, tools};
 use crate::limits;
 use crate::stack::descend;
 use crate::syntax::ast::{Item, ItemKind, Module, Name};
-use crate::syntax::{Draft, Vocabulary};
+use crate::syntax::{Draft, Language, Vocabulary, ailang, long_form};
 use crate::value::Fault;
 
 /// A parsed file.
@@ -87,15 +89,75 @@ struct Loader<'a> {
     main: Option<&'a Path>,
 }
 
+/// A file whose declarations are known, in whichever language it is.
+enum Headers {
+    Ilo(Draft),
+    LongForm(long_form::Draft),
+    /// AILang reads its own modules, so nothing waits for imports.
+    Whole(Module),
+}
+
+impl Headers {
+    fn declarations(&self) -> &[Item] {
+        match self {
+            Headers::Ilo(draft) => draft.declarations(),
+            Headers::LongForm(draft) => draft.declarations(),
+            Headers::Whole(module) => &module.items,
+        }
+    }
+
+    fn finish(self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
+        match self {
+            Headers::Ilo(draft) => draft.finish(vocabulary, errors),
+            Headers::LongForm(draft) => draft.finish(vocabulary, errors),
+            Headers::Whole(module) => module,
+        }
+    }
+}
+
 impl Loader<'_> {
-    fn parse(&mut self, mut text: String, path: Option<&Path>) -> usize {
+    fn add_source(&mut self, mut text: String, path: Option<&Path>) -> Arc<SourceFile> {
         if self.loaded.sources.bytes() + text.len() > limits::SOURCE_BYTES {
             let message = format!("the program is larger than {} MiB", limits::SOURCE_BYTES >> 20);
             self.loaded.diagnostics.push(Diagnostic::unplaced(Code::P103, message));
             text.clear();
         }
-        let file = self.loaded.sources.add(path.map(|path| path.display().to_string()), text);
-        let draft = Draft::new(file, self.options.max_depth, &tools::names(self.host.tools()));
+        self.loaded.sources.add(path.map(|path| path.display().to_string()), text)
+    }
+
+    fn ailang(&mut self, first: Arc<SourceFile>) -> Module {
+        let (source, max_depth, mut files) =
+            (self.source, self.options.max_depth, HashMap::default());
+        let mut load = |importer: &SourceFile, name: &str, span: Span| {
+            let Some(importer) = importer.path.as_deref().map(Path::new) else { return Ok(None) };
+            let path = importer.with_file_name(name);
+            let identity = match source.identity(&path) {
+                Ok(Err(error)) if error.kind() == ErrorKind::NotFound => return Ok(None),
+                reply => imported(reply, &path, span)?,
+            };
+            if files.is_empty() {
+                files.insert(imported(source.identity(importer), importer, span)?, first.clone());
+            }
+            if !files.contains_key(&identity) {
+                let text = imported(source.text(&path), &path, span)?;
+                files.insert(identity.clone(), self.add_source(text, Some(&path)));
+            }
+            Ok(files.get(&identity).cloned())
+        };
+        let (module, errors) = ailang::translate(first.clone(), max_depth, &mut load);
+        self.loaded.diagnostics.extend(errors);
+        module
+    }
+
+    fn parse(&mut self, text: String, path: Option<&Path>) -> usize {
+        let (file, max_depth) = (self.add_source(text, path), self.options.max_depth);
+        let draft = match Language::of(&file) {
+            Language::Ilo => {
+                Headers::Ilo(Draft::new(file, max_depth, &tools::names(self.host.tools())))
+            }
+            Language::LongForm => Headers::LongForm(long_form::Draft::new(file, max_depth)),
+            Language::AiLang => Headers::Whole(self.ailang(file)),
+        };
         let (mut imports, mut whole, mut lacks_imports) = (Vec::new(), HashSet::default(), false);
         for item in draft.declarations() {
             if let Err(error) = self.import(item, path, &mut imports, &mut whole) {
@@ -168,18 +230,8 @@ impl Loader<'_> {
     }
 
     fn unit_at(&mut self, path: &Path, span: Span) -> Result<usize, Box<Diagnostic>> {
-        let unreadable = |cause: String| {
-            Box::new(Diagnostic::error(
-                Code::P017,
-                span,
-                format!("cannot import {}: {cause}", path.display()),
-            ))
-        };
-        let refused = |fault: Fault| Box::new(Diagnostic { span: Some(span), ..*fault.0 });
         let source = self.source;
-        let canonical = |path| {
-            source.identity(path).map_err(refused)?.map_err(|error| unreadable(error.to_string()))
-        };
+        let canonical = |path| imported(source.identity(path), path, span);
         if let Some(Ok(main)) = self.main.take().map(canonical) {
             self.files.insert(main, None);
         }
@@ -196,13 +248,21 @@ impl Loader<'_> {
             }
             None => {}
         }
-        let text =
-            source.text(path).map_err(refused)?.map_err(|error| unreadable(error.to_string()))?;
+        let text = imported(source.text(path), path, span)?;
         self.files.insert(identity.clone(), None);
         let unit = descend(|| self.parse(text, Some(path)));
         self.files.insert(identity, Some(unit));
         Ok(unit)
     }
+}
+
+/// What the host says of a file that is being imported at `span`.
+fn imported<T>(reply: Reply<T>, path: &Path, span: Span) -> Result<T, Box<Diagnostic>> {
+    let refused = |fault: Fault| Box::new(Diagnostic { span: Some(span), ..*fault.0 });
+    reply.map_err(refused)?.map_err(|cause| {
+        let message = format!("cannot import {}: {cause}", path.display());
+        Diagnostic::error(Code::P017, span, message).into()
+    })
 }
 
 fn check_offered(name: &Name, offered: &[String], path: &str) -> Result<(), Box<Diagnostic>> {

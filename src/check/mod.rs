@@ -64,8 +64,12 @@ pub fn check_files(
 ) -> Checked {
     let imports::Loaded { sources, mut units, mut diagnostics } =
         imports::load(text, path, files, host, options);
+    let from_parsers = diagnostics.len();
     let declarations = declarations::Declarations::collect(&units, host.tools(), &mut diagnostics);
     let program = lower::lower(&units, &declarations, &sources, &mut diagnostics, options);
+    for translation in units.iter().filter_map(|unit| unit.module.translation.as_ref()) {
+        diagnostics[from_parsers..].iter_mut().for_each(|found| translation.reword(found));
+    }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.dedup_by(|a, b| a.code == b.code && a.span == b.span && a.message == b.message);
     let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);

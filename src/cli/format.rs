@@ -57,8 +57,19 @@ impl Fmt {
     fn format(&self, source: Source, world: &World, common: &Common) -> Done {
         let style = if self.expanded { Style::Expanded } else { Style::Dense };
         let copy = Source { text: source.text.clone(), path: source.path.clone() };
-        let text = formatted(&copy.check(&*world.host, common), style, Comments::Keep, common)?;
-        let is_file = source.path.is_some();
+        let (checked, is_file) = (copy.check(&*world.host, common), source.path.is_some());
+        // Long-form ilo and AILang have no layout here, and ilo in their place would lose the source.
+        let is_translated = checked.modules.last().is_some_and(|it| it.translation.is_some());
+        if let Some(path) =
+            source.path.as_ref().filter(|_| is_translated && (self.check || self.write))
+        {
+            eprintln!(
+                "{} is left as it is; `ilo fmt` alone prints it as ordinary ilo",
+                path.display()
+            );
+            return Ok(());
+        }
+        let text = formatted(&checked, style, Comments::Keep, common)?;
         if !(self.check || (self.write && is_file)) {
             return show(&text, common);
         }

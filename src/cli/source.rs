@@ -13,7 +13,7 @@ use crate::limits;
 use crate::tooling::entry::Origin;
 use crate::tooling::envelope::Phase;
 
-const EXTENSIONS: [&str; 1] = ["ilo"];
+const EXTENSIONS: [&str; 2] = ["ilo", crate::syntax::ailang::EXTENSION];
 
 pub struct Source {
     pub text: String,

@@ -1,15 +1,17 @@
 //! `ilo test`. Each run is a process of its own, so it behaves exactly as it would at a shell.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use clap::{Args, ValueEnum};
 use serde_json::{Value as Json, json};
 
 use super::console::{Common, Done, Stop, say, say_json};
 use super::source::{Source, programs_under};
-use crate::diagnostic::Sources;
-use crate::tooling::expectations::{Expectation, expectations, skips};
+use crate::diagnostic::{SourceFile, Sources};
+use crate::host::System;
+use crate::syntax::Language;
+use crate::tooling::expectations::{expectations, skips};
 
 #[derive(Args)]
 pub struct Test {
@@ -57,19 +59,47 @@ impl Test {
     pub fn run(self, common: &Common) -> Done {
         let mut verdicts = Vec::new();
         for path in self.files()? {
-            let file = Sources::default().add(None, Source::file(&path)?.text);
+            let source = Source::file(&path)?;
+            let file =
+                Sources::default().add(Some(path.display().to_string()), source.text.clone());
             let text = &file.text;
+            let own = match Language::of(&file) {
+                Language::Ilo => Vec::new(),
+                _ => own_tests(source, &file, common),
+            };
             for &(engine, flag) in self.engine.each().iter().filter(|(name, _)| !skips(text, name))
             {
-                for expected in expectations(text) {
-                    let name = expected.words.first().map_or("", |word| word).to_owned();
-                    let failure = attempt(&path, flag, &expected)?;
-                    let verdict =
-                        Verdict { path: path.clone(), name, line: expected.line, engine, failure };
-                    if !common.json {
-                        say(verdict.line(self.engine == Engines::All))?;
-                    }
+                let mut record = |name: &str, line, failure| {
+                    let verdict = Verdict {
+                        path: path.clone(),
+                        name: name.to_owned(),
+                        line,
+                        engine,
+                        failure,
+                    };
+                    let said = if common.json {
+                        Ok(())
+                    } else {
+                        say(verdict.line(self.engine == Engines::All))
+                    };
                     verdicts.push(verdict);
+                    said
+                };
+                for OwnTest { title, line, function } in &own {
+                    let failure = match function {
+                        Ok(function) => reason(&attempt(&path, flag, &[function.as_str()])?),
+                        Err(why) => Some(why.clone()),
+                    };
+                    record(title, *line, failure)?;
+                }
+                for expected in expectations(text) {
+                    let ran = attempt(&path, flag, &expected.words)?;
+                    let (out, err) = (
+                        String::from_utf8_lossy(&ran.stdout),
+                        String::from_utf8_lossy(&ran.stderr),
+                    );
+                    let failure = expected.unmet_by(ran.status.success(), &out, &err);
+                    record(expected.words.first().map_or("", |word| word), expected.line, failure)?;
                 }
             }
         }
@@ -85,20 +115,56 @@ impl Test {
 }
 
 /// Runs a program in its own folder, so that it finds its data wherever the tests are started.
-fn attempt(path: &Path, engine_flag: &str, expected: &Expectation) -> Done<Option<String>> {
+fn attempt(path: &Path, engine_flag: &str, words: &[&str]) -> Done<Output> {
     let unrunnable = |error| Stop::cannot("run", path.display(), error);
     let mut command = Command::new(std::env::current_exe().map_err(unrunnable)?);
     command.current_dir(Path::new(".").join(path.with_file_name("")));
     command.arg(Path::new(".").join(path.file_name().unwrap_or_default()));
-    command.args([engine_flag, "--no-hints"]).args(&expected.words).stdin(Stdio::null());
-    let ran = command.output().map_err(unrunnable)?;
-    let (out, err) = (String::from_utf8_lossy(&ran.stdout), String::from_utf8_lossy(&ran.stderr));
-    Ok(expected.unmet_by(ran.status.success(), &out, &err))
+    command.args([engine_flag, "--no-hints"]).args(words).stdin(Stdio::null());
+    command.output().map_err(unrunnable)
+}
+
+/// A `?` property of long-form ilo, or a `#test` block of AILang.
+struct OwnTest {
+    title: String,
+    line: usize,
+    /// The function that runs it, or why there is none.
+    function: Result<String, String>,
+}
+
+/// A file that cannot be read may have lost its tests, so it counts as one that fails.
+fn own_tests(source: Source, file: &SourceFile, common: &Common) -> Vec<OwnTest> {
+    let checked = source.check(&System::default(), common);
+    let line = |span| file.position(file.range(span).start).0;
+    if let Some(error) = checked.diagnostics.iter().find(|found| found.is_error()) {
+        let line = error.span.filter(|span| span.start as usize <= file.text.len()).map_or(1, line);
+        let function = Err(format!("{}: {}", error.code.name(), error.message));
+        return vec![OwnTest { title: String::new(), line, function }];
+    }
+    let tests =
+        checked.modules.last().into_iter().flat_map(|it| &it.translation).flat_map(|it| &it.tests);
+    tests
+        .map(|test| OwnTest {
+            title: test.title.clone(),
+            line: line(test.span),
+            function: Ok(test.function.clone()),
+        })
+        .collect()
+}
+
+/// Why a run failed, if it did. Its error is the last line, after anything that it logged.
+fn reason(ran: &Output) -> Option<String> {
+    let err = String::from_utf8_lossy(&ran.stderr);
+    let last = err.lines().last().unwrap_or_default();
+    let error: Json = serde_json::from_str(last).unwrap_or_default();
+    (!ran.status.success()).then(|| error["message"].as_str().unwrap_or(last).to_owned())
 }
 
 fn summarise(verdicts: &[Verdict], common: &Common) -> Done {
     if verdicts.is_empty() {
-        return Err(Stop::error("found no `-- run:` line with an `-- out:` or `-- err:` after it"));
+        return Err(Stop::error(
+            "found no `-- run:` line with an `-- out:` or `-- err:` after it, `?` property or `#test`",
+        ));
     }
     let failed = verdicts.iter().filter(|verdict| verdict.failure.is_some()).count();
     let passed = verdicts.len() - failed;

@@ -42,7 +42,11 @@ pub(super) fn map(caller: &mut dyn Runner, engine: Engine, args: &mut [Value]) -
     let items = args[1].list().map_err(named)?;
     let wanted = args.get(2).map_or(Ok(0.0), Value::number).map_err(named)?;
     // A worker would update only its own copy of a variable, and workers of workers would multiply.
-    if IS_WORKER.get() || caller.program().functions.iter().any(|function| function.updates_outer) {
+    // One item needs no thread.
+    if items.len() == 1
+        || IS_WORKER.get()
+        || caller.program().functions.iter().any(|function| function.updates_outer)
+    {
         return items.iter().map(|item| attempt(caller, &function, item.clone())).collect();
     }
     let workers = worker_count(wanted, caller.context())?.min(items.len());

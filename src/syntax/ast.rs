@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::translation::Translation;
 pub use crate::builtins::primitive::{Operator, Spec};
 use crate::diagnostic::Span;
 
@@ -13,6 +14,9 @@ pub struct Module {
     /// Some of the text could not be parsed, so a name that seems unknown may be declared there.
     #[serde(skip)]
     pub incomplete: bool,
+    /// `None` if the source is ordinary ilo.
+    #[serde(skip)]
+    pub translation: Option<Translation>,
 }
 
 #[derive(Debug, Serialize)]
@@ -395,6 +399,12 @@ impl Pattern {
 }
 
 impl Expr {
+    pub fn new(kind: ExprKind, span: Span) -> Expr {
+        let mut height = 1;
+        kind.for_each_child(&mut |child| height = height.max(child.height + 1));
+        Expr { kind, span, height }
+    }
+
     /// The expression inside any parentheses.
     pub fn ungrouped(&self) -> &Expr {
         let mut expr = self;

@@ -8,6 +8,8 @@ use crate::host::tools::Tool;
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
     pub(super) functions: HashMap<String, Vec<KnownParam>>,
+    /// Those of the functions that are tools of the host's.
+    pub(super) offered: HashSet<String>,
     pub(super) records: HashSet<String>,
     /// Each variant of a union, and whether it has a payload.
     pub(super) variants: HashMap<String, bool>,
@@ -69,6 +71,7 @@ impl Vocabulary {
             is_optional: !param.is_required,
         });
         self.functions.insert(tool.name.clone(), params.collect());
+        self.offered.insert(tool.name.clone());
     }
 
     /// The tools whose calls may start with a label, as a header does.

@@ -62,7 +62,7 @@ pub struct Call {
 impl Call {
     /// The call that a command line asks for, whose first word may name the function.
     pub fn from_words(program: &Program, words: &[String], origin: Origin) -> Outcome<Call> {
-        let must_choose = origin == Origin::File && program.entries.len() > 1;
+        let must_choose = origin == Origin::File && choices(program).len() > 1;
         let is_function =
             |word: &str| program.entry(word).is_some() || (must_choose && is_identifier(word));
         match words {
@@ -115,8 +115,8 @@ pub fn named_entry<'a>(program: &'a Program, name: &str) -> Outcome<&'a Entry> {
 
 /// The function that runs when none is named.
 pub fn default_entry(program: &Program, origin: Origin) -> Outcome<&Entry> {
-    match (program.entry("main"), program.entries.as_slice()) {
-        (Some(entry), _) | (None, [entry]) => Ok(entry),
+    match (program.entry("main"), choices(program).as_slice()) {
+        (Some(entry), _) | (None, &[entry]) => Ok(entry),
         (None, []) => {
             Err(Fault::new(Code::R012, "the program has no function or statement to run"))
         }
@@ -128,10 +128,18 @@ pub fn default_entry(program: &Program, origin: Origin) -> Outcome<&Entry> {
     }
 }
 
+/// The functions that a run chooses among. A private one runs only by name, unless all are private.
+fn choices(program: &Program) -> Vec<&Entry> {
+    let (private, public): (Vec<_>, Vec<_>) =
+        program.entries.iter().partition(|entry| entry.name.starts_with('_'));
+    if public.is_empty() { private } else { public }
+}
+
 fn listing(program: &Program) -> String {
-    let names = program.entries.iter().take(LISTED_FUNCTIONS).map(|entry| entry.name.as_str());
+    let choices = choices(program);
+    let names = choices.iter().take(LISTED_FUNCTIONS).map(|entry| entry.name.as_str());
     let names = names.collect::<Vec<_>>().join(", ");
-    match program.entries.len() {
+    match choices.len() {
         0 => "the program declares none".to_owned(),
         1..=LISTED_FUNCTIONS => format!("the program has {names}"),
         count => format!("the program has {names} and {} more", count - LISTED_FUNCTIONS),

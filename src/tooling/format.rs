@@ -4,6 +4,7 @@ use super::envelope::Phase;
 use crate::check::Checked;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::format::{self, Comments, Style};
+use crate::syntax::translation::{PASSED, Test};
 
 /// The file that was checked, laid out, or the errors that stand in the way.
 ///
@@ -13,16 +14,33 @@ pub fn format(
     style: Style,
     comments: Comments,
 ) -> Result<String, Vec<Diagnostic>> {
+    // The checks of another language are lost in ilo, so there every error stands in the way.
+    let translation = checked.modules.last().and_then(|module| module.translation.as_ref());
     let is_obstacle = |found: &&Diagnostic| {
         found.is_error()
-            && (Phase::of(found) != Phase::Verify || matches!(found.code, Code::T004 | Code::T005))
+            && (translation.is_some()
+                || Phase::of(found) != Phase::Verify
+                || matches!(found.code, Code::T004 | Code::T005))
     };
     let obstacles: Vec<_> = checked.diagnostics.iter().filter(is_obstacle).cloned().collect();
     match (checked.modules.last(), checked.sources.file_of(Span::default())) {
         (Some(module), Some(file)) if obstacles.is_empty() => {
-            format::format(module, file, &checked.vocabulary, style, comments)
-                .map_err(|refusal| vec![*refusal])
+            let text = match translation {
+                None => format::format(module, file, &checked.vocabulary, style, comments),
+                Some(translation) => {
+                    format::print(module, &checked.vocabulary, style).map(|text| {
+                        let kept = translation.tests.iter().filter(|_| comments == Comments::Keep);
+                        text + &kept.map(annotation).collect::<String>()
+                    })
+                }
+            };
+            text.map_err(|refusal| vec![*refusal])
         }
         _ => Err(obstacles),
     }
+}
+
+/// What makes `ilo test` run a translated test.
+fn annotation(test: &Test) -> String {
+    format!("-- run: {}\n-- out: {PASSED}\n", test.function)
 }

@@ -12,7 +12,8 @@ use crate::syntax::ast::{
 
 /// At most one hint of each kind, about the declared functions of the file that was run.
 pub fn hints(checked: &Checked) -> Vec<String> {
-    let Some(module) = checked.modules.last() else { return Vec::new() };
+    let written_in_ilo = checked.modules.last().filter(|module| module.translation.is_none());
+    let Some(module) = written_in_ilo else { return Vec::new() };
     let outline = LazyCell::new(|| Outline::of(checked));
     let declares =
         |name: &str| outline.resolve(checked.modules.len() - 1, Space::Value, name).is_some();

@@ -14,6 +14,7 @@ mod endurance;
 mod engines;
 mod error_codes;
 mod format;
+mod front_ends;
 mod generator;
 mod http;
 mod http_tools;

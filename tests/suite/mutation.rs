@@ -34,17 +34,20 @@ pub fn checked(source: &str) -> Checked {
 
 /// The examples and conformance programs that verify, each cut into tokens and the blanks between them.
 pub fn sound_programs() -> Vec<Vec<String>> {
-    let token = Regex::new(
-        r#"(?s)\s+|--[^\n]*|"(?:\\.|[^"\\])*"|'[^']*'|\d+(?:\.\d+)?|[\w]+(?:-[a-z]\w*)*|[-+*/=!<>]=|\?\?|>>|\.[.?]|."#,
-    )
-    .unwrap();
     let cases =
         ["core", "later", "scripts"].into_iter().flat_map(cases).filter_map(|case| case.src);
     let examples = Some(project("examples")).filter(|folder| folder.exists());
     let examples = examples.into_iter().flat_map(|folder| files_in(&folder, "ilo"));
     let sources = cases.chain(examples.map(|path| fs::read_to_string(path).unwrap()));
-    let sound = sources.filter(|source| checked(source).program.is_some());
-    sound
+    in_pieces(sources.filter(|source| checked(source).program.is_some()))
+}
+
+fn in_pieces(sources: impl Iterator<Item = String>) -> Vec<Vec<String>> {
+    let token = Regex::new(
+        r#"(?s)\s+|--[^\n]*|"(?:\\.|[^"\\])*"|'[^']*'|\d+(?:\.\d+)?|[\w]+(?:-[a-z]\w*)*|[-+*/=!<>]=|\?\?|>>|\.[.?]|."#,
+    )
+    .unwrap();
+    sources
         .map(|source| token.find_iter(&source).map(|it| it.as_str().to_owned()).collect())
         .collect()
 }
@@ -87,9 +90,19 @@ fn one_token_deleted_or_swapped_gives_one_error() {
 
 #[test]
 fn no_damage_makes_the_verifier_panic() {
-    let (mut random, programs) = (StdRng::seed_from_u64(2), sound_programs());
+    damage(&sound_programs(), rounds());
+}
+
+#[test]
+fn no_damage_makes_another_front_end_panic() {
+    let sources = crate::front_ends::programs().into_iter();
+    damage(&in_pieces(sources.map(|path| fs::read_to_string(path).unwrap())), 50 * rounds());
+}
+
+fn damage(programs: &[Vec<String>], rounds: usize) {
+    let mut random = StdRng::seed_from_u64(2);
     for program in programs.iter().filter(|program| !program.is_empty()) {
-        for _ in 0..rounds() {
+        for _ in 0..rounds {
             let mut pieces = program.clone();
             for _ in 0..random.random_range(1..6) {
                 let at = random.random_range(0..pieces.len());

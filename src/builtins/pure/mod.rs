@@ -7,6 +7,7 @@ mod failure;
 mod format;
 mod fourier;
 mod higher_order;
+mod integers;
 mod linear;
 mod lists;
 mod maps;
@@ -25,6 +26,7 @@ mod tests;
 mod text;
 
 pub use format::{fixed, fmt_has_placeholder};
+pub use integers::exact_integer;
 pub use numbers::floored_remainder;
 
 use super::Family;
@@ -46,6 +48,7 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "Complex numbers and signals", rows: fourier::ROWS },
     Family { title: "Random numbers", rows: random::ROWS },
     Family { title: "Bits", rows: bits::ROWS },
+    Family { title: "Exact integers", rows: integers::ROWS },
     Family { title: "Hashes and encodings", rows: encodings::ROWS },
     Family { title: "Paths", rows: paths::ROWS },
     Family { title: "Failure", rows: failure::ROWS },

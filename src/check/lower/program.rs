@@ -64,12 +64,21 @@ pub fn lower<'a>(
             (function.unit, units[function.unit].module.incomplete);
         lowerer.function_name = Some(&function.name.text);
         lowerer.program.functions[index] = lowerer.declared_function(function);
+        if let Some(translation) = &units[function.unit].module.translation {
+            let written = translation.written(&function.name.text);
+            lowerer.program.functions[index].name = Some(Arc::new(written.to_owned()));
+        }
     }
     if let Some((main, imported)) = units.split_last() {
         (lowerer.unit, lowerer.is_incomplete, lowerer.function_name) =
             (imported.len(), main.module.incomplete, None);
         imported.iter().for_each(|unit| lowerer.refuse_imported_script(&unit.module));
         lowerer.program.entries = lowerer.entries();
+        if let Some(translation) = &main.module.translation {
+            for entry in &mut lowerer.program.entries {
+                entry.name = translation.written(&entry.name).to_owned();
+            }
+        }
         lowerer.script(&main.module, options);
     }
     lowerer.program

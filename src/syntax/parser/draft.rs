@@ -59,7 +59,7 @@ impl Draft {
                 }
             }
         }
-        let module = Module { items, comments, incomplete: !errors.is_empty() };
+        let module = Module { items, comments, incomplete: !errors.is_empty(), translation: None };
         Draft { file, max_depth, chunks, module, bodies, lost_names, errors }
     }
 

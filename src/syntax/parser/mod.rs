@@ -266,22 +266,16 @@ impl<'p, 's> Parser<'p, 's> {
     }
 
     fn too_deep(&self, span: Span) -> Box<Diagnostic> {
-        let error = Diagnostic::error(
-            Code::P103,
-            span,
-            format!("this nests more than {} deep", self.max_depth),
-        );
-        error.suggest("bind parts of it to names").into()
+        super::too_deep(span, self.max_depth)
     }
 
     /// The expression that began at `start` and ends here.
     fn node(&self, start: usize, kind: ExprKind) -> Parsed<Expr> {
-        let mut height = 1;
-        kind.for_each_child(&mut |child| height = height.max(child.height + 1));
-        if height as usize > self.max_depth {
+        let expr = Expr::new(kind, self.span_from(start));
+        if expr.height as usize > self.max_depth {
             return Err(self.too_deep(self.token_at(start).span));
         }
-        Ok(Expr { kind, span: self.span_from(start), height })
+        Ok(expr)
     }
 }
 
