@@ -15,5 +15,7 @@ fn main() {
         && !target("FEATURE").contains("crt-static");
     if is_dynamic_glibc && env::var_os("ILO_PIE").is_none() {
         println!("cargo::rustc-link-arg-bins=-no-pie");
+        // With the unwinder linked in, there is one shared library fewer to load.
+        println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
     }
 }

@@ -1,6 +1,6 @@
-//! Where memory comes from: mimalloc, but for very large blocks on Linux.
+//! Where memory comes from: mimalloc, but for a process's first blocks, and very large ones on Linux.
 //!
-//! Those are mapped one by one, so that a list that doubles is moved by the kernel and not copied, and
+//! Large ones are mapped one by one, so that a list that doubles is moved by the kernel and not copied, and
 //! they alone get huge pages, which would otherwise make every small program megabytes larger.
 
 use std::alloc::{GlobalAlloc, Layout};
@@ -12,7 +12,7 @@ const USUAL_ALIGNMENT: usize = 8;
 
 pub struct Heap;
 
-// SAFETY: a block's layout says which source it came from, and each source keeps the contract.
+// SAFETY: a block's layout and address say which source it came from, and each source keeps the contract.
 unsafe impl GlobalAlloc for Heap {
     #[inline(always)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
@@ -20,6 +20,7 @@ unsafe impl GlobalAlloc for Heap {
         unsafe {
             match layout.align() {
                 _ if mapped::suits(layout) => mapped::allocate(layout.size()),
+                _ if let Some(block) = first::allocate(layout) => block,
                 ..=USUAL_ALIGNMENT => mi::mi_malloc(layout.size()).cast(),
                 alignment => mi::mi_malloc_aligned(layout.size(), alignment).cast(),
             }
@@ -32,7 +33,9 @@ unsafe impl GlobalAlloc for Heap {
             return mapped::allocate(layout.size());
         }
         // SAFETY: as in `alloc`.
-        unsafe { mi::mi_zalloc_aligned(layout.size(), layout.align()).cast() }
+        first::allocate(layout).unwrap_or_else(|| unsafe {
+            mi::mi_zalloc_aligned(layout.size(), layout.align()).cast()
+        })
     }
 
     unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {
@@ -40,7 +43,9 @@ unsafe impl GlobalAlloc for Heap {
         unsafe {
             let new = Layout::from_size_align_unchecked(size, old.align());
             match (mapped::suits(old), mapped::suits(new)) {
-                (false, false) => mi::mi_realloc_aligned(block.cast(), size, old.align()).cast(),
+                (false, false) if !first::holds(block) => {
+                    mi::mi_realloc_aligned(block.cast(), size, old.align()).cast()
+                }
                 (true, true) => mapped::resize(block, old.size(), size),
                 _ => {
                     let moved = self.alloc(new);
@@ -60,10 +65,45 @@ unsafe impl GlobalAlloc for Heap {
         unsafe {
             if mapped::suits(layout) {
                 mapped::free(block, layout.size())
-            } else {
+            } else if !first::holds(block) {
                 mi::mi_free(block.cast())
             }
         }
+    }
+}
+
+/// Blocks that are handed out in a row and never reused. A one-liner needs no more, and so does not wait
+/// for mimalloc to set up a page for each size.
+mod first {
+    use std::alloc::Layout;
+    use std::cell::UnsafeCell;
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    const BYTES: usize = 256 << 10;
+    const ALIGNMENT: usize = 16;
+
+    #[repr(align(16))]
+    struct Region(UnsafeCell<[u8; BYTES]>);
+
+    // SAFETY: `USED` gives each byte to one block.
+    unsafe impl Sync for Region {}
+
+    static REGION: Region = Region(UnsafeCell::new([0; BYTES]));
+    static USED: AtomicUsize = AtomicUsize::new(0);
+
+    #[inline(always)]
+    pub fn allocate(layout: Layout) -> Option<*mut u8> {
+        if USED.load(Relaxed) >= BYTES || layout.align() > ALIGNMENT {
+            return None;
+        }
+        let size = layout.size().next_multiple_of(ALIGNMENT).min(BYTES + ALIGNMENT);
+        let start = USED.fetch_add(size, Relaxed);
+        (start + size <= BYTES).then(|| REGION.0.get().cast::<u8>().wrapping_add(start))
+    }
+
+    #[inline(always)]
+    pub fn holds(block: *mut u8) -> bool {
+        block.addr().wrapping_sub(REGION.0.get().addr()) < BYTES
     }
 }
 

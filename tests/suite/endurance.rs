@@ -18,7 +18,7 @@ fn exchange(n: usize) -> (String, String) {
         0 => (request(format!("f{n} x:n>n;*x 2")), ok(2 * n)),
         1 => (request(format!("(jpar '{{\"key{n}\":{n}}}').key{n}")), ok(n)),
         2 => (request(format!("r={{a{n}:1}};f={{k>k<1{{r.a{n}}}{{f(k-1)}}}};f 3")), ok(1)),
-        3 => (request(format!("f={{t=0;g={{t+=_}};g {n};t}};f 0")), ok(n)),
+        3 => (request(format!("f={{t=0;g={{k>t+={n};k>0{{g(k-1)}}}};g 1;t}};f 0")), ok(2 * n)),
         4 => (request(format!("f x:n>R n t;^\"no {n}\"")), format!("no {n}")),
         5 => (request(format!("f x:n>n;+x unknown{n}")), "ILO-T004".into()),
         6 => (request(format!("f x:n>n;({n}")), "parse".into()),
