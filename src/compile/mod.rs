@@ -8,6 +8,7 @@ pub mod instruction;
 mod listing;
 mod liveness;
 mod plain;
+mod reach;
 mod registers;
 mod reuse;
 

@@ -91,7 +91,7 @@ fn vacancy(steps: &[Step]) -> Option<(usize, Step)> {
     } else {
         Key::Register(store.b)
     };
-    let mut found = None;
+    let mut found: Vec<(usize, Step)> = Vec::new();
     if store.reads().skip(1).any(|read| read == whole) {
         return None;
     }
@@ -117,6 +117,13 @@ fn vacancy(steps: &[Step]) -> Option<(usize, Step)> {
         if instruction.reads().chain(instruction.writes()).any(|used| used == whole)
             || is_in_window(instruction, whole)
         {
+            // While a call has a copy of the whole as an argument, the whole is not unique.
+            let takes_copy = |at: &usize| is_in_window(&steps[*at].instruction, instruction.a);
+            if instruction.opcode == Opcode::Move
+                && let Some(call) = (at..earlier.len()).find(takes_copy)
+            {
+                found.retain(|(place, _)| *place > call);
+            }
             break;
         }
         if may_update_in_place(instruction) {
@@ -127,10 +134,10 @@ fn vacancy(steps: &[Step]) -> Option<(usize, Step)> {
                     ..Instruction::new(Opcode::VacateK, whole, 0, 0)
                 },
             };
-            found = Some((at, step.beside(vacate)));
+            found.push((at, step.beside(vacate)));
         }
     }
-    found
+    found.pop()
 }
 
 fn may_update_in_place(instruction: &Instruction) -> bool {

@@ -35,3 +35,17 @@ fn duplicates_sets_and_groups_hash() {
 fn a_pattern_is_compiled_once() {
     gives(r#"sum{len rgx '\w{20}|x' "x{_}"}range 0 30000"#, "30000");
 }
+
+#[test]
+fn a_value_that_nothing_else_will_read_is_updated_in_place() {
+    let functions = [
+        "xs=range 0 3e5;@i 0..3e5{xs=lst (lst xs i (at xs 0)) 0 (at xs i)};len xs",
+        "m=mmap;@i 0..3e5{xs=mget-or m 1 [];m=mset m 1 (+=xs i)};len (mget!! m 1)",
+        "g=[[]];@i 0..3e5{g=lst g 0 (+=(at g 0) i)};len g.0",
+        "len (fld (a:L n x:n>L n;+=a x) (range 0 3e5) [])",
+    ];
+    functions.iter().for_each(|body| gives(&format!("main>n;{body}"), "300000"));
+    gives("xs=[];size={len xs};add={a x>a+[x]};@i 0..3e5{xs=add(xs,i)};size 0", "300000");
+    gives(r#"s="";size={len s};@i 0..1e6{s=s+"abcdefg"+","};size 0"#, "8000000");
+    gives("r={xs:[]};@i 0..3e5{r.xs=r.xs+[i]};len r.xs", "300000");
+}

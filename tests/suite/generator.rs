@@ -147,6 +147,8 @@ const STATEMENTS: &[&str] = &[
     "#R=#R with a:(len #R.xs) xs:(grow #R.xs (len #r.xs))",
     "#L=grow #R.xs $N;#R=pt a:#R.a b:#R.b xs:#L",
     "#M=mset #M $K $N",
+    "#L=lst (lst #L 0 (at #L (0 - 1))) ((len #L) - 1) (at #L 0)",
+    "#T=#T + $K + (str $N)",
 ];
 const SCRIPT_STATEMENTS: &[&str] = &["#N+=$N", "#L+=$N", "#T+=$K", "#n,#n=$N,$N", "#n=change($N)"];
 const BLOCKS: &[&str] = &[

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::call::{Argument, arguments, nodes};
 use super::walk::Callback;
-use super::{Lowerer, Typed, mismatch, nil, primitive, typed, with_type};
+use super::{Lowerer, Typed, mismatch, nil, primitive, sequence, typed, with_type};
 use crate::builtins::primitive::control;
-use crate::builtins::{Builtin, Form, Named, Native, Run, Trait};
+use crate::builtins::{Builtin, Form, Intrinsic, Named, Native, Run, Trait};
 use crate::check::core::{Callable, Const, Node, Op};
 use crate::check::declarations::{Signature, builtin_signature};
 use crate::check::types::Type;
@@ -165,13 +165,31 @@ impl<'a> Lowerer<'a> {
         match chosen.form.run {
             Run::Native(run) => typed(Op::Native(callable(run, None), nodes(values)), span, kind),
             Run::Fast(intrinsic, run) => {
-                typed(Op::Native(callable(run, Some(intrinsic)), nodes(values)), span, kind)
+                let first = self.read_before_storing(intrinsic, &mut values);
+                let call =
+                    Node::new(Op::Native(callable(run, Some(intrinsic)), nodes(values)), span);
+                with_type(sequence(first, call), kind)
             }
             Run::Parallel => typed(Op::Parallel(nodes(values)), span, kind),
             Run::Walk(walk) => self.walk(chosen, walk, callback, values, span),
             Run::Repeat(repeat) => self.repeat(chosen, repeat, values, span),
             Run::Typed(run) => self.typed_call(chosen, callable(run, None), values, span),
         }
+    }
+
+    /// The swap `lst (lst xs i (at xs j)) j (at xs i)` reads `xs` after it has stored in it, and so would
+    /// copy it. Where no effect could tell, the later arguments are evaluated first.
+    fn read_before_storing(&mut self, intrinsic: Intrinsic, values: &mut Vec<Typed>) -> Vec<Node> {
+        let stores = |intrinsic| matches!(intrinsic, Some(Intrinsic::SetItem | Intrinsic::MapSet));
+        let is_chain = stores(Some(intrinsic))
+            && matches!(&values[0].node.op, Op::Native(inner, _) if stores(inner.intrinsic));
+        let mut first = Vec::new();
+        if is_chain && values.iter().all(|value| only_computes(&value.node, 8)) {
+            let later: Vec<Typed> =
+                values.drain(1..).map(|value| self.keep(value, &mut first).get()).collect();
+            values.extend(later);
+        }
+        first
     }
 
     /// A function argument that a walk can call without making a value of it.
@@ -316,4 +334,20 @@ pub(super) fn stream(rows: Named, call: &mut Node) {
             callable.run = *run;
         }
     }
+}
+
+/// Whether the node is no deeper than this, and has no effect but perhaps a fault.
+fn only_computes(node: &Node, depth: usize) -> bool {
+    let mut computes = depth > 0
+        && matches!(
+            node.op,
+            Op::Const(_)
+                | Op::Get(_)
+                | Op::Binary(..)
+                | Op::Field(..)
+                | Op::Coalesce(..)
+                | Op::Native(Callable { intrinsic: Some(_), .. }, _)
+        );
+    node.op.for_each_child(&mut |child| computes = computes && only_computes(child, depth - 1));
+    computes
 }

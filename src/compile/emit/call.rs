@@ -1,7 +1,8 @@
 //! Calls and closures.
 
 use super::{Detail, Emitter, Opcode, Register, To};
-use crate::check::core::{FunctionId, Node, Storage, Var};
+use crate::check::core::{FunctionId, Node, Var};
+use crate::compile::reach::may_use;
 use crate::value::Closure;
 
 impl Emitter<'_> {
@@ -29,19 +30,12 @@ impl Emitter<'_> {
 
     pub(super) fn call(&mut self, id: FunctionId, args: &[Node], to: To, replaced: Option<Var>) {
         let window = self.window(args);
-        let is_unseen =
-            |var: &Var| self.program.variable(*var).storage == Storage::Local || self.is_closed(id);
+        let is_unseen = |var: &Var| !may_use(self.program, &self.program.function(id).body, *var);
         self.let_go(replaced.filter(is_unseen), &mut []);
         match self.is_tail(to) {
             true => self.tail_call(Opcode::TailCall, window, window, id.0),
             false => self.spend_window(Opcode::Call, window, id.0, Detail::None, to),
         }
-    }
-
-    /// Whether a call of the function is sure not to reach the script's variables.
-    fn is_closed(&self, id: FunctionId) -> bool {
-        let function = self.program.function(id);
-        function.name.is_some() && !function.body.calls
     }
 
     pub(super) fn call_value(&mut self, callee: &Node, args: &[Node], to: To) {

@@ -12,6 +12,7 @@ use foldhash::HashMap;
 
 use super::draft::{Draft, Step};
 use super::frame::Frame;
+use super::reach::may_assign;
 use super::{Detail, Instruction, Opcode, Register, Site, flag};
 use crate::check::core::{self, Const, Function, Node, Op, Program, Var};
 use crate::diagnostic::Span;
@@ -353,19 +354,4 @@ fn number_of(node: &Node) -> Option<f64> {
         Op::Const(Const::Number(number)) if !number.is_nan() => Some(number),
         _ => None,
     }
-}
-
-/// Whether the nodes may change the variable. The search gives up early, so that it takes constant time.
-fn may_assign(nodes: &[&Node], var: Var) -> bool {
-    const SEARCHED: usize = 200;
-    let mut pending: Vec<&Node> = nodes.iter().copied().take(SEARCHED + 1).collect();
-    for _ in 0..SEARCHED {
-        let Some(node) = pending.pop() else { return false };
-        match node.op {
-            Op::Set(target, _) | Op::Update { var: target, .. } if target == var => return true,
-            _ if node.assigns => node.op.for_each_child(&mut |child| pending.push(child)),
-            _ => {}
-        }
-    }
-    true
 }

@@ -4,7 +4,8 @@ use super::{Detail, Emitter, Opcode, Operand, Register, To, flag, number_of};
 use crate::builtins::Intrinsic;
 use crate::builtins::primitive::access::Missing;
 use crate::builtins::primitive::{Dialect, Operator};
-use crate::check::core::{Callable, Node, Var};
+use crate::check::core::{Callable, Node, Op, Var};
+use crate::compile::reach::may_use;
 use crate::value::Value;
 
 impl Emitter<'_> {
@@ -23,8 +24,12 @@ impl Emitter<'_> {
     ) {
         let mut operands = self.operands(nodes);
         self.let_go(replaced, &mut operands);
+        self.combine(opcode, &operands, detail, to);
+    }
+
+    fn combine(&mut self, opcode: Opcode, operands: &[Operand], detail: Detail, to: To) {
         let second = operands.get(1).copied().unwrap_or_default();
-        self.result(to, &operands, |emitter, register| {
+        self.result(to, operands, |emitter, register| {
             _ = emitter.push(opcode, register, operands[0], second).meaning(detail)
         });
     }
@@ -82,6 +87,19 @@ impl Emitter<'_> {
             }
             [Some(left), _] if matches!(opcode, Opcode::Add | Opcode::Multiply) => {
                 self.apply_with_constant(with_constant, nodes[1], left, true, detail, to)
+            }
+            _ if let (Opcode::Add, Op::Binary(Operator::Add, ..), Some(var)) =
+                (opcode, &nodes[0].op, replaced)
+                && !may_use(self.program, nodes[1], var) =>
+            {
+                // In `s=s+a+b` it is the first `+` that can extend the text where it is.
+                let left = self.temporary();
+                self.within(nodes[0], |emitter| {
+                    emitter.select(nodes[0], To::Register(left), replaced)
+                });
+                self.hold();
+                let operands = [Operand::spent(left), self.operand(nodes[1])];
+                self.combine(opcode, &operands, detail, to);
             }
             _ => self.apply(opcode, &nodes, detail, to, replaced.filter(|_| opcode == Opcode::Add)),
         }
