@@ -63,10 +63,10 @@ impl Fmt {
         if let Some(path) =
             source.path.as_ref().filter(|_| is_translated && (self.check || self.write))
         {
-            eprintln!(
+            world.host.log(&format!(
                 "{} is left as it is; `ilo fmt` alone prints it as ordinary ilo",
                 path.display()
-            );
+            ));
             return Ok(());
         }
         let text = formatted(&checked, style, Comments::Keep, common)?;

@@ -99,7 +99,7 @@ impl Parser {
         let (at, from) = (self.since(start), value.ty.plain().clone());
         let is_scalar = from.is_whole() || [Ty::Any, Ty::Bool, Ty::Text, Ty::Float].contains(&from);
         let recipe = match (&to, &from) {
-            (Ty::Text, _) => return self.to_text(vec![value], at),
+            (Ty::Text, _) => return self.text_of(vec![value], at),
             (Ty::Int(width), _) if is_scalar => {
                 return Ok(typed(at.call("int-cast", vec![at.text(*width), value.value()]), to));
             }

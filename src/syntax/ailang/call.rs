@@ -141,7 +141,7 @@ impl Parser {
         match (global, name.text.as_str()) {
             (Some(index), _) => self.call_global(&self.globals[index], name.span, args, at),
             (_, "print") => self.print(args, at),
-            (_, "to_text") => self.to_text(args, at),
+            (_, "to_text") => self.text_of(args, at),
             (_, "fmt") => Ok(typed(self.filled(args, at)?, Ty::Text)),
             (_, "log") => self.log(args, at),
             (_, "tool") => self.tool(args, at),

@@ -80,7 +80,7 @@ impl Parser {
         values.into_iter().map(|value| self.shown(value)).collect()
     }
 
-    pub(super) fn to_text(&mut self, args: Vec<Typed>, at: At) -> Parsed<Typed> {
+    pub(super) fn text_of(&mut self, args: Vec<Typed>, at: At) -> Parsed<Typed> {
         check_count("to_text", 1, args.len(), at)?;
         Ok(typed(at.joined(self.all_shown(args)?), Ty::Text))
     }
