@@ -83,25 +83,38 @@ impl Context {
     }
 }
 
-/// Why columns that began with numbers were read as text. The cell that fails in arithmetic is
-/// seldom the one to blame.
+/// Warns of something that only the data could show.
+pub(super) fn warn(host: &dyn Host, code: Code, message: &str) {
+    host.log(&format!("warning[{}]: {message}", code.name()));
+}
+
+/// What a run has noticed about its data.
 #[derive(Default)]
-pub(crate) struct Remarks(Vec<String>);
+pub(crate) struct Remarks {
+    /// Why columns that began with numbers were read as text. The cell that fails in arithmetic is
+    /// seldom the one to blame.
+    notes: Vec<String>,
+    /// The fields that the program uses as numbers, less those that have had a warning.
+    pub(crate) numeric_fields: Vec<String>,
+    /// Messages about such fields, for `rows` to show.
+    pub(super) warnings: Vec<String>,
+    pub(super) has_met_short_year: bool,
+}
 
 impl Remarks {
     const MOST: usize = 4;
 
     pub(super) fn add(&mut self, remark: impl FnOnce() -> String) {
-        if self.0.len() < Self::MOST {
+        if self.notes.len() < Self::MOST {
             let remark = remark();
-            self.0.retain(|known| *known != remark);
-            self.0.push(remark);
+            self.notes.retain(|known| *known != remark);
+            self.notes.push(remark);
         }
     }
 
     /// Ends a run. Its remarks become notes of its fault, if that is about a wrong text.
     pub(crate) fn explain(&mut self, outcome: Outcome) -> Outcome {
-        let remarks = std::mem::take(&mut self.0);
+        let remarks = std::mem::take(&mut self.notes);
         outcome.map_err(|mut fault| {
             if matches!(fault.code(), Code::R004 | Code::R009)
                 && fault.0.message.contains("the text")

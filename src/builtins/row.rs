@@ -139,6 +139,12 @@ pub enum Trait {
     Copies,
     /// Finds fault with a first argument that is a text literal (ILO-T013): a message and a suggestion.
     ChecksLiteral(fn(&str) -> Option<(String, String)>),
+    /// Doubts the literal text in the argument at this position (ILO-W105): a message and a suggestion.
+    DoubtsLiteral(usize, fn(&str) -> Option<(&'static str, &'static str)>),
+    /// It puts its items, or their keys, in order.
+    Orders,
+    /// What to write, for a call with a wrong number of arguments.
+    CountAdvice(&'static str),
     /// `!` on it is allowed whatever the enclosing function returns.
     UnwrapsAnywhere,
     /// Arguments for one type letter must have one type, where other builtins allow a mix.

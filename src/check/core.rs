@@ -22,6 +22,8 @@ pub struct Program {
     pub entries: Vec<Entry>,
     /// The top-level statements, as a function of `args`.
     pub script: Option<FunctionId>,
+    /// Fields that it multiplies, orders or compares with numbers, where text would not fail.
+    pub numeric_fields: Vec<String>,
 }
 
 pub struct Entry {

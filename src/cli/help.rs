@@ -35,7 +35,7 @@ impl Help {
             }
             (Ok(page), None) => say(page),
             (Err(_), Some(command)) => super::run_subcommand(command, vec!["--help".to_owned()]),
-            (Err(message), None) => Err(Stop::error(message)),
+            (Err(message), None) => say(manual::search(&name).ok_or_else(|| Stop::error(message))?),
         }
     }
 }

@@ -11,7 +11,7 @@ use super::source::{Source, programs_under};
 use crate::diagnostic::{SourceFile, Sources};
 use crate::host::System;
 use crate::syntax::Language;
-use crate::tooling::expectations::{expectations, skips};
+use crate::tooling::expectations::{expectations, skips, unpaired_runs};
 
 #[derive(Args)]
 pub struct Test {
@@ -57,7 +57,7 @@ struct Verdict {
 
 impl Test {
     pub fn run(self, common: &Common) -> Done {
-        let mut verdicts = Vec::new();
+        let (mut verdicts, mut skipped) = (Vec::new(), 0);
         for path in self.files()? {
             let source = Source::file(&path)?;
             let file =
@@ -67,6 +67,7 @@ impl Test {
                 Language::Ilo => Vec::new(),
                 _ => own_tests(source, &file, common),
             };
+            skipped += unpaired_runs(text);
             for &(engine, flag) in self.engine.each().iter().filter(|(name, _)| !skips(text, name))
             {
                 let mut record = |name: &str, line, failure| {
@@ -103,7 +104,7 @@ impl Test {
                 }
             }
         }
-        summarise(&verdicts, common)
+        summarise(&verdicts, skipped, common)
     }
 
     fn files(&self) -> Done<Vec<PathBuf>> {
@@ -160,7 +161,7 @@ fn reason(ran: &Output) -> Option<String> {
     (!ran.status.success()).then(|| error["message"].as_str().unwrap_or(last).to_owned())
 }
 
-fn summarise(verdicts: &[Verdict], common: &Common) -> Done {
+fn summarise(verdicts: &[Verdict], skipped: usize, common: &Common) -> Done {
     if verdicts.is_empty() {
         return Err(Stop::error(
             "found no `-- run:` line with an `-- out:` or `-- err:` after it, `?` property or `#test`",
@@ -170,9 +171,13 @@ fn summarise(verdicts: &[Verdict], common: &Common) -> Done {
     let passed = verdicts.len() - failed;
     if common.json {
         let tests: Vec<_> = verdicts.iter().map(Verdict::to_json).collect();
-        say_json(json!({"passed": passed, "failed": failed, "tests": tests}))?;
+        say_json(json!({"passed": passed, "failed": failed, "skipped": skipped, "tests": tests}))?;
     } else {
-        say(format_args!("\n{passed} passed, {failed} failed"))?;
+        let skipped = match skipped {
+            0 => String::new(),
+            _ => format!(", {skipped} skipped for want of an `-- out:` or `-- err:`"),
+        };
+        say(format_args!("\n{passed} passed, {failed} failed{skipped}"))?;
     }
     if failed == 0 { Ok(()) } else { Err(Stop::Failed) }
 }

@@ -4,6 +4,8 @@
 //! `--key=val` is an operand. So the words are sorted here, by the flags that clap knows, and clap
 //! is given the flags first and the operands after a `--`.
 
+use std::path::Path;
+
 use clap::{Arg, Command};
 
 use super::console::{Done, Stop};
@@ -82,6 +84,7 @@ impl Words {
         let mut sorted = Words::default();
         let mut words = words.into_iter();
         while let Some(word) = words.next() {
+            refuse_detached_list(&word, words.as_slice(), sorted.operands.is_empty(), scopes)?;
             if word == "--" {
                 sorted.before_separator = Some(sorted.operands.len());
                 sorted.operands.extend(&mut words);
@@ -102,6 +105,42 @@ impl Words {
         let command = command.iter().map(|&word| word.to_owned());
         command.chain(self.flags).chain(separator).chain(self.operands).collect()
     }
+}
+
+/// `--allow-read q.csv` would grant everything, and take the file for the program or an argument.
+fn refuse_detached_list(
+    word: &str,
+    rest: &[String],
+    is_before_program: bool,
+    scopes: &[&Command],
+) -> Done {
+    let mut known = scopes.iter().flat_map(|scope| scope.get_arguments());
+    let flag = known
+        .find(|flag| flag.is_require_equals_set() && flag.get_long() == word.strip_prefix("--"));
+    let (Some(flag), [next, later @ ..]) = (flag, rest) else { return Ok(()) };
+    let is_list = next.chars().all(|c| c.is_alphanumeric() || "/._-,:*~".contains(c));
+    if !is_list || next.starts_with('-') || next.ends_with(".ilo") || next.parse::<f64>().is_ok() {
+        return Ok(());
+    }
+    let path = Path::new(next);
+    let is_meant = match flag.get_value_names().and_then(<[_]>::first).map(|name| name.as_str()) {
+        // A file with no extension may be a program that starts with `#!`.
+        _ if is_before_program && path.is_file() => path.extension().is_some(),
+        _ if is_before_program => later.iter().any(|word| !may_be_flag(word)),
+        Some("PATHS") => next.contains(['.', '/']) || path.exists(),
+        Some("HOSTS") => next.contains('.') || next.starts_with("localhost"),
+        Some("COMMANDS") => std::env::var_os("PATH").is_some_and(|folders| {
+            std::env::split_paths(&folders).any(|it| it.join(next).is_file())
+        }),
+        _ => !next.contains(char::is_lowercase),
+    };
+    if !is_meant {
+        return Ok(());
+    }
+    Err(Stop::error(format!(
+        "'{word} {next}' would allow everything of its kind. To allow only that, write \
+         '{word}={next}'; to allow everything, put '{word}' last."
+    )))
 }
 
 /// How many words a known flag takes up, with its value.

@@ -71,6 +71,10 @@ impl Diagnostic {
         Self { span: Some(span), ..Self::unplaced(code, message) }
     }
 
+    pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self::error(code, span, message).with_severity(Severity::Warning)
+    }
+
     pub fn with_severity(self, severity: Severity) -> Self {
         Self { severity, ..self }
     }

@@ -176,7 +176,13 @@ impl<'s> Lexer<'s> {
         } else if may_be_type && !has_capital(after_type_letters) {
             Ok((Kind::TypeLetter, 1))
         } else {
-            Err(capital_error(word, self.span(len)).into())
+            let mut error = capital_error(word, self.span(len));
+            // A function's leading `!` would negate both sides of the operator.
+            if !self.in_script && error.code == Code::L001 {
+                let line = self.source[..self.at].rsplit(['\n', ';']).next().unwrap_or_default();
+                error.fix = error.fix.filter(|_| !line.contains('!'));
+            }
+            Err(error.into())
         }
     }
 

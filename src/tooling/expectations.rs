@@ -47,6 +47,11 @@ pub fn expectations(source: &str) -> Vec<Expectation<'_>> {
     found
 }
 
+/// How many `-- run:` lines have no expectation.
+pub fn unpaired_runs(source: &str) -> usize {
+    source.lines().filter_map(|line| annotation(line, "run")).count() - expectations(source).len()
+}
+
 /// Whether an `-- engine-skip:` line names the engine.
 pub fn skips(source: &str, engine: &str) -> bool {
     let lists = source.lines().filter_map(|line| annotation(line, "engine-skip"));

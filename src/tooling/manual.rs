@@ -65,6 +65,21 @@ pub fn topic(name: &str) -> Option<String> {
     (!texts.is_empty()).then(|| texts.join("\n\n"))
 }
 
+/// The builtins whose family or description has this word.
+pub fn search(word: &str) -> Option<String> {
+    let stem = |word: &str| word.to_lowercase().trim_end_matches('s').to_owned();
+    let wanted = Some(stem(word)).filter(|stem| stem.len() > 2)?;
+    let mentions =
+        |text: &str| text.split(|c: char| !c.is_alphanumeric()).any(|it| stem(it) == wanted);
+    let found = builtins::families().flat_map(|family| {
+        let is_wanted = mentions(family.title);
+        family.rows.iter().filter(move |row| is_wanted || mentions(row.doc))
+    });
+    let lines: Vec<_> = found.map(|row| format!("{}: {}", row.name, meaning(row))).collect();
+    (!lines.is_empty())
+        .then(|| format!("{}\n\n`ilo help NAME` shows how to call one.", lines.join("\n")))
+}
+
 fn topic_list() -> String {
     let names: Vec<_> = sections().map(|(name, _)| name).collect();
     format!(

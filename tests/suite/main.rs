@@ -32,6 +32,7 @@ mod recorder;
 mod repl;
 mod sandbox;
 mod server;
+mod slips;
 mod store;
 mod support;
 mod system;

@@ -5,8 +5,10 @@ use std::path::Path;
 use super::failure::{Attempt, attempt, naming_path};
 use super::formats::{self, Format};
 use super::input::{Input, Items, STANDARD_STREAM, into_list, into_stream, read_all};
+use crate::builtins::context::warn;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Trait};
+use crate::diagnostic::Code;
 use crate::host::WriteMode;
 use crate::value::{Fault, Outcome, Value};
 
@@ -117,7 +119,7 @@ fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let results = Input::file(context, arguments[0].text()?).lines().and_then(|lines| {
-        let values = formats::json_lines(lines);
+        let values = formats::json_lines(lines, crate::value::json::parse);
         into_list(Box::new(values.map(|value| Ok(attempt(|| value)?))))
     });
     results.map_err(|failure| failure.about(&arguments[0]).into_fault())
@@ -137,7 +139,11 @@ fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 }
 
 fn rows_of(input: Input, path: &str, context: &mut Context) -> Attempt<Items> {
-    formats::rows(input, Format::of_path(path), &mut context.remarks)
+    let rows = formats::rows(input, Format::of_path(path), &mut context.remarks);
+    for message in context.remarks.warnings.drain(..) {
+        warn(&*context.host, Code::W101, &format!("{path}: {message}"));
+    }
+    rows
 }
 
 /// Gives Ok of the path.

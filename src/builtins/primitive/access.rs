@@ -36,6 +36,11 @@ pub fn no_field(base: &Value, name: &Value) -> Fault {
             format!("cannot read the field `{name}` of {}", base.describe()),
         );
         return match base.view() {
+            View::List(_) | View::Text(_)
+                if matches!(name.as_text(), Some("length" | "len" | "size" | "count")) =>
+            {
+                fault.suggest("call the function instead: `len xs`")
+            }
             View::List(_) => fault.suggest("a list is indexed by position: `xs[i]`"),
             View::Ok(_) | View::Err(_) => {
                 fault.suggest("unwrap the Result first, with `!` after the function's name")
@@ -56,6 +61,12 @@ pub fn no_field(base: &Value, name: &Value) -> Fault {
         let advice =
             format!("here a hyphen joins a field's name; to subtract, write `.{field} - {rest}`");
         return fault.suggest(advice);
+    }
+    let is_cut_short =
+        |known: &&str| known.strip_prefix(wanted).is_some_and(|rest| rest.starts_with('-'));
+    if let Some(whole) = names.clone().find(is_cut_short) {
+        return fault
+            .suggest(format!("in a script a hyphen ends a field's name; write `[{whole:?}]`"));
     }
     let other_case = names.clone().find(|known| known.eq_ignore_ascii_case(wanted));
     fault.suggest(match other_case.or_else(|| closest(wanted, names)) {
@@ -176,7 +187,7 @@ pub fn check_unpacks(list: &Value, names: usize) -> Outcome<&[Value]> {
         if list.as_list().is_some() {
             fault
         } else {
-            fault.suggest("for an item and its position, use `enumerate xs`")
+            fault.suggest("for an item and its position, use `enumerate xs`; `sort` takes the key of one item, and `rsort` reverses it")
         }
     })
 }

@@ -1,6 +1,6 @@
 //! What loops, matches, unwrapping and calls need of values.
 
-use crate::builtins::Context;
+use crate::builtins::{Context, Effect};
 use crate::diagnostic::Code;
 use crate::value::{Fault, Outcome, Value, Variant, View, is_stopping};
 
@@ -155,5 +155,15 @@ pub fn script_failure(_: &mut Context, args: &mut [Value]) -> Outcome {
         Some(word) if !word.trim().contains(' ') => message.push_str(&format!("{word:?}")),
         _ => reason.print_to(&mut message)?,
     }
-    Err(Fault::new(Code::R014, message).suggest("if that may happen, give a default with `??`"))
+    // A default for a malformed file would only hide its data.
+    let reads_file = crate::builtins::find(args[1].as_text().unwrap_or_default(), true)
+        .any(|row| row.has(|it| it.effect() == Some(Effect::Read)));
+    let is_malformed = reads_file
+        && [": line ", " at line ", ": the header "].iter().any(|sign| message.contains(sign));
+    let fault = Fault::new(Code::R014, message);
+    Err(if is_malformed {
+        fault
+    } else {
+        fault.suggest("if that may happen, give a default with `??`")
+    })
 }

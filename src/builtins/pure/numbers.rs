@@ -3,7 +3,7 @@
 use std::f64::consts;
 
 use crate::builtins::row::{fast, native, open, reserved};
-use crate::builtins::{Builtin, Context, Intrinsic};
+use crate::builtins::{Builtin, Context, Intrinsic, Trait};
 use crate::diagnostic::Code;
 use crate::value::{Fault, Outcome, Value};
 
@@ -23,6 +23,7 @@ pub static ROWS: &[Builtin] = &[
         .example("cel 2.1", "3"),
     reserved("rou", &[native(UNARY, |_, args| unary(args, f64::round_ties_even))])
         .aliases(&["round"])
+        .traits(&[Trait::CountAdvice("`round x` gives a whole number; for decimals write `\"{x:.2f}\"`, `fmt2 x 2` or `round(x*100)/100`")])
         .doc("Rounds to the nearest whole number; a tie goes to the even one.")
         .example("map rou [2.5 2.6 3.5]", "[2, 3, 4]"),
     reserved("clamp", &[native("value:n lo:n hi:n>n", clamp)])

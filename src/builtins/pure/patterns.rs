@@ -4,7 +4,7 @@ use regex::{Captures, Regex};
 
 use super::bounded::{append, concatenated, list_of};
 use crate::builtins::row::{native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Form, Run, Step, Walk};
+use crate::builtins::{Builtin, Context, Form, Run, Step, Trait, Walk};
 use crate::value::{Fault, Outcome, Value, checkpoint};
 
 const FLAT: &str = "pat:t text:t>L t";
@@ -16,38 +16,54 @@ const WITH_FUNCTION: Form = Form {
     run: Run::Walk(Walk { step: Step::Collect, items: Some(subjects), finish: Some(splice) }),
 };
 
+const PATTERN: Trait = Trait::DoubtsLiteral(0, |pattern| {
+    pattern.contains('\u{8}').then_some((
+        r"in double quotes `\b` is a backspace, not the edge of a word",
+        r"put the pattern in single quotes, or write `\\b`",
+    ))
+});
+
 pub static ROWS: &[Builtin] = &[
     reserved("rgx", &[native(FLAT, |context, args| search(context, args, present_groups))])
         .aliases(&["regex"])
+        .traits(&[PATTERN])
         .doc("Every match; or, if the pattern has groups, those that took part in the first match.")
         .example(r#"rgx "\d+" "3 of 12""#, "[3, 12]"),
     script("rgx", &[native(FLAT, |context, args| search(context, args, all_groups))])
         .aliases(&["regex"])
+        .traits(&[PATTERN])
         .doc("Every match; or the first match's groups, with nil for one that took no part.")
         .example(r#"rgx '(-)?(\d+)' "42""#, "[nil, 42]"),
     reserved("rgxall", &[native(NESTED, |context, args| every(context, args, present_groups))])
         .aliases(&["regex_all"])
+        .traits(&[PATTERN])
         .doc("A list for each match: the groups that took part, or the match if there are none.")
         .example(r#"rgxall "(\w)=(\d)" "x=1 y=2""#, "[[x, 1], [y, 2]]"),
     script("rgxall", &[native(NESTED, |context, args| every(context, args, all_groups))])
         .aliases(&["regex_all"])
+        .traits(&[PATTERN])
         .doc("The groups of each match, with nil for one that took no part.")
         .example(r#"rgxall '(a)|(b)' "ab""#, "[[a, nil], [nil, b]]"),
     reserved("rgxall1", &[native(FLAT, |context, args| singles(context, &args[0], &args[1]))])
+        .traits(&[PATTERN])
         .doc("The one group of each match, or each match if the pattern has no group.")
         .example(r#"rgxall1 "<(\w+)>" "<b> and <em>""#, "[b, em]"),
     open("rgxall-multi", &[native("pat:L t text:t>L t", singles_of_each)])
+        .traits(&[PATTERN])
         .doc("What `rgxall1` gives for each pattern in turn, as one list.")
         .example(r#"rgxall-multi ["\d" "[a-z]"] "a1b2""#, "[1, 2, a, b]"),
     open("rgxsplit", &[native(FLAT, split)])
+        .traits(&[PATTERN])
         .doc("The pieces between the matches, empty ones too. Groups are not kept.")
         .example(r#"rgxsplit "[,;] *" "a, b;c""#, "[a, b, c]"),
     reserved("rgxsub", &[native(WITH_TEMPLATE, substitute)])
         .aliases(&["regex_sub"])
+        .traits(&[PATTERN])
         .doc("Replaces every match with `to`, in which `$1`, `${1}` and `$name` are groups and `$$` is `$`.")
         .example(r#"rgxsub "(\w+)@(\w+)" "$2:$1" "ann@home""#, "home:ann"),
     script("rgxsub", &[WITH_FUNCTION, native(WITH_TEMPLATE, substitute_strictly)])
         .aliases(&["regex_sub"])
+        .traits(&[PATTERN])
         .doc("Replaces every match with `to`, or with what `f` gives for its groups (the match, if none).")
         .example(r#"rgxsub '\d+'{num _+1}"v9""#, "v10"),
 ];

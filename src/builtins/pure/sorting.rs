@@ -7,7 +7,7 @@ use super::lists::not_a_sequence;
 use super::numbers::binary;
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Form, Intrinsic};
+use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
 use crate::value::{Budget, Fault, Outcome, Value, check_size, checkpoint};
 
 /// The direction of a sort, as a parameter of the functions below: `UP` puts the least first.
@@ -19,19 +19,24 @@ const OF_NUMBERS: &str = "list:L n>n";
 pub static ROWS: &[Builtin] = &[
     reserved("srt", &sort_forms_with_context::<UP>())
         .aliases(&["sort"])
+        .traits(&[Trait::Orders])
         .doc("Sorts from the least, stably, by the items or by the keys that `f` gives; NaN goes last.")
         .example("srt abs [3 -4 1]", "[1, 3, -4]"),
     script("sort", &sort_forms::<UP>())
         .aliases(&["srt"])
+        .traits(&[Trait::Orders])
         .doc("Sorts from the least, stably. A list as the key sorts by several things.")
         .example(r#"sort{[len _,_]}["bb","c","a"]"#, "[a, c, bb]"),
     reserved("rsrt", &sort_forms_with_context::<DOWN>())
+        .traits(&[Trait::Orders])
         .doc("Sorts as `srt` does, but from the greatest.")
         .example("rsrt [3 -4 1]", "[3, 1, -4]"),
     open("rsort", &sort_forms::<DOWN>())
+        .traits(&[Trait::Orders])
         .doc("Sorts from the greatest, stably, by the items or by the keys that `f` gives.")
         .example(r#"rsort "bca""#, "cba"),
     script("rsrt", &sort_forms::<DOWN>())
+        .traits(&[Trait::Orders])
         .doc("The same as `rsort`.")
         .example("rsrt{_%3}[1,2,3]", "[2, 1, 3]"),
     open("argsort", &[native("list:L n>L n", sorted_indices)])
@@ -44,9 +49,11 @@ pub static ROWS: &[Builtin] = &[
             fast("a:n b:n>n", Intrinsic::Min, |_, args| binary(args, f64::min)),
         ],
     )
+    .traits(&[Trait::Orders])
     .doc("The least of a list of numbers, or the lesser of two.")
     .example("min [4 2 9]", "2"),
     script("min", &extreme_forms::<UP>(Intrinsic::Min))
+        .traits(&[Trait::Orders])
         .doc("The least item, or the first with the least key, or the lesser of two ordered values.")
         .example(r#"min{len _}["ccc","a","b"]"#, "a"),
     reserved(
@@ -56,9 +63,11 @@ pub static ROWS: &[Builtin] = &[
             fast("a:n b:n>n", Intrinsic::Max, |_, args| binary(args, f64::max)),
         ],
     )
+    .traits(&[Trait::Orders])
     .doc("The greatest of a list of numbers, or the greater of two.")
     .example("max 4 9", "9"),
     script("max", &extreme_forms::<DOWN>(Intrinsic::Max))
+        .traits(&[Trait::Orders])
         .doc("The greatest item, or the first with the greatest key, or the greater of two.")
         .example(r#"max["pear","fig"]"#, "pear"),
     open("argmin", &[native(OF_NUMBERS, extreme_index::<UP>)])

@@ -11,6 +11,7 @@ use crate::syntax::ast::{Expr, ExprKind, Name, Step, Target};
 impl<'a> Lowerer<'a> {
     pub(super) fn bind(&mut self, targets: &'a [Target], values: &'a [Expr], span: Span) -> Node {
         if let ([target], [value]) = (targets, values) {
+            self.note_holder(target, value);
             let named_lambda = self
                 .binding(&target.root.text)
                 .and_then(|binding| binding.lambda)
@@ -105,6 +106,11 @@ impl<'a> Lowerer<'a> {
 
     /// A script's variable has a known type only if this is its one binding.
     fn rebind_in_script(&mut self, name: &'a Name, kind: &Type) {
+        if matches!(kind, Type::Map(_)) {
+            self.script.maps.insert(&name.text);
+        } else {
+            self.script.maps.remove(name.text.as_str());
+        }
         let only_updated = self.remembered(kind, true);
         let never_changed = self.remembered(kind, false);
         let is_updated = self.script.updated.contains(name.text.as_str());

@@ -109,6 +109,9 @@ impl<'a> Lowerer<'a> {
         if candidates.is_empty() {
             return self.wrong_builtin_count(rows, name, args, span);
         }
+        if candidates[0].row.has(|it| matches!(it, Trait::Orders)) {
+            self.note_ordered(&args);
+        }
         let walked = candidates
             .iter()
             .find(|it| matches!(it.form.run, Run::Walk(_)))
@@ -156,6 +159,7 @@ impl<'a> Lowerer<'a> {
             return self.misfit(&candidates, name, &values, span);
         };
         self.check_literal(chosen.row, &values);
+        self.doubt_literals(chosen.row, &values);
         let kind = fitting
             .iter()
             .map(|it| it.result(values.iter().map(|value| &value.kind)))
@@ -233,9 +237,14 @@ impl<'a> Lowerer<'a> {
         let signatures = self.signatures_of(rows, &name.text);
         let prints =
             rows.script.is_some_and(|row| row.has(|it| matches!(it, Trait::TakesExpression)));
-        self.failed(error.suggest(match prints && self.in_script() {
-            true => "print several values as one text: `print \"{a} {b}\"`".to_owned(),
-            false => format!("its signature is {signatures}"),
+        let advice = rows.general.iter().flat_map(|row| row.traits).find_map(|it| match it {
+            Trait::CountAdvice(advice) => Some(*advice),
+            _ => None,
+        });
+        self.failed(error.suggest(match (prints && self.in_script(), advice) {
+            (true, _) => "print several values as one text: `print \"{a} {b}\"`".to_owned(),
+            (false, Some(advice)) => advice.to_owned(),
+            (false, None) => format!("its signature is {signatures}"),
         }))
     }
 

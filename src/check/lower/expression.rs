@@ -61,7 +61,10 @@ impl<'a> Lowerer<'a> {
         match &expr.kind {
             ExprKind::Bool(truth) => literal(Const::Bool(*truth), Type::Bool),
             ExprKind::Number(number) => literal(Const::Number(*number), Type::Number),
-            ExprKind::Text(text) => literal(Const::Text(text.clone()), Type::Text),
+            ExprKind::Text(text) => {
+                self.warn_of_idle_slot(text, span);
+                literal(Const::Text(text.clone()), Type::Text)
+            }
             ExprKind::Template(pieces) => self.template(pieces, span),
             ExprKind::Variable(name) => self.read(name),
             ExprKind::Reference(name) => self.reference(name),
@@ -99,6 +102,7 @@ impl<'a> Lowerer<'a> {
     fn template(&mut self, pieces: &'a [Piece], span: Span) -> Typed {
         let mut parts = Vec::new();
         for piece in pieces {
+            self.warn_of_piece(piece, span);
             parts.push(match piece {
                 Piece::Text(plain) => text(plain, span),
                 Piece::Slot { value, spec, .. } if spec.text.is_empty() => self.value(value).node,
@@ -224,6 +228,7 @@ impl<'a> Lowerer<'a> {
         want: Want,
     ) -> Typed {
         let test = self.value(condition);
+        self.warn_of_fixed_condition(condition);
         if style == IfStyle::Keyword && matches!(condition.kind, ExprKind::Variable(_)) {
             let warning =
                 Diagnostic::error(Code::W003, span, "`?h` is not needed before a variable")

@@ -49,6 +49,7 @@ impl<'a> Lowerer<'a> {
         signature: &Signature,
         span: Span,
     ) -> (Vec<Var>, Typed) {
+        self.warn_of_writes_in_lambda(&names, &lambda.body);
         let is_implicit = matches!(lambda.params, LambdaParams::Implicit);
         let declare = |(name, (_, kind)): (&'a str, &(String, Type))| match name {
             // Among named parameters `_` is an unused one, and the `_` around the lambda stays in view.

@@ -30,6 +30,7 @@ impl<'a> Lowerer<'a> {
         let mut before = Vec::new();
         let op = match &expr.kind {
             ExprKind::While { condition, body } => {
+                self.warn_of_fixed_condition(condition);
                 let condition = Box::new(self.value(condition).node);
                 // A function's variables outlive this body, and a script's are only not sure of a value.
                 let body = if self.in_script() {
@@ -53,7 +54,10 @@ impl<'a> Lowerer<'a> {
                 })
             }
             ExprKind::Each { names, items, body } => {
+                let written = &**items;
                 let items = self.loop_items(items);
+                self.warn_of_pair_as_key(names, written, &items.kind, body);
+                self.warn_of_writes_to_items(names, body);
                 self.scoped(|lowerer| {
                     let (var, first) = lowerer.item_variables(names, &items);
                     Op::Each { var, items: Box::new(items.node), body: turn(lowerer, first, body) }

@@ -5,9 +5,14 @@ mod assign;
 mod block;
 mod builtin;
 mod call;
+mod columns;
+mod comments;
+mod conditions;
 mod expression;
 mod lambda;
+mod literals;
 mod loops;
+mod lost_writes;
 mod matching;
 mod operator;
 mod program;
@@ -61,6 +66,7 @@ struct Lowerer<'a> {
     /// The fields of all declared records: `x.name` with one of these is never an index.
     field_names: HashSet<&'a str>,
     unknowns: unknown::Unknowns<'a>,
+    columns: columns::Columns<'a>,
 
     unit: usize,
     is_incomplete: bool,
@@ -80,6 +86,10 @@ struct ScriptFacts<'a> {
     updated: HashSet<&'a str>,
     /// A lambda could give a Result, so calls of lambdas need unwrapping.
     makes_results: bool,
+    /// Variables that were last bound to a map.
+    maps: HashSet<&'a str>,
+    /// Where the writes start that have had a warning.
+    lost_writes: HashSet<u32>,
 }
 
 impl<'a> Lowerer<'a> {

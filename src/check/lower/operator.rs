@@ -35,11 +35,14 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Typed {
         let ends_with_argument = matches!(&left.kind, ExprKind::Call(call) if !call.parenthesised && !call.args.is_empty());
+        let written = [left, right];
         let left = self.value(left);
         let right = match op {
             Binary::Strict(_) => self.value(right),
             _ => self.scoped(|lowerer| lowerer.value(right)),
         };
+        self.note_operands(op, written, [&left.kind, &right.kind]);
+        self.warn_of_fixed_result(op, written, [&left.kind, &right.kind], span);
         // They give the operand that decided, which a function's types take for a bool.
         let is_bool = !self.in_script() || (left.kind == Type::Bool && right.kind == Type::Bool);
         let logical = if is_bool { Type::Bool } else { Type::Any };

@@ -47,6 +47,7 @@ pub fn lower<'a>(
             .map(|(name, _)| name.as_str())
             .collect(),
         unknowns: Default::default(),
+        columns: Default::default(),
         unit: 0,
         is_incomplete: false,
         dialect: Dialect::Function,
@@ -80,7 +81,10 @@ pub fn lower<'a>(
             }
         }
         lowerer.script(&main.module, options);
+        lowerer.warn_of_touching_comments(&main.module);
     }
+    lowerer.program.numeric_fields =
+        lowerer.columns.numeric.into_iter().map(str::to_owned).collect();
     lowerer.program
 }
 

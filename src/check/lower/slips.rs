@@ -8,7 +8,7 @@ use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::syntax::ast::{Binary, Call, Expr, ExprKind};
 
 impl Lowerer<'_> {
-    fn builtin_of(&self, call: &Call) -> Option<&'static Builtin> {
+    pub(super) fn builtin_of(&self, call: &Call) -> Option<&'static Builtin> {
         let name = call.callee.text.as_str();
         let is_builtin = !call.through_variable && !self.namespace().values.contains_key(name);
         builtins::find(name, self.in_script()).next().filter(|_| is_builtin)

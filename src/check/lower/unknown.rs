@@ -40,8 +40,22 @@ impl Lowerer<'_> {
             return None;
         }
         let error = Diagnostic::error(code, name.span, format!("unknown {what} `{}`", name.text));
-        let advice = self.may_search().then(|| self.advice_for(&name.text, code));
+        let advice = self
+            .may_search()
+            .then(|| self.hyphenated_key(name).or_else(|| self.advice_for(&name.text, code)));
         Some(error.maybe_suggest(advice.flatten()).into())
+    }
+
+    /// In a script, `d.user-id` subtracts `id`.
+    fn hyphenated_key(&self, name: &Name) -> Option<String> {
+        let file = self.sources.file_of(name.span).filter(|_| self.in_script())?;
+        let (before, after) = file.text.split_at(file.range(name.span).start);
+        let is_in_key = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
+        let base = before.trim_end_matches(is_in_key);
+        let (start, end) = (&before[base.len()..], after.split(|c| !is_in_key(c)).next()?);
+        (base.ends_with('.') && start.ends_with('-') && start.starts_with(char::is_alphabetic)).then(|| {
+            format!("a hyphen after a field's name subtracts; for one key, write `[\"{start}{end}\"]`")
+        })
     }
 
     fn may_search(&mut self) -> bool {

@@ -7,7 +7,7 @@ use super::{
     Kept, Lowerer, Typed, branch, constant, nil, number, sequence, set, typed, with_type, wrap,
 };
 use crate::builtins::primitive::{Operator, control};
-use crate::builtins::{Native, Step, Walk};
+use crate::builtins::{Native, Step, Trait, Walk};
 use crate::check::core::{Callable, Const, Label, Node, Op};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -97,9 +97,26 @@ impl<'a> Lowerer<'a> {
             _ => vec![state.item.get()],
         };
         call_args.extend(named("ctx"));
+        if let Some(Callback::Lambda(Lambda { body, .. }, _)) = &callback
+            && let Some(test) = body.last()
+            && matches!(walk.step, Step::Keep | Step::Count | Step::Find | Step::Any | Step::All)
+        {
+            self.warn_of_binding_as_test(test);
+            self.warn_of_fixed_condition(test);
+        }
+        let earlier = self.diagnostics.len();
         let result = callback.map_or(with_type(nil(span), Type::Any), |callback| {
             self.apply(callback, call_args, name, span)
         });
+        // The first error, at the call itself, is that the item cannot be taken apart.
+        if let Some(error) = self.diagnostics.get_mut(earlier)
+            && (error.code, error.span) == (Code::T023, Some(span))
+            && form.row.has(|it| matches!(it, Trait::Orders))
+        {
+            error.suggestion = Some(format!(
+                "`{name}` takes the key of one item, not a comparison of two: `{name}{{_.age}}xs`; `rsort` puts the largest first"
+            ));
+        }
         self.check_callback(form, function_at, &result);
         types[function_at] = Type::function(Vec::new(), result.kind.clone());
         let body = Box::new(self.step_of(walk.step, result, &state));

@@ -5,6 +5,7 @@ use super::callee::Callee;
 use super::lookahead::Minus;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::Parsed;
+use crate::syntax::ast::Expr;
 use crate::syntax::foreign;
 use crate::syntax::lexer::capital_error;
 use crate::syntax::token::Kind;
@@ -154,6 +155,29 @@ impl Parser<'_, '_> {
             Some(_) => Ok(()),
             None => Err(self.misspelt_operator(suggestion, replacement)),
         }
+    }
+
+    /// A function's `!a && z` must not be repaired to `!a & z`, which negates both. The `!` is at `start`.
+    pub(super) fn under_leading_not(&self, start: usize, parsed: Parsed<Expr>) -> Parsed<Expr> {
+        let is_outer_logic = |error: &Diagnostic| {
+            error.fix.as_ref().is_some_and(|fix| {
+                let before = (start..self.at)
+                    .take_while(|&at| self.token_at(at).span.start < fix.span.start);
+                let depth = before.map(|at| match self.tokens.kind(at) {
+                    Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace => 1,
+                    Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace => -1,
+                    _ => 0,
+                });
+                ["&", "|"].contains(&fix.replacement.as_str()) && depth.sum::<isize>() == 0
+            })
+        };
+        let error = match (parsed, self.habit()) {
+            (Err(error), _) if is_outer_logic(&error) => *error,
+            (Ok(_), Some(habit)) if is_outer_logic(&habit) => habit,
+            (parsed, _) => return parsed,
+        };
+        let advice = "write `(!a)&b` or `(!a)|b`: a `!` that starts a function's statement negates all of it";
+        Err(Diagnostic { fix: None, ..error }.suggest(advice).into())
     }
 
     fn misspelt_operator(&self, suggestion: &str, replacement: Option<&str>) -> Box<Diagnostic> {

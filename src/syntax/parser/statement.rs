@@ -174,8 +174,9 @@ impl Parser<'_, '_> {
         let negates_all = !self.in_script && self.eat(Kind::Bang);
         let is_prefix_test =
             self.binary_at(self.at + usize::from(self.is(Kind::Bang))).is_some_and(Binary::is_test);
+        let parsed = self.pipeline(if is_prefix_test { Follows::Maybe } else { Follows::Nothing });
         let mut condition =
-            self.pipeline(if is_prefix_test { Follows::Maybe } else { Follows::Nothing })?;
+            if negates_all { self.under_leading_not(start, parsed)? } else { parsed? };
         if negates_all {
             condition = self.node(start, ExprKind::Unary(Unary::Not, Box::new(condition)))?;
         }

@@ -3,7 +3,7 @@
 pub(super) mod read;
 mod write;
 
-pub use read::parse;
+pub use read::{parse, parse_keeping_ids};
 pub use write::{Style, to_string};
 
 #[cfg(test)]

@@ -19,6 +19,8 @@ const REMEMBERED_KEY_BYTES: usize = 256 << 10;
 const REMEMBERED_SHAPES: usize = 2048;
 /// Items that the parser keeps room for between texts.
 const KEPT_ROOM: usize = 4096;
+/// Every integer up to this is a float.
+const EXACT_INTEGERS: u64 = 1 << 53;
 
 thread_local! {
     /// Outlives a call, so that the lines of a log share shapes however they are parsed.
@@ -27,12 +29,45 @@ thread_local! {
 
 /// A JSON text as a value. A byte-order mark before it is dropped.
 pub fn parse(text: &str) -> serde_json::Result<Value> {
+    read(text, false).map(|(value, _)| value)
+}
+
+/// The same, but an integer that a number might not hold exactly stays text.
+pub fn parse_keeping_ids(text: &str) -> serde_json::Result<Value> {
+    match read(text, true)? {
+        (_, true) => read(&with_vast_integers_quoted(text), true).map(|(value, _)| value),
+        (value, false) => Ok(value),
+    }
+}
+
+/// serde_json rounds an integer past 64 bits before it can be seen. `text` is valid JSON.
+#[cold]
+fn with_vast_integers_quoted(text: &str) -> String {
+    let (mut quoted, mut in_text, mut is_escaped) = (String::new(), false, false);
+    let is_in_number = |c: char| c.is_ascii_digit() || "+-.eE".contains(c);
+    for piece in text.split_inclusive(|c| !is_in_number(c)) {
+        let (number, end) = piece.split_at(piece.trim_end_matches(|c| !is_in_number(c)).len());
+        let digits = number.trim_start_matches('-');
+        let is_vast = !in_text && digits.len() > 18 && digits.bytes().all(|it| it.is_ascii_digit());
+        let quote = if is_vast { "\"" } else { "" };
+        quoted.extend([quote, number, quote, end]);
+        is_escaped &= number.is_empty();
+        in_text ^= end == "\"" && !is_escaped;
+        is_escaped = end == "\\" && !is_escaped;
+    }
+    quoted
+}
+
+/// The value, and whether it has a number past 64 bits.
+#[inline]
+fn read(text: &str, keeps_ids: bool) -> serde_json::Result<(Value, bool)> {
     let mut source = serde_json::Deserializer::from_str(text.trim_start_matches('\u{FEFF}'));
     source.disable_recursion_limit();
     let value = PARSER.with_borrow_mut(|parser| {
+        (parser.keeps_ids, parser.has_vast_number) = (keeps_ids, false);
         let value = parser.deserialize(&mut source);
         parser.reset();
-        value
+        value.map(|value| (value, parser.has_vast_number))
     })?;
     source.end()?;
     Ok(value)
@@ -44,6 +79,8 @@ struct Parser {
     values: Vec<Value>,
     keys: Vec<u8>,
     depth: usize,
+    keeps_ids: bool,
+    has_vast_number: bool,
     shapes: Shapes,
     texts: RecentTexts,
 }
@@ -163,14 +200,21 @@ impl<'de> Visitor<'de> for &mut Parser {
     }
 
     fn visit_i64<E>(self, number: i64) -> Result<Value, E> {
+        if number.unsigned_abs() > EXACT_INTEGERS && self.keeps_ids {
+            return Ok(number.to_string().into());
+        }
         Ok((number as f64).into())
     }
 
     fn visit_u64<E>(self, number: u64) -> Result<Value, E> {
+        if number > EXACT_INTEGERS && self.keeps_ids {
+            return Ok(number.to_string().into());
+        }
         Ok((number as f64).into())
     }
 
     fn visit_f64<E>(self, number: f64) -> Result<Value, E> {
+        self.has_vast_number |= number.abs() >= i64::MAX as f64;
         Ok(number.into())
     }
 

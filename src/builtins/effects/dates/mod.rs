@@ -9,15 +9,28 @@ use chrono::{DateTime, Datelike, Days, Months, NaiveDate, NaiveTime, Utc, Weekda
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use crate::builtins::context::warn;
 use crate::builtins::row::{native, open, reserved};
-use crate::builtins::{Builtin, Context};
+use crate::builtins::{Builtin, Context, Trait};
+use crate::diagnostic::Code;
 use crate::value::{Fault, Outcome, Value, check_size};
+
+const FORMAT: Trait = Trait::DoubtsLiteral(1, |format| {
+    let has_letters =
+        ["YY", "yy", "MM", "mm", "DD", "dd", "HH"].iter().any(|it| format.contains(it));
+    (has_letters && !format.contains('%')).then_some((
+        "this date format has no `%`, so all of it is plain text",
+        "write `%F` for 2024-03-05, or build it from `%Y %m %d %H %M %S`",
+    ))
+});
 
 pub static ROWS: &[Builtin] = &[
     reserved("dtfmt", &[native("epoch:n fmt:t>R t t", format)])
+        .traits(&[FORMAT])
         .doc("Epoch seconds as text in UTC, by a strftime format.")
         .example(r#"dtfmt!! 86400 "%F %a""#, "1970-01-02 Fri"),
-    reserved("dtparse", &[native("text:t fmt:t>R n t", |_, arguments| Ok(parse::by_format(arguments[0].text()?, arguments[1].text()?).into()))])
+    reserved("dtparse", &[native("text:t fmt:t>R n t", parse_by_format)])
+        .traits(&[FORMAT])
         .doc("Epoch seconds of text in a strftime format; UTC unless it has an offset.")
         .example(r#"dtparse!! "2/1/1970" "%d/%m/%Y""#, "86400"),
     open("date", &[native("text:t>R n t", |_, arguments| Ok(parse::iso(&arguments[0])?.into()))])
@@ -83,6 +96,24 @@ fn format(_: &mut Context, arguments: &mut [Value]) -> Outcome {
         Ok(()) => Value::ok(text),
         Err(_) => Value::err(format!("dtfmt: {format:?} is not a valid format")),
     })
+}
+
+fn parse_by_format(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    const YEAR_100: f64 = -59_011_459_200.0;
+    let (text, format) = (arguments[0].text()?, arguments[1].text()?);
+    let seconds = parse::by_format(text, format);
+    if let Some(moment) =
+        seconds.as_ref().ok().filter(|it| **it < YEAR_100).and_then(|it| moment(*it))
+        && moment.year() >= 0
+        && !text.contains(&format!("{:04}", moment.year()))
+        && !std::mem::replace(&mut context.remarks.has_met_short_year, true)
+    {
+        let (text, year) = (arguments[0].quoted(), moment.year());
+        let message =
+            format!("`dtparse` read {text} as in the year {year}; `%y` reads a year of two digits");
+        warn(&*context.host, Code::W105, &message);
+    }
+    Ok(seconds.into())
 }
 
 fn parse_relative(_: &mut Context, arguments: &mut [Value]) -> Outcome {

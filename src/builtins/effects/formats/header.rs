@@ -101,7 +101,12 @@ fn is_padded(header: &StringRecord) -> bool {
 /// one column looks the same, so there must be some other sign too.
 fn count_titles(rows: &[StringRecord]) -> usize {
     let is_lone = |row: &&StringRecord| row.iter().skip(1).all(is_blank);
-    let (titles, table) = rows.split_at(rows.iter().take_while(is_lone).count());
+    // `Report, March` is a phrase too, where the table is wider and has no spaces after its commas.
+    let is_prose = |row: &&StringRecord| {
+        is_padded(row) && rows.last().is_some_and(|last| row.len() < last.len() && !is_padded(last))
+    };
+    let (titles, table) =
+        rows.split_at(rows.iter().take_while(|row| is_lone(row) || is_prose(row)).count());
     let ([title, ..], [header, body @ ..]) = (titles, table) else { return 0 };
     let is_number = |cell: &str| Decimal::parse(cell.trim()).is_some();
     let fits = !body.is_empty() && body.iter().all(|row| row.len() <= header.len());
@@ -110,6 +115,11 @@ fn count_titles(rows: &[StringRecord]) -> usize {
     };
     let is_phrase = title[0].trim().contains(' ') && !is_padded(header) && is_regular(table);
     let is_in_a_sheet = title.len() > 2 && !header.iter().any(is_number);
-    let has_sign = is_phrase || is_in_a_sheet || body.iter().any(names_numbers);
+    let has_sign = match titles.iter().all(|row| is_lone(&row)) {
+        true => is_phrase || is_in_a_sheet || body.iter().any(names_numbers),
+        false => {
+            is_regular(table) && !header.iter().any(is_number) && body.iter().any(names_numbers)
+        }
+    };
     if fits && has_sign && !is_number(&header[0]) { titles.len() } else { 0 }
 }

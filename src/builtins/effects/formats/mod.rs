@@ -64,13 +64,17 @@ pub fn rows(input: Input, format: Option<Format>, remarks: &mut Remarks) -> Atte
     let (first, blocks) = first_character(input.blocks()?)?;
     let items = |list: Value| Box::new(list.into_items().into_iter().map(Ok)) as Items;
     match (format, first) {
-        (Some(Format::JsonLines), _) | (None, Some('{')) => Ok(json_lines(Lines::new(blocks))),
-        (Some(Format::Json), _) => Ok(items(array(json::parse(&join(blocks)?)?)?)),
+        (Some(Format::JsonLines), _) | (None, Some('{')) => {
+            Ok(json_lines(Lines::new(blocks), json::parse_keeping_ids))
+        }
+        (Some(Format::Json), _) => Ok(items(array(json::parse_keeping_ids(&join(blocks)?)?)?)),
         (None, Some('[')) => {
             let text = join(blocks)?;
-            json::parse(&text).map(items).or_else(|error| match looks_like_json(&text) {
-                true => Err(error.into()),
-                false => table::rows(&text.into(), format, remarks),
+            json::parse_keeping_ids(&text).map(items).or_else(|error| {
+                match looks_like_json(&text) {
+                    true => Err(error.into()),
+                    false => table::rows(&text.into(), format, remarks),
+                }
             })
         }
         _ if input.is_repeatable()? => table::rows(&input, format, remarks),
@@ -98,9 +102,9 @@ fn first_character(mut blocks: Blocks) -> Attempt<(Option<char>, Blocks)> {
 }
 
 /// The value of each line that is not blank.
-pub fn json_lines(lines: Lines) -> Items {
-    lines.filter_map(|number, line| {
-        let parse = || json::parse(line).map_err(|error| on_line(number, &error));
+pub fn json_lines(lines: Lines, parse: fn(&str) -> serde_json::Result<Value>) -> Items {
+    lines.filter_map(move |number, line| {
+        let parse = || parse(line).map_err(|error| on_line(number, &error));
         (!line.trim_start().is_empty()).then(parse)
     })
 }

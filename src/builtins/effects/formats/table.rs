@@ -79,10 +79,54 @@ fn survey(input: &Input, header: &Header, remarks: &mut Remarks) -> Attempt<Vec<
                 .add(|| format!("the column {name:?} is text because line {} has {cell}", line()));
         }
     }
+    for (position, (name, column)) in header.names.iter().zip(&columns).enumerate() {
+        if remarks.numeric_fields.contains(name)
+            && !column.is_numeric(header.separator == b';')
+            && let Some(warning) = describe_near_numbers(input, header, position)?
+        {
+            remarks.numeric_fields.retain(|field| field != name);
+            remarks.warnings.push(warning);
+        }
+    }
     match doubtful_column(header, &columns) {
         Some(position) => Err(describe_doubt(input, header, position)?),
         None => Ok(columns),
     }
+}
+
+/// The warning for a column of text, if at least half of its first cells are numbers.
+fn describe_near_numbers(
+    input: &Input,
+    header: &Header,
+    position: usize,
+) -> Attempt<Option<String>> {
+    const SAMPLE_CELLS: usize = 1000;
+    let mut body = Body::new(input, header)?;
+    let (mut numbers, mut texts, mut spoiler) = (0, 0, None);
+    while (numbers + texts < SAMPLE_CELLS || spoiler.is_none())
+        && let Some(cells) = body.next()?
+    {
+        let cell = cells.get(position).unwrap_or_default().trim_ascii();
+        match Decimal::parse(cell) {
+            Some(decimal) if decimal.mark != Mark::Comma || header.separator == b';' => {
+                numbers += 1
+            }
+            _ if cell.is_empty() => {}
+            _ => {
+                texts += 1;
+                if spoiler.is_none() {
+                    spoiler = Some((Value::from(cell).quoted(), body.records.line()));
+                }
+            }
+        }
+    }
+    let name = &header.names[position];
+    Ok(spoiler.filter(|_| numbers >= texts).map(|(cell, line)| {
+        format!(
+            "the column {name:?} is text because line {line} has {cell}, but the program \
+             multiplies, orders or compares it as numbers; convert each cell: `(num cell??0)`"
+        )
+    }))
 }
 
 /// Where semicolons are the custom, `1.234` may well be over a thousand, unless the file has points
