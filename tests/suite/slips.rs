@@ -46,7 +46,7 @@ fn a_text_column_used_as_numbers_names_the_cell() {
 #[test]
 fn a_list_after_a_space_is_not_taken_for_all() {
     let folder = folder();
-    folder.write("p.ilo", "len args").write("tool", "len args");
+    folder.write("p.ilo", "len args").write("job", "len args");
     let refused: [&[&str]; 5] = [
         &["--allow-read", "q.csv", "p.ilo"],
         &["p.ilo", "--allow-read", "q.csv"],
@@ -59,7 +59,7 @@ fn a_list_after_a_space_is_not_taken_for_all() {
         let ran = folder.ilo(words);
         assert!(ran.out.is_empty() && ran.err.contains(&words[at..at + 2].join("=")), "{ran:?}");
     }
-    for program in ["p.ilo", "tool", "len args"] {
+    for program in ["p.ilo", "job", "len args"] {
         assert_eq!(folder.prints(&["--allow-read", program, "q.csv"]), "1");
     }
     assert_eq!(folder.prints(&["p.ilo", "--allow-read", "2.5"]), "1");
