@@ -5,6 +5,7 @@ use crate::builtins::primitive::Operator;
 use crate::builtins::{Builtin, Trait};
 use crate::check::core::{Const, Node, Op};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::syntax::Language;
 use crate::syntax::ast::{ExprKind, Piece};
 
 impl Lowerer<'_> {
@@ -55,7 +56,9 @@ impl Lowerer<'_> {
             })
         };
         let mut braced = text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
-        if let Some(inside) = braced.find(starts_with_variable) {
+        if let Some(inside) = braced.find(starts_with_variable)
+            && self.sources.file_of(span).is_some_and(|file| Language::of(file) == Language::Ilo)
+        {
             let message = format!(
                 "`{{{inside:.40}}}` stays as it is written: in a function only `{{name}}` is a slot"
             );
