@@ -7,7 +7,7 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::json;
 
-use super::console::{Common, Done, Stop, say_json, tell};
+use super::console::{Common, Done, Stop, say, say_json};
 use super::source::{Source, verified};
 use super::standalone;
 use super::tools::ToolFlags;
@@ -43,10 +43,7 @@ impl Build {
                 "ok": true, "output": output.display().to_string(), "entry": entry, "bench": self.bench,
                 "sizeBytes": size, "durationMs": started.elapsed().as_millis() as u64,
             })),
-            (Ok((output, ..)), false) => {
-                tell(format_args!("built {}", output.display()));
-                Ok(())
-            }
+            (Ok((output, ..)), false) => say(format_args!("built {}", output.display())),
             (Err(stop), true) => {
                 let message = if let Stop::Usage(message) = &stop {
                     message

@@ -34,7 +34,9 @@ const NUMBERS: [f64; 16] = [
     f64::NAN,
 ];
 
-const TEXTS: [&str; 14] = [
+const TEXTS: [&str; 16] = [
+    "/",
+    "i32",
     "",
     "a",
     "é",
