@@ -70,7 +70,6 @@ pub fn format(
 ///
 /// The tree must be one that the parser could give: a name that is passed is a `Reference`, a
 /// `Guard` tests a comparison, and a function's `Template` has only variables in its slots.
-#[cfg_attr(not(feature = "internals"), expect(dead_code, reason = "only the tests call it"))]
 pub fn print(module: &Module, imported: &Vocabulary, style: Style) -> Printed {
     let mut vocabulary = imported.clone();
     vocabulary.declare(&module.items);
