@@ -17,8 +17,7 @@ fn each_wrong_example_gets_its_code_alone_and_each_right_one_runs_clean() {
         let wrong = wrong.map(run).filter(|ran| {
             !ran.err.contains(code.name()) || ran.err.matches("\"code\":").count() > 1
         });
-        let is_quiet = |err: &str| matches!(err, "" | "built example\n");
-        let right = Some(run(right)).filter(|ran| ran.status != Some(0) || !is_quiet(&ran.err));
+        let right = Some(run(right)).filter(|ran| ran.status != Some(0) || !ran.err.is_empty());
         failures.extend(wrong.into_iter().chain(right).map(|ran| format!("{code:?}: {ran:?}")));
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
