@@ -21,7 +21,7 @@ SIZES = {
     "formulas": 60,
     "grid": 1_000,
     "lengths": 500_000,
-    "queens": 10,
+    "queens": 11,
     "tally": 2_000_000,
 }
 PEERS = {"lua5.4": "lua", "luajit": "lua", "node": "js"}
@@ -33,7 +33,7 @@ def commands(ilo: str, name: str) -> dict[str, list[str]]:
     found = {}
     for label, file in {"ilo": f"{name}.ilo", "script": f"{name}.script.ilo"}.items():
         if (FOLDER / file).exists():
-            found[label] = [ilo, str(FOLDER / file)]
+            found[label] = [ilo, "--no-hints", str(FOLDER / file)]
             found[f"{label} --run-vm"] = [*found[label], "--run-vm"]
     return found | {peer: [peer, str(FOLDER / f"{name}.{kind}")] for peer, kind in PEERS.items() if shutil.which(peer)}
 

@@ -141,6 +141,7 @@ fn settle() {
     });
 }
 
+#[cfg_attr(not(feature = "allocator"), allow(dead_code))]
 #[inline(always)]
 fn charge(bytes: isize) {
     let unsettled = UNSETTLED.get().wrapping_add(bytes);

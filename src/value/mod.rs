@@ -27,6 +27,7 @@ mod copy;
 mod cycles;
 mod display;
 mod fault;
+#[cfg_attr(not(feature = "allocator"), allow(dead_code))]
 mod heap;
 mod interrupt;
 pub mod json;

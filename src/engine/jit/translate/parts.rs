@@ -177,7 +177,7 @@ impl Translator<'_> {
         }
         let list = self.object(it.a, layout::LIST);
         let place = self.own_item_place(list, it.b);
-        self.replace(place, it.c, it.has(LAST_C));
+        self.store_part(it, place, it.c, it.has(LAST_C));
         self.finish_plain(it);
     }
 
@@ -185,7 +185,22 @@ impl Translator<'_> {
         let record = self.object(it.a, layout::RECORD);
         let place = self.field_place(it, it.a);
         self.guard_unique(record);
-        self.replace(place, it.b, it.has(LAST_B));
+        self.store_part(it, place, it.b, it.has(LAST_B));
+    }
+
+    /// A number most often takes the place of another, and then there is no call to free anything.
+    fn store_part(&mut self, it: &Instruction, place: Place, value: Register, is_last_use: bool) {
+        if !self.slot(value).is_number() || it.has_seen(seen::FRACTION) {
+            return self.replace(place, value, is_last_use);
+        }
+        let old = self.load(place.base, place.offset);
+        let is_plain = self.is_below(old, layout::FIRST_HEAP);
+        self.guard(is_plain);
+        let number = self.float(value);
+        self.store(number, place.base, place.offset);
+        if is_last_use {
+            self.forget(value);
+        }
     }
 
     pub(super) fn push(&mut self, it: &Instruction) {
