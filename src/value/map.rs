@@ -11,7 +11,7 @@ pub struct Map {
     table: HashTable<(Value, Value)>,
 }
 
-#[expect(clippy::len_without_is_empty, reason = "nothing asks")]
+#[allow(clippy::len_without_is_empty, reason = "nothing asks")]
 impl Map {
     #[inline]
     pub fn len(&self) -> usize {
