@@ -240,6 +240,12 @@ fn the_deepest_program_is_formatted() {
 }
 
 #[test]
+fn an_else_if_with_no_else_is_expanded() {
+    let expanded = formatted("x=1;x==3{print 3}x==2{print 2}x==1{print 1}", Style::Expanded);
+    assert_eq!(Folder::new().prints(&[&expanded]), "1", "{expanded}");
+}
+
+#[test]
 fn check_names_what_write_changes() {
     let folder = Folder::new();
     folder.write("a.ilo", "x = 1 -- one\r\nx\r\n").write("sub/b.ilo", "y=2\n");

@@ -151,7 +151,10 @@ impl Printer<'_> {
         self.block(then, is_tall);
         match otherwise {
             Some([next]) if self.is_else_if(next) => {
-                self.pad();
+                // After a space, a last condition with no else could be taken for a new statement.
+                if self.ends_in_else(next) {
+                    self.pad();
+                }
                 let rest = |printer: &mut Self| printer.conditional(next, is_tall);
                 descend(|| self.part(next, next.span, rest));
             }
@@ -173,6 +176,16 @@ impl Printer<'_> {
             _ if self.care == Care::Utmost => {}
             _ => self.page.gap(usual),
         }
+    }
+
+    fn ends_in_else(&self, mut chain: &Expr) -> bool {
+        while let ExprKind::If { otherwise: Some(otherwise), .. } = &chain.kind {
+            match &otherwise[..] {
+                [next] if self.is_else_if(next) => chain = next,
+                _ => return true,
+            }
+        }
+        false
     }
 
     /// In `a{x}b{y}` the second conditional has no braces round it.
