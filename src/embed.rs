@@ -11,12 +11,14 @@ use crate::check::{self, Checked, Options, check, core};
 use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::engine::{Engine, Machine};
+use crate::formats::json;
+use crate::formats::json::Style;
 use crate::host::tools::{Functions, Kind};
 use crate::host::{Grant, Limits, Output, Permissions, Sandbox, System};
+use crate::invoke::entry::{is_identifier, named_entry, wrong_count};
+use crate::runtime::Fault;
 use crate::syntax::is_reserved_word;
-use crate::tooling::entry::{is_identifier, named_entry, wrong_count};
-use crate::value::json::{self, Style};
-use crate::value::{Fault, Outcome, Value};
+use crate::value::{Outcome, Value};
 
 /// What programs may do, and the functions that they can call.
 ///

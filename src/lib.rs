@@ -1,48 +1,41 @@
-#![doc = include_str!("../docs/embedding.md")]
-
+mod bundle;
 mod cli;
-mod compile;
 mod embed;
-mod stack;
+mod expectations;
+mod lsp;
+mod mcp;
+mod repl;
+mod serv;
 
-// These are private too, except to the project's own tests.
-#[cfg(not(feature = "internals"))]
 mod builtins;
-#[cfg(not(feature = "internals"))]
 mod check;
-#[cfg(not(feature = "internals"))]
+mod compile;
 mod diagnostic;
-#[cfg(not(feature = "internals"))]
 mod engine;
-#[cfg(not(feature = "internals"))]
+mod formats;
+mod frontends;
 mod host;
-#[cfg(not(feature = "internals"))]
-mod limits;
-#[cfg(not(feature = "internals"))]
+mod inspect;
+mod invoke;
+mod manual;
+mod python;
+mod rewrite;
+mod runtime;
 mod syntax;
-#[cfg(not(feature = "internals"))]
-mod tooling;
-#[cfg(not(feature = "internals"))]
 mod value;
 
+/// The modules, for the project's own tests. Nothing in them is stable.
 #[cfg(feature = "internals")]
-pub mod builtins;
-#[cfg(feature = "internals")]
-pub mod check;
-#[cfg(feature = "internals")]
-pub mod diagnostic;
-#[cfg(feature = "internals")]
-pub mod engine;
-#[cfg(feature = "internals")]
-pub mod host;
-#[cfg(feature = "internals")]
-pub mod limits;
-#[cfg(feature = "internals")]
-pub mod syntax;
-#[cfg(feature = "internals")]
-pub mod tooling;
-#[cfg(feature = "internals")]
-pub mod value;
+#[doc(hidden)]
+pub mod internals {
+    macro_rules! expose {
+        ($($module:ident)*) => { $(pub mod $module { pub use crate::$module::*; })* };
+    }
+    expose! {
+        builtins check compile diagnostic engine expectations formats frontends host inspect invoke
+        manual python rewrite runtime syntax value
+    }
+}
 
 /// The `ilo` command, which gives its exit status.
 #[doc(hidden)]

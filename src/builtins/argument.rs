@@ -1,6 +1,7 @@
 //! Reading a builtin's arguments, with the same refusal everywhere (ILO-R009).
 
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 impl Value {
     #[inline]

@@ -7,7 +7,8 @@ use regex::Regex;
 
 use crate::diagnostic::Code;
 use crate::host::Host;
-use crate::value::{Cycles, Fault, Outcome, Value, check_size};
+use crate::runtime::{Fault, check_size};
+use crate::value::{Cycles, Outcome, Value};
 
 /// Compiled patterns that are kept. A program that makes more starts again with none.
 const CACHED_REGEXES: usize = 256;

@@ -279,7 +279,7 @@ impl Op {
 impl Drop for Node {
     fn drop(&mut self) {
         // Lowering can make a tree several times as deep as the source.
-        crate::stack::descend(|| drop(std::mem::take(&mut self.op)));
+        crate::runtime::stack::descend(|| drop(std::mem::take(&mut self.op)));
     }
 }
 

@@ -10,7 +10,7 @@ use super::imports::Unit;
 use super::types::{Declared, INFERRED_PARTS, Type};
 use crate::diagnostic::{Code, Diagnostic, SEARCHES, Span, did_you_mean, listed};
 use crate::host::tools::{self, Tool};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::ast::{self, Bound, Generic, Item, ItemKind, Name};
 use crate::syntax::foreign;
 

@@ -8,12 +8,12 @@ use foldhash::{HashMap, HashSet};
 
 use super::Options;
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span, did_you_mean};
+use crate::frontends::{Language, ailang, long_form};
 use crate::host::{Host, Reply, tools};
-use crate::limits;
-use crate::stack::descend;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, limits};
 use crate::syntax::ast::{Item, ItemKind, Module, Name};
-use crate::syntax::{Draft, Language, Vocabulary, ailang, long_form};
-use crate::value::Fault;
+use crate::syntax::{Draft, Vocabulary};
 
 /// A parsed file.
 pub struct Unit {

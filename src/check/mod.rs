@@ -13,7 +13,7 @@ use std::path::Path;
 use crate::builtins::primitive::fit::Definitions;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::host::Host;
-use crate::limits;
+use crate::runtime::limits;
 use crate::syntax::Vocabulary;
 use crate::syntax::ast::Module;
 pub use imports::{Files, Import};

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::console::{Done, say, say_json};
 use super::execute::Execution;
 use crate::engine::Engine;
-use crate::tooling::entry::Call;
+use crate::invoke::entry::Call;
 use crate::value::{Outcome, Value};
 
 const CALLS: u32 = 10_000;

@@ -11,12 +11,12 @@ use super::console::{Common, Done, Stop, say, say_json};
 use super::source::{Source, verified};
 use super::standalone;
 use super::tools::ToolFlags;
+use crate::bundle::{Bundle, Bundler};
 use crate::check::check_files;
 use crate::check::core::Program;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::host::System;
-use crate::tooling::bundle::{Bundle, Bundler};
-use crate::tooling::entry::{Origin, default_entry, named_entry};
+use crate::invoke::entry::{Origin, default_entry, named_entry};
 
 #[derive(Args)]
 pub struct Build {

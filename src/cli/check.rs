@@ -12,8 +12,8 @@ use crate::check::Checked;
 use crate::diagnostic::Span;
 use crate::diagnostic::render::Format;
 use crate::host::Output;
-use crate::tooling::effects::Effects;
-use crate::tooling::repair::{Repaired, repair};
+use crate::inspect::effects::Effects;
+use crate::rewrite::repair::{Repaired, repair};
 
 #[derive(Args)]
 pub struct Check {

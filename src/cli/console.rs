@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 use crate::check::Options;
 use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Diagnostic, Sources};
-use crate::tooling::envelope::versioned;
+use crate::invoke::envelope::versioned;
 
 pub type Done<T = ()> = Result<T, Stop>;
 

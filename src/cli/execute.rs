@@ -13,8 +13,8 @@ use crate::check::core::Program;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::engine::{Engine, Job, Machine};
 use crate::host::Host;
-use crate::tooling::entry::{Call, Shown};
-use crate::tooling::envelope;
+use crate::invoke::entry::{Call, Shown};
+use crate::invoke::envelope;
 use crate::value::{Outcome, Value};
 
 #[derive(Args, Default)]

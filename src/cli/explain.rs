@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::console::{Common, Done, say, say_json};
 use crate::diagnostic::Code;
-use crate::tooling::manual;
+use crate::manual;
 
 #[derive(Args)]
 pub struct Explain {

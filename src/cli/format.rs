@@ -8,8 +8,8 @@ use super::source::{Source, sources_of};
 use super::world::{World, WorldFlags};
 use crate::check::Checked;
 use crate::host::Output;
+use crate::rewrite::format::format;
 use crate::syntax::format::{Comments, Style};
-use crate::tooling::format::format;
 
 #[derive(Args)]
 pub struct Fmt {

@@ -6,9 +6,9 @@ use super::console::{Common, Done, Stop, say, say_json};
 use super::source::Source;
 use super::world::WorldFlags;
 use crate::host::Output;
+use crate::inspect::graph;
+use crate::rewrite::format::format;
 use crate::syntax::format::{Comments, Style};
-use crate::tooling::format::format;
-use crate::tooling::graph;
 
 #[derive(Args)]
 pub struct Graph {

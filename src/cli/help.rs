@@ -4,7 +4,7 @@ use clap::{Args, CommandFactory};
 
 use super::console::{Done, Stop, say};
 use super::{Cli, run, subcommand};
-use crate::tooling::manual;
+use crate::manual;
 
 pub const USAGE: &str = "ilo [OPTIONS] <FILE or CODE> [FUNCTION] [ARGS]...
        ilo <COMMAND> [OPTIONS] ...";

@@ -7,7 +7,7 @@ use clap::Args;
 use super::console::{Common, Done, Stop};
 use super::world::WorldFlags;
 use crate::host::Output;
-use crate::tooling::lsp::{Ending, serve};
+use crate::lsp::{Ending, serve};
 
 #[derive(Args)]
 pub struct Lsp {

@@ -14,8 +14,8 @@ use super::requests::next_request;
 use super::world::WorldFlags;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::host::{Interrupt, Output};
-use crate::limits;
-use crate::tooling::mcp::{Server, cancelled, unreadable};
+use crate::mcp::{Server, cancelled, unreadable};
+use crate::runtime::limits;
 
 /// Requests that are read ahead of the one being answered.
 const BACKLOG: usize = 64;

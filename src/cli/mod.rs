@@ -37,7 +37,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::{Common, Done, Stop};
 use words::Words;
 
-use crate::tooling::bundle::Bundle;
+use crate::bundle::Bundle;
 
 #[derive(Parser)]
 #[command(name = "ilo", version, about, disable_help_subcommand = true)]
@@ -119,6 +119,7 @@ impl Command {
 pub fn main() -> u8 {
     let status = words::of_process().and_then(dispatch).map_or_else(Stop::report, |()| 0);
     if cfg!(debug_assertions) && std::env::var_os("ILO_CENSUS").is_some() {
+        crate::formats::json::forget_shapes();
         assert_eq!(crate::value::census::live(), 0, "heap values have leaked");
     }
     status

@@ -11,8 +11,8 @@ use super::serv::Serv;
 use super::world::World;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::host::{Host, Output};
-use crate::tooling::manual;
-use crate::tooling::session::{Reply, Session};
+use crate::manual;
+use crate::repl::{Reply, Session};
 use input::Input;
 
 const HELP: &str = "\

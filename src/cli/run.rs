@@ -12,14 +12,14 @@ use super::view::ViewFlags;
 use super::words::leading_flags;
 use super::world::WorldFlags;
 use super::{Cli, bench};
+use crate::bundle::Bundle;
 use crate::check::check_files;
 use crate::diagnostic::closest;
 use crate::engine::Job;
 use crate::host::Output;
 use crate::host::journal::Identity;
-use crate::tooling::bundle::Bundle;
-use crate::tooling::entry::{Call, Origin};
-use crate::tooling::hints::hints;
+use crate::inspect::hints::hints;
+use crate::invoke::entry::{Call, Origin};
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Options of a run")]

@@ -8,8 +8,8 @@ use super::execute::EngineFlags;
 use super::requests::next_request;
 use super::world::WorldFlags;
 use crate::host::Output;
-use crate::limits;
-use crate::tooling::request::{refusal, respond};
+use crate::runtime::limits;
+use crate::serv::{refusal, respond};
 
 #[derive(Args)]
 pub struct Serv {

@@ -9,7 +9,8 @@ use serde_json::{Value as Json, json};
 use super::console::{Common, Done, Stop, say, say_json};
 use super::{source, version};
 use crate::host::System;
-use crate::tooling::skills::{self, SKILLS};
+use crate::manual::skills;
+use crate::manual::skills::SKILLS;
 
 #[derive(Args)]
 pub struct Skill {

@@ -9,11 +9,11 @@ use super::console::{Common, Done, Stop};
 use crate::check::{Checked, check};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::host::{Host, WriteMode, decode};
-use crate::limits;
-use crate::tooling::entry::Origin;
-use crate::tooling::envelope::Phase;
+use crate::invoke::entry::Origin;
+use crate::invoke::envelope::Phase;
+use crate::runtime::limits;
 
-const EXTENSIONS: [&str; 2] = ["ilo", crate::syntax::ailang::EXTENSION];
+const EXTENSIONS: [&str; 2] = ["ilo", crate::frontends::ailang::EXTENSION];
 
 pub struct Source {
     pub text: String,

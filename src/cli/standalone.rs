@@ -7,7 +7,7 @@ use std::path::Path;
 use std::{env, process};
 
 use super::console::{Done, Stop};
-use crate::tooling::bundle::Bundle;
+use crate::bundle::Bundle;
 
 /// The last byte is changed in a copy that holds a program. So plain ilo need not read its own file,
 /// and a copy that has lost its program cannot be taken for plain ilo and run its arguments as code.

@@ -10,7 +10,7 @@ use super::console::{Common, Done, say, say_json};
 use crate::diagnostic::Sources;
 use crate::engine::saved_result;
 use crate::host::journal::{self, State};
-use crate::value::Fault;
+use crate::runtime::Fault;
 
 #[derive(Args)]
 pub struct Status {

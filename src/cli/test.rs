@@ -9,9 +9,9 @@ use serde_json::{Value as Json, json};
 use super::console::{Common, Done, Stop, say, say_json};
 use super::source::{Source, programs_under};
 use crate::diagnostic::{SourceFile, Sources};
+use crate::expectations::{expectations, skips, unpaired_runs};
+use crate::frontends::Language;
 use crate::host::System;
-use crate::syntax::Language;
-use crate::tooling::expectations::{expectations, skips, unpaired_runs};
 
 #[derive(Args)]
 pub struct Test {

@@ -7,7 +7,7 @@ use serde_json::Value as Json;
 
 use super::console::{Common, Done, Stop, say};
 use crate::host::tools::{Endpoints, Provider, Servers};
-use crate::tooling::catalogue;
+use crate::manual::catalogue;
 use crate::{builtins, syntax};
 
 #[derive(Args, Default)]

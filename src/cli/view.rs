@@ -7,10 +7,10 @@ use super::console::{Common, Done, Stop, say, say_json};
 use super::format;
 use super::source::Source;
 use crate::host::Host;
+use crate::inspect::annotate::annotate;
+use crate::python;
 use crate::syntax::ast::Module;
 use crate::syntax::format::{Comments, Style};
-use crate::tooling::annotate::annotate;
-use crate::tooling::python;
 
 #[derive(Args, Default)]
 #[group(multiple = false)]

@@ -168,7 +168,7 @@ fn long_names(flag: &Arg) -> impl Iterator<Item = &str> {
 
 /// `--word` or `--word-with-dashes`, which is never taken for data.
 fn is_long_flag(word: &str) -> bool {
-    word.strip_prefix("--").is_some_and(crate::tooling::entry::is_identifier)
+    word.strip_prefix("--").is_some_and(crate::invoke::entry::is_identifier)
 }
 
 fn unrecognised(word: &str, scopes: &[&Command]) -> Stop {

@@ -11,7 +11,7 @@ use super::sandbox::SandboxFlags;
 use super::tools::ToolFlags;
 use crate::engine::Engine;
 use crate::host::{Host, Level, Output, Sandbox, System};
-use crate::tooling::runner::Runner;
+use crate::invoke::runner::Runner;
 
 #[derive(Args, Default)]
 #[command(about = None, long_about = None)]

@@ -4,7 +4,8 @@ use crate::builtins::Context;
 use crate::builtins::primitive::access::check_unpacks;
 use crate::check::core::{Arity, FunctionId, Program};
 use crate::diagnostic::{Code, closest, counted};
-use crate::value::{Closure, Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Closure, Outcome, Value};
 
 /// A function as a value. `captures` are in the order of the function's own list.
 pub fn closure(program: &Program, function: FunctionId, captures: Box<[Value]>) -> Value {

@@ -2,8 +2,7 @@
 
 use crate::check::core::{Catches, FunctionId, Program, Var};
 use crate::diagnostic::{Code, Span};
-use crate::limits;
-use crate::value::Fault;
+use crate::runtime::{Fault, limits};
 
 /// Lines that a deep call stack keeps at each of its ends.
 const STACK_ENDS: usize = 5;

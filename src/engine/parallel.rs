@@ -9,8 +9,8 @@ use super::{Engine, Machine, Runner, faults};
 use crate::builtins::Context;
 use crate::builtins::primitive::control::require_function;
 use crate::check::core::Var;
-use crate::limits;
-use crate::value::{Budget, Copier, Fault, Outcome, Value, checkpoint};
+use crate::runtime::{Budget, Fault, checkpoint, limits};
+use crate::value::{Copier, Outcome, Value};
 
 const STACK_BYTES: usize = 8 << 20;
 const WORKERS_VARIABLE: &str = "ILO_PAR_MAP_CONCURRENCY";

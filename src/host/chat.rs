@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::{Value as Json, json};
 
 use super::{Host, Reply, Request, Response, Ticket, server_of};
-use crate::limits;
+use crate::runtime::limits;
 use crate::value::Outcome;
 
 const URL_VARIABLE: &str = "OPENAI_BASE_URL";

@@ -11,8 +11,8 @@ use sha2::{Digest, Sha256};
 
 use super::Interrupt;
 use crate::diagnostic::Code;
-use crate::limits;
-use crate::value::{Fault, Outcome};
+use crate::runtime::{Fault, limits};
+use crate::value::Outcome;
 
 /// A kind of file.
 pub struct Format {

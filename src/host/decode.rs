@@ -10,7 +10,7 @@ use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
 use memchr::{memchr2, memrchr2};
 
 use super::Blocks;
-use crate::value::{check_size, checkpoint};
+use crate::runtime::{check_size, checkpoint};
 
 const CHUNK_BYTES: usize = 64 << 10;
 const MARKS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];

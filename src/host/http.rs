@@ -10,7 +10,7 @@ use ureq::{Agent, AsSendBody, Body, Proxy};
 
 use super::decode::{decode_labelled, read_to_end};
 use super::{Request, Response};
-use crate::limits;
+use crate::runtime::limits;
 
 pub fn agent() -> Agent {
     let roots = own_roots().unwrap_or(RootCerts::WebPki);

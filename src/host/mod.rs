@@ -30,7 +30,7 @@ pub use store::{Change, DEFAULT_STORE, Lookup, Stored, unreadable_entry};
 pub use system::System;
 use tools::{Answer, Tool, ToolCall};
 
-pub use crate::value::Interrupt;
+pub use crate::runtime::Interrupt;
 use crate::value::Outcome;
 
 /// The outer [`Outcome`] is a fault that stops the program, such as a limit. The inner result is a

@@ -5,7 +5,8 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome};
+use crate::runtime::Fault;
+use crate::value::Outcome;
 
 const BUFFER_BYTES: usize = 32 << 10;
 

@@ -9,7 +9,7 @@ use foldhash::HashSet;
 
 use super::waiting::{GLANCE, in_background, receive};
 use super::{Command, Ending, Finished, Interrupt, Output, Reply};
-use crate::limits;
+use crate::runtime::limits;
 
 /// A child that does not run to its end is killed, with all that it started.
 pub fn run(command: &Command, input: &str, interrupt: &Interrupt) -> Reply<Finished> {

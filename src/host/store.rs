@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::database::{Database, Format, sealed};
 use super::{Interrupt, Ticket};
-use crate::limits;
-use crate::value::{Fault, Outcome};
+use crate::runtime::{Fault, limits};
+use crate::value::Outcome;
 
 pub const DEFAULT_STORE: &str = ".ilo/store.db";
 

@@ -19,7 +19,8 @@ use super::{
     waiting,
 };
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome};
+use crate::runtime::Fault;
+use crate::value::Outcome;
 
 #[derive(Default)]
 pub struct System {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use std::{io, thread};
 
 use super::{Interrupt, Reply};
-use crate::value::Budget;
+use crate::runtime::Budget;
 
 /// How long a wait goes without looking at the interrupt.
 pub const GLANCE: Duration = Duration::from_millis(10);

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::translation::Translation;
 pub use crate::builtins::primitive::{Operator, Spec};
 use crate::diagnostic::Span;
+use crate::frontends::translation::Translation;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Module {
@@ -421,7 +421,9 @@ impl Expr {
     /// Visits this and all under it, but not what is under one for which `visit` returns false.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr) -> bool) {
         if visit(self) {
-            crate::stack::descend(|| self.kind.for_each_child(&mut |child| child.walk(visit)));
+            crate::runtime::stack::descend(|| {
+                self.kind.for_each_child(&mut |child| child.walk(visit))
+            });
         }
     }
 }
@@ -429,7 +431,9 @@ impl Expr {
 impl Drop for Expr {
     fn drop(&mut self) {
         if self.height > 1 {
-            crate::stack::descend(|| drop(std::mem::replace(&mut self.kind, ExprKind::Nil)));
+            crate::runtime::stack::descend(|| {
+                drop(std::mem::replace(&mut self.kind, ExprKind::Nil))
+            });
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Recognising a function's header by its shape alone, before anything is parsed.
 
 use super::token::{Kind, Tokens};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 
 pub struct Header<'s> {
     pub name: &'s str,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Parsed;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::limits;
+use crate::runtime::limits;
 
 /// A literal, as positions in its source.
 pub struct Literal<'s> {

@@ -3,7 +3,7 @@
 use logos::Logos;
 
 use crate::diagnostic::Span;
-use crate::limits;
+use crate::runtime::limits;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -7,10 +7,10 @@ use crate::host::tools::Tool;
 
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
-    pub(super) functions: HashMap<String, Vec<KnownParam>>,
+    pub functions: HashMap<String, Vec<KnownParam>>,
     /// Those of the functions that are tools of the host's.
-    pub(super) offered: HashSet<String>,
-    pub(super) records: HashSet<String>,
+    pub offered: HashSet<String>,
+    pub records: HashSet<String>,
     /// Each variant of a union, and whether it has a payload.
     pub(super) variants: HashMap<String, bool>,
     /// Aliases that stand for function types.

@@ -11,8 +11,6 @@ pub(super) fn count(change: isize) {
     }
 }
 
-/// Those that only a cache holds do not count.
 pub fn live() -> isize {
-    super::json::read::forget();
     LIVE.load(Ordering::Relaxed)
 }

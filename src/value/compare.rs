@@ -9,7 +9,7 @@ use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
 use super::{Record, ShapeKind, Value, View, is_stopping, truncate};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Equality {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::{Closure, Map, Shape, Value, Variant, View, is_stopping};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 
 /// What the originals share, their copies share too. The originals must outlive it.
 #[derive(Default)]

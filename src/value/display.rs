@@ -3,8 +3,8 @@
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
 use super::{Outcome, ShapeKind, Value, View, check_size};
-use crate::limits;
-use crate::stack::descend;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, limits};
 
 /// Whole numbers print all their digits; others the shortest that read back, never with an exponent.
 pub fn write_number(out: &mut impl Write, number: f64) -> fmt::Result {
@@ -142,5 +142,13 @@ impl Value {
             "nil" => "nil".to_owned(),
             kind => format!("the {} {}", kind.trim_start_matches("a "), self.quoted()),
         }
+    }
+}
+
+impl Fault {
+    /// `Fault::expected("a list", value)` says "expected a list, got the number 5".
+    #[cold]
+    pub fn expected(wanted: &str, got: &Value) -> Self {
+        Fault::argument(format!("expected {wanted}, got {}", got.describe()))
     }
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 
 use super::{Fault, MAP, Outcome, Value, View, checkpoint};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 
 /// Keys are bools, numbers, text and lists of those: see [`Value::into_key`].
 #[derive(Clone, Default)]

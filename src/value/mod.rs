@@ -20,21 +20,14 @@
 //! The exception is the shared variable of a script's lambda, which programs never hold as a value.
 
 mod boxed;
-mod budget;
 pub mod census;
 mod compare;
 mod copy;
 mod cycles;
 mod display;
-mod fault;
-#[cfg_attr(not(feature = "allocator"), allow(dead_code))]
-mod heap;
-mod interrupt;
-pub mod json;
 pub mod layout;
 mod list;
 mod map;
-pub mod packed;
 mod recent;
 mod record;
 mod text;
@@ -42,18 +35,20 @@ mod text;
 use std::cell::{Cell, RefCell};
 
 pub use boxed::{Closure, Variant};
-pub use budget::{Budget, check_size, checkpoint, is_stopping};
 pub use compare::{Equality, Hashed};
 pub use copy::Copier;
 pub use cycles::Cycles;
-pub use fault::{Fault, Outcome};
-pub use interrupt::Interrupt;
 pub use map::Map;
 pub use recent::RecentTexts;
 pub use record::{Record, Shape, ShapeKind};
 
 use boxed::Boxed;
 use list::List;
+
+use crate::runtime::{Fault, check_size, checkpoint, is_stopping};
+
+/// What evaluating something gives, unless it stops the program.
+pub type Outcome<T = Value> = Result<T, Fault>;
 
 #[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
 compile_error!("ilo's value layout needs a little-endian 64-bit target");
@@ -276,8 +271,13 @@ impl Value {
         self.is_heap().then(|| unsafe { &*self.pointer::<Cell<usize>>() })
     }
 
+    /// The same for two values only if they are one heap object, or equal and not on the heap.
+    pub fn identity(&self) -> u64 {
+        self.0
+    }
+
     #[inline(always)]
-    fn is_unique(&self) -> bool {
+    pub fn is_unique(&self) -> bool {
         self.count().is_some_and(|count| count.get() == 1)
     }
 }

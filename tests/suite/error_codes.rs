@@ -1,6 +1,6 @@
 //! The wrong and the right example of every code do what `ilo explain` says.
 
-use ilo::diagnostic::{Code, Example};
+use ilo::internals::diagnostic::{Code, Example};
 
 use crate::support::Folder;
 

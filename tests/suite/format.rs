@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use ilo::check::{Checked, Options, check};
-use ilo::host::System;
-use ilo::syntax::ast::ItemKind;
-use ilo::syntax::format::{Comments, Style, print};
-use ilo::tooling::format::format;
+use ilo::internals::check::{Checked, Options, check};
+use ilo::internals::host::System;
+use ilo::internals::rewrite::format::format;
+use ilo::internals::syntax::ast::ItemKind;
+use ilo::internals::syntax::format::{Comments, Style, print};
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -65,7 +65,7 @@ fn subjects() -> impl Iterator<Item = Subject> {
     });
     let examples = files_in(&project("examples"), "ilo").into_iter().map(|path| {
         let source = fs::read_to_string(&path).unwrap();
-        let runs = ilo::tooling::expectations::expectations(&source).into_iter();
+        let runs = ilo::internals::expectations::expectations(&source).into_iter();
         let runs = runs.map(|run| run.words.into_iter().map(str::to_owned).collect()).collect();
         Subject { source, path, runs, _folder: None }
     });

@@ -4,11 +4,11 @@ use std::process::Stdio;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ilo::builtins::Context;
-use ilo::check::{Options, check};
-use ilo::diagnostic::Code;
-use ilo::engine::{Engine, Machine};
-use ilo::host::{Limits, Output, Permissions, Sandbox, System};
+use ilo::internals::builtins::Context;
+use ilo::internals::check::{Options, check};
+use ilo::internals::diagnostic::Code;
+use ilo::internals::engine::{Engine, Machine};
+use ilo::internals::host::{Limits, Output, Permissions, Sandbox, System};
 
 use crate::server::{Server, never_reply};
 use crate::support::{Folder, wait_until_gone};

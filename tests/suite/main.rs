@@ -2,10 +2,13 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
 mod agents;
+mod archives;
 mod build;
+mod code_mode;
 mod command_line;
 mod conformance;
 mod costs;
+mod data_formats;
 mod diagnostics;
 mod documents;
 mod durable;
@@ -13,6 +16,7 @@ mod embedding;
 mod endurance;
 mod engines;
 mod error_codes;
+mod file_system;
 mod format;
 mod front_ends;
 mod generator;
@@ -21,12 +25,14 @@ mod http_tools;
 mod journals;
 mod language;
 mod large_sources;
+mod library;
 mod limits;
 mod lsp;
 mod manual;
 mod mcp_client;
 mod mcp_server;
 mod mutation;
+mod numbers;
 mod python;
 mod recorder;
 mod repl;

@@ -2,9 +2,9 @@
 
 use std::{env, fs, panic};
 
-use ilo::check::{Checked, Options, check};
-use ilo::diagnostic::render::{Format, render};
-use ilo::host::System;
+use ilo::internals::check::{Checked, Options, check};
+use ilo::internals::diagnostic::render::{Format, render};
+use ilo::internals::host::System;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};

@@ -2,11 +2,11 @@
 
 use std::process::Command;
 
-use ilo::builtins::{self, Reach};
-use ilo::check::{Options, check};
-use ilo::host::System;
-use ilo::tooling::entry::Origin;
-use ilo::tooling::python::emit;
+use ilo::internals::builtins::{self, Reach};
+use ilo::internals::check::{Options, check};
+use ilo::internals::host::System;
+use ilo::internals::invoke::entry::Origin;
+use ilo::internals::python::emit;
 
 use crate::conformance::cases;
 use crate::mutation::checked;

@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
-use ilo::builtins::Context;
-use ilo::check::core::Program;
-use ilo::engine::{Engine, Machine};
-use ilo::host::tools::{Answer, Tool, ToolCall};
-use ilo::host::{
+use ilo::internals::builtins::Context;
+use ilo::internals::check::core::Program;
+use ilo::internals::engine::{Engine, Machine};
+use ilo::internals::host::tools::{Answer, Tool, ToolCall};
+use ilo::internals::host::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
     Metadata, Reply, Request, Response, Stored, System, WriteMode,
 };
-use ilo::tooling::entry::{Call, Origin};
-use ilo::value::Outcome;
+use ilo::internals::invoke::entry::{Call, Origin};
+use ilo::internals::value::Outcome;
 
 /// Reads come from a folder. All else is written down and not done, and the clock stands still.
 struct Recorder {

@@ -1,7 +1,7 @@
 //! What must hold of every row of the builtin table.
 
-use ilo::builtins::{self, Builtin, Effect, Form, Reach, Trait};
-use ilo::syntax::parse_signature;
+use ilo::internals::builtins::{self, Builtin, Effect, Form, Reach, Trait};
+use ilo::internals::syntax::parse_signature;
 
 use crate::server::{Request, Server, reply};
 use crate::support::{Folder, finish};

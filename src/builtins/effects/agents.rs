@@ -6,8 +6,10 @@ use crate::builtins::primitive::wanted::Wanted;
 use crate::builtins::row::{native, open, script};
 use crate::builtins::{Builtin, Context, Effect, Form, Repeat, Run, Trait};
 use crate::diagnostic::Code;
+use crate::formats::json;
 use crate::host::{Chat, Level, Message};
-use crate::value::{Fault, Outcome, Value, json};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 const ASKS: Trait = Trait::EffectOn(Effect::Net, None);
 const RETRY: Run = Run::Repeat(Repeat::Retry { check: check_retry, pause: sleep });

@@ -4,7 +4,8 @@ use super::failure::{Attempt, Failure, attempt};
 use super::input::{Input, STANDARD_STREAM, into_list, into_stream, read_all};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Trait};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 const PRINTS: Trait = Trait::Effect(Effect::Print);
 const READS_STDIN: Trait = Trait::Effect(Effect::Stdin);

@@ -2,7 +2,8 @@
 
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Trait};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 const MINUTE: f64 = 60.0;
 const HOUR: f64 = 60.0 * MINUTE;

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io;
 
 use crate::builtins::{Context, Native};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 pub type Attempt<T = Value> = Result<T, Failure>;
 

@@ -10,7 +10,8 @@ use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Trait};
 use crate::diagnostic::Code;
 use crate::host::WriteMode;
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 pub const READS: Trait = Trait::Effect(Effect::Read);
 const READS_STDIN: Trait = Trait::Effect(Effect::Stdin);
@@ -119,7 +120,7 @@ fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let results = Input::file(context, arguments[0].text()?).lines().and_then(|lines| {
-        let values = formats::json_lines(lines, crate::value::json::parse);
+        let values = formats::json_lines(lines, crate::formats::json::parse);
         into_list(Box::new(values.map(|value| Ok(attempt(|| value)?))))
     });
     results.map_err(|failure| failure.about(&arguments[0]).into_fault())

@@ -9,7 +9,8 @@ use super::failure::{Attempt, Failure};
 use crate::builtins::Context;
 use crate::diagnostic::Code;
 use crate::host::{Amount, Blocks, FileKind, Host, first_line};
-use crate::value::{Fault, Outcome, Value, check_size, checkpoint};
+use crate::runtime::{Fault, check_size, checkpoint};
+use crate::value::{Outcome, Value};
 
 /// The path that means standard input or output to the script library.
 pub const STANDARD_STREAM: &str = "-";

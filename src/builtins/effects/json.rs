@@ -3,7 +3,8 @@
 use super::failure::{Attempt, attempt};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Trait};
-use crate::value::json::{self, Style};
+use crate::formats::json;
+use crate::formats::json::Style;
 use crate::value::{Outcome, Value, View};
 
 pub static ROWS: &[Builtin] = &[

@@ -4,6 +4,7 @@ mod agents;
 mod clock;
 mod console;
 mod dates;
+mod documents;
 mod durations;
 mod failure;
 mod files;
@@ -21,6 +22,7 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "Printing and standard input", rows: console::ROWS },
     Family { title: "JSON", rows: json::ROWS },
     Family { title: "Files and tables", rows: files::ROWS },
+    Family { title: "Documents", rows: documents::ROWS },
     Family { title: "Folders", rows: folders::ROWS },
     Family { title: "Processes and the environment", rows: processes::ROWS },
     Family { title: "HTTP", rows: http::ROWS },

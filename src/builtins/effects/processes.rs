@@ -5,7 +5,8 @@ use super::http;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Form, Trait};
 use crate::host::{Command, Ending, Finished};
-use crate::value::{Map, Outcome, Shape, ShapeKind, Value, check_size};
+use crate::runtime::check_size;
+use crate::value::{Map, Outcome, Shape, ShapeKind, Value};
 
 const RUNS: Trait = Trait::Effect(Effect::Run);
 const READS_ENVIRONMENT: Trait = Trait::Effect(Effect::Env);

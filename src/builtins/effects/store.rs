@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Effect, Form, Repeat, Run, Trait};
+use crate::formats::packed::{pack, unpack};
 use crate::host::{Change, DEFAULT_STORE, Lookup, unreadable_entry};
-use crate::limits;
-use crate::value::packed::{pack, unpack};
-use crate::value::{Fault, Outcome, Value, checkpoint};
+use crate::runtime::{Fault, checkpoint, limits};
+use crate::value::{Outcome, Value};
 
 const READS: Trait = Trait::EffectOn(Effect::Read, Some(DEFAULT_STORE));
 const WRITES: Trait = Trait::EffectOn(Effect::Write, Some(DEFAULT_STORE));

@@ -3,7 +3,8 @@
 use super::Dialect;
 use crate::builtins::Context;
 use crate::diagnostic::{Code, closest, listed};
-use crate::value::{Fault, Map, Outcome, Value, View};
+use crate::runtime::Fault;
+use crate::value::{Map, Outcome, Value, View};
 
 /// Fields that a missing one is compared with.
 const COMPARED_FIELDS: usize = 200;

@@ -2,7 +2,8 @@
 
 use crate::builtins::{Context, Effect};
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value, Variant, View, is_stopping};
+use crate::runtime::{Fault, is_stopping};
+use crate::value::{Outcome, Value, Variant, View};
 
 /// What a pattern or a walk asks of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

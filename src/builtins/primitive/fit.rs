@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::host::tools::{Kind, spelled};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::value::{Map, Record, Shape, ShapeKind, Value, Variant};
 
 /// A program's declared types, which [`Kind::Record`] and [`Kind::Union`] point into.

@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use super::Dialect;
 use crate::builtins::floored_remainder;
 use crate::diagnostic::Code;
-use crate::value::{Equality, Fault, Outcome, Value, View, check_size};
+use crate::runtime::{Fault, check_size};
+use crate::value::{Equality, Outcome, Value, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum Operator {

@@ -1,7 +1,8 @@
 //! The slots of a text, and their formats: `[[fill]<>^][+][0][width][,][.Nf|.N%|%|d|x]`.
 
 use crate::builtins::{Context, fixed};
-use crate::value::{Fault, Outcome, Value, check_size};
+use crate::runtime::{Fault, check_size};
+use crate::value::{Outcome, Value};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
 pub struct Spec {

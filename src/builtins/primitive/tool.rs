@@ -8,9 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::fit::{Definitions, Fitter, envelope};
 use crate::builtins::Context;
 use crate::diagnostic::Code;
+use crate::formats::json;
+use crate::formats::json::Style;
 use crate::host::tools::{Answer, Kind, ToolCall};
-use crate::value::json::{self, Style};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 /// What [`call`] is known by in a program. It is a keyword, so no builtin has it.
 pub const NAME: &str = "tool";

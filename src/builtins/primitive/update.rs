@@ -3,7 +3,8 @@
 use super::access::{key, no_field, not_indexable, slot};
 use super::{Dialect, Operator};
 use crate::diagnostic::Code;
-use crate::value::{Fault, Map, Outcome, ShapeKind, Value};
+use crate::runtime::Fault;
+use crate::value::{Map, Outcome, ShapeKind, Value};
 
 /// `record with name:value`. Only a script, or a parsed JSON object, may gain a field.
 pub fn with(base: &mut Value, name: &Value, value: Value, dialect: Dialect) -> Outcome<()> {

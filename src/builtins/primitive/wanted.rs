@@ -8,7 +8,7 @@ use serde_json::{Map, Value as Json, json};
 use super::fit::{Definitions, Fitter};
 use super::tool::from_constant;
 use crate::host::tools::Kind;
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::value::{Outcome, Value};
 
 /// A program holds it as JSON, since its only constants are scalars.

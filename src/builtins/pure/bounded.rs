@@ -1,6 +1,7 @@
 //! Building results that must stay within the limits on one value and on a run.
 
-use crate::value::{Outcome, Value, check_size, checkpoint};
+use crate::runtime::{check_size, checkpoint};
+use crate::value::{Outcome, Value};
 
 /// Refuses a list, or a list of lists, that would hold too many items.
 pub fn check_items(count: usize) -> Outcome<()> {

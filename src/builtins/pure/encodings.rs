@@ -10,7 +10,8 @@ use super::bounded::text_of;
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Trait};
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value, check_size};
+use crate::runtime::{Fault, check_size};
+use crate::value::{Outcome, Value};
 
 const ENCODER: &str = "text:t>t";
 const DECODER: &str = "text:t>R t t";

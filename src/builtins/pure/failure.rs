@@ -3,7 +3,8 @@
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Trait};
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 pub static ROWS: &[Builtin] = &[
     open("default-on-err", &[native("result:R a _ default:a>a", ok_or_default)])

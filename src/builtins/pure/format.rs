@@ -4,7 +4,8 @@ use super::bounded::append;
 use super::text::{Side, append_padded};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Trait};
-use crate::value::{Fault, Outcome, Value, View, check_size};
+use crate::runtime::{Fault, check_size};
+use crate::value::{Outcome, Value, View};
 
 /// No number has more decimals than this; any beyond it are zeros.
 const EXACT_DECIMALS: usize = 1074;

@@ -6,7 +6,8 @@ use super::bounded::{check_items, list_of};
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context};
-use crate::value::{Outcome, Value, checkpoint};
+use crate::runtime::checkpoint;
+use crate::value::{Outcome, Value};
 
 pub static ROWS: &[Builtin] = &[
     open("cabs", &[native("z:L n>n", modulus)])

@@ -3,7 +3,8 @@
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context};
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value, View};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value, View};
 
 /// 2^63, the first number beyond the integers.
 const BEYOND: f64 = -(i64::MIN as f64);

@@ -4,7 +4,8 @@ use super::matrix::{Factors, Matrix, dot};
 use crate::builtins::argument::check_same_length;
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 const WITH_VECTOR: &str = "matrix:L (L n) vector:L n>L n";
 

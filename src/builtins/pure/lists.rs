@@ -7,7 +7,8 @@ use super::text::{position, text_or_digits};
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Native, Trait};
-use crate::value::{Equality, Fault, Outcome, Value, View};
+use crate::runtime::Fault;
+use crate::value::{Equality, Outcome, Value, View};
 
 pub static ROWS: &[Builtin] = &[
     reserved("len", &length_forms(Intrinsic::Len, length_in_bytes))

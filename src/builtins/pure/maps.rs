@@ -4,7 +4,8 @@ use super::bounded::list_of;
 use super::reshaping::pair;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
-use crate::value::{Fault, Map, Outcome, Value, View, checkpoint};
+use crate::runtime::{Fault, checkpoint};
+use crate::value::{Map, Outcome, Value, View};
 
 const GET: &str = "map:M k v key:k>O v";
 const GET_OR: &str = "map:M k v key:k default:v>v";

@@ -2,7 +2,8 @@
 
 use super::bounded::check_items;
 use crate::builtins::argument::check_same_length;
-use crate::value::{Fault, Outcome, Value, checkpoint};
+use crate::runtime::{Fault, checkpoint};
+use crate::value::{Outcome, Value};
 
 /// The rows of a list of lists, and the one width that they must all have.
 pub fn grid(value: &Value) -> Outcome<(Vec<&[Value]>, usize)> {

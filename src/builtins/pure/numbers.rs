@@ -5,7 +5,8 @@ use std::f64::consts;
 use crate::builtins::row::{fast, native, open, reserved};
 use crate::builtins::{Builtin, Context, Intrinsic, Trait};
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 const UNARY: &str = "x:n>n";
 

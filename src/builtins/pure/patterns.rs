@@ -5,7 +5,8 @@ use regex::{Captures, Regex};
 use super::bounded::{append, concatenated, list_of};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Run, Step, Trait, Walk};
-use crate::value::{Fault, Outcome, Value, checkpoint};
+use crate::runtime::{Fault, checkpoint};
+use crate::value::{Outcome, Value};
 
 const FLAT: &str = "pat:t text:t>L t";
 const WITH_TEMPLATE: &str = "pat:t to:t text:t>t";

@@ -6,8 +6,8 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context, Effect, Trait};
-use crate::limits;
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::{Fault, limits};
+use crate::value::{Outcome, Value};
 
 const RANDOM: &[Trait] = &[Trait::Effect(Effect::Random)];
 

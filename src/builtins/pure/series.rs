@@ -6,7 +6,8 @@ use std::ops::{Add, Mul};
 use super::bounded::{check_items, list_of};
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 const RUNNING: &str = "list:L n>L n";
 const ROLLING: &str = "size:n list:L n>L n";

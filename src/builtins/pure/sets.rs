@@ -6,7 +6,8 @@ use super::bounded::list_of;
 use super::lists::not_a_sequence;
 use crate::builtins::row::{keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context};
-use crate::value::{Equality, Fault, Hashed, Outcome, Value, View, checkpoint};
+use crate::runtime::{Fault, checkpoint};
+use crate::value::{Equality, Hashed, Outcome, Value, View};
 
 const OF_LIST: &str = "coll:L a>L a";
 const OF_TEXT: &str = "coll:t>t";

@@ -8,7 +8,8 @@ use super::numbers::binary;
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
-use crate::value::{Budget, Fault, Outcome, Value, check_size, checkpoint};
+use crate::runtime::{Budget, Fault, check_size, checkpoint};
+use crate::value::{Outcome, Value};
 
 /// The direction of a sort, as a parameter of the functions below: `UP` puts the least first.
 const UP: bool = false;

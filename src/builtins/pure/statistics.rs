@@ -4,7 +4,8 @@ use super::bounded::check_items;
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 const SUMMARY: &str = "list:L n>n";
 const KEYED_SUMMARY: &str = "f:F a n list:L a>n";

@@ -6,7 +6,8 @@ use std::ptr;
 use super::bounded::{append, append_copies, list_of, text_of};
 use crate::builtins::row::{fast, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 const CHANGE: &str = "text:t>t";
 const SPLIT: &str = "text:t sep:t>L t";

@@ -8,7 +8,7 @@ use crate::builtins::primitive::control::Test;
 use crate::check::core::{Catches, Function, Label, Node, Op, Var};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::ast::{Block, Expr, ExprKind, Name};
 
 /// A `defer` that has been passed and whose block has not ended.

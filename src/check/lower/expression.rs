@@ -9,7 +9,7 @@ use crate::check::core::{Const, Node, Op, ShapeSpec};
 use crate::check::declarations::TypeName;
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span, listed};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::ast::{Block, Expr, ExprKind, IfStyle, Name, Piece};
 use crate::value::ShapeKind;
 

@@ -5,7 +5,7 @@ use crate::builtins::primitive::Operator;
 use crate::builtins::{Builtin, Trait};
 use crate::check::core::{Const, Node, Op};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
-use crate::syntax::Language;
+use crate::frontends::Language;
 use crate::syntax::ast::{ExprKind, Piece};
 
 impl Lowerer<'_> {

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::Lowerer;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::ast::{Block, Expr, ExprKind, Name, Target};
 
 /// What the body of a loop or lambda does with each name.

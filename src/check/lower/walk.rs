@@ -232,7 +232,7 @@ fn first_total(step: Step, span: Span) -> Typed {
 
 /// Whether the node's value is a bool whatever its operands are.
 fn gives_bool(node: &Node) -> bool {
-    crate::stack::descend(|| match &node.op {
+    crate::runtime::stack::descend(|| match &node.op {
         Op::Const(Const::Bool(_)) | Op::Not(_) | Op::Test(..) => true,
         Op::Binary(op, ..) => op.is_comparison(),
         Op::And(a, b) | Op::Or(a, b) => gives_bool(a) && gives_bool(b),

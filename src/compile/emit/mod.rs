@@ -16,7 +16,7 @@ use super::reach::may_assign;
 use super::{Detail, Instruction, Opcode, Register, Site, flag};
 use crate::check::core::{self, Const, Function, Node, Op, Program, Var};
 use crate::diagnostic::Span;
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::value::{Shape, Value};
 
 /// The draft, and how many registers it needs.

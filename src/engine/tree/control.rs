@@ -4,8 +4,8 @@ use super::Interpreter;
 use crate::builtins::primitive::control::{check_range, loop_items};
 use crate::check::core::{Catches, FunctionId, Label, Node, Op, Program, Storage, Var};
 use crate::engine::{calls, faults};
-use crate::limits;
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::{Fault, limits};
+use crate::value::{Outcome, Value};
 
 /// What becomes of a node's value.
 #[derive(Clone, Copy, PartialEq, Eq)]

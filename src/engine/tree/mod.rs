@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::{Runner, calls};
 use crate::builtins::Context;
 use crate::check::core::{Function, FunctionId, Node, Op, Program, Storage, Var};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::value::{Outcome, Shape, Value};
 
 pub struct Interpreter {

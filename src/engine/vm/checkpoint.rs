@@ -11,8 +11,8 @@ use sha2::{Digest, Sha256};
 use super::run::Pause;
 use super::{Position, Vm};
 use crate::compile::{Detail, Opcode};
+use crate::formats::packed::{pack_state, unpack_state};
 use crate::host::journal::Journal;
-use crate::value::packed::{pack_state, unpack_state};
 use crate::value::{Closure, Outcome, Value};
 
 /// Calls and turns between offers of a checkpoint. It is short, since each turn may be an effect.

@@ -1,7 +1,7 @@
 //! The registers of one call, and the stack that frames are windows on.
 
 use crate::compile::{Instruction, Register, flag};
-use crate::limits;
+use crate::runtime::limits;
 use crate::value::Value;
 
 /// A frame's first register. Every register holds a valid value at all times.

@@ -6,7 +6,8 @@ use crate::check::core::{Callable, Var};
 use crate::compile::{Detail, Instruction, Opcode, Role, flag, seen};
 use crate::diagnostic::Code;
 use crate::engine::{calls, faults, parallel};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 impl Vm {
     /// Runs an instruction that `fast` left alone, and tells whether it jumps.

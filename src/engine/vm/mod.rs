@@ -21,8 +21,8 @@ use crate::builtins::Context;
 use crate::check::core::{FunctionId, Program, Storage, Var};
 use crate::compile::{self, Code, Instruction, Site};
 use crate::host::Interrupt;
-use crate::limits;
-use crate::stack::descend;
+use crate::runtime::limits;
+use crate::runtime::stack::descend;
 use crate::value::{Outcome, Value};
 
 pub struct Vm {

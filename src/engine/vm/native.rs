@@ -5,7 +5,8 @@ use super::run::Pause;
 use super::{Frame, Position, Vm};
 use crate::compile::{Instruction, Opcode};
 use crate::engine::jit::{Enter, Runtime, Stop, status, stepped};
-use crate::value::{Fault, Value};
+use crate::runtime::Fault;
+use crate::value::Value;
 
 /// Calls that may nest on the machine's stack. Past that, they stop and become frames of the VM.
 const NATIVE_DEPTH: usize = 250;

@@ -4,7 +4,8 @@ use super::{Position, Vm};
 use crate::check::core::FunctionId;
 use crate::compile::Detail;
 use crate::engine::faults;
-use crate::value::{Fault, Outcome};
+use crate::runtime::Fault;
+use crate::value::Outcome;
 
 /// A fault on its way out.
 pub struct Unwinding {

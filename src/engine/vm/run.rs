@@ -5,7 +5,8 @@ use super::{Callee, Frame, Position, Vm};
 use crate::check::core::FunctionId;
 use crate::compile::{Instruction, Opcode, flag};
 use crate::engine::{Engine, calls, faults};
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 /// Calls and turns of loops between looks at the interrupt. A prime, so that they fall on every part of
 /// a program that repeats.

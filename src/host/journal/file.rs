@@ -15,8 +15,8 @@ use super::Memory;
 use crate::host::Host;
 use crate::host::database::{Database, Format, beside, sealed};
 use crate::host::root::{Opening, Root};
-use crate::limits;
-use crate::value::{Fault, Outcome};
+use crate::runtime::{Fault, limits};
+use crate::value::Outcome;
 
 /// `parts` has a row `run`, and perhaps `checkpoint` and `ending`. Each is a JSON head and a body.
 pub static FORMAT: Format = Format {

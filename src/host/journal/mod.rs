@@ -18,7 +18,7 @@ pub use status::{State, Status};
 
 use super::{Host, Reply, Ticket};
 use crate::diagnostic::Code;
-use crate::limits;
+use crate::runtime::limits;
 use crate::value::Outcome;
 use file::{Checkpoint, JournalFile, Step};
 use record::Record;

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::host::{Host, Interrupt};
-use crate::limits;
-use crate::value::{Fault, Outcome};
+use crate::runtime::{Fault, limits};
+use crate::value::Outcome;
 
 /// The least and the most time that a run has to stop by itself. Between them it has half its limit.
 const GRACE: (Duration, Duration) = (Duration::from_millis(200), Duration::from_secs(1));

@@ -20,7 +20,8 @@ use super::{
     Metadata, Output, Reply, Request, Response, Stored, WriteMode, chat, decode, files,
 };
 use crate::diagnostic::{Code, Diagnostic};
-use crate::value::{Budget, Fault, Outcome};
+use crate::runtime::{Budget, Fault};
+use crate::value::Outcome;
 use limits::Meter;
 use paths::{Paths, Route};
 

@@ -95,7 +95,7 @@ fn follow(resolved: &mut PathBuf, path: &Path, links: &mut usize) -> Option<()> 
             resolved.pop();
             follow(resolved, &target, links)?;
         }
-        (resolved.as_os_str().len() <= crate::limits::PATH_BYTES).then_some(())?;
+        (resolved.as_os_str().len() <= crate::runtime::limits::PATH_BYTES).then_some(())?;
     }
     Some(())
 }

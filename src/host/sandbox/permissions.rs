@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use ureq::http::Uri;
 
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
 /// The default permits nothing.
 #[derive(Clone, Debug, Default)]

@@ -11,7 +11,7 @@ use serde_json::Value as Json;
 use ureq::http::{HeaderName, HeaderValue, Uri};
 
 use crate::host::{Headers, decode};
-use crate::limits;
+use crate::runtime::limits;
 
 /// Anything shorter is no secret, and hiding it would garble messages.
 const SECRET_BYTES: usize = 4;

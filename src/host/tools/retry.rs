@@ -8,7 +8,7 @@ use jiff::fmt::rfc2822::DateTimeParser;
 use super::ToolCall;
 use super::config::{Secrets, duration};
 use crate::host::{Host, Reply};
-use crate::limits;
+use crate::runtime::limits;
 use crate::value::Outcome;
 
 /// The wait before the first retry. Each later one is twice the last.

@@ -1,7 +1,7 @@
 //! Whether two trees are one program. Positions, parentheses and the choice between spellings of
 //! one form do not count.
 
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::ast::{
     Argument, Arm, Call, Expr, ExprKind, Generic, Item, ItemKind, Lambda, LambdaParams, Module,
     Name, Param, Pattern, Piece, Signature, Step, Target, Type, Unary,

@@ -4,7 +4,7 @@ use super::care::Care;
 use super::literal::{number, quoted};
 use super::page::Gap;
 use super::printer::Printer;
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::ast::{Bound, Expr, Generic, Item, ItemKind, Name, Param, Signature, Type};
 
 impl Printer<'_> {

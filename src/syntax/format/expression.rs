@@ -5,7 +5,7 @@ use super::grouping::Position;
 use super::page::Gap;
 use super::printer::Printer;
 use crate::diagnostic::Span;
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::ast::{
     Argument, Binary, Call, Expr, ExprKind, Name, Operator, Step, Unary, Unwrap,
 };

@@ -4,7 +4,7 @@ use super::care::Care;
 use super::grouping::Position;
 use super::page::Gap;
 use super::printer::Printer;
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::ast::{
     Arm, Expr, ExprKind, IfStyle, Kind, Lambda, LambdaParams, Name, Pattern, Target,
 };

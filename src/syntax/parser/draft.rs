@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use super::scope::Scopes;
 use super::{Parser, Place};
 use crate::diagnostic::{Diagnostic, SourceFile};
-use crate::limits;
+use crate::runtime::limits;
 use crate::syntax::ast::{Item, ItemKind, Module, Signature};
 use crate::syntax::layout::{Chunk, Layout, Role, lay_out};
 use crate::syntax::token::{Kind, Token, Tokens};

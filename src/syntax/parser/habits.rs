@@ -4,11 +4,10 @@ use super::Parser;
 use super::callee::Callee;
 use super::lookahead::Minus;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::syntax::Parsed;
 use crate::syntax::ast::Expr;
-use crate::syntax::foreign;
 use crate::syntax::lexer::capital_error;
 use crate::syntax::token::Kind;
+use crate::syntax::{Parsed, foreign};
 
 impl Parser<'_, '_> {
     /// The refusal of the current token, if it is a known mistake wherever it is unexpected.

@@ -2,7 +2,7 @@
 
 use super::callee::Callee;
 use super::{Follows, Parser};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use crate::syntax::token::{KEYWORDS, Kind};
 
 /// How a `-` is read while looking ahead.

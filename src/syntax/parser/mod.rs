@@ -27,7 +27,7 @@ use super::ast::{Expr, ExprKind, Name};
 use super::token::{Kind, Token, Tokens};
 use super::vocabulary::Vocabulary;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::stack::descend;
+use crate::runtime::stack::descend;
 use scope::Scopes;
 
 pub use draft::{Draft, parse_signature};
@@ -153,7 +153,7 @@ impl<'p, 's> Parser<'p, 's> {
         match self.tokens.word(self.at) {
             Some((_, end)) if self.tokens.next_part(end).is_some() => {
                 let message =
-                    format!("this name has more than {} parts", crate::limits::NAME_PARTS);
+                    format!("this name has more than {} parts", crate::runtime::limits::NAME_PARTS);
                 Err(self.error(Code::P103, message).into())
             }
             Some((_, end)) => Ok(self.name_until(end)),
@@ -196,7 +196,10 @@ impl<'p, 's> Parser<'p, 's> {
         match text {
             "" if self.is(Kind::End) && self.ends_input => "the end of the program".to_owned(),
             "" => "the end of the line".to_owned(),
-            _ => format!("`{}`", &text[..text.floor_char_boundary(crate::limits::QUOTED_BYTES)]),
+            _ => format!(
+                "`{}`",
+                &text[..text.floor_char_boundary(crate::runtime::limits::QUOTED_BYTES)]
+            ),
         }
     }
 

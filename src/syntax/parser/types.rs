@@ -2,11 +2,10 @@
 
 use super::{Parser, Place};
 use crate::diagnostic::Code;
-use crate::limits;
-use crate::syntax::Parsed;
+use crate::runtime::limits;
 use crate::syntax::ast::{Bound, Generic, Type};
-use crate::syntax::foreign;
 use crate::syntax::token::Kind;
+use crate::syntax::{Parsed, foreign};
 
 impl Parser<'_, '_> {
     pub(super) fn generics(&mut self) -> Parsed<Vec<Generic>> {

@@ -13,7 +13,8 @@ use crate::builtins::context::warn;
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context, Trait};
 use crate::diagnostic::Code;
-use crate::value::{Fault, Outcome, Value, check_size};
+use crate::runtime::{Fault, check_size};
+use crate::value::{Outcome, Value};
 
 const FORMAT: Trait = Trait::DoubtsLiteral(1, |format| {
     let has_letters =

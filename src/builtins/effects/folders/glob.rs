@@ -2,7 +2,7 @@
 
 use regex::Regex;
 
-use crate::limits;
+use crate::runtime::limits;
 
 pub struct Glob {
     paths: Regex,

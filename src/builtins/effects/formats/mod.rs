@@ -15,8 +15,9 @@ use super::failure::{Attempt, Failure};
 use super::input::{Input, Items, Lines, into_list, join};
 use super::json::array;
 use crate::builtins::context::Remarks;
+use crate::formats::json;
 use crate::host::Blocks;
-use crate::value::{Value, json};
+use crate::value::Value;
 use records::{Records, declared_separator, usual_separator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,7 +11,7 @@ use memchr::{memchr, memchr2_iter};
 use crate::builtins::effects::failure::{Attempt, Failure};
 use crate::builtins::effects::input::BLOCK_BYTES;
 use crate::host::{Blocks, first_line};
-use crate::value::check_size;
+use crate::runtime::check_size;
 
 /// The separator that a first line such as `sep=;` names.
 pub fn declared_separator(text: &str) -> Option<u8> {

@@ -1,8 +1,10 @@
 //! Values as the text of a file.
 
 use super::Format;
-use crate::value::json::{self, Style};
-use crate::value::{Fault, Map, Outcome, Value, View, check_size};
+use crate::formats::json;
+use crate::formats::json::Style;
+use crate::runtime::{Fault, check_size};
+use crate::value::{Map, Outcome, Value, View};
 
 pub fn render(data: &Value, format: Format) -> Outcome<String> {
     match format {

@@ -11,8 +11,8 @@ use super::failure::{Attempt, Failure, attempt};
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context, Effect, Form, Native, Trait};
 use crate::host::{Headers, Host, Request, Response};
-use crate::limits;
-use crate::value::{Budget, Fault, Map, Outcome, Value, View, checkpoint};
+use crate::runtime::{Budget, Fault, checkpoint, limits};
+use crate::value::{Map, Outcome, Value, View};
 use redirect::follow;
 
 pub const CONNECTS: Trait = Trait::Effect(Effect::Net);

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::url;
 use crate::builtins::effects::failure::Attempt;
 use crate::host::{Host, Request, Response};
-use crate::limits;
+use crate::runtime::limits;
 
 /// A header with one of these in its name is for the first server alone.
 const PRIVATE: [&str; 7] = ["auth", "cookie", "host", "key", "password", "secret", "token"];

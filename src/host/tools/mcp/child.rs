@@ -13,7 +13,7 @@ use serde::Deserialize;
 
 use super::group::Group;
 use super::settings::Launch;
-use crate::limits;
+use crate::runtime::limits;
 
 /// How much of a server's standard error is kept, and how long the last of it is waited for.
 const LOG_BYTES: usize = 600;

@@ -18,7 +18,7 @@ use super::names::{Taken, spelled};
 use super::retry::Failure;
 use super::{Answer, Param, Provider, Tool, ToolCall, schema};
 use crate::host::{Host, Interrupt, Reply};
-use crate::value::Budget;
+use crate::runtime::Budget;
 use runtime::Runtime;
 use session::Session;
 

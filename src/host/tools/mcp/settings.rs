@@ -10,7 +10,7 @@ use serde::Deserialize;
 use crate::host::Headers;
 use crate::host::tools::config::{self, Secrets, duration};
 use crate::host::tools::retry::Patience;
-use crate::limits;
+use crate::runtime::limits;
 
 /// Tells a server which configurations led to it. One that lists `ilo mcp --mcp` with its own path
 /// would otherwise start itself for ever.

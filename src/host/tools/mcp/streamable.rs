@@ -22,7 +22,7 @@ use ureq::{Agent, Body};
 
 use crate::host::tools::retry::Failure;
 use crate::host::{Headers, Request, http};
-use crate::limits;
+use crate::runtime::limits;
 
 const SESSION: &str = "mcp-session-id";
 

@@ -1,0 +1,279 @@
+//! Parsing. Objects with the same keys share one shape, so an object costs only its values.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+
+use crate::runtime::stack::descend;
+use crate::runtime::{is_stopping, limits};
+use crate::value::{RecentTexts, Shape, ShapeKind, Value};
+
+/// Ends each key in a run of keys. UTF-8 never uses it.
+const KEY_END: u8 = 0xFF;
+/// Shapes are forgotten once their keys take this much, so that endless input needs bounded memory.
+const REMEMBERED_KEY_BYTES: usize = 256 << 10;
+/// Or once there are this many: a shape takes far more than a short key does.
+const REMEMBERED_SHAPES: usize = 2048;
+/// Items that the parser keeps room for between texts.
+const KEPT_ROOM: usize = 4096;
+/// Every integer up to this is a float.
+const EXACT_INTEGERS: u64 = 1 << 53;
+
+thread_local! {
+    /// Outlives a call, so that the lines of a log share shapes however they are parsed.
+    static PARSER: RefCell<Parser> = RefCell::default();
+}
+
+/// A JSON text as a value. A byte-order mark before it is dropped.
+pub fn parse(text: &str) -> serde_json::Result<Value> {
+    read(text, false).map(|(value, _)| value)
+}
+
+/// The same, but an integer that a number might not hold exactly stays text.
+pub fn parse_keeping_ids(text: &str) -> serde_json::Result<Value> {
+    match read(text, true)? {
+        (_, true) => read(&with_vast_integers_quoted(text), true).map(|(value, _)| value),
+        (value, false) => Ok(value),
+    }
+}
+
+/// serde_json rounds an integer past 64 bits before it can be seen. `text` is valid JSON.
+#[cold]
+fn with_vast_integers_quoted(text: &str) -> String {
+    let (mut quoted, mut in_text, mut is_escaped) = (String::new(), false, false);
+    let is_in_number = |c: char| c.is_ascii_digit() || "+-.eE".contains(c);
+    for piece in text.split_inclusive(|c| !is_in_number(c)) {
+        let (number, end) = piece.split_at(piece.trim_end_matches(|c| !is_in_number(c)).len());
+        let digits = number.trim_start_matches('-');
+        let is_vast = !in_text && digits.len() > 18 && digits.bytes().all(|it| it.is_ascii_digit());
+        let quote = if is_vast { "\"" } else { "" };
+        quoted.extend([quote, number, quote, end]);
+        is_escaped &= number.is_empty();
+        in_text ^= end == "\"" && !is_escaped;
+        is_escaped = end == "\\" && !is_escaped;
+    }
+    quoted
+}
+
+/// The value, and whether it has a number past 64 bits.
+#[inline]
+fn read(text: &str, keeps_ids: bool) -> serde_json::Result<(Value, bool)> {
+    let mut source = serde_json::Deserializer::from_str(text.trim_start_matches('\u{FEFF}'));
+    source.disable_recursion_limit();
+    let value = PARSER.with_borrow_mut(|parser| {
+        (parser.keeps_ids, parser.has_vast_number) = (keeps_ids, false);
+        let value = parser.deserialize(&mut source);
+        parser.reset();
+        value.map(|value| (value, parser.has_vast_number))
+    })?;
+    source.end()?;
+    Ok(value)
+}
+
+#[derive(Default)]
+struct Parser {
+    /// The items and keys so far of every array and object that is still open.
+    values: Vec<Value>,
+    keys: Vec<u8>,
+    depth: usize,
+    keeps_ids: bool,
+    has_vast_number: bool,
+    shapes: Shapes,
+    texts: RecentTexts,
+}
+
+/// Shapes by their run of keys.
+#[derive(Default)]
+struct Shapes {
+    known: HashMap<Box<[u8]>, Rc<Shape>>,
+    key_bytes: usize,
+}
+
+fn names(keys: &[u8]) -> impl Iterator<Item = &[u8]> {
+    keys.split_inclusive(|&byte| byte == KEY_END).map(|key| &key[..key.len() - 1])
+}
+
+fn name_value(name: &[u8]) -> Value {
+    String::from_utf8_lossy(name).as_ref().into()
+}
+
+impl Shapes {
+    #[inline]
+    fn find(&mut self, keys: &[u8]) -> Rc<Shape> {
+        self.known.get(keys).cloned().unwrap_or_else(|| self.add(keys))
+    }
+
+    #[cold]
+    fn add(&mut self, keys: &[u8]) -> Rc<Shape> {
+        let mut seen = HashSet::default();
+        let distinct = names(keys).filter(|name| seen.insert(*name));
+        let shape = Shape::new(ShapeKind::Json, distinct.map(name_value));
+        if keys.len() <= REMEMBERED_KEY_BYTES && !is_stopping() {
+            if self.key_bytes + keys.len() > REMEMBERED_KEY_BYTES
+                || self.known.len() == REMEMBERED_SHAPES
+            {
+                *self = Shapes::default();
+            }
+            self.key_bytes += keys.len();
+            self.known.insert(keys.into(), shape.clone());
+        }
+        shape
+    }
+}
+
+impl Parser {
+    fn reset(&mut self) {
+        self.values.clear();
+        self.values.shrink_to(KEPT_ROOM);
+        self.keys.clear();
+        self.keys.shrink_to(KEPT_ROOM);
+    }
+
+    #[inline]
+    fn push<E: Error>(&mut self, value: Value) -> Result<(), E> {
+        self.values.push(value);
+        if is_stopping() { Err(E::custom("the run was stopped")) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn nested<E: Error>(&mut self, read: impl FnOnce(&mut Self) -> Result<(), E>) -> Result<(), E> {
+        if self.depth == limits::JSON_DEPTH {
+            return Err(E::custom(format_args!("nested more than {} deep", limits::JSON_DEPTH)));
+        }
+        self.depth += 1;
+        let result = descend(|| read(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// Makes a record of the keys and values from these positions on.
+    fn close_object(&mut self, first_key: usize, first_value: usize) -> Value {
+        let keys = &self.keys[first_key..];
+        let shape = self.shapes.find(keys);
+        let values = self.values.drain(first_value..);
+        let record = if values.len() == shape.names().len() {
+            Value::record(shape, values)
+        } else {
+            with_repeated_keys(shape, keys, values)
+        };
+        self.keys.truncate(first_key);
+        record
+    }
+}
+
+#[cold]
+fn with_repeated_keys(shape: Rc<Shape>, keys: &[u8], values: impl Iterator<Item = Value>) -> Value {
+    let mut record = Value::record(shape, []);
+    for (name, value) in names(keys).zip(values) {
+        if let Some(field) = record.field_entry(&name_value(name)) {
+            *field = value;
+        }
+    }
+    record
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Parser {
+    type Value = Value;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<Value, D::Error> {
+        source.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &mut Parser {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a JSON value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::NIL)
+    }
+
+    fn visit_bool<E>(self, truth: bool) -> Result<Value, E> {
+        Ok(truth.into())
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Value, E> {
+        if number.unsigned_abs() > EXACT_INTEGERS && self.keeps_ids {
+            return Ok(number.to_string().into());
+        }
+        Ok((number as f64).into())
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Value, E> {
+        if number > EXACT_INTEGERS && self.keeps_ids {
+            return Ok(number.to_string().into());
+        }
+        Ok((number as f64).into())
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Value, E> {
+        self.has_vast_number |= number.abs() >= i64::MAX as f64;
+        Ok(number.into())
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Value, E> {
+        Ok(self.texts.get(text))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        let first = self.values.len();
+        self.nested(|parser| {
+            while let Some(item) = items.next_element_seed(&mut *parser)? {
+                parser.push(item)?;
+            }
+            Ok(())
+        })?;
+        Ok(self.values.drain(first..).collect::<Vec<_>>().into())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Value, A::Error> {
+        let (first_key, first_value) = (self.keys.len(), self.values.len());
+        self.nested(|parser| {
+            while members.next_key_seed(Key(&mut parser.keys))?.is_some() {
+                let value = members.next_value_seed(&mut *parser)?;
+                parser.push(value)?;
+            }
+            Ok(())
+        })?;
+        Ok(self.close_object(first_key, first_value))
+    }
+}
+
+/// Reads a key onto the end of a run of keys.
+struct Key<'a>(&'a mut Vec<u8>);
+
+impl<'de> DeserializeSeed<'de> for Key<'_> {
+    type Value = ();
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<(), D::Error> {
+        source.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for Key<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a key")
+    }
+
+    #[inline]
+    fn visit_str<E>(self, key: &str) -> Result<(), E> {
+        self.0.extend_from_slice(key.as_bytes());
+        self.0.push(KEY_END);
+        Ok(())
+    }
+}
+
+/// Forgets the shapes and texts that parsing on this thread has kept.
+pub fn forget_shapes() {
+    PARSER.take();
+}

@@ -1,0 +1,130 @@
+//! Bytes to values. The bytes come from a file, so nothing in them is trusted: `None` says that they
+//! are not what a writer made.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use foldhash::HashSet;
+
+use super::tag;
+use crate::runtime::is_stopping;
+use crate::value::{Closure, Map, Shape, ShapeKind, Value, Variant, View};
+
+/// What [`pack`](super::pack) was given.
+pub fn unpack(bytes: &[u8]) -> Option<Value> {
+    let [value] = Reader { bytes, ..Reader::default() }.all()?.try_into().ok()?;
+    Some(value)
+}
+
+/// What [`pack_state`](super::pack_state) was given, if all its closures pass the test.
+pub fn unpack_state(bytes: &[u8], is_sound: &dyn Fn(&Closure) -> bool) -> Option<Vec<Value>> {
+    Reader { bytes, is_sound: Some(is_sound), ..Reader::default() }.all()
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    bytes: &'a [u8],
+    /// `None` where only data may be.
+    is_sound: Option<&'a dyn Fn(&Closure) -> bool>,
+    stack: Vec<Value>,
+    kept: Vec<Value>,
+    shapes: Vec<Rc<Shape>>,
+}
+
+impl Reader<'_> {
+    fn all(mut self) -> Option<Vec<Value>> {
+        while let Some(&tag) = self.bytes.split_off_first() {
+            match tag {
+                _ if is_stopping() => return None,
+                tag::KEEP => self.kept.push(self.stack.last()?.clone()),
+                tag::SHAPE => self.shape()?,
+                tag::FILL => {
+                    let held = self.stack.pop()?;
+                    self.stack.pop()?.as_shared()?.replace(held);
+                }
+                _ => {
+                    let value = self.value(tag)?;
+                    self.stack.push(value);
+                }
+            }
+        }
+        Some(self.stack)
+    }
+
+    fn value(&mut self, tag: u8) -> Option<Value> {
+        Some(match tag {
+            tag::NIL => Value::NIL,
+            tag::FALSE => Value::FALSE,
+            tag::TRUE => Value::TRUE,
+            tag::FLOAT => f64::from_le_bytes(self.bytes.split_off(..8)?.try_into().ok()?).into(),
+            tag::NATURAL => self.count()?.into(),
+            tag::TEXT => {
+                let length = self.count()?;
+                str::from_utf8(self.bytes.split_off(..length)?).ok()?.into()
+            }
+            tag::LIST => self.counted_parts(1)?.into(),
+            tag::MAP => {
+                let (mut parts, mut map) = (self.counted_parts(2)?.into_iter(), Map::default());
+                while let (Some(key), Some(item)) = (parts.next(), parts.next()) {
+                    key.check_key().ok()?;
+                    map.insert(key, item);
+                }
+                map.into()
+            }
+            tag::RECORD => {
+                let shape = self.count().and_then(|number| self.shapes.get(number))?.clone();
+                let fields = self.parts(shape.names().len())?;
+                Value::record(shape, fields)
+            }
+            tag::AGAIN => self.count().and_then(|number| self.kept.get(number))?.clone(),
+            tag::OK => Value::ok(self.stack.pop()?),
+            tag::ERR => Value::err(self.stack.pop()?),
+            tag::BARE_VARIANT | tag::VARIANT => {
+                let payload = if tag == tag::VARIANT { Some(self.stack.pop()?) } else { None };
+                Variant { tag: self.stack.pop().filter(Value::is_text)?, payload }.into()
+            }
+            tag::UNSET if self.is_sound.is_some() => Value::UNSET,
+            tag::CELL if self.is_sound.is_some() => Value::shared(Value::NIL),
+            tag::CLOSURE => {
+                let captures = self.counted_parts(1)?.into();
+                let name = self.stack.pop()?.as_text().map(|name| Arc::new(name.to_owned()));
+                let function = self.stack.pop()?.as_natural()?.try_into().ok()?;
+                Some(Closure { function, name, captures }).filter(self.is_sound?)?.into()
+            }
+            _ => return None,
+        })
+    }
+
+    fn shape(&mut self) -> Option<()> {
+        let names = self.counted_parts(1)?;
+        let kind = match self.stack.pop()?.view() {
+            View::Text(name) => ShapeKind::Named(name.to_owned()),
+            View::Nil => ShapeKind::Anonymous,
+            View::Bool(true) => ShapeKind::Json,
+            _ => return None,
+        };
+        let distinct = names.iter().filter_map(Value::as_text).collect::<HashSet<_>>().len();
+        (distinct == names.len()).then(|| self.shapes.push(Shape::new(kind, names)))
+    }
+
+    fn count(&mut self) -> Option<usize> {
+        let mut count = 0;
+        for shift in (0..63).step_by(7) {
+            let byte = *self.bytes.split_off_first()?;
+            count |= usize::from(byte & 0x7F) << shift;
+            if byte < 0x80 {
+                return Some(count);
+            }
+        }
+        None
+    }
+
+    fn counted_parts(&mut self, each: usize) -> Option<Vec<Value>> {
+        let count = self.count()?.checked_mul(each)?;
+        self.parts(count)
+    }
+
+    fn parts(&mut self, count: usize) -> Option<Vec<Value>> {
+        Some(self.stack.drain(self.stack.len().checked_sub(count)?..).collect())
+    }
+}

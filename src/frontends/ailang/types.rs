@@ -1,0 +1,237 @@
+//! AILang's types, which tell integers from floats as ilo's do not.
+
+use std::fmt::{self, Display, Formatter};
+use std::rc::Rc;
+
+use super::{Parser, Typed};
+use crate::diagnostic::{Code, Diagnostic, did_you_mean, listed};
+use crate::frontends::translation::build::At;
+use crate::frontends::translation::reader::Reads;
+use crate::syntax::Parsed;
+use crate::syntax::ast::{Expr, Name, Type};
+
+#[derive(Clone, PartialEq)]
+pub enum Ty {
+    Any,
+    Void,
+    Null,
+    Bool,
+    Text,
+    /// A whole number as it is written, which passes for a float too.
+    Digits,
+    Int(&'static str),
+    Float,
+    List(Rc<Ty>),
+    Map(Rc<Ty>, Rc<Ty>),
+    Tuple(Rc<[Ty]>),
+    Optional(Rc<Ty>),
+    Result(Rc<Ty>),
+    Function(Rc<[Ty]>, Rc<Ty>),
+    /// A record or an enum: its position among the globals, and its name.
+    Named(usize, Rc<str>),
+}
+
+use Ty::*;
+
+pub const INT: Ty = Int("i32");
+
+impl Ty {
+    pub fn list(item: Ty) -> Ty {
+        List(Rc::new(item))
+    }
+
+    pub fn optional(inner: Ty) -> Ty {
+        if matches!(inner, Optional(_) | Null) { inner } else { Optional(Rc::new(inner)) }
+    }
+
+    pub fn result(inner: Ty) -> Ty {
+        Result(Rc::new(inner))
+    }
+
+    /// What it is when it is not null.
+    pub fn plain(&self) -> &Ty {
+        if let Optional(inner) = self { inner } else { self }
+    }
+
+    /// What it is when it is not an error.
+    pub fn success(&self) -> &Ty {
+        if let Result(inner) = self { inner } else { self }
+    }
+
+    /// The type of a list's items or a map's values.
+    pub fn item(&self) -> Ty {
+        match self.plain() {
+            List(item) | Map(_, item) => (**item).clone(),
+            _ => Any,
+        }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        matches!(self.plain(), Int(_) | Digits)
+    }
+
+    /// An optional passes for what it holds, since `get` and its kin are bound so.
+    pub fn fits(&self, wanted: &Ty) -> bool {
+        let all = |these: &[Ty], those: &[Ty]| {
+            these.len() == those.len()
+                && these.iter().zip(those).all(|(this, that)| this.fits(that))
+        };
+        match (self, wanted) {
+            (Any, _) | (_, Any) | (Null | Void, Optional(_) | Void) => true,
+            (Int(_) | Digits, Int(_) | Digits) | (Digits, Float) => true,
+            (Optional(inner), _) => inner.fits(wanted),
+            (_, Optional(inner)) => self.fits(inner),
+            (List(a), List(b)) | (Result(a), Result(b)) => a.fits(b),
+            (Map(key, value), Map(keys, values)) => key.fits(keys) && value.fits(values),
+            (Tuple(a), Tuple(b)) => all(a, b),
+            (Function(takes, gives), Function(given, taken)) => {
+                all(given, takes) && gives.fits(taken)
+            }
+            _ => self == wanted,
+        }
+    }
+
+    /// The type of a value that may be of either.
+    pub fn join(&self, other: &Ty) -> Ty {
+        match (self, other) {
+            _ if self == other => self.clone(),
+            (Any, _) | (_, Any) => Any,
+            (Null, other) | (other, Null) => Ty::optional(other.clone()),
+            (Optional(inner), other) | (other, Optional(inner)) => {
+                Ty::optional(inner.join(other.plain()))
+            }
+            (Digits, other @ (Int(_) | Float)) | (other @ (Int(_) | Float), Digits) => {
+                other.clone()
+            }
+            (Int(_), Int(_)) => Int("i64"),
+            (List(a), List(b)) => Ty::list(a.join(b)),
+            (Result(a), Result(b)) => Ty::result(a.join(b)),
+            _ => Any,
+        }
+    }
+}
+
+impl Display for Ty {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Any => f.write_str("any"),
+            Void => f.write_str("void"),
+            Null => f.write_str("null"),
+            Bool => f.write_str("bool"),
+            Text => f.write_str("text"),
+            Digits => INT.fmt(f),
+            Int(name) => f.write_str(name),
+            Float => f.write_str("f64"),
+            List(item) => write!(f, "[{item}]"),
+            Map(key, value) => write!(f, "{{{key}:{value}}}"),
+            Tuple(parts) => write!(f, "({})", listed(parts.iter(), " ")),
+            Optional(inner) => write!(f, "?{inner}"),
+            Result(inner) => write!(f, "!{inner}"),
+            Function(takes, gives) => write!(f, "({} -> {gives})", listed(takes.iter(), " ")),
+            Named(_, name) => f.write_str(name),
+        }
+    }
+}
+
+impl Typed {
+    /// The value, if it is of the type that `place` is: "the parameter `x` is".
+    pub(super) fn fitted(self, wanted: &Ty, code: Code, place: &str) -> Parsed<Expr> {
+        let this = if matches!(wanted, Result(_)) { self.keeping_failure() } else { self };
+        if this.ty.fits(wanted) {
+            return Ok(this.value());
+        }
+        let advice = match (this.ty.plain(), wanted.plain()) {
+            (Result(inner), _) if inner.fits(wanted) => {
+                Some("take it out with `unwrap`, or end the line with `?`".to_owned())
+            }
+            (_, Result(inner)) if this.ty.fits(inner) => Some("wrap it with `ok`".to_owned()),
+            (Int(_) | Digits | Float | Text | Bool, to @ (Int(_) | Float | Text)) => {
+                Some(format!("nothing is converted by itself: write `cast {to} ..`"))
+            }
+            _ => None,
+        };
+        let message = format!("{place} `{wanted}`, but this is `{}`", this.ty);
+        Err(Diagnostic::error(code, this.expr.span, message).maybe_suggest(advice).into())
+    }
+}
+
+impl Parser {
+    /// `:` and a type.
+    pub(super) fn annotation(&mut self) -> Parsed<Ty> {
+        self.reader().expect(":")?;
+        self.type_(0)
+    }
+
+    pub(super) fn type_(&mut self, depth: usize) -> Parsed<Ty> {
+        self.peek().check_type_depth(depth)?;
+        let inner = |parser: &mut Self| parser.type_(depth + 1);
+        if self.reader().eat("?") {
+            inner(self).map(Ty::optional)
+        } else if self.reader().eat("!") {
+            inner(self).map(Ty::result)
+        } else if self.reader().eat("[") {
+            let item = inner(self)?;
+            self.reader().expect("]").map(|()| Ty::list(item))
+        } else if self.reader().eat("{") {
+            let key = inner(self)?;
+            self.reader().expect(":")?;
+            let value = inner(self)?;
+            self.reader().expect("}").map(|()| Map(key.into(), value.into()))
+        } else if self.reader().eat("(") {
+            let mut parts = Vec::new();
+            while !self.peek().is(")") && !self.peek().is("->") {
+                parts.push(inner(self)?);
+            }
+            let ty = match self.reader().eat("->") {
+                true => Function(parts.into(), inner(self)?.into()),
+                false => Tuple(parts.into()),
+            };
+            self.reader().expect(")").map(|()| ty)
+        } else {
+            let name = self.reader().name("a type")?;
+            self.named_type(&name)
+        }
+    }
+
+    fn named_type(&self, name: &Name) -> Parsed<Ty> {
+        let primitives = [Int("i32"), Int("i64"), Int("byte"), Float, Bool, Text, Void, Any];
+        let spelling = if name.text == "f32" { "f64" } else { &name.text };
+        let types = &self.file().types;
+        if let Some(&index) = types.get(&name.text) {
+            return Ok(Named(index, name.text.as_str().into()));
+        }
+        primitives.into_iter().find(|ty| ty.to_string() == spelling).ok_or_else(|| {
+            super::library::refusal(name).unwrap_or_else(|| {
+                let error =
+                    Diagnostic::error(Code::T003, name.span, format!("unknown type `{spelling}`"));
+                let advice =
+                    "the simple types are i32, i64, f32, f64, byte, bool, text, void and any";
+                error
+                    .suggest(advice)
+                    .maybe_suggest(did_you_mean(spelling, types.keys().map(String::as_str)))
+                    .into()
+            })
+        })
+    }
+
+    /// The nearest type of ilo's. An optional is `_`, since ilo's operators refuse an `O`.
+    pub(super) fn ilo_type(&self, ty: &Ty, at: At) -> Type {
+        let named = |name: &str| Type::Named(at.name(name));
+        let part = |ty: &Ty| Box::new(self.ilo_type(ty, at));
+        match ty {
+            Any | Void | Null | Optional(_) => Type::Any,
+            Bool => named("b"),
+            Text => named("t"),
+            Digits | Int(_) | Float => named("n"),
+            List(item) => Type::List(part(item)),
+            Map(key, value) => Type::Map(part(key), part(value)),
+            Tuple(_) => Type::List(part(&Any)),
+            Result(inner) => Type::Result(part(inner), part(&Any)),
+            Function(takes, gives) => {
+                Type::Function(takes.iter().map(|ty| *part(ty)).collect(), part(gives))
+            }
+            Named(index, _) if self.globals[*index].is_kept_as_map() => Type::Any,
+            Named(index, _) => named(&self.globals[*index].name),
+        }
+    }
+}

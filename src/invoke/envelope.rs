@@ -1,0 +1,50 @@
+//! The JSON in which results are given to other programs.
+
+use serde::Serialize;
+use serde_json::{Map, Value as Json};
+
+use crate::diagnostic::Diagnostic;
+use crate::formats::json::{Style, to_string};
+use crate::value::{Outcome, Value};
+
+const SCHEMA_VERSION: u32 = 1;
+
+/// The step in which a program failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Phase {
+    Lex,
+    Parse,
+    Verify,
+    Runtime,
+}
+
+impl Phase {
+    /// Of an error found before the run.
+    pub fn of(error: &Diagnostic) -> Phase {
+        match error.code.name() {
+            name if name.starts_with("ILO-L") => Phase::Lex,
+            name if name.starts_with("ILO-P") => Phase::Parse,
+            _ => Phase::Verify,
+        }
+    }
+}
+
+/// The object with the version of its shape as its first member.
+pub fn versioned(object: Json) -> Json {
+    let Json::Object(members) = object else { return object };
+    let version = ("schemaVersion".to_owned(), SCHEMA_VERSION.into());
+    Json::Object([version].into_iter().chain(members).collect::<Map<_, _>>())
+}
+
+/// What a program gave, and perhaps how many milliseconds it took. It is text, since a value may
+/// nest deeper than a tree of JSON can.
+pub fn of_result(value: &Value, milliseconds: Option<u128>) -> Outcome<String> {
+    let written = |value| to_string(value, Style::Envelope);
+    let body = match value.as_result().unwrap_or(Ok(value)) {
+        Ok(value) => format!(r#""ok":{}"#, written(value)?),
+        Err(value) => format!(r#""error":{{"phase":"program","value":{}}}"#, written(value)?),
+    };
+    let time = milliseconds.map(|time| format!(r#","ms":{time}"#)).unwrap_or_default();
+    Ok(format!(r#"{{"schemaVersion":{SCHEMA_VERSION},{body}{time}}}"#))
+}

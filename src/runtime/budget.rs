@@ -1,0 +1,238 @@
+//! What a run may still spend, known to every thread that works for it.
+//!
+//! The allocator charges memory to the current thread's budget, and raises the run's interrupt when
+//! that is overdrawn. It cannot refuse, so whatever is large is first put to [`check_size`], and
+//! whatever may be slow calls [`checkpoint`] as it goes.
+
+use std::alloc::{GlobalAlloc, Layout};
+use std::cell::Cell;
+use std::hint::black_box;
+use std::ptr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicIsize, Ordering};
+
+use super::heap::Heap;
+
+use super::{Fault, Interrupt};
+use crate::runtime::limits;
+
+/// Bytes that a thread may take or give back before it tells its budget.
+const BATCH_BYTES: isize = 64 << 10;
+
+thread_local! {
+    /// Null, or the account of a [`Budget::enter`] that has not returned.
+    static CURRENT: Cell<*const Arc<Account>> = const { Cell::new(ptr::null()) };
+    static UNSETTLED: Cell<isize> = const { Cell::new(0) };
+    /// A size that the system is taken to be able to give.
+    static AVAILABLE: Cell<usize> = const { Cell::new(64 << 20) };
+}
+
+/// The default budget has no limits.
+#[derive(Clone, Default)]
+pub struct Budget(Option<Arc<Account>>);
+
+struct Account {
+    interrupt: Interrupt,
+    memory_limit: Option<usize>,
+    /// Bytes taken since the run began, less those given back.
+    used: AtomicIsize,
+}
+
+impl Budget {
+    pub fn new(interrupt: Interrupt, memory_limit: Option<usize>) -> Self {
+        Budget(Some(Arc::new(Account { interrupt, memory_limit, used: AtomicIsize::new(0) })))
+    }
+
+    /// This thread's budget, for a thread that it starts to enter.
+    pub fn current() -> Self {
+        Budget(with_account(Arc::clone))
+    }
+
+    /// Whether this thread works for a run that has limits.
+    pub fn is_in_force() -> bool {
+        with_account(|_| ()).is_some()
+    }
+
+    /// Does some work on this thread at this budget's expense.
+    pub fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
+        struct Leave(*const Arc<Account>);
+        impl Drop for Leave {
+            fn drop(&mut self) {
+                settle();
+                CURRENT.set(self.0);
+            }
+        }
+        settle();
+        let _leave = Leave(CURRENT.replace(self.0.as_ref().map_or(ptr::null(), ptr::from_ref)));
+        work()
+    }
+}
+
+impl Account {
+    fn raise_unless_room_for(&self, bytes: usize) {
+        let used = self.used.load(Ordering::Relaxed).max(0) as usize;
+        if let Some(limit) = self.memory_limit.filter(|&limit| used.saturating_add(bytes) > limit) {
+            self.interrupt.raise_for_memory(limit);
+        }
+    }
+}
+
+#[inline(always)]
+fn with_account<T>(read: impl FnOnce(&Arc<Account>) -> T) -> Option<T> {
+    // SAFETY: `enter` borrows the account for as long as the pointer is set.
+    unsafe { CURRENT.get().as_ref() }.map(read)
+}
+
+/// Whether the run has been stopped. Work that cannot fail may then cut itself short with any
+/// answer, since a stopped run has no more effects and no result.
+#[inline(always)]
+pub fn is_stopping() -> bool {
+    with_account(|account| account.interrupt.is_raised()).unwrap_or(false)
+}
+
+/// Fails once the run has been stopped.
+#[inline(always)]
+pub fn checkpoint() -> Result<(), Fault> {
+    with_account(|account| account.interrupt.poll()).unwrap_or(Ok(()))
+}
+
+/// Refuses a value of `count` items of `item_bytes` each if it would pass the limit on one value's
+/// size or on the run's memory. Call it before allocating anything whose size a program chooses.
+#[inline]
+pub fn check_size(count: usize, item_bytes: usize) -> Result<(), Fault> {
+    match count.saturating_mul(item_bytes) {
+        bytes if bytes <= BATCH_BYTES as usize => Ok(()),
+        bytes => check_large(bytes),
+    }
+}
+
+fn check_large(bytes: usize) -> Result<(), Fault> {
+    with_account(|account| account.raise_unless_room_for(bytes));
+    checkpoint()?;
+    if bytes > limits::VALUE_BYTES {
+        let limit = limits::VALUE_BYTES >> 30;
+        let message = format!("the result is too large: one value may take at most {limit} GiB");
+        return Err(Fault::argument(message));
+    }
+    if bytes > AVAILABLE.get() { ask_the_system(bytes) } else { Ok(()) }
+}
+
+/// An allocation that fails ends the process, so one of a new size is tried first.
+#[cold]
+fn ask_the_system(bytes: usize) -> Result<(), Fault> {
+    let mut trial = Vec::<u8>::new();
+    trial.try_reserve_exact(bytes).map_err(|_| {
+        Fault::argument(format!(
+            "the result is too large: the system cannot give {} MiB",
+            bytes >> 20
+        ))
+    })?;
+    black_box(trial);
+    AVAILABLE.set(bytes + bytes / 8);
+    Ok(())
+}
+
+#[cold]
+fn settle() {
+    let bytes = UNSETTLED.replace(0);
+    with_account(|account| {
+        account.used.fetch_add(bytes, Ordering::Relaxed);
+        account.raise_unless_room_for(0);
+    });
+}
+
+#[cfg_attr(not(feature = "allocator"), allow(dead_code))]
+#[inline(always)]
+fn charge(bytes: isize) {
+    let unsettled = UNSETTLED.get().wrapping_add(bytes);
+    UNSETTLED.set(unsettled);
+    if !(-BATCH_BYTES..=BATCH_BYTES).contains(&unsettled) {
+        settle();
+    }
+}
+
+/// The heap, counted. A memory limit needs it as the global allocator, which the `allocator`
+/// feature sees to.
+#[cfg_attr(not(feature = "allocator"), allow(dead_code))]
+struct Allocator;
+
+#[cfg(feature = "allocator")]
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+// SAFETY: every call goes to the heap as it came, and `charge` neither allocates nor unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline(always)]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        charge(layout.size() as isize);
+        // SAFETY: the caller's promise.
+        unsafe { Heap.alloc(layout) }
+    }
+
+    #[inline(always)]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        charge(layout.size() as isize);
+        // SAFETY: the caller's promise.
+        unsafe { Heap.alloc_zeroed(layout) }
+    }
+
+    #[inline(always)]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        charge(size as isize - layout.size() as isize);
+        // SAFETY: the caller's promise.
+        unsafe { Heap.realloc(block, layout, size) }
+    }
+
+    #[inline(always)]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        charge(-(layout.size() as isize));
+        // SAFETY: the caller's promise.
+        unsafe { Heap.dealloc(block, layout) }
+    }
+}
+
+#[cfg(all(test, feature = "allocator"))]
+mod tests {
+    use std::thread;
+
+    use super::*;
+    use crate::diagnostic::Code;
+
+    const MIB: usize = 1 << 20;
+
+    fn budget() -> Budget {
+        Budget::new(Interrupt::default(), Some(4 * MIB))
+    }
+
+    fn hold(bytes: usize) -> Vec<Vec<u8>> {
+        black_box((0..bytes / 1024).map(|_| vec![0; 1024]).collect())
+    }
+
+    #[test]
+    fn memory_that_is_given_back_can_be_used_again() {
+        budget().enter(|| {
+            (0..10).for_each(|_| drop(hold(2 * MIB)));
+            assert!(checkpoint().is_ok());
+        });
+    }
+
+    #[test]
+    fn a_large_value_is_refused_before_it_is_made() {
+        budget().enter(|| {
+            let _held = hold(2 * MIB);
+            assert!(check_size(MIB, 1).is_ok());
+            assert_eq!(check_size(3 * MIB, 1).unwrap_err().code(), Code::R019);
+        });
+        assert!(check_size(8 * MIB, 1).is_ok());
+    }
+
+    #[test]
+    fn threads_share_a_budget() {
+        budget().enter(|| {
+            let (_held, shared) = (hold(3 * MIB), Budget::current());
+            assert!(!is_stopping());
+            thread::spawn(move || shared.enter(|| drop(hold(2 * MIB)))).join().unwrap();
+            assert_eq!(checkpoint().unwrap_err().code(), Code::R019);
+        });
+    }
+}

@@ -1,0 +1,40 @@
+//! Run-time errors: what stops a program, as opposed to an Err, which is a value.
+
+use crate::diagnostic::{Code, Diagnostic};
+
+/// A diagnostic that gains its position and call stack from the engine that meets it.
+#[derive(Debug)]
+pub struct Fault(pub Box<Diagnostic>);
+
+impl Fault {
+    #[cold]
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Fault(Box::new(Diagnostic::unplaced(code, message)))
+    }
+
+    /// A builtin's refusal of its arguments (ILO-R009). The builtin's name is added by its caller.
+    #[cold]
+    pub fn argument(message: impl Into<String>) -> Self {
+        Fault::new(Code::R009, message)
+    }
+
+    pub fn suggest(mut self, suggestion: impl Into<String>) -> Self {
+        self.0.suggestion = Some(suggestion.into());
+        self
+    }
+
+    pub fn code(&self) -> Code {
+        self.0.code
+    }
+
+    /// Whether a script's `??` gives its default in place of this fault.
+    pub fn has_default(&self) -> bool {
+        matches!(self.code(), Code::R005 | Code::R006 | Code::R009 | Code::R014)
+    }
+
+    /// Whether nothing in the program may catch this fault or run after it.
+    pub fn is_final(&self) -> bool {
+        use Code::{R016, R017, R019, R022, R028, R099};
+        matches!(self.code(), R016 | R017 | R019 | R022 | R028 | R099)
+    }
+}

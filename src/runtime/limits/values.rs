@@ -1,0 +1,7 @@
+//! The limits of one value.
+
+/// Bytes in one text, list or map; a list item takes 8 (ILO-R009).
+pub const VALUE_BYTES: usize = 1 << 31;
+
+/// Bytes of a value that an error message quotes.
+pub const QUOTED_BYTES: usize = 60;

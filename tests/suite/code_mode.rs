@@ -1,0 +1,1 @@
+//! `ilo mcp` as a way to chain tools.

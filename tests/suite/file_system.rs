@@ -1,0 +1,1 @@
+//! Moving, copying and removing files, and SQLite.
