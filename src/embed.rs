@@ -7,7 +7,7 @@ use serde_json::Value as Json;
 
 use crate::builtins::primitive::fit::{Definitions, Fitter};
 use crate::builtins::{self, Context};
-use crate::check::{self, Checked, Options, check, core};
+use crate::check::{self, Checked, Options, check};
 use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::engine::{Engine, Machine};
@@ -16,6 +16,7 @@ use crate::formats::json::Style;
 use crate::host::tools::{Functions, Kind};
 use crate::host::{Grant, Limits, Output, Permissions, Sandbox, System};
 use crate::invoke::entry::{is_identifier, named_entry, wrong_count};
+use crate::ir;
 use crate::runtime::Fault;
 use crate::syntax::is_reserved_word;
 use crate::value::{Outcome, Value};
@@ -32,7 +33,7 @@ pub struct Compiler {
 
 /// A verified program. It stays on the thread that compiled it.
 pub struct Program {
-    core: Arc<core::Program>,
+    core: Arc<ir::Program>,
     definitions: Definitions,
     sources: Sources,
     machine: Machine,
@@ -172,7 +173,7 @@ impl Program {
         self.system.take_printed()
     }
 
-    fn start(&mut self, call: Outcome<(core::FunctionId, Vec<Value>)>) -> Result<Json, Error> {
+    fn start(&mut self, call: Outcome<(ir::FunctionId, Vec<Value>)>) -> Result<Json, Error> {
         self.system.take_printed();
         let outcome = call.and_then(|(function, arguments)| {
             self.sandbox.run(|| {

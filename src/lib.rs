@@ -17,6 +17,7 @@ mod frontends;
 mod host;
 mod inspect;
 mod invoke;
+mod ir;
 mod manual;
 mod python;
 mod rewrite;
@@ -32,7 +33,7 @@ pub mod internals {
         ($($module:ident)*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
     expose! {
-        builtins check compile diagnostic engine expectations formats frontends host inspect invoke
+        builtins check compile diagnostic engine expectations formats frontends host inspect invoke ir
         manual python rewrite runtime syntax value
     }
 }

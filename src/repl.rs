@@ -11,11 +11,11 @@ use foldhash::HashSet;
 
 use crate::builtins::{self, Trait};
 use crate::check::Checked;
-use crate::check::core::{Catches, Const, Node, Op, Program, Var};
 use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
 use crate::host::tools;
 use crate::inspect::outline::{Space, assigned, declared_name};
 use crate::invoke::runner::Runner;
+use crate::ir::{Catches, Const, Node, Op, Program, Var};
 use crate::runtime::Fault;
 use crate::syntax::Draft;
 use crate::syntax::ast::{Expr, ExprKind, ItemKind};

@@ -56,6 +56,34 @@ pub fn named(name: &str) -> Named {
     BY_NAME.get(name).copied().unwrap_or_default()
 }
 
+/// One form of one row, named so that plain data can hold it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FormId {
+    pub name: &'static str,
+    is_script: bool,
+    position: u8,
+}
+
+impl FormId {
+    pub fn all_of(row: &'static Builtin) -> impl Iterator<Item = FormId> + Clone {
+        let is_script = row.reach == Reach::Script;
+        (0..row.forms.len() as u8).map(move |position| FormId {
+            name: row.name,
+            is_script,
+            position,
+        })
+    }
+
+    pub fn row(self) -> &'static Builtin {
+        let Named { script, general } = named(self.name);
+        (if self.is_script { script } else { general }).expect("an id is made from a row")
+    }
+
+    pub fn form(self) -> &'static Form {
+        &self.row().forms[usize::from(self.position)]
+    }
+}
+
 /// The rows that a name means in script code or in a declared function, the preferred one first.
 pub fn find(name: &str, in_script: bool) -> impl Iterator<Item = &'static Builtin> + Clone + use<> {
     let Named { script, general } = named(name);

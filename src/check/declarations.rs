@@ -5,11 +5,11 @@ use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use super::core::FunctionId;
 use super::imports::Unit;
 use super::types::{Declared, INFERRED_PARTS, Type};
 use crate::diagnostic::{Code, Diagnostic, SEARCHES, Span, did_you_mean, listed};
 use crate::host::tools::{self, Tool};
+use crate::ir::FunctionId;
 use crate::runtime::stack::descend;
 use crate::syntax::ast::{self, Bound, Generic, Item, ItemKind, Name};
 use crate::syntax::foreign;

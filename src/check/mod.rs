@@ -1,6 +1,5 @@
 //! The verifier: loads imports, resolves names, checks types, and lowers the tree to the core.
 
-pub mod core;
 mod declarations;
 mod imports;
 mod kinds;
@@ -13,6 +12,7 @@ use std::path::Path;
 use crate::builtins::primitive::fit::Definitions;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::host::Host;
+use crate::ir;
 use crate::runtime::limits;
 use crate::syntax::Vocabulary;
 use crate::syntax::ast::Module;
@@ -46,7 +46,7 @@ pub struct Checked {
     /// In order of position.
     pub diagnostics: Vec<Diagnostic>,
     /// `None` if any diagnostic is an error.
-    pub program: Option<core::Program>,
+    pub program: Option<ir::Program>,
 }
 
 /// Verifies `text`, which is the file at `path` or, without one, inline code.

@@ -13,10 +13,10 @@ use super::standalone;
 use super::tools::ToolFlags;
 use crate::bundle::{Bundle, Bundler};
 use crate::check::check_files;
-use crate::check::core::Program;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::host::System;
 use crate::invoke::entry::{Origin, default_entry, named_entry};
+use crate::ir::Program;
 
 #[derive(Args)]
 pub struct Build {

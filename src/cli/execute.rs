@@ -9,12 +9,12 @@ use clap::Args;
 use super::console::{Common, Done, Stop};
 use super::world::World;
 use crate::builtins::Context;
-use crate::check::core::Program;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::engine::{Engine, Job, Machine};
 use crate::host::Host;
 use crate::invoke::entry::{Call, Shown};
 use crate::invoke::envelope;
+use crate::ir::Program;
 use crate::value::{Outcome, Value};
 
 #[derive(Args, Default)]

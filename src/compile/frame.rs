@@ -11,7 +11,7 @@ use foldhash::HashMap;
 
 use super::Register;
 use super::registers::FOLLOWED;
-use crate::check::core::{Function, Node, Op, Program, Storage, Var};
+use crate::ir::{Function, Node, Op, Program, Storage, Var};
 use crate::runtime::stack::descend;
 
 /// How much more a use inside a loop counts than one outside it.

@@ -15,11 +15,12 @@ mod reuse;
 pub use instruction::{Instruction, Opcode, Register, Role, flag, seen};
 pub use registers::masked;
 
-use crate::builtins::primitive::access::Missing;
+use crate::builtins::primitive::Operation;
+use crate::builtins::primitive::access::{Keys, Missing};
 use crate::builtins::primitive::control::Test;
-use crate::builtins::primitive::{Dialect, Operator};
-use crate::check::core::{Callable, Catches, FunctionId, Program, Var};
+use crate::builtins::primitive::update::Fields;
 use crate::diagnostic::Span;
+use crate::ir::{Catches, FunctionId, Linked, Program, Var};
 
 /// A whole program's bytecode. A position in it is a `pc`.
 #[derive(Default)]
@@ -56,11 +57,11 @@ pub struct Site {
 pub enum Detail {
     None,
     Variable(Var),
-    Operator(Operator, Dialect),
-    Update(Option<Operator>, Dialect),
-    Native(Callable),
+    Operator(Operation),
+    Update(Option<Operation>, Keys),
+    Native(Linked),
     Field(Missing),
-    With(Dialect),
+    With(Fields),
     Test(Test),
     Function(FunctionId),
     /// What a `Rescue` catches. `None` is a cleanup, which sees every fault and keeps none.

@@ -1,6 +1,6 @@
 //! What code can see and change. Each search gives up early, so that compiling takes linear time.
 
-use crate::check::core::{FunctionId, Node, Op, Program, Var};
+use crate::ir::{FunctionId, Node, Op, Program, Var};
 
 const SEARCHED_NODES: usize = 400;
 

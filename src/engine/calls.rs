@@ -2,8 +2,8 @@
 
 use crate::builtins::Context;
 use crate::builtins::primitive::access::check_unpacks;
-use crate::check::core::{Arity, FunctionId, Program};
 use crate::diagnostic::{Code, closest, counted};
+use crate::ir::{Arity, FunctionId, Program};
 use crate::runtime::Fault;
 use crate::value::{Closure, Outcome, Value};
 

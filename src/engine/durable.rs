@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::vm::Vm;
 use super::{Engine, Runner, calls};
 use crate::builtins::Context;
-use crate::check::core::{FunctionId, Program};
 use crate::formats::packed::{pack_state, unpack_state};
 use crate::host::Host;
 use crate::host::journal::{Ending, Identity, Journal, Opened, unreadable_result};
+use crate::ir::{FunctionId, Program};
 use crate::value::{Outcome, Value};
 
 /// Where a durable run is kept, and which run it is.

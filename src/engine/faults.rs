@@ -1,7 +1,7 @@
 //! The faults that engines raise, and what they add to those of builtins.
 
-use crate::check::core::{Catches, FunctionId, Program, Var};
 use crate::diagnostic::{Code, Span};
+use crate::ir::{Catches, FunctionId, Program, Var};
 use crate::runtime::{Fault, limits};
 
 /// Lines that a deep call stack keeps at each of its ends.
@@ -22,7 +22,7 @@ pub fn too_deep() -> Fault {
         .suggest("check the case that ends the recursion; a call in tail position uses no stack")
 }
 
-/// Whether an [`crate::check::core::Op::Catch`] turns this fault into nil.
+/// Whether an [`crate::ir::Op::Catch`] turns this fault into nil.
 pub fn is_caught(fault: &Fault, catches: Catches) -> bool {
     match catches {
         Catches::Missing => fault.has_default(),

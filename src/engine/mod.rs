@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub use durable::{Job, saved_result};
 
 use crate::builtins::Context;
-use crate::check::core::{FunctionId, Program, Var};
+use crate::ir::{FunctionId, Program, Var};
 use crate::value::{Outcome, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

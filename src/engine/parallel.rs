@@ -8,7 +8,7 @@ use std::thread;
 use super::{Engine, Machine, Runner, faults};
 use crate::builtins::Context;
 use crate::builtins::primitive::control::require_function;
-use crate::check::core::Var;
+use crate::ir::Var;
 use crate::runtime::{Budget, Fault, checkpoint, limits};
 use crate::value::{Copier, Outcome, Value};
 

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value as Json, json};
 
-use crate::builtins::primitive::tool;
-use crate::builtins::{self, Builtin, Effect, Trait};
-use crate::check::core::{Const, Node, Op, Program};
+use crate::builtins::primitive::Primitive;
+use crate::builtins::{Builtin, Effect, Trait};
 use crate::host::{Access, Output, is_plain_word, server_of};
+use crate::ir::{Callable, Const, Node, Op, Program};
 use crate::runtime::stack::descend;
 
 #[derive(Default)]
@@ -35,11 +35,11 @@ impl Effects {
                 Some(Op::Const(Const::Text(text))) => Some(text.as_str()),
                 _ => None,
             };
-            if callable.name == tool::NAME {
-                self.note(Effect::Tools, literal);
+            match *callable {
+                Callable::Primitive(Primitive::CallTool) => self.note(Effect::Tools, literal),
+                Callable::Primitive(_) => {}
+                Callable::Builtin(id, _) => self.note_call(id.row(), literal),
             }
-            let rows = builtins::find(callable.name, true).filter(|row| row.name == callable.name);
-            rows.for_each(|row| self.note_call(row, literal));
         }
         descend(|| node.op.for_each_child(&mut |child| self.visit(child)));
     }

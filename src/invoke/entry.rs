@@ -1,9 +1,9 @@
 //! Choosing the function that a run starts with, and giving it its arguments.
 
-use crate::check::core::{Entry, FunctionId, Program};
 use crate::diagnostic::{Code, closest};
 use crate::host::Host;
 use crate::invoke::arguments;
+use crate::ir::{Entry, FunctionId, Program};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 

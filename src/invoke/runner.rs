@@ -4,10 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::builtins::Context;
-use crate::check::core::{FunctionId, Program};
 use crate::check::{Checked, Options, check};
 use crate::engine::{Engine, Machine};
 use crate::host::{Host, Sandbox};
+use crate::ir::{FunctionId, Program};
 use crate::value::{Outcome, Value};
 
 pub struct Runner {

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use super::control::{Loop, Sink};
 use super::names::Names;
 use super::{Emitted, Module, refusal};
-use crate::check::core::{FunctionId, Label, Storage, Var};
+use crate::ir::{FunctionId, Label, Storage, Var};
 
 /// Python allows 100.
 const DEEPEST_INDENT: usize = 95;

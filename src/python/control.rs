@@ -1,11 +1,12 @@
 //! The operations that are statements in Python: assignments, branches, loops and jumps.
 
 use super::body::Body;
-use super::expression::{is_script, operator};
+use super::expression::operator;
 use super::names::truth;
 use super::{Emitted, refusal};
-use crate::builtins::primitive::Operator;
-use crate::check::core::{Catches, Const, Label, Node, Op, Storage, Var};
+use crate::builtins::primitive::access::Keys;
+use crate::builtins::primitive::{Operation, Operator};
+use crate::ir::{Catches, Const, Label, Node, Op, Storage, Var};
 use crate::runtime::stack::descend;
 
 /// Python allows 20 loops and `try`s inside one another, and a handler counts twice.
@@ -69,13 +70,13 @@ impl Body<'_> {
             }
             Op::Declare(var) => self.declare(*var),
             Op::Set(var, value) => self.set(*var, value)?,
-            Op::Update { var, path, op, value, dialect } => {
+            Op::Update { var, path, op, value, keys } => {
                 let mut path = self.operands(path.iter().chain([&**value]))?;
                 let value = path.pop().unwrap_or_default();
                 let (path, op) = (path.join(", "), op.map_or("None", operator));
                 let (root, place) = (self.read(*var), self.place(*var));
-                let dialect = is_script(*dialect);
-                self.line(format!("{place} = _update([{path}], {op}, {value}, {root}, {dialect})"));
+                let exact = truth(*keys == Keys::Exact);
+                self.line(format!("{place} = _update([{path}], {op}, {value}, {root}, {exact})"));
             }
             Op::While { .. } | Op::Range { .. } | Op::Each { .. } => self.repeat(node, None)?,
             Op::Block(_) => {}
@@ -116,7 +117,7 @@ impl Body<'_> {
             {
                 self.collections.insert(var);
             }
-            Op::Binary(Operator::Append, _, list, item)
+            Op::Binary(Operation { operator: Operator::Append, .. }, list, item)
                 if self.collections.contains(&var)
                     && matches!(list.op, Op::Get(it) if it == var) =>
             {

@@ -6,10 +6,11 @@ use super::names::{literal, number, truth};
 use super::{Emitted, refusal, runtime};
 use crate::builtins::primitive::access::Missing;
 use crate::builtins::primitive::control::Test;
-use crate::builtins::primitive::{Dialect, Operator};
-use crate::check::core::{Arity, Const, FunctionId, Node, Op, Var};
+use crate::builtins::primitive::update::Fields;
+use crate::builtins::primitive::{Operation, Operator};
+use crate::ir::{Arity, Const, FunctionId, Node, Op, Var};
 use crate::runtime::stack::descend;
-use crate::value::ShapeKind;
+use crate::value::{Equality, ShapeKind};
 
 /// Python's parser allows 200 brackets inside one another, and an operation takes up to three.
 const DEEPEST_CALL: usize = 30;
@@ -53,11 +54,15 @@ impl Body<'_> {
             Op::Coalesce(left, right) => self.lazy(left, right, None, "None is ")?,
             Op::Not(value) => format!("(not {})", self.expression(value)?),
             Op::Negate(value) => self.call("_negate", [&**value])?,
-            Op::Binary(op @ (Operator::Equal | Operator::NotEqual), dialect, left, right) => {
+            Op::Binary(
+                op @ Operation { operator: Operator::Equal | Operator::NotEqual, .. },
+                left,
+                right,
+            ) => {
                 let operands = self.operands([&**left, right])?.join(", ");
-                format!("{}({operands}, {})", operator(*op), is_script(*dialect))
+                format!("{}({operands}, {})", operator(*op), truth(op.equality == Equality::Loose))
             }
-            Op::Binary(op, _, left, right) => self.call(operator(*op), [&**left, right])?,
+            Op::Binary(op, left, right) => self.call(operator(*op), [&**left, right])?,
             Op::Test(test, value) => {
                 format!("(type({}) is {})", self.expression(value)?, class(*test))
             }
@@ -70,27 +75,34 @@ impl Body<'_> {
                 let (base, name) = (self.expression(base)?, literal(name));
                 match missing {
                     Missing::Fails => format!("_field({base}, {name})"),
-                    Missing::IsNil(it) => {
-                        format!("_field_or_nil({base}, {name}, {})", is_script(*it))
+                    Missing::IsNil | Missing::IsNilUnlessRecord => {
+                        format!(
+                            "_field_or_nil({base}, {name}, {})",
+                            truth(*missing == Missing::IsNil)
+                        )
                     }
                 }
             }
-            Op::With(base, fields, dialect) => {
+            Op::With(base, fields, rule) => {
                 let values =
                     self.operands([&**base].into_iter().chain(fields.iter().map(|it| &it.1)))?;
                 let fields = pairs(fields.iter().map(|(name, _)| name), &values[1..]);
-                format!("_with({}, {fields}, {})", values[0], is_script(*dialect))
+                format!("_with({}, {fields}, {})", values[0], truth(*rule == Fields::Open))
             }
             Op::Closure(id) => self.closure(*id),
             Op::Call(id, args) => self.call(self.module.function(*id), args)?,
             Op::CallValue(callee, args) => {
                 self.call("_call", [&**callee].into_iter().chain(args))?
             }
-            Op::Native(callable, args) => match (runtime::function(callable), callable.name) {
-                (Some(function), _) => self.call(function, args)?,
-                (None, "") => return Err(refusal("this form", node.span)),
-                (None, name) => return Err(refusal(&format!("the builtin `{name}`"), node.span)),
-            },
+            Op::Native(callable, args) => {
+                match (runtime::function(*callable), callable.link().name) {
+                    (Some(function), _) => self.call(function, args)?,
+                    (None, "") => return Err(refusal("this form", node.span)),
+                    (None, name) => {
+                        return Err(refusal(&format!("the builtin `{name}`"), node.span));
+                    }
+                }
+            }
             Op::Parallel(_) => return Err(refusal("the builtin `par-map`", node.span)),
             Op::Block(_)
             | Op::If(..)
@@ -188,12 +200,8 @@ fn pairs<'a>(names: impl Iterator<Item = &'a String>, values: &[String]) -> Stri
     format!("{{{}}}", pairs.collect::<Vec<_>>().join(", "))
 }
 
-pub fn is_script(dialect: Dialect) -> &'static str {
-    truth(dialect == Dialect::Script)
-}
-
-pub fn operator(op: Operator) -> &'static str {
-    match op {
+pub fn operator(op: Operation) -> &'static str {
+    match op.operator {
         Operator::Add => "_add",
         Operator::Subtract => "_subtract",
         Operator::Multiply => "_multiply",

@@ -4,14 +4,13 @@
 //! something names it. The builtin `mget-or` is `_b_mget_or`, or `_s_mget_or` for its row in script
 //! code; a walk's last step has `_by` after that, and its first `_items`.
 
-use std::ptr::fn_addr_eq;
 use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::builtins::primitive::{access, control, template, tool};
-use crate::builtins::{self, Native, Reach, Run};
-use crate::check::core::Callable;
+use crate::builtins::primitive::Primitive;
+use crate::builtins::{Reach, Run};
+use crate::ir::{Callable, Stage};
 
 const IMPORTS: &str = "from __future__ import annotations\n\n\
     import json as _json\nimport math as _math\nimport re as _re\nimport sys as _sys\n\
@@ -27,30 +26,6 @@ const FILES: [&str; 8] = [
     include_str!("runtime/text.py"),
     include_str!("runtime/json.py"),
     include_str!("runtime/entry.py"),
-];
-
-const PRIMITIVES: &[(Native, &str)] = &[
-    (access::position, "_position"),
-    (access::position_or_nil, "_position_or_nil"),
-    (access::function_index, "_function_index"),
-    (access::script_index, "_script_index"),
-    (access::slice, "_slice"),
-    (access::unpacked, "_unpacked"),
-    (access::map_literal, "_map_literal"),
-    (control::variant, "_Variant"),
-    (control::has_tag, "_has_tag"),
-    (control::as_list, "_as_list"),
-    (control::as_text, "_as_text"),
-    (control::as_list_or_text, "_as_list_or_text"),
-    (control::require_list, "_list"),
-    (control::require_function, "_function"),
-    (control::require_bool, "_bool"),
-    (control::require_result, "_result"),
-    (control::panic_unwrap, "_panic_unwrap"),
-    (control::script_failure, "_script_failure"),
-    (tool::call, "_call_tool"),
-    (template::formatted, "_formatted"),
-    (template::joined, "_joined"),
 ];
 
 /// Each definition's name and text, in order. A file's first is its docstring.
@@ -78,25 +53,49 @@ pub fn for_code(code: &str) -> String {
 }
 
 /// The runtime's function for a builtin or primitive, if it has one.
-pub fn function(callable: &Callable) -> Option<&'static str> {
-    let is_it = |run: Native| fn_addr_eq(run, callable.run);
-    if let Some((_, name)) = PRIMITIVES.iter().find(|(run, _)| is_it(*run)) {
-        return Some(name);
-    }
-    let rows = builtins::find(callable.name, true).filter(|row| row.name == callable.name);
-    let mut names = rows.flat_map(|row| {
-        row.forms.iter().filter_map(move |form| {
-            let step = match form.run {
-                Run::Native(run) | Run::Fast(_, run) if is_it(run) => "",
-                Run::Walk(walk) if walk.finish.is_some_and(is_it) => "_by",
-                Run::Walk(walk) if walk.items.is_some_and(is_it) => "_items",
+pub fn function(callable: Callable) -> Option<&'static str> {
+    let name = match callable {
+        Callable::Primitive(it) | Callable::Builtin(_, Stage::Check(it)) => {
+            return Some(primitive(it));
+        }
+        Callable::Builtin(id, stage) => {
+            let step = match (stage, id.form().run) {
+                (Stage::Whole, Run::Native(_) | Run::Fast(..)) => "",
+                (Stage::Before, Run::Walk(_)) => "_items",
+                (Stage::After, Run::Walk(_)) => "_by",
                 _ => return None,
             };
-            let reach = if row.reach == Reach::Script { "s" } else { "b" };
-            Some(format!("_{reach}_{}{step}", row.name.replace('-', "_")))
-        })
-    });
+            let reach = if id.row().reach == Reach::Script { "s" } else { "b" };
+            format!("_{reach}_{}{step}", id.name.replace('-', "_"))
+        }
+    };
     static DEFINED: LazyLock<HashSet<&str>> =
         LazyLock::new(|| definitions().map(|(name, _)| name).collect());
-    names.find_map(|name| DEFINED.get(name.as_str()).copied())
+    DEFINED.get(name.as_str()).copied()
+}
+
+fn primitive(primitive: Primitive) -> &'static str {
+    match primitive {
+        Primitive::Position => "_position",
+        Primitive::PositionOrNil => "_position_or_nil",
+        Primitive::IndexFloored => "_function_index",
+        Primitive::IndexExact => "_script_index",
+        Primitive::Slice => "_slice",
+        Primitive::Unpacked => "_unpacked",
+        Primitive::MapLiteral => "_map_literal",
+        Primitive::Variant => "_Variant",
+        Primitive::HasTag => "_has_tag",
+        Primitive::AsList => "_as_list",
+        Primitive::AsText => "_as_text",
+        Primitive::AsListOrText => "_as_list_or_text",
+        Primitive::RequireList => "_list",
+        Primitive::RequireFunction => "_function",
+        Primitive::RequireBool => "_bool",
+        Primitive::RequireResult => "_result",
+        Primitive::PanicUnwrap => "_panic_unwrap",
+        Primitive::ScriptFailure => "_script_failure",
+        Primitive::CallTool => "_call_tool",
+        Primitive::Formatted => "_formatted",
+        Primitive::Joined => "_joined",
+    }
 }

@@ -7,7 +7,6 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
 use ilo::internals::builtins::Context;
-use ilo::internals::check::core::Program;
 use ilo::internals::engine::{Engine, Machine};
 use ilo::internals::host::tools::{Answer, Tool, ToolCall};
 use ilo::internals::host::{
@@ -15,6 +14,7 @@ use ilo::internals::host::{
     Metadata, Reply, Request, Response, Stored, System, WriteMode,
 };
 use ilo::internals::invoke::entry::{Call, Origin};
+use ilo::internals::ir::Program;
 use ilo::internals::value::Outcome;
 
 /// Reads come from a folder. All else is written down and not done, and the clock stands still.

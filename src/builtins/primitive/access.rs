@@ -1,6 +1,5 @@
 //! Reading part of a value: `.name`, `.0`, `[key]` and `[from:to]`.
 
-use super::Dialect;
 use crate::builtins::Context;
 use crate::diagnostic::{Code, closest, listed};
 use crate::runtime::Fault;
@@ -13,14 +12,22 @@ const COMPARED_FIELDS: usize = 200;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Missing {
     Fails,
-    /// `.?name`. In a function it reads records only; in a script, maps too.
-    IsNil(Dialect),
+    IsNil,
+    /// The same, and a map's entries are not taken for fields.
+    IsNilUnlessRecord,
+}
+
+/// What a number means as the key of a map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keys {
+    Floored,
+    Exact,
 }
 
 pub fn field(base: &Value, name: &Value, missing: Missing) -> Outcome {
     let found = match base.view() {
         View::Record(record) => record.get(name),
-        View::Map(map) if missing != Missing::IsNil(Dialect::Function) => map.get(name),
+        View::Map(map) if missing != Missing::IsNilUnlessRecord => map.get(name),
         _ => None,
     };
     match found {
@@ -118,33 +125,31 @@ pub fn slot(index: &Value, len: usize) -> Outcome<usize> {
     ))
 }
 
-/// The key that `m[key]` means: a function floors a number, as `mget` does, and a script does not.
-pub fn key(key: &Value, dialect: Dialect) -> Outcome {
-    match dialect {
-        Dialect::Function => key.clone().into_key(),
-        Dialect::Script => key.check_key().map(|()| key.clone()),
+/// The key that `m[key]` means.
+pub fn key(key: &Value, keys: Keys) -> Outcome {
+    match keys {
+        Keys::Floored => key.clone().into_key(),
+        Keys::Exact => key.check_key().map(|()| key.clone()),
     }
 }
 
-/// `base[key]` in a function.
-pub fn function_index(_: &mut Context, args: &mut [Value]) -> Outcome {
-    index(&args[0], &args[1], Dialect::Function)
+pub fn index_floored(_: &mut Context, args: &mut [Value]) -> Outcome {
+    index(&args[0], &args[1], Keys::Floored)
 }
 
-/// `base[key]` in a script.
-pub fn script_index(_: &mut Context, args: &mut [Value]) -> Outcome {
-    index(&args[0], &args[1], Dialect::Script)
+pub fn index_exact(_: &mut Context, args: &mut [Value]) -> Outcome {
+    index(&args[0], &args[1], Keys::Exact)
 }
 
-fn index(base: &Value, at: &Value, dialect: Dialect) -> Outcome {
+fn index(base: &Value, at: &Value, keys: Keys) -> Outcome {
     Ok(match base.view() {
         View::List(items) => items[slot(at, items.len())?].clone(),
         View::Text(_) => {
             let slot = slot(at, base.char_count())?;
             base.subtext(slot..slot + 1)
         }
-        View::Map(map) => map.get(&key(at, dialect)?).cloned().into(),
-        View::Record(record) => record.get(&key(at, dialect)?).cloned().into(),
+        View::Map(map) => map.get(&key(at, keys)?).cloned().into(),
+        View::Record(record) => record.get(&key(at, keys)?).cloned().into(),
         _ => return Err(not_indexable(base)),
     })
 }
@@ -193,10 +198,10 @@ pub fn check_unpacks(list: &Value, names: usize) -> Outcome<&[Value]> {
     })
 }
 
-/// A map from alternate keys and values, after the dialect as a bool that is true for a script.
+/// A map from alternate keys and values, after a bool that is true for exact keys.
 pub fn map_literal(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let dialect = if args[0].is_truthy() { Dialect::Script } else { Dialect::Function };
+    let keys = if args[0].is_truthy() { Keys::Exact } else { Keys::Floored };
     let entries =
-        args[1..].chunks_exact_mut(2).map(|pair| Ok((key(&pair[0], dialect)?, pair[1].take())));
+        args[1..].chunks_exact_mut(2).map(|pair| Ok((key(&pair[0], keys)?, pair[1].take())));
     Ok(entries.collect::<Outcome<Map>>()?.into())
 }

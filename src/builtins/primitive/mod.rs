@@ -10,12 +10,56 @@ pub mod tool;
 pub mod update;
 pub mod wanted;
 
-pub use operator::{Operator, negate};
+pub use operator::{Operation, Operator, Precision, negate};
 pub use template::Spec;
 
-/// Whose rules an operation follows where those of functions and scripts differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Function,
-    Script,
+use super::{Intrinsic, Native};
+
+/// Declares the primitives that are called like builtins, each with its function.
+macro_rules! primitives {
+    ($($name:ident => $run:path,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Primitive { $($name,)* }
+
+        impl Primitive {
+            pub fn run(self) -> Native {
+                match self { $(Primitive::$name => $run,)* }
+            }
+        }
+    };
+}
+
+primitives! {
+    Position => access::position,
+    PositionOrNil => access::position_or_nil,
+    IndexFloored => access::index_floored,
+    IndexExact => access::index_exact,
+    Slice => access::slice,
+    Unpacked => access::unpacked,
+    MapLiteral => access::map_literal,
+    Variant => control::variant,
+    HasTag => control::has_tag,
+    AsList => control::as_list,
+    AsText => control::as_text,
+    AsListOrText => control::as_list_or_text,
+    RequireList => control::require_list,
+    RequireFunction => control::require_function,
+    RequireBool => control::require_bool,
+    RequireResult => control::require_result,
+    PanicUnwrap => control::panic_unwrap,
+    ScriptFailure => control::script_failure,
+    CallTool => tool::call,
+    Formatted => template::formatted,
+    Joined => template::joined,
+}
+
+impl Primitive {
+    pub fn intrinsic(self) -> Option<Intrinsic> {
+        match self {
+            Primitive::Position => Some(Intrinsic::Position),
+            Primitive::IndexFloored | Primitive::IndexExact => Some(Intrinsic::Index),
+            Primitive::HasTag => Some(Intrinsic::HasTag),
+            _ => None,
+        }
+    }
 }

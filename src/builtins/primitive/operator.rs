@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 
-use super::Dialect;
 use crate::builtins::floored_remainder;
 use crate::diagnostic::Code;
 use crate::runtime::{Fault, check_size};
@@ -22,6 +21,21 @@ pub enum Operator {
     LessEqual,
     Greater,
     GreaterEqual,
+}
+
+/// An operator, with all else that decides its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operation {
+    pub operator: Operator,
+    pub equality: Equality,
+    pub precision: Precision,
+}
+
+/// What arithmetic does with whole numbers past 2^53.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Float,
+    Exact,
 }
 
 use Operator::*;
@@ -47,14 +61,16 @@ impl Operator {
     pub fn is_comparison(self) -> bool {
         matches!(self, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
     }
+}
 
+impl Operation {
     /// Replaces `left` with the result, in place where it can. On a fault, `left` is as it was.
-    pub fn apply(self, left: &mut Value, right: &Value, dialect: Dialect) -> Outcome<()> {
-        if self.is_comparison() {
-            *left = self.compare(left, right, dialect)?.into();
+    pub fn apply(self, left: &mut Value, right: &Value) -> Outcome<()> {
+        if self.operator.is_comparison() {
+            *left = self.compare(left, right)?.into();
             return Ok(());
         }
-        *left = match (self, left.view(), right.view()) {
+        *left = match (self.operator, left.view(), right.view()) {
             (Add, View::Number(a), View::Number(b)) => (a + b).into(),
             (Subtract, View::Number(a), View::Number(b)) => (a - b).into(),
             (Multiply, View::Number(a), View::Number(b)) => (a * b).into(),
@@ -86,15 +102,15 @@ impl Operator {
     }
 
     /// The result of an operator that [`Operator::is_comparison`].
-    pub fn compare(self, left: &Value, right: &Value, dialect: Dialect) -> Outcome<bool> {
-        if matches!(self, Equal | NotEqual) {
-            return Ok(left.equals(right, dialect.equality()) == (self == Equal));
+    pub fn compare(self, left: &Value, right: &Value) -> Outcome<bool> {
+        if matches!(self.operator, Equal | NotEqual) {
+            return Ok(left.equals(right, self.equality) == (self.operator == Equal));
         }
         let order = match (left.as_number(), right.as_number()) {
             (Some(a), Some(b)) => a.partial_cmp(&b),
             _ => Some(left.order(right).ok_or_else(|| self.refusal(left, right))?),
         };
-        Ok(order.is_some_and(match self {
+        Ok(order.is_some_and(match self.operator {
             Less => Ordering::is_lt,
             LessEqual => Ordering::is_le,
             Greater => Ordering::is_gt,
@@ -104,8 +120,12 @@ impl Operator {
 
     #[cold]
     fn refusal(self, left: &Value, right: &Value) -> Fault {
-        let message =
-            format!("`{}` cannot take {} and {}", self.symbol(), left.describe(), right.describe());
+        let message = format!(
+            "`{}` cannot take {} and {}",
+            self.operator.symbol(),
+            left.describe(),
+            right.describe()
+        );
         let fault = Fault::new(Code::R004, message);
         match (left.view(), right.view()) {
             (View::Nil, _) | (_, View::Nil) => {
@@ -114,18 +134,10 @@ impl Operator {
             (View::Text(_), View::Number(_)) | (View::Number(_), View::Text(_)) => {
                 fault.suggest("convert one of them: `num s` or `str n`")
             }
-            (View::List(_), _) if self == Add => fault.suggest("to add one item, write `xs+[x]`"),
+            (View::List(_), _) if self.operator == Add => {
+                fault.suggest("to add one item, write `xs+[x]`")
+            }
             _ => fault,
-        }
-    }
-}
-
-impl Dialect {
-    #[inline(always)]
-    pub fn equality(self) -> Equality {
-        match self {
-            Dialect::Function => Equality::Strict,
-            Dialect::Script => Equality::Loose,
         }
     }
 }

@@ -1,20 +1,29 @@
 //! Changing part of a value: `with`, and `x[i]=e` and its kin.
 
-use super::access::{key, no_field, not_indexable, slot};
-use super::{Dialect, Operator};
+use super::access::{Keys, key, no_field, not_indexable, slot};
+use super::{Operation, Operator};
 use crate::diagnostic::Code;
 use crate::runtime::Fault;
 use crate::value::{Map, Outcome, ShapeKind, Value};
 
-/// `record with name:value`. Only a script, or a parsed JSON object, may gain a field.
-pub fn with(base: &mut Value, name: &Value, value: Value, dialect: Dialect) -> Outcome<()> {
+/// What `with` may do besides replacing a field of a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fields {
+    /// Add one to a parsed JSON object.
+    Closed,
+    /// Add one to any record or map.
+    Open,
+}
+
+/// `record with name:value`
+pub fn with(base: &mut Value, name: &Value, value: Value, fields: Fields) -> Outcome<()> {
     let may_set = match base.as_record() {
         Some(record) => {
-            dialect == Dialect::Script
+            fields == Fields::Open
                 || *record.shape.kind() == ShapeKind::Json
                 || record.get(name).is_some()
         }
-        None if dialect == Dialect::Script && base.as_map().is_some() => true,
+        None if fields == Fields::Open && base.as_map().is_some() => true,
         None => {
             return Err(Fault::new(
                 Code::R008,
@@ -25,7 +34,7 @@ pub fn with(base: &mut Value, name: &Value, value: Value, dialect: Dialect) -> O
     if !may_set {
         return Err(no_field(base, name));
     }
-    *place(base, name, dialect)? = value;
+    *place(base, name, Keys::Exact)? = value;
     Ok(())
 }
 
@@ -33,19 +42,19 @@ pub fn with(base: &mut Value, name: &Value, value: Value, dialect: Dialect) -> O
 pub fn update(
     root: &mut Value,
     path: &[Value],
-    op: Option<Operator>,
+    op: Option<Operation>,
     value: Value,
-    dialect: Dialect,
+    keys: Keys,
 ) -> Outcome<()> {
     let mut target = root;
     for (depth, step) in path.iter().enumerate() {
         if depth > 0 && target.is_nil() {
             *target = Map::default().into();
         }
-        target = place(target, step, dialect)?;
+        target = place(target, step, keys)?;
     }
     match op {
-        Some(op) => combine(target, op, value, dialect),
+        Some(op) => combine(target, op, value),
         None => {
             *target = value;
             Ok(())
@@ -54,31 +63,35 @@ pub fn update(
 }
 
 /// `target+=value`: a list gains one item, and nil counts as 0, or as "" when text is added.
-pub fn combine(target: &mut Value, op: Operator, value: Value, dialect: Dialect) -> Outcome<()> {
-    if op == Operator::Add
+pub fn combine(target: &mut Value, op: Operation, value: Value) -> Outcome<()> {
+    if op.operator == Operator::Add
         && let Some(list) = target.list_mut()
     {
         return list.push(value);
     }
     if !target.is_nil() {
-        return op.apply(target, &value, dialect);
+        return op.apply(target, &value);
     }
     if value.as_number().is_none() && !value.is_text() {
         let fault = Fault::new(
             Code::R004,
-            format!("`{}=` cannot combine an absent value with {}", op.symbol(), value.describe()),
+            format!(
+                "`{}=` cannot combine an absent value with {}",
+                op.operator.symbol(),
+                value.describe()
+            ),
         );
         return Err(fault.suggest("to collect items, start the list first: `m[k]=(m[k]??[])+[x]`"));
     }
     let mut start = if value.is_text() { "".into() } else { Value::from(0.0) };
-    op.apply(&mut start, &value, dialect)?;
+    op.apply(&mut start, &value)?;
     *target = start;
     Ok(())
 }
 
 /// The place within `base` that `at` names. An absent key is added, as nil.
 #[inline]
-fn place<'v>(base: &'v mut Value, at: &Value, dialect: Dialect) -> Outcome<&'v mut Value> {
+fn place<'v>(base: &'v mut Value, at: &Value, keys: Keys) -> Outcome<&'v mut Value> {
     if let Some(items) = base.as_list() {
         let slot = slot(at, items.len())?;
         return base
@@ -94,7 +107,7 @@ fn place<'v>(base: &'v mut Value, at: &Value, dialect: Dialect) -> Outcome<&'v m
             fault
         });
     }
-    let key = key(at, dialect)?;
+    let key = key(at, keys)?;
     if let Some(record) = base.as_record() {
         if key.is_text() {
             return base.field_entry(&key).ok_or_else(|| not_indexable(at));

@@ -2,11 +2,13 @@
 
 use super::call::Argument;
 use super::{Lowerer, Typed, number, primitive, typed, with_type};
-use crate::builtins::primitive::access::{self, Missing};
-use crate::builtins::{self, Intrinsic, Native};
-use crate::check::core::{Callable, Node, Op};
+use crate::builtins;
+use crate::builtins::primitive::Primitive;
+use crate::builtins::primitive::access::Missing;
+use crate::builtins::primitive::update::Fields;
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir::{Callable, Node, Op};
 use crate::syntax::ast::{Expr, Name, Step};
 
 impl<'a> Lowerer<'a> {
@@ -27,14 +29,18 @@ impl<'a> Lowerer<'a> {
             Step::Field(name) if tolerant => {
                 let kind = self.field_type(&base.kind, name).map_or(Type::Any, Type::optional);
                 typed(
-                    Op::Field(Box::new(base.node), name.text.clone(), Missing::IsNil(self.dialect)),
+                    Op::Field(
+                        Box::new(base.node),
+                        name.text.clone(),
+                        if self.in_script() { Missing::IsNil } else { Missing::IsNilUnlessRecord },
+                    ),
                     span,
                     kind,
                 )
             }
             Step::Field(name) => self.field(base, name, span),
             Step::Position(position) if tolerant => with_type(
-                primitive(access::position_or_nil, vec![base.node, number(*position, span)], span),
+                primitive(Primitive::PositionOrNil, vec![base.node, number(*position, span)], span),
                 Type::Any,
             ),
             Step::Position(position) => {
@@ -133,16 +139,8 @@ impl<'a> Lowerer<'a> {
                 ));
             }
         };
-        let run: Native =
-            if self.in_script() { access::script_index } else { access::function_index };
-        typed(
-            Op::Native(
-                Callable { name: "", run, intrinsic: Some(Intrinsic::Index) },
-                vec![base.node, key.node],
-            ),
-            span,
-            kind,
-        )
+        let run = if self.in_script() { Primitive::IndexExact } else { Primitive::IndexFloored };
+        typed(Op::Native(Callable::Primitive(run), vec![base.node, key.node]), span, kind)
     }
 
     pub(super) fn slice(
@@ -157,7 +155,7 @@ impl<'a> Lowerer<'a> {
             return self.failed(not_indexable(&base, "a slice is part of a list or text", span));
         }
         let args = vec![base.node, self.or_unset(from, span), self.or_unset(to, span)];
-        with_type(primitive(access::slice, args, span), base.kind.plain().clone())
+        with_type(primitive(Primitive::Slice, args, span), base.kind.plain().clone())
     }
 
     pub(super) fn with(
@@ -204,14 +202,21 @@ impl<'a> Lowerer<'a> {
             _ if may_be_record => kind.plain().clone(),
             _ => Type::Any,
         };
-        typed(Op::With(Box::new(node), values, self.dialect), span, kind)
+        typed(
+            Op::With(
+                Box::new(node),
+                values,
+                if self.in_script() { Fields::Open } else { Fields::Closed },
+            ),
+            span,
+            kind,
+        )
     }
 }
 
 /// `list.position`
 pub(super) fn item(list: Node, position: usize, span: Span) -> Node {
-    let callable =
-        Callable { name: "", run: access::position, intrinsic: Some(Intrinsic::Position) };
+    let callable = Callable::Primitive(Primitive::Position);
     Node::new(Op::Native(callable, vec![list, number(position, span)]), span)
 }
 

@@ -2,10 +2,11 @@
 
 use super::scope::State;
 use super::{Lowerer, Typed, access, nil, number, primitive, sequence, set, text, with_type};
-use crate::builtins::primitive::{self, Operator};
-use crate::check::core::{Node, Op};
+use crate::builtins::primitive::access::Keys;
+use crate::builtins::primitive::{Operator, Primitive};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::ir::{Node, Op};
 use crate::syntax::ast::{Expr, ExprKind, Name, Step, Target};
 
 impl<'a> Lowerer<'a> {
@@ -54,8 +55,7 @@ impl<'a> Lowerer<'a> {
             format!("{count} names take apart")
         });
         let span = list.node.span;
-        let checked =
-            primitive(primitive::access::unpacked, vec![list.node, number(count, span)], span);
+        let checked = primitive(Primitive::Unpacked, vec![list.node, number(count, span)], span);
         let kept = self.keep(with_type(checked, list.kind), statements);
         (0..count)
             .map(|position| {
@@ -193,7 +193,13 @@ impl<'a> Lowerer<'a> {
                 .for_each(|binding| binding.kind = kind.clone());
         }
         let update = Node::new(
-            Op::Update { var, path, op, value: Box::new(value.node), dialect: self.dialect },
+            Op::Update {
+                var,
+                path,
+                op: op.map(|op| self.dialect.operation(op)),
+                value: Box::new(value.node),
+                keys: if self.in_script() { Keys::Exact } else { Keys::Floored },
+            },
             span,
         );
         // Reading the variable first fails, with its name, if it has no value yet.

@@ -5,9 +5,9 @@ use super::{
     Kept, Lowerer, Typed, Want, branch, mismatch, nil, sequence, set, typed, with_type, wrap,
 };
 use crate::builtins::primitive::control::Test;
-use crate::check::core::{Catches, Function, Label, Node, Op, Var};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::ir::{Catches, Function, Label, Node, Op, Var};
 use crate::runtime::stack::descend;
 use crate::syntax::ast::{Block, Expr, ExprKind, Name};
 

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use super::call::{Argument, arguments, nodes};
 use super::walk::Callback;
 use super::{Lowerer, Typed, mismatch, nil, primitive, sequence, typed, with_type};
-use crate::builtins::primitive::control;
-use crate::builtins::{Builtin, Form, Intrinsic, Named, Native, Run, Trait};
-use crate::check::core::{Callable, Const, Node, Op};
+use crate::builtins::primitive::Primitive;
+use crate::builtins::{Builtin, Form, FormId, Intrinsic, Named, Run, Trait};
 use crate::check::declarations::{Signature, builtin_signature};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir::{Callable, Const, Node, Op, Stage};
 use crate::syntax::ast::{ExprKind, Name};
 use crate::syntax::parse_signature;
 
@@ -18,6 +18,7 @@ use crate::syntax::parse_signature;
 pub(super) struct Candidate {
     pub row: &'static Builtin,
     pub form: &'static Form,
+    pub id: FormId,
     pub signature: Rc<Signature>,
 }
 
@@ -80,10 +81,11 @@ impl Candidate {
 impl<'a> Lowerer<'a> {
     fn candidates(&mut self, rows: Named, count: usize) -> Vec<Candidate> {
         let fitting =
-            |row: &'static Builtin| row.forms.iter().filter(move |form| form.accepts(count));
+            |row: &'static Builtin| FormId::all_of(row).filter(move |id| id.form().accepts(count));
         let mut rows = rows.script.filter(|_| self.in_script()).into_iter().chain(rows.general);
         let Some(row) = rows.find(|row| fitting(row).next().is_some()) else { return Vec::new() };
-        let candidate = |form: &'static Form| {
+        let candidate = |id: FormId| {
+            let form = id.form();
             let parse = || {
                 Rc::new(builtin_signature(
                     &parse_signature(form.signature).expect("a test parses every row's signatures"),
@@ -91,6 +93,7 @@ impl<'a> Lowerer<'a> {
             };
             Candidate {
                 row,
+                id,
                 form,
                 signature: self.signatures.entry(form.signature).or_insert_with(parse).clone(),
             }
@@ -165,19 +168,18 @@ impl<'a> Lowerer<'a> {
             .map(|it| it.result(values.iter().map(|value| &value.kind)))
             .reduce(|a, b| a.join(&b))
             .unwrap_or_default();
-        let callable = |run, intrinsic| Callable { name: chosen.row.name, run, intrinsic };
+        let callable = Callable::Builtin(chosen.id, Stage::Whole);
         match chosen.form.run {
-            Run::Native(run) => typed(Op::Native(callable(run, None), nodes(values)), span, kind),
-            Run::Fast(intrinsic, run) => {
+            Run::Native(_) => typed(Op::Native(callable, nodes(values)), span, kind),
+            Run::Fast(intrinsic, _) => {
                 let first = self.read_before_storing(intrinsic, &mut values);
-                let call =
-                    Node::new(Op::Native(callable(run, Some(intrinsic)), nodes(values)), span);
+                let call = Node::new(Op::Native(callable, nodes(values)), span);
                 with_type(sequence(first, call), kind)
             }
             Run::Parallel => typed(Op::Parallel(nodes(values)), span, kind),
             Run::Walk(walk) => self.walk(chosen, walk, callback, values, span),
             Run::Repeat(repeat) => self.repeat(chosen, repeat, values, span),
-            Run::Typed(run) => self.typed_call(chosen, callable(run, None), values, span),
+            Run::Typed(_) => self.typed_call(chosen, callable, values, span),
         }
     }
 
@@ -186,7 +188,7 @@ impl<'a> Lowerer<'a> {
     fn read_before_storing(&mut self, intrinsic: Intrinsic, values: &mut Vec<Typed>) -> Vec<Node> {
         let stores = |intrinsic| matches!(intrinsic, Some(Intrinsic::SetItem | Intrinsic::MapSet));
         let is_chain = stores(Some(intrinsic))
-            && matches!(&values[0].node.op, Op::Native(inner, _) if stores(inner.intrinsic));
+            && matches!(&values[0].node.op, Op::Native(inner, _) if stores(inner.intrinsic()));
         let mut first = Vec::new();
         if is_chain && values.iter().all(|value| only_computes(&value.node, 8)) {
             let later: Vec<Typed> =
@@ -316,13 +318,13 @@ fn converted(arg: Typed, position: usize, candidates: &[Candidate]) -> Typed {
     let (takes_text, takes_list) = (takes(Type::Text), takes(any_list.clone()));
     let (to_text, to_list) =
         (takes_text && !takes(Type::Number), takes_list && !takes(Type::map(Type::Any, Type::Any)));
-    let (convert, kind): (Native, Type) = match arg.kind.plain() {
-        Type::Number if to_text => (control::as_text, Type::Text),
-        Type::Text if takes_list && !takes_text => (control::as_list, Type::list(Type::Text)),
-        Type::Map(_) | Type::Record(_) if to_list => (control::as_list, any_list),
-        Type::Any if to_text && to_list => (control::as_list_or_text, Type::Any),
-        Type::Any if to_text => (control::as_text, Type::Any),
-        Type::Any if to_list && !takes_text => (control::as_list, Type::Any),
+    let (convert, kind): (Primitive, Type) = match arg.kind.plain() {
+        Type::Number if to_text => (Primitive::AsText, Type::Text),
+        Type::Text if takes_list && !takes_text => (Primitive::AsList, Type::list(Type::Text)),
+        Type::Map(_) | Type::Record(_) if to_list => (Primitive::AsList, any_list),
+        Type::Any if to_text && to_list => (Primitive::AsListOrText, Type::Any),
+        Type::Any if to_text => (Primitive::AsText, Type::Any),
+        Type::Any if to_list && !takes_text => (Primitive::AsList, Type::Any),
         _ => return arg,
     };
     let span = arg.node.span;
@@ -330,18 +332,11 @@ fn converted(arg: Typed, position: usize, candidates: &[Candidate]) -> Typed {
 }
 
 /// Makes a call give its items as they come, if its builtin can.
-pub(super) fn stream(rows: Named, call: &mut Node) {
-    let Op::Native(callable, _) = &mut call.op else { return };
-    for it in [rows.script, rows.general]
-        .into_iter()
-        .flatten()
-        .filter(|row| row.name == callable.name)
-        .take(1)
-        .flat_map(|row| row.traits)
+pub(super) fn stream(call: &mut Node) {
+    if let Op::Native(Callable::Builtin(id, stage), _) = &mut call.op
+        && Stage::Streamed.of(*id).is_some()
     {
-        if let Trait::Streams(run) = it {
-            callable.run = *run;
-        }
+        *stage = Stage::Streamed;
     }
 }
 
@@ -350,13 +345,9 @@ fn only_computes(node: &Node, depth: usize) -> bool {
     let mut computes = depth > 0
         && matches!(
             node.op,
-            Op::Const(_)
-                | Op::Get(_)
-                | Op::Binary(..)
-                | Op::Field(..)
-                | Op::Coalesce(..)
-                | Op::Native(Callable { intrinsic: Some(_), .. }, _)
+            Op::Const(_) | Op::Get(_) | Op::Binary(..) | Op::Field(..) | Op::Coalesce(..)
         );
+    computes |= depth > 0 && matches!(node.op, Op::Native(it, _) if it.intrinsic().is_some());
     node.op.for_each_child(&mut |child| computes = computes && only_computes(child, depth - 1));
     computes
 }

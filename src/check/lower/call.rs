@@ -5,11 +5,11 @@ use foldhash::HashMap;
 use super::tool::left_out;
 use super::{Lowerer, Typed, mismatch, nil, primitive, sequence, text, typed, with_type};
 use crate::builtins;
-use crate::builtins::primitive::control;
-use crate::check::core::{Const, Node, Op};
+use crate::builtins::primitive::Primitive;
 use crate::check::declarations::{Signature, ValueName};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span, did_you_mean, listed};
+use crate::ir::{Const, Node, Op};
 use crate::syntax::ast::{self, Bound, Call, Expr, ExprKind, Name};
 
 /// An argument on its way to a call. A walk lowers a lambda in place, so it must get it as written.
@@ -214,7 +214,7 @@ impl<'a> Lowerer<'a> {
             None if self.is_function_name(&name.text) => {
                 let mut value = self.builtin_call(rows, name, args, span);
                 if results == Results::Streamed {
-                    super::builtin::stream(rows, &mut value.node);
+                    super::builtin::stream(&mut value.node);
                 }
                 (value, false)
             }
@@ -272,7 +272,7 @@ impl<'a> Lowerer<'a> {
             ValueName::Variant(index) => {
                 let tag = text(&self.declarations.variants[index].name, span);
                 with_type(
-                    primitive(control::variant, [tag].into_iter().chain(nodes).collect(), span),
+                    primitive(Primitive::Variant, [tag].into_iter().chain(nodes).collect(), span),
                     kind,
                 )
             }

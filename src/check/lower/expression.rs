@@ -4,11 +4,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::call::Results;
 use super::{Lowerer, Typed, Want, branch, constant, nil, primitive, text, typed, with_type};
-use crate::builtins::primitive::{access, template};
-use crate::check::core::{Const, Node, Op, ShapeSpec};
+use crate::builtins::primitive::Primitive;
 use crate::check::declarations::TypeName;
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span, listed};
+use crate::ir::{Const, Node, Op, ShapeSpec};
 use crate::runtime::stack::descend;
 use crate::syntax::ast::{Block, Expr, ExprKind, IfStyle, Name, Piece};
 use crate::value::ShapeKind;
@@ -113,11 +113,11 @@ impl<'a> Lowerer<'a> {
                         self.or_unset(width.as_deref(), span),
                         self.or_unset(precision.as_deref(), span),
                     ];
-                    primitive(template::formatted, args, value.span)
+                    primitive(Primitive::Formatted, args, value.span)
                 }
             });
         }
-        with_type(primitive(template::joined, parts, span), Type::Text)
+        with_type(primitive(Primitive::Joined, parts, span), Type::Text)
     }
 
     /// An argument of a primitive that may be left out.
@@ -150,7 +150,7 @@ impl<'a> Lowerer<'a> {
         for (key, value) in entries {
             args.extend([self.value(key).node, self.value(value).node]);
         }
-        with_type(primitive(access::map_literal, args, span), Type::map(Type::Any, Type::Any))
+        with_type(primitive(Primitive::MapLiteral, args, span), Type::map(Type::Any, Type::Any))
     }
 
     fn record(&mut self, name: &Name, fields: &'a [(Name, Expr)], span: Span) -> Typed {

@@ -7,10 +7,10 @@ use super::scope::{Sharing, bound_names};
 use super::tool::left_out;
 use super::{Lowerer, Typed, Want, nil, sequence, set, typed, with_type};
 use crate::builtins;
-use crate::check::core::{Arity, Function, FunctionId, Node, Op, Var};
 use crate::check::declarations::{Signature, TypeScope, ValueName};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::ir::{Arity, Function, FunctionId, Node, Op, Var};
 use crate::syntax::ast::{Expr, ExprKind, Lambda, LambdaParams, Name};
 
 /// The most arguments that a builtin with any number of them takes when it is called through a value.

@@ -3,9 +3,9 @@
 use super::{Lowerer, Typed};
 use crate::builtins::primitive::Operator;
 use crate::builtins::{Builtin, Trait};
-use crate::check::core::{Const, Node, Op};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::frontends::Language;
+use crate::ir::{Const, Node, Op};
 use crate::syntax::ast::{ExprKind, Piece};
 
 impl Lowerer<'_> {
@@ -74,9 +74,11 @@ fn literal_parts(argument: &Node) -> String {
     while let Some(part) = parts.pop() {
         match &part.op {
             Op::Const(Const::Text(literal)) => text += literal,
-            Op::Binary(Operator::Add, _, left, right) => parts.extend([&**right, &**left]),
+            Op::Binary(it, left, right) if it.operator == Operator::Add => {
+                parts.extend([&**right, &**left])
+            }
             Op::Native(callable, items)
-                if callable.name.is_empty() && callable.intrinsic.is_none() =>
+                if callable.link().name.is_empty() && callable.intrinsic().is_none() =>
             {
                 parts.extend(items.iter().rev())
             }

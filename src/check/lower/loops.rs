@@ -3,9 +3,9 @@
 use super::call::Results;
 use super::{Lowerer, Typed, Want, nil, number, sequence, set, with_type};
 use crate::builtins::{self, Trait};
-use crate::check::core::{Const, Label, Node, Op, Var};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::ir::{Const, Label, Node, Op, Var};
 use crate::syntax::ast::{Block, Expr, ExprKind, Name};
 
 pub struct Loop {

@@ -2,13 +2,12 @@
 
 use super::call::Results;
 use super::{Kept, Lowerer, Typed, Want, branch, nil, sequence, set, text, typed, with_type};
-use crate::builtins::Intrinsic;
-use crate::builtins::primitive::Operator;
-use crate::builtins::primitive::control::{self, Test};
-use crate::check::core::{Callable, Const, Node, Op};
+use crate::builtins::primitive::control::Test;
+use crate::builtins::primitive::{Operator, Primitive};
 use crate::check::declarations::{ValueName, Variant};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span, listed};
+use crate::ir::{Callable, Const, Node, Op};
 use crate::syntax::ast::{Arm, Expr, ExprKind, Kind, Name, Pattern};
 
 impl<'a> Lowerer<'a> {
@@ -93,7 +92,10 @@ impl<'a> Lowerer<'a> {
         let is = |test| Node::new(Op::Test(test, subject.node()), span);
         let dialect = self.dialect;
         let equals = |value| {
-            Node::new(Op::Binary(Operator::Equal, dialect, subject.node(), Box::new(value)), span)
+            Node::new(
+                Op::Binary(dialect.operation(Operator::Equal), subject.node(), Box::new(value)),
+                span,
+            )
         };
         match pattern {
             Pattern::Wildcard => Node::new(Op::Const(Const::Bool(true)), span),
@@ -104,11 +106,7 @@ impl<'a> Lowerer<'a> {
             Pattern::Variant(name, binding) => {
                 match self.variant(name).filter(|_| *subject.kind.plain() != Type::Text) {
                     Some(variant) => {
-                        let has_tag = Callable {
-                            name: "",
-                            run: control::has_tag,
-                            intrinsic: Some(Intrinsic::HasTag),
-                        };
+                        let has_tag = Callable::Primitive(Primitive::HasTag);
                         Node::new(
                             Op::Native(
                                 has_tag,

@@ -28,15 +28,31 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::core::{Callable, Const, Label, Node, Op, Program, Storage, Var, Variable};
 use super::declarations::{Declarations, Namespace, Signature};
 use super::types::Type;
-use crate::builtins::Native;
-use crate::builtins::primitive::Dialect;
+use crate::builtins::primitive::{Operation, Operator, Precision, Primitive};
 use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
+use crate::ir::{Callable, Const, Label, Node, Op, Program, Storage, Var, Variable};
+use crate::value::Equality;
 use scope::{Binding, Frame, Scope};
 
 pub use program::lower;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    Function,
+    Script,
+}
+
+impl Dialect {
+    fn operation(self, operator: Operator) -> Operation {
+        let (equality, precision) = match self {
+            Dialect::Function => (Equality::Strict, Precision::Float),
+            Dialect::Script => (Equality::Loose, Precision::Exact),
+        };
+        Operation { operator, equality, precision }
+    }
+}
 
 /// A lowered expression and its type.
 struct Typed {
@@ -246,6 +262,6 @@ fn sequence(mut statements: Vec<Node>, last: Node) -> Node {
     block
 }
 
-fn primitive(run: Native, args: Vec<Node>, span: Span) -> Node {
-    Node::new(Op::Native(Callable { name: "", run, intrinsic: None }, args), span)
+fn primitive(run: Primitive, args: Vec<Node>, span: Span) -> Node {
+    Node::new(Op::Native(Callable::Primitive(run), args), span)
 }

@@ -1,11 +1,11 @@
 //! Operators and their types.
 
-use super::{Lowerer, Typed, typed, wrap};
+use super::{Dialect, Lowerer, Typed, typed, wrap};
+use crate::builtins::primitive::Operator;
 use crate::builtins::primitive::access::Missing;
-use crate::builtins::primitive::{Dialect, Operator};
-use crate::check::core::{Catches, Const, Node, Op};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir::{Catches, Const, Node, Op};
 use crate::syntax::ast::{Binary, Expr, ExprKind, Unary};
 
 impl<'a> Lowerer<'a> {
@@ -81,7 +81,11 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn strict(&mut self, op: Operator, left: Typed, right: Typed, span: Span) -> Typed {
         let kind = self.operator_type(op, &left.kind, &right.kind, span);
-        typed(Op::Binary(op, self.dialect, Box::new(left.node), Box::new(right.node)), span, kind)
+        typed(
+            Op::Binary(self.dialect.operation(op), Box::new(left.node), Box::new(right.node)),
+            span,
+            kind,
+        )
     }
 
     pub(super) fn operator_type(
@@ -167,7 +171,7 @@ fn forgiving(mut node: Node) -> Node {
     let can_fail = loop {
         match &mut part.op {
             Op::Field(base, _, missing) => {
-                *missing = Missing::IsNil(Dialect::Script);
+                *missing = Missing::IsNil;
                 part = base;
             }
             Op::Const(_) | Op::Get(_) | Op::GetChecked(_) => break false,

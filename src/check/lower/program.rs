@@ -5,14 +5,13 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::scope::{Sharing, bound_names};
-use super::{Lowerer, ScriptFacts, Want, sequence};
-use crate::builtins::primitive::Dialect;
+use super::{Dialect, Lowerer, ScriptFacts, Want, sequence};
 use crate::check::Options;
-use crate::check::core::{Entry, Function, FunctionId, Node, Op, Program, ShapeSpec};
 use crate::check::declarations::{self, Declarations, ValueName};
 use crate::check::imports::Unit;
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
+use crate::ir::{Entry, Function, FunctionId, Node, Op, Program, ShapeSpec};
 use crate::syntax::ast::{Block, Expr, ExprKind, ItemKind, Module, Unary};
 use crate::value::ShapeKind;
 

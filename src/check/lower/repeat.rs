@@ -4,11 +4,12 @@ use super::access::item;
 use super::builtin::Candidate;
 use super::walk::native;
 use super::{Kept, Lowerer, Typed, branch, constant, nil, number, sequence, with_type, wrap};
-use crate::builtins::primitive::control::{self, Test};
-use crate::builtins::{Native, Repeat};
-use crate::check::core::{Catches, Const, Node, Op};
+use crate::builtins::primitive::Primitive;
+use crate::builtins::primitive::control::Test;
+use crate::builtins::{FormId, Repeat};
 use crate::check::types::Type;
 use crate::diagnostic::Span;
+use crate::ir::{Catches, Const, Node, Op, Stage};
 
 impl Lowerer<'_> {
     pub(super) fn repeat(
@@ -18,29 +19,31 @@ impl Lowerer<'_> {
         mut args: Vec<Typed>,
         span: Span,
     ) -> Typed {
-        let (name, function_at) = (form.row.name, form.form.function_param().unwrap_or(0));
+        let (name, function_at) = (form.id, form.form.function_param().unwrap_or(0));
         let fallback = args.split_off(function_at + 1).pop();
         let (mut statements, mut kept) = (Vec::new(), Vec::new());
         for (position, mut arg) in args.into_iter().enumerate() {
             if position == function_at {
                 let kind = if arg.kind == Type::Text { Type::Any } else { arg.kind };
-                arg =
-                    with_type(native(name, control::require_function, vec![arg.node], span), kind);
+                arg = with_type(
+                    native(name, Stage::Check(Primitive::RequireFunction), vec![arg.node], span),
+                    kind,
+                );
             }
             kept.push(self.keep(arg, &mut statements));
         }
         let call = Call { name, args: kept, span };
         let Typed { node, kind } = match repeat {
-            Repeat::Update { read, commit } => self.update_loop(&call, read, commit),
-            Repeat::Retry { check, pause } => {
-                statements.push(call.native(check, vec![call.arg(0), call.arg(1)]));
-                self.retry_loop(&call, pause, fallback)
+            Repeat::Update { .. } => self.update_loop(&call, Stage::Before, Stage::After),
+            Repeat::Retry { .. } => {
+                statements.push(call.native(Stage::Before, vec![call.arg(0), call.arg(1)]));
+                self.retry_loop(&call, Stage::After, fallback)
             }
         };
         with_type(sequence(statements, node), kind)
     }
 
-    fn update_loop(&mut self, call: &Call, read: Native, commit: Native) -> Typed {
+    fn update_loop(&mut self, call: &Call, read: Stage, commit: Stage) -> Typed {
         let (span, done, mut turn) = (call.span, self.new_label(), Vec::new());
         let seen = self.keep(with_type(call.native(read, vec![call.arg(0)]), Type::Any), &mut turn);
         let old = with_type(item(seen.get().node, 0, span), Type::Any);
@@ -56,7 +59,7 @@ impl Lowerer<'_> {
     }
 
     /// Without a fallback the last try is an ordinary call, so its Err or fault is the program's.
-    fn retry_loop(&mut self, call: &Call, pause: Native, fallback: Option<Typed>) -> Typed {
+    fn retry_loop(&mut self, call: &Call, pause: Stage, fallback: Option<Typed>) -> Typed {
         let (span, done) = (call.span, self.new_label());
         let last_try = self.call_value(call.args[2].get(), "this function", Vec::new(), span);
         let guarded_try = |lowerer: &mut Self| {
@@ -97,7 +100,7 @@ impl Lowerer<'_> {
 
     fn unwrapped_if_script(&mut self, value: Typed, call: &Call) -> Typed {
         match self.in_script() && (value.kind.is_open() || matches!(value.kind, Type::Result(_))) {
-            true => self.unwrap_in_script(value, call.name, call.span),
+            true => self.unwrap_in_script(value, call.name.name, call.span),
             false => value,
         }
     }
@@ -105,7 +108,7 @@ impl Lowerer<'_> {
 
 /// A call whose arguments, up to its function, have been evaluated.
 struct Call {
-    name: &'static str,
+    name: FormId,
     args: Vec<Kept>,
     span: Span,
 }
@@ -115,7 +118,7 @@ impl Call {
         self.args[position].get().node
     }
 
-    fn native(&self, run: Native, args: Vec<Node>) -> Node {
+    fn native(&self, run: Stage, args: Vec<Node>) -> Node {
         native(self.name, run, args, self.span)
     }
 }

@@ -5,9 +5,9 @@ use foldhash::HashMap;
 use super::block::Deferred;
 use super::loops::Loop;
 use super::{Lowerer, Typed, typed};
-use crate::check::core::{Function, FunctionId, Label, Node, Op, Storage, Var};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir::{Function, FunctionId, Label, Node, Op, Storage, Var};
 use crate::syntax::ast::{Expr, ExprKind, LambdaParams, Name};
 
 /// How a lambda sees the variables around it.

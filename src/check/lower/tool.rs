@@ -5,13 +5,14 @@ use std::time::Duration;
 use super::builtin::Candidate;
 use super::call::{Argument, nodes};
 use super::{Lowerer, Typed, nil, text, typed, with_type};
+use crate::builtins::primitive::Primitive;
 use crate::builtins::primitive::fit::Definitions;
-use crate::builtins::primitive::tool::{self, Contract};
+use crate::builtins::primitive::tool::Contract;
 use crate::builtins::primitive::wanted::Wanted;
-use crate::check::core::{Callable, Const, Node, Op};
 use crate::check::declarations::{Function, Signature, TypeScope, ValueName};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir::{Callable, Const, Node, Op};
 use crate::syntax::ast::ItemKind;
 use crate::syntax::parse_signature;
 
@@ -63,7 +64,7 @@ impl<'a> Lowerer<'a> {
             _ => None,
         };
         let Some(signature) = signature else {
-            let message = format!("`{}` needs a type, written as a text literal", callable.name);
+            let message = format!("`{}` needs a type, written as a text literal", form.row.name);
             let error = Diagnostic::error(Code::T013, written.span, message);
             return self.failed(error.suggest(r#"write it like "n", "L t" or "person""#));
         };
@@ -116,6 +117,6 @@ fn names(signature: &Signature) -> Vec<String> {
 
 fn call(name: &str, contract: &Contract, args: Vec<Node>, span: Span) -> Node {
     let args = [text(name, span), text(&contract.to_text(), span)].into_iter().chain(args);
-    let callable = Callable { name: tool::NAME, run: tool::call, intrinsic: None };
+    let callable = Callable::Primitive(Primitive::CallTool);
     Node::new(Op::Native(callable, args.collect()), span)
 }

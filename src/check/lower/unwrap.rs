@@ -1,11 +1,11 @@
 //! `!`, `!!`, and a script's unwrapping of every call.
 
 use super::{Lowerer, Typed, primitive, text, typed};
-use crate::builtins::primitive::control;
+use crate::builtins::primitive::Primitive;
 use crate::builtins::{self, Trait};
-use crate::check::core::{Node, Op};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir::{Node, Op};
 use crate::syntax::ast::{Name, Unwrap};
 
 impl Lowerer<'_> {
@@ -37,7 +37,7 @@ impl Lowerer<'_> {
         };
         if mark == Unwrap::Panic {
             return self.unwrapping(value.node, true, kind, |_, failure| {
-                primitive(control::panic_unwrap, vec![failure], span)
+                primitive(Primitive::PanicUnwrap, vec![failure], span)
             });
         }
         let is_free = builtins::named(name)
@@ -71,7 +71,7 @@ impl Lowerer<'_> {
             _ => Type::Any,
         };
         self.unwrapping(value.node, false, kind, |_, failure| {
-            primitive(control::script_failure, vec![failure, text(callee, span)], span)
+            primitive(Primitive::ScriptFailure, vec![failure, text(callee, span)], span)
         })
     }
 

@@ -6,11 +6,11 @@ use super::call::{Argument, Results};
 use super::{
     Kept, Lowerer, Typed, branch, constant, nil, number, sequence, set, typed, with_type, wrap,
 };
-use crate::builtins::primitive::{Operator, control};
-use crate::builtins::{Native, Step, Trait, Walk};
-use crate::check::core::{Callable, Const, Label, Node, Op};
+use crate::builtins::primitive::{Operator, Primitive};
+use crate::builtins::{FormId, Step, Trait, Walk};
 use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir::{Callable, Const, Label, Node, Op, Stage};
 use crate::syntax::ast::{Lambda, Name};
 
 /// The function that a walk calls.
@@ -23,7 +23,7 @@ pub(super) enum Callback<'a> {
 
 /// The variables of one walk.
 struct State {
-    name: &'static str,
+    name: FormId,
     item: Kept,
     /// The result so far.
     total: Kept,
@@ -33,13 +33,13 @@ struct State {
 }
 
 impl State {
-    fn native(&self, run: Native, args: Vec<Node>) -> Node {
+    fn native(&self, run: Stage, args: Vec<Node>) -> Node {
         native(self.name, run, args, self.span)
     }
 }
 
-pub(super) fn native(name: &'static str, run: Native, args: Vec<Node>, span: Span) -> Node {
-    Node::new(Op::Native(Callable { name, run, intrinsic: None }, args), span)
+pub(super) fn native(name: FormId, run: Stage, args: Vec<Node>, span: Span) -> Node {
+    Node::new(Op::Native(Callable::Builtin(name, run), args), span)
 }
 
 impl<'a> Lowerer<'a> {
@@ -52,7 +52,7 @@ impl<'a> Lowerer<'a> {
         args: Vec<Typed>,
         span: Span,
     ) -> Typed {
-        let (name, function_at) = (form.row.name, form.form.function_param().unwrap_or(0));
+        let (name, function_at) = (form.id, form.form.function_param().unwrap_or(0));
         let mut types: Vec<Type> = args.iter().map(|arg| arg.kind.clone()).collect();
         let (mut statements, mut data) = (Vec::new(), Vec::new());
         for (position, (arg, (param, _))) in
@@ -62,7 +62,8 @@ impl<'a> Lowerer<'a> {
                 data.push((param.as_str(), self.keep(arg, &mut statements)));
             } else if callback.is_none() {
                 let kind = if arg.kind == Type::Text { Type::Any } else { arg.kind };
-                let checked = native(name, control::require_function, vec![arg.node], span);
+                let checked =
+                    native(name, Stage::Check(Primitive::RequireFunction), vec![arg.node], span);
                 callback =
                     Some(Callback::Value(self.keep(with_type(checked, kind), &mut statements)));
             }
@@ -72,12 +73,14 @@ impl<'a> Lowerer<'a> {
         };
         let all_data = || data.iter().map(|(_, kept)| kept.get().node).collect::<Vec<_>>();
         let (items, item_type) = match (walk.items, named("list")) {
-            (None, Some(list)) => {
-                (native(name, control::require_list, vec![list.node], span), list.kind.item())
-            }
-            (prepare, _) => {
-                (prepare.map_or(nil(span), |run| native(name, run, all_data(), span)), Type::Any)
-            }
+            (None, Some(list)) => (
+                native(name, Stage::Check(Primitive::RequireList), vec![list.node], span),
+                list.kind.item(),
+            ),
+            (prepare, _) => (
+                prepare.map_or(nil(span), |_| native(name, Stage::Before, all_data(), span)),
+                Type::Any,
+            ),
         };
         let item =
             Kept { var: self.new_variable("", item_type.is_scalar()), kind: item_type, span };
@@ -106,13 +109,14 @@ impl<'a> Lowerer<'a> {
         }
         let earlier = self.diagnostics.len();
         let result = callback.map_or(with_type(nil(span), Type::Any), |callback| {
-            self.apply(callback, call_args, name, span)
+            self.apply(callback, call_args, name.name, span)
         });
         // The first error, at the call itself, is that the item cannot be taken apart.
         if let Some(error) = self.diagnostics.get_mut(earlier)
             && (error.code, error.span) == (Code::T023, Some(span))
             && form.row.has(|it| matches!(it, Trait::Orders))
         {
+            let name = name.name;
             error.suggestion = Some(format!(
                 "`{name}` takes the key of one item, not a comparison of two: `{name}{{_.age}}xs`; `rsort` puts the largest first"
             ));
@@ -127,8 +131,8 @@ impl<'a> Lowerer<'a> {
             outcome = wrap(outcome, Op::Ok);
         }
         outcome = self.labelled(state.done, sequence(vec![each], outcome));
-        if let Some(finish) = walk.finish {
-            outcome = state.native(finish, all_data().into_iter().chain([outcome]).collect());
+        if walk.finish.is_some() {
+            outcome = state.native(Stage::After, all_data().into_iter().chain([outcome]).collect());
         }
         with_type(sequence(statements, outcome), form.result(types.iter()))
     }
@@ -179,12 +183,19 @@ impl<'a> Lowerer<'a> {
         let combine = |op, value: Node| {
             set(
                 state.total.var,
-                Node::new(Op::Binary(op, dialect, state.total.node(), Box::new(value)), span),
+                Node::new(
+                    Op::Binary(dialect.operation(op), state.total.node(), Box::new(value)),
+                    span,
+                ),
             )
         };
         let needs_check = !self.in_script() && !gives_bool(&result.node);
         let test = |result: Node| {
-            if needs_check { state.native(control::require_bool, vec![result]) } else { result }
+            if needs_check {
+                state.native(Stage::Check(Primitive::RequireBool), vec![result])
+            } else {
+                result
+            }
         };
         let mut answer = |value| self.exit(state.done, value, span);
         match step {
@@ -205,7 +216,7 @@ impl<'a> Lowerer<'a> {
                 let checked = if self.in_script() {
                     result.node
                 } else {
-                    state.native(control::require_result, vec![result.node])
+                    state.native(Stage::Check(Primitive::RequireResult), vec![result.node])
                 };
                 combine(
                     Operator::Append,
@@ -234,7 +245,7 @@ fn first_total(step: Step, span: Span) -> Typed {
 fn gives_bool(node: &Node) -> bool {
     crate::runtime::stack::descend(|| match &node.op {
         Op::Const(Const::Bool(_)) | Op::Not(_) | Op::Test(..) => true,
-        Op::Binary(op, ..) => op.is_comparison(),
+        Op::Binary(op, ..) => op.operator.is_comparison(),
         Op::And(a, b) | Op::Or(a, b) => gives_bool(a) && gives_bool(b),
         Op::Block(nodes) => nodes.last().is_some_and(gives_bool),
         _ => false,

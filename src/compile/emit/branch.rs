@@ -1,9 +1,8 @@
 //! Conditions, as tests that jump.
 
 use super::{Detail, Emitter, Label, Opcode, To, flag, number_of};
-use crate::builtins::Intrinsic;
-use crate::builtins::primitive::{Dialect, Operator};
-use crate::check::core::{Callable, Node, Op};
+use crate::builtins::primitive::{Operation, Operator, Primitive};
+use crate::ir::{Callable, Node, Op};
 use crate::value::Value;
 
 impl Emitter<'_> {
@@ -23,10 +22,10 @@ impl Emitter<'_> {
                 others.iter().for_each(|other| emitter.node(other, To::Nowhere));
                 emitter.branch(last, when, target);
             }
-            Op::Binary(operator, dialect, left, right) if operator.is_comparison() => {
-                emitter.compare(*operator, *dialect, [left, right], when, target);
+            Op::Binary(operation, left, right) if operation.operator.is_comparison() => {
+                emitter.compare(*operation, [left, right], when, target);
             }
-            Op::Native(Callable { intrinsic: Some(Intrinsic::HasTag), .. }, args)
+            Op::Native(Callable::Primitive(Primitive::HasTag), args)
                 if let [value, Node { op: Op::Const(tag), .. }] = &args[..] =>
             {
                 let value = emitter.operand(value);
@@ -51,12 +50,12 @@ impl Emitter<'_> {
 
     fn compare(
         &mut self,
-        operator: Operator,
-        dialect: Dialect,
+        operation: Operation,
         [left, right]: [&Node; 2],
         when: bool,
         target: Label,
     ) {
+        let operator = operation.operator;
         let (operator, when) = if operator == Operator::NotEqual {
             (Operator::Equal, !when)
         } else {
@@ -87,7 +86,8 @@ impl Emitter<'_> {
                 self.push(with_register, operands[0], operands[1], target)
             }
         };
-        step.meaning(Detail::Operator(operator, dialect)).flagged(flag::UNLESS, !when);
+        step.meaning(Detail::Operator(Operation { operator, ..operation }))
+            .flagged(flag::UNLESS, !when);
     }
 
     /// A condition as a bool.

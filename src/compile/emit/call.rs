@@ -1,8 +1,8 @@
 //! Calls and closures.
 
 use super::{Detail, Emitter, Opcode, Register, To};
-use crate::check::core::{FunctionId, Node, Var};
 use crate::compile::reach::may_use;
+use crate::ir::{FunctionId, Node, Var};
 use crate::value::Closure;
 
 impl Emitter<'_> {

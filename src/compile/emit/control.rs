@@ -1,7 +1,7 @@
 //! Jumps, loops and handlers.
 
 use super::{Detail, Emitter, Exit, Label, Opcode, Operand, Register, To, flag};
-use crate::check::core::{self, Catches, Const, Node, Op, Var};
+use crate::ir::{self, Catches, Const, Node, Op, Var};
 use crate::value::Value;
 
 impl Emitter<'_> {
@@ -34,14 +34,14 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn labelled(&mut self, name: core::Label, body: &Node, to: To) {
+    pub(super) fn labelled(&mut self, name: ir::Label, body: &Node, to: To) {
         let label = self.label();
         self.exits.insert(name, Exit { label, to, top: self.top() });
         self.node(body, to);
         self.mark_unless_returned(label, to);
     }
 
-    pub(super) fn exit(&mut self, name: core::Label, value: &Node) {
+    pub(super) fn exit(&mut self, name: ir::Label, value: &Node) {
         let Exit { label, to, top } = self.exits[&name];
         self.node(value, to);
         if to != To::Caller {

@@ -14,8 +14,8 @@ use super::draft::{Draft, Step};
 use super::frame::Frame;
 use super::reach::may_assign;
 use super::{Detail, Instruction, Opcode, Register, Site, flag};
-use crate::check::core::{self, Const, Function, Node, Op, Program, Var};
 use crate::diagnostic::Span;
+use crate::ir::{self, Const, Function, Node, Op, Program, Var};
 use crate::runtime::stack::descend;
 use crate::value::{Shape, Value};
 
@@ -92,7 +92,7 @@ struct Emitter<'a> {
     /// For each temporary in use, the last one up to it that may hold a heap value.
     temporaries: Vec<Option<Register>>,
     registers: Register,
-    exits: HashMap<core::Label, Exit>,
+    exits: HashMap<ir::Label, Exit>,
     handler: Option<Label>,
     /// Of the node that is being emitted.
     span: Span,
@@ -130,8 +130,8 @@ impl Emitter<'_> {
             Op::GetChecked(var) => self.get(*var, true, to),
             Op::Declare(var) => self.statement(to, |emitter| emitter.declare(*var)),
             Op::Set(var, value) => self.statement(to, |emitter| emitter.set(*var, value)),
-            Op::Update { var, path, op, value, dialect } => {
-                self.statement(to, |emitter| emitter.update(*var, path, *op, value, *dialect))
+            Op::Update { var, path, op, value, keys } => {
+                self.statement(to, |emitter| emitter.update(*var, path, *op, value, *keys))
             }
 
             Op::Block(nodes) => match nodes.split_last() {
@@ -164,9 +164,9 @@ impl Emitter<'_> {
                 self.short_circuit(&node.op, left, right, to)
             }
             Op::Not(_) | Op::Test(..) => self.truth(node, to),
-            Op::Binary(operator, ..) if operator.is_comparison() => self.truth(node, to),
-            Op::Binary(operator, dialect, left, right) => {
-                self.binary(*operator, *dialect, [left, right], to, replaced)
+            Op::Binary(operation, ..) if operation.operator.is_comparison() => self.truth(node, to),
+            Op::Binary(operation, left, right) => {
+                self.binary(*operation, [left, right], to, replaced)
             }
             Op::Negate(value) => self.unary(Opcode::Negate, value, to),
             Op::Payload(value) => self.unary(Opcode::Payload, value, to),
@@ -176,12 +176,12 @@ impl Emitter<'_> {
             Op::List(items) => self.windowed(Opcode::List, items, Detail::None, to, None),
             Op::Record(shape, fields) => self.record(*shape, fields, to),
             Op::Field(base, name, missing) => self.field(base, name, *missing, to),
-            Op::With(base, fields, dialect) => self.with(base, fields, *dialect, to, replaced),
+            Op::With(base, fields, rule) => self.with(base, fields, *rule, to, replaced),
 
             Op::Closure(function) => self.closure(*function, to),
             Op::Call(function, args) => self.call(*function, args, to, replaced),
             Op::CallValue(callee, args) => self.call_value(callee, args, to),
-            Op::Native(callable, args) => self.native(*callable, args, to, replaced),
+            Op::Native(callable, args) => self.native(callable.link(), args, to, replaced),
             Op::Parallel(args) => self.windowed(Opcode::Parallel, args, Detail::None, to, None),
         }
     }

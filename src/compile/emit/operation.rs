@@ -3,9 +3,10 @@
 use super::{Detail, Emitter, Opcode, Operand, Register, To, flag, number_of};
 use crate::builtins::Intrinsic;
 use crate::builtins::primitive::access::Missing;
-use crate::builtins::primitive::{Dialect, Operator};
-use crate::check::core::{Callable, Node, Op, Var};
+use crate::builtins::primitive::update::Fields;
+use crate::builtins::primitive::{Operation, Operator};
 use crate::compile::reach::may_use;
+use crate::ir::{Linked, Node, Op, Var};
 use crate::value::Value;
 
 impl Emitter<'_> {
@@ -66,14 +67,13 @@ impl Emitter<'_> {
 
     pub(super) fn binary(
         &mut self,
-        operator: Operator,
-        dialect: Dialect,
+        operation: Operation,
         nodes: [&Node; 2],
         to: To,
         replaced: Option<Var>,
     ) {
-        let detail = Detail::Operator(operator, dialect);
-        let (opcode, with_constant) = match operator {
+        let detail = Detail::Operator(operation);
+        let (opcode, with_constant) = match operation.operator {
             Operator::Add => (Opcode::Add, Opcode::AddK),
             Operator::Subtract => (Opcode::Subtract, Opcode::SubtractK),
             Operator::Multiply => (Opcode::Multiply, Opcode::MultiplyK),
@@ -88,8 +88,11 @@ impl Emitter<'_> {
             [Some(left), _] if matches!(opcode, Opcode::Add | Opcode::Multiply) => {
                 self.apply_with_constant(with_constant, nodes[1], left, true, detail, to)
             }
-            _ if let (Opcode::Add, Op::Binary(Operator::Add, ..), Some(var)) =
-                (opcode, &nodes[0].op, replaced)
+            _ if let (
+                Opcode::Add,
+                Op::Binary(Operation { operator: Operator::Add, .. }, ..),
+                Some(var),
+            ) = (opcode, &nodes[0].op, replaced)
                 && !may_use(self.program, nodes[1], var) =>
             {
                 // In `s=s+a+b` it is the first `+` that can extend the text where it is.
@@ -107,7 +110,7 @@ impl Emitter<'_> {
 
     pub(super) fn native(
         &mut self,
-        callable: Callable,
+        callable: Linked,
         args: &[Node],
         to: To,
         replaced: Option<Var>,
@@ -186,7 +189,7 @@ impl Emitter<'_> {
         &mut self,
         base: &Node,
         fields: &[(String, Node)],
-        dialect: Dialect,
+        rule: Fields,
         to: To,
         replaced: Option<Var>,
     ) {
@@ -196,7 +199,7 @@ impl Emitter<'_> {
             for ((name, node), value) in fields.iter().zip(values) {
                 let step = emitter.push(Opcode::SetField, record, *value, 0);
                 step.with_constant(name.as_str())
-                    .meaning(Detail::With(dialect))
+                    .meaning(Detail::With(rule))
                     .flagged(flag::SCALAR, node.is_scalar);
             }
         });

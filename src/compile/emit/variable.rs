@@ -1,8 +1,9 @@
 //! Reading and writing variables, wherever they live.
 
 use super::{Detail, Emitter, Opcode, Operand, Register, To, flag};
-use crate::builtins::primitive::{Dialect, Operator};
-use crate::check::core::{Function, Node, Op, Storage, Var};
+use crate::builtins::primitive::access::Keys;
+use crate::builtins::primitive::{Operation, Operator};
+use crate::ir::{Function, Node, Op, Storage, Var};
 use crate::value::Value;
 
 impl Emitter<'_> {
@@ -137,17 +138,17 @@ impl Emitter<'_> {
         &mut self,
         var: Var,
         path: &[Node],
-        operator: Option<Operator>,
+        operation: Option<Operation>,
         value: &Node,
-        dialect: Dialect,
+        keys: Keys,
     ) {
-        let detail = Detail::Update(operator, dialect);
+        let detail = Detail::Update(operation, keys);
         let (opcode, place) = match self.storage(var) {
             Storage::Global => (Opcode::UpdateGlobal, var.0),
             Storage::Shared => (Opcode::UpdateCell, self.frame.register(var)),
             Storage::Local => (Opcode::Update, self.frame.register(var)),
         };
-        let step = match (opcode, path, operator) {
+        let step = match (opcode, path, operation.map(|it| it.operator)) {
             (Opcode::Update, [], Some(Operator::Add)) => {
                 let value = self.operand(value);
                 self.push(Opcode::Gain, place, value, 0)

@@ -2,8 +2,8 @@
 
 use super::Interpreter;
 use crate::builtins::primitive::control::{check_range, loop_items};
-use crate::check::core::{Catches, FunctionId, Label, Node, Op, Program, Storage, Var};
 use crate::engine::{calls, faults};
+use crate::ir::{Catches, FunctionId, Label, Node, Op, Program, Storage, Var};
 use crate::runtime::{Fault, limits};
 use crate::value::{Outcome, Value};
 

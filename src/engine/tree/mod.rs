@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::{Runner, calls};
 use crate::builtins::Context;
-use crate::check::core::{Function, FunctionId, Node, Op, Program, Storage, Var};
+use crate::ir::{Function, FunctionId, Node, Op, Program, Storage, Var};
 use crate::runtime::stack::descend;
 use crate::value::{Outcome, Shape, Value};
 

@@ -2,8 +2,8 @@
 
 use super::Interpreter;
 use crate::builtins::primitive::{access, control, negate, update};
-use crate::check::core::{Op, Program, Var};
 use crate::engine::{Engine, calls, faults, parallel};
+use crate::ir::{Linked, Op, Program, Var};
 use crate::value::{Outcome, Value};
 
 impl Interpreter {
@@ -24,17 +24,17 @@ impl Interpreter {
                 self.with_variable(*var, |variable| *variable = value.take());
                 Value::NIL
             }
-            (Op::Update { var, op, dialect, .. }, [path @ .., value]) => {
+            (Op::Update { var, op, keys, .. }, [path @ .., value]) => {
                 self.read(*var)?;
                 self.with_variable(*var, |root| {
-                    update::update(root, path, *op, value.take(), *dialect)
+                    update::update(root, path, *op, value.take(), *keys)
                 })?;
                 Value::NIL
             }
             (Op::Not(_), [value]) => (!value.is_truthy()).into(),
             (Op::Negate(_), [value]) => negate(value)?,
-            (Op::Binary(operator, dialect, ..), [left, right]) => {
-                operator.apply(left, right, *dialect)?;
+            (Op::Binary(operation, ..), [left, right]) => {
+                operation.apply(left, right)?;
                 left.take()
             }
             (Op::Test(test, _), [value]) => test.passes(value).into(),
@@ -54,9 +54,9 @@ impl Interpreter {
             (Op::Field(_, name, missing), [base]) => {
                 access::field(base, &name.as_str().into(), *missing)?
             }
-            (Op::With(_, fields, dialect), [base, values @ ..]) => {
+            (Op::With(_, fields, rule), [base, values @ ..]) => {
                 for ((name, _), value) in fields.iter().zip(values) {
-                    update::with(base, &name.as_str().into(), value.take(), *dialect)?;
+                    update::with(base, &name.as_str().into(), value.take(), *rule)?;
                 }
                 base.take()
             }
@@ -65,8 +65,10 @@ impl Interpreter {
                 let captures = captures.map(|&var| self.place(var).clone()).collect();
                 calls::lambda(program, &mut self.context, *function, captures)
             }
-            (Op::Native(callable, _), args) => (callable.run)(&mut self.context, args)
-                .map_err(|fault| faults::named(fault, callable.name))?,
+            (Op::Native(callable, _), args) => {
+                let Linked { name, run, .. } = callable.link();
+                run(&mut self.context, args).map_err(|fault| faults::named(fault, name))?
+            }
             (Op::Parallel(_), args) => parallel::map(self, Engine::Tree, args)?,
             _ => unreachable!("the other operations choose what to evaluate"),
         })

@@ -312,6 +312,7 @@ impl Vm {
 
     #[inline(always)]
     fn operator(&self, update: &Instruction) -> Option<Operator> {
-        if let Detail::Update(operator, _) = self.site(update).detail { operator } else { None }
+        let Detail::Update(operation, _) = self.site(update).detail else { return None };
+        Some(operation?.operator)
     }
 }

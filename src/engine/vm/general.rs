@@ -1,11 +1,12 @@
 //! What each instruction does with any values at all, by way of the builtins and primitives.
 
 use super::{Frame, Vm};
-use crate::builtins::primitive::{Dialect, Operator, access, control, negate, update};
-use crate::check::core::{Callable, Var};
+use crate::builtins::primitive::access::Keys;
+use crate::builtins::primitive::{Operation, access, control, negate, update};
 use crate::compile::{Detail, Instruction, Opcode, Role, flag, seen};
 use crate::diagnostic::Code;
 use crate::engine::{calls, faults, parallel};
+use crate::ir::{Linked, Var};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
@@ -43,24 +44,24 @@ impl Vm {
                 let (mut args, count) = operands(it, frame);
                 self.native(callable, &mut args[..count])?
             }
-            (_, Detail::Operator(operator, dialect)) if it.target().is_some() => {
-                return holds(compare(it, frame, operator, dialect)?);
+            (_, Detail::Operator(operation)) if it.target().is_some() => {
+                return holds(compare(it, frame, operation)?);
             }
-            (_, Detail::Operator(operator, dialect)) => {
+            (_, Detail::Operator(operation)) => {
                 let ([mut left, right, _], _) = operands(it, frame);
-                operator.apply(&mut left, &right, dialect)?;
+                operation.apply(&mut left, &right)?;
                 left
             }
-            (_, Detail::Update(operator, dialect)) => {
-                return self.update(it, frame, operator, dialect).map(|()| false);
+            (_, Detail::Update(operation, keys)) => {
+                return self.update(it, frame, operation, keys).map(|()| false);
             }
             (_, Detail::Field(missing)) => {
                 let base = frame.fetch_b(it);
                 cache_field(it, &base);
                 access::field(&base, &it.constant, missing)?
             }
-            (_, Detail::With(dialect)) => {
-                update::with(frame.get_mut(it.a), &it.constant, frame.fetch_b(it), dialect)?;
+            (_, Detail::With(rule)) => {
+                update::with(frame.get_mut(it.a), &it.constant, frame.fetch_b(it), rule)?;
                 cache_field(it, frame.get(it.a));
                 return Ok(false);
             }
@@ -103,7 +104,7 @@ impl Vm {
     }
 
     #[inline(always)]
-    fn native(&mut self, callable: Callable, args: &mut [Value]) -> Outcome {
+    fn native(&mut self, callable: Linked, args: &mut [Value]) -> Outcome {
         (callable.run)(&mut self.context, args).map_err(|fault| faults::named(fault, callable.name))
     }
 
@@ -111,8 +112,8 @@ impl Vm {
         &mut self,
         it: &Instruction,
         frame: Frame,
-        operator: Option<Operator>,
-        dialect: Dialect,
+        operation: Option<Operation>,
+        keys: Keys,
     ) -> Outcome<()> {
         let operands: &mut [Value] = match it.opcode {
             Opcode::Gain => &mut [frame.fetch_b(it)],
@@ -121,7 +122,7 @@ impl Vm {
         };
         let [path @ .., value] = operands else { return Err(broken(it)) };
         let mut apply =
-            |root: &mut Value| update::update(root, path, operator, value.take(), dialect);
+            |root: &mut Value| update::update(root, path, operation, value.take(), keys);
         match it.opcode {
             Opcode::UpdateGlobal if self.globals[it.a as usize].is_unset() => {
                 return Err(faults::unset(&self.program, Var(it.a)));
@@ -155,11 +156,11 @@ fn operands(it: &Instruction, frame: Frame) -> ([Value; 3], usize) {
     }
 }
 
-fn compare(it: &Instruction, frame: Frame, operator: Operator, dialect: Dialect) -> Outcome<bool> {
+fn compare(it: &Instruction, frame: Frame, operation: Operation) -> Outcome<bool> {
     let left = frame.fetch_a(it);
     let right =
         if it.opcode.roles()[1] == Role::In { frame.fetch_b(it) } else { it.constant.clone() };
-    operator.compare(&left, &right, dialect)
+    operation.compare(&left, &right)
 }
 
 fn cache_field(it: &Instruction, base: &Value) {

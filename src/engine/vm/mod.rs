@@ -18,9 +18,9 @@ use frame::{Frame, Stack};
 
 use super::{Engine, Runner, calls, faults};
 use crate::builtins::Context;
-use crate::check::core::{FunctionId, Program, Storage, Var};
 use crate::compile::{self, Code, Instruction, Site};
 use crate::host::Interrupt;
+use crate::ir::{FunctionId, Program, Storage, Var};
 use crate::runtime::limits;
 use crate::runtime::stack::descend;
 use crate::value::{Outcome, Value};

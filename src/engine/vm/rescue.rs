@@ -1,9 +1,9 @@
 //! Taking a fault to its handler, or out of the run.
 
 use super::{Position, Vm};
-use crate::check::core::FunctionId;
 use crate::compile::Detail;
 use crate::engine::faults;
+use crate::ir::FunctionId;
 use crate::runtime::Fault;
 use crate::value::Outcome;
 

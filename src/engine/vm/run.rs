@@ -2,9 +2,9 @@
 
 use super::fast::Next;
 use super::{Callee, Frame, Position, Vm};
-use crate::check::core::FunctionId;
 use crate::compile::{Instruction, Opcode, flag};
 use crate::engine::{Engine, calls, faults};
+use crate::ir::FunctionId;
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 

@@ -8,9 +8,9 @@ use foldhash::HashMap;
 use super::native::Link;
 use super::run::Pause;
 use super::{Position, Vm};
-use crate::check::core::FunctionId;
 use crate::compile::{Code, Routine, seen};
 use crate::engine::jit::{Daring, Enter, Jit, Kind, Stop, Unit};
+use crate::ir::FunctionId;
 
 /// Periods that must end in a function before any of it is compiled, and one more for every few of
 /// its instructions: about as much time as compiling it takes.

@@ -233,9 +233,10 @@ impl Translator<'_> {
 
     /// An update whose path is all lists.
     pub(super) fn update(&mut self, it: &Instruction) {
-        let Detail::Update(operator, _) = self.code.sites[self.pc].detail else {
+        let Detail::Update(operation, _) = self.code.sites[self.pc].detail else {
             return self.helper_step(it);
         };
+        let operator = operation.map(|it| it.operator);
         let value = it.b + it.c - 1;
         if it.opcode == Opcode::Update && it.c == 1 {
             return self.update_register(it, operator);

@@ -2,14 +2,18 @@
 //!
 //! It holds no values, only descriptions of them, so threads can share it.
 
+mod callable;
+
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::types::Type;
-use crate::builtins::primitive::access::Missing;
+pub use callable::{Callable, Linked, Stage};
+
+use crate::builtins::primitive::Operation;
+use crate::builtins::primitive::access::{Keys, Missing};
 use crate::builtins::primitive::control::Test;
-use crate::builtins::primitive::{Dialect, Operator};
-use crate::builtins::{Intrinsic, Native};
+use crate::builtins::primitive::update::Fields;
+use crate::check::types::Type;
 use crate::diagnostic::Span;
 use crate::value::{Shape, ShapeKind, Value};
 
@@ -117,15 +121,6 @@ impl Const {
     }
 }
 
-/// A builtin's function or a primitive.
-#[derive(Clone, Copy)]
-pub struct Callable {
-    /// What its faults are prefixed with. Empty for a primitive.
-    pub name: &'static str,
-    pub run: Native,
-    pub intrinsic: Option<Intrinsic>,
-}
-
 /// Which faults a [`Op::Catch`] turns into nil.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Catches {
@@ -161,9 +156,9 @@ pub enum Op {
     Update {
         var: Var,
         path: Vec<Node>,
-        op: Option<Operator>,
+        op: Option<Operation>,
         value: Child,
-        dialect: Dialect,
+        keys: Keys,
     },
 
     Block(Vec<Node>),
@@ -208,7 +203,7 @@ pub enum Op {
     Coalesce(Child, Child),
     Not(Child),
     Negate(Child),
-    Binary(Operator, Dialect, Child, Child),
+    Binary(Operation, Child, Child),
     Test(Test, Child),
     /// What a Result or variant holds.
     Payload(Child),
@@ -218,7 +213,7 @@ pub enum Op {
     /// A record of the shape at this position in the program, with each value's slot.
     Record(usize, Vec<(usize, Node)>),
     Field(Child, String, Missing),
-    With(Child, Vec<(String, Node)>, Dialect),
+    With(Child, Vec<(String, Node)>, Fields),
 
     Closure(FunctionId),
     Call(FunctionId, Vec<Node>),
@@ -256,7 +251,7 @@ impl Op {
                 all(&[a])
             }
             Not(a) | Negate(a) | Test(_, a) | Payload(a) | Ok(a) | Err(a) => all(&[a]),
-            And(a, b) | Or(a, b) | Coalesce(a, b) | Binary(_, _, a, b) => all(&[a, b]),
+            And(a, b) | Or(a, b) | Coalesce(a, b) | Binary(_, a, b) => all(&[a, b]),
             While { condition: a, body } | Each { items: a, body, .. } => all(&[a, body]),
             Unwrap { value: a, on_failure: b, .. } | OnFault { body: a, cleanup: b } => {
                 all(&[a, b])

@@ -1,0 +1,77 @@
+//! Builtins and primitives, by name.
+
+use crate::builtins::primitive::{Primitive, tool};
+use crate::builtins::{FormId, Intrinsic, Native, Repeat, Run, Trait};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callable {
+    Primitive(Primitive),
+    Builtin(FormId, Stage),
+}
+
+/// Which part of a builtin's work a call does. One that calls a function is a loop around several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Whole,
+    /// The whole, giving a stream in place of a list.
+    Streamed,
+    /// What comes before the function's call, or its first one.
+    Before,
+    After,
+    /// A check whose fault is reported as the builtin's.
+    Check(Primitive),
+}
+
+/// What an engine needs to run a [`Callable`].
+#[derive(Clone, Copy)]
+pub struct Linked {
+    /// What its faults are prefixed with, if anything.
+    pub name: &'static str,
+    pub run: Native,
+    pub intrinsic: Option<Intrinsic>,
+}
+
+impl Callable {
+    pub fn intrinsic(self) -> Option<Intrinsic> {
+        self.link().intrinsic
+    }
+
+    pub fn link(self) -> Linked {
+        match self {
+            Callable::Primitive(primitive) => Linked {
+                name: if primitive == Primitive::CallTool { tool::NAME } else { "" },
+                run: primitive.run(),
+                intrinsic: primitive.intrinsic(),
+            },
+            Callable::Builtin(id, stage) => Linked {
+                name: id.name,
+                run: stage.of(id).expect("lowering calls only the stages that a form has"),
+                intrinsic: match (stage, id.form().run) {
+                    (Stage::Whole, Run::Fast(intrinsic, _)) => Some(intrinsic),
+                    _ => None,
+                },
+            },
+        }
+    }
+}
+
+impl Stage {
+    /// The form's function for this stage, if it has one.
+    pub fn of(self, id: FormId) -> Option<Native> {
+        match (self, id.form().run) {
+            (Stage::Check(check), _) => Some(check.run()),
+            (Stage::Whole, Run::Native(run) | Run::Fast(_, run) | Run::Typed(run)) => Some(run),
+            (Stage::Streamed, _) => id.row().traits.iter().find_map(|it| match it {
+                Trait::Streams(run) => Some(*run),
+                _ => None,
+            }),
+            (Stage::Before, Run::Walk(walk)) => walk.items,
+            (Stage::After, Run::Walk(walk)) => walk.finish,
+            (Stage::Before, Run::Repeat(Repeat::Update { read: run, .. }))
+            | (Stage::Before, Run::Repeat(Repeat::Retry { check: run, .. }))
+            | (Stage::After, Run::Repeat(Repeat::Update { commit: run, .. }))
+            | (Stage::After, Run::Repeat(Repeat::Retry { pause: run, .. })) => Some(run),
+            _ => None,
+        }
+    }
+}
