@@ -12,7 +12,6 @@ use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::engine::{Engine, Machine};
 use crate::formats::json;
-use crate::formats::json::Style;
 use crate::host::tools::{Functions, Kind};
 use crate::host::{Grant, Limits, Output, Permissions, Sandbox, System};
 use crate::invoke::entry::{is_identifier, named_entry, wrong_count};
@@ -163,8 +162,8 @@ impl Program {
             .core
             .script
             .ok_or_else(|| Fault::new(Code::R012, "the program has no top-level statement"));
-        let args = json::parse(&Json::from(args).to_string())
-            .map_err(|error| Fault::argument(error.to_string()));
+        let args =
+            json::from_tree(&Json::from(args)).map_err(|error| Fault::argument(error.to_string()));
         self.start(script.and_then(|script| Ok((script, vec![args?]))))
     }
 
@@ -179,8 +178,8 @@ impl Program {
             self.sandbox.run(|| {
                 let value = self.machine.call(function, arguments)?;
                 Ok(match value.as_result().unwrap_or(Ok(&value)) {
-                    Ok(value) => Ok(to_json(value)?),
-                    Err(value) => Err(Error::Failed(to_json(value)?)),
+                    Ok(value) => Ok(json::to_tree(value)?),
+                    Err(value) => Err(Error::Failed(json::to_tree(value)?)),
                 })
             })
         });
@@ -194,11 +193,6 @@ fn fitted(text: &str, kind: &Kind, definitions: &Definitions, name: &str) -> Res
     Fitter::new(definitions)
         .fit(&value, kind)
         .map_err(|misfit| misfit.describe(&format!("the argument `{name}`")))
-}
-
-fn to_json(value: &Value) -> Outcome<Json> {
-    serde_json::from_str(&json::to_string(value, Style::Envelope)?)
-        .map_err(|error| Fault::argument(format!("cannot hand the value over: {error}")))
 }
 
 impl Report {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use super::number::BoxedNumber;
 use super::{BOXED, Outcome, Value, View};
 
 pub enum Boxed {
@@ -10,6 +11,7 @@ pub enum Boxed {
     Err(Value),
     Variant(Variant),
     Closure(Closure),
+    Number(BoxedNumber),
     /// A variable that a script's lambda shares with the code around it.
     Shared(RefCell<Value>),
     /// Items that arrive one at a time. Only the head of a loop holds one.
@@ -39,6 +41,7 @@ impl Boxed {
             Boxed::Err(value) => View::Err(value),
             Boxed::Variant(variant) => View::Variant(variant),
             Boxed::Closure(closure) => View::Function(closure),
+            Boxed::Number(number) => View::Number(number.nearest()),
             Boxed::Shared(_) | Boxed::Stream(_) => View::Nil,
         }
     }

@@ -8,6 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
+use super::number::equal_float;
 use super::{Record, ShapeKind, Value, View, is_stopping, truncate};
 use crate::runtime::stack::descend;
 
@@ -30,10 +31,10 @@ impl PartialEq for Value {
 impl Value {
     #[inline(always)]
     pub fn equals(&self, other: &Value, equality: Equality) -> bool {
-        if let Some(number) = self.as_number() {
-            number == other.as_float()
-        } else if self.is_heap() && other.is_heap() {
+        if self.is_heap() || other.is_heap() {
             self.heap_equals(other, equality)
+        } else if let Some(number) = self.as_unboxed_number() {
+            number == other.as_float()
         } else {
             self.0 == other.0
         }
@@ -43,7 +44,10 @@ impl Value {
         if let (Some(a), Some(b)) = (self.as_text(), other.as_text()) {
             return self.is(other) || (!gives_up_on(a) && a == b);
         }
-        if is_stopping() {
+        if self.is_number() {
+            return self.number_order(other) == Some(Ordering::Equal);
+        }
+        if !self.is_heap() || !other.is_heap() || is_stopping() {
             return false;
         }
         let same = |a: &Value, b: &Value| a.equals(b, equality);
@@ -54,7 +58,7 @@ impl Value {
         descend(|| match (self.view(), other.view()) {
             (View::List(a), View::List(b)) => all_same(a, b),
             (View::Map(a), View::Map(b)) => {
-                a.len() == b.len() && a.unordered().all(|(key, value)| holds(b.get(key), value))
+                a.len() == b.len() && a.iter().all(|(key, value)| holds(b.get(key), value))
             }
             (View::Record(a), View::Record(b)) => {
                 (equality == Equality::Loose || !of_different_types(a, b))
@@ -81,7 +85,7 @@ impl Value {
     /// A hash on which equal values agree, under either equality. It differs from run to run.
     #[inline(always)]
     pub fn content_hash(&self) -> u64 {
-        match self.as_number() {
+        match self.as_unboxed_number() {
             Some(number) => number_hash(number),
             None if self.is_heap() => self.heap_hash(),
             None => hash_of(self.0),
@@ -92,16 +96,20 @@ impl Value {
         if let Some(text) = self.as_text().filter(|text| !gives_up_on(text)) {
             return hash_of(text);
         }
+        if let Some(whole) = self.as_big() {
+            return equal_float(whole).map_or_else(|| hash_of(whole), number_hash);
+        }
         if is_stopping() {
             return hash_of(self.0);
         }
         let entry =
             |(key, value): (&Value, &Value)| hash_of((key.content_hash(), value.content_hash()));
         descend(|| match self.view() {
+            View::Number(number) => number_hash(number),
             View::List(items) => {
                 items.iter().fold(1, |hash, item| hash_of((hash, item.content_hash())))
             }
-            View::Map(map) => map.unordered().map(entry).fold(2, u64::wrapping_add),
+            View::Map(map) => map.iter().map(entry).fold(2, u64::wrapping_add),
             View::Record(record) => record.entries().map(entry).fold(2, u64::wrapping_add),
             View::Ok(value) | View::Err(value) => hash_of(value.content_hash()),
             View::Variant(variant) => {
@@ -116,7 +124,7 @@ impl Value {
     pub fn order(&self, other: &Value) -> Option<Ordering> {
         match (self.view(), other.view()) {
             (View::Number(a), View::Number(b)) => {
-                Some(a.partial_cmp(&b).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())))
+                Some(self.number_order(other).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())))
             }
             (View::Text(a), View::Text(b)) => Some(a.cmp(b)),
             (View::Bool(a), View::Bool(b)) => Some(a.cmp(&b)),

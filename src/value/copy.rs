@@ -43,12 +43,12 @@ impl Copier {
 
     fn copy_parts(&mut self, value: &Value) -> Value {
         match value.view() {
-            View::Nil | View::Bool(_) | View::Number(_) => Value::NIL,
+            View::Nil | View::Bool(_) => Value::NIL,
+            View::Number(_) => value.as_boxed_number().cloned().into(),
             View::Text(text) => text.into(),
             View::List(items) => items.iter().map(|item| self.copy(item)).collect(),
             View::Map(map) => {
-                let entries =
-                    map.unordered().map(|(key, value)| (self.copy(key), self.copy(value)));
+                let entries = map.iter().map(|(key, value)| (self.copy(key), self.copy(value)));
                 entries.collect::<Map>().into()
             }
             View::Record(record) => {

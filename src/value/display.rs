@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
+use super::number::BoxedNumber;
 use super::{Outcome, ShapeKind, Value, View, check_size};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, limits};
@@ -21,7 +22,11 @@ impl Display for Value {
         match self.view() {
             View::Nil => f.write_str("nil"),
             View::Bool(truth) => write!(f, "{truth}"),
-            View::Number(number) => write_number(f, number),
+            View::Number(number) => match self.as_boxed_number() {
+                Some(BoxedNumber::Big(whole)) => write!(f, "{whole}"),
+                Some(BoxedNumber::Spelled(_, spelling)) => f.write_str(spelling),
+                None => write_number(f, number),
+            },
             View::Text(text) => f.write_str(text),
             View::List(items) => descend(|| write_list(f, items)),
             View::Map(map) => descend(|| write_entries(f, map.sorted(), "; ")),
@@ -121,7 +126,9 @@ impl Value {
         // The refusal says more than the error does.
         let _ = match self.as_text() {
             Some(text) => checked.write_str(text),
-            None if let Some(number) = self.as_number() => write_number(&mut checked, number),
+            None if let Some(number) = self.as_unboxed_number() => {
+                write_number(&mut checked, number)
+            }
             None => write!(checked, "{self}"),
         };
         checked.refusal

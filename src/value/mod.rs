@@ -1,6 +1,6 @@
 //! Values: eight bytes each, with reference counts and no collector.
 //!
-//! A value is the bits of an `f64`. Numbers are themselves. Everything else hides in the NaNs that
+//! A value is the bits of an `f64`. Floats are themselves. Everything else hides in the NaNs that
 //! arithmetic never produces: the top sixteen bits are a tag, and the low forty-eight a payload.
 //!
 //! | tag    | payload                                                                  |
@@ -11,7 +11,7 @@
 //! | `FFFC` | pointer to a list                                                        |
 //! | `FFFD` | pointer to a record                                                      |
 //! | `FFFE` | pointer to a map                                                         |
-//! | `FFFF` | pointer to a Result, variant, closure, shared variable or stream         |
+//! | `FFFF` | pointer to anything else: see `boxed.rs`                                 |
 //!
 //! So an engine may add two values without looking at them, and look only if the sum is NaN.
 //!
@@ -28,6 +28,7 @@ mod display;
 pub mod layout;
 mod list;
 mod map;
+mod number;
 mod recent;
 mod record;
 mod text;
@@ -85,6 +86,7 @@ pub struct Value(u64, std::marker::PhantomData<*const ()>);
 pub enum View<'a> {
     Nil,
     Bool(bool),
+    /// The nearest float. Only [`Value::as_big`] and printing have every digit of a large number.
     Number(f64),
     Text(&'a str),
     List(&'a [Value]),
@@ -113,7 +115,7 @@ impl Value {
         Value(bits, std::marker::PhantomData)
     }
 
-    /// The value read as a float: NaN for anything that is not a number.
+    /// The value read as a float: NaN for anything but an unboxed number.
     #[inline(always)]
     pub fn as_float(&self) -> f64 {
         f64::from_bits(self.0)
@@ -125,12 +127,13 @@ impl Value {
         (!number.is_nan()).then(|| Value::from_bits(number.to_bits()))
     }
 
+    /// The number, unless it is on the heap.
     #[inline(always)]
-    pub fn as_number(&self) -> Option<f64> {
+    pub fn as_unboxed_number(&self) -> Option<f64> {
         (self.0 < IMMEDIATE).then(|| self.as_float())
     }
 
-    /// The number, if it is whole, not negative, and small enough for every such number to be exact.
+    /// The number, if it is unboxed, whole, not negative, and small enough for every such number to be exact.
     #[inline(always)]
     pub fn as_natural(&self) -> Option<u64> {
         let whole = truncate(self.as_float());
@@ -190,7 +193,7 @@ impl Value {
 
     #[inline]
     pub fn view(&self) -> View<'_> {
-        if let Some(number) = self.as_number() {
+        if let Some(number) = self.as_unboxed_number() {
             return View::Number(number);
         }
         let view = match self.tag() {

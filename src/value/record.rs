@@ -134,7 +134,7 @@ impl<'a> Record<'a> {
         self.values.get(self.shape.slot(name)?)
     }
 
-    /// Names and values in the order in which they are stored.
+    /// Names and values in written order.
     pub fn entries(self) -> impl ExactSizeIterator<Item = (&'a Value, &'a Value)> {
         self.shape.names.iter().zip(self.values)
     }

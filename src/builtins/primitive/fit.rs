@@ -75,7 +75,7 @@ impl<'a> Fitter<'a> {
         let object = || value.as_record().ok_or_else(|| Misfit::expected("an object", value));
         descend(|| match kind {
             Kind::Any => Ok(value.clone()),
-            Kind::Number => same(value.as_number().is_some(), "a number"),
+            Kind::Number => same(value.is_number(), "a number"),
             Kind::Text => same(value.is_text(), "text"),
             Kind::Bool => same(value.as_bool().is_some(), "a bool"),
             Kind::Words(words) if words.iter().any(|word| value.as_text() == Some(word)) => {

@@ -1,10 +1,12 @@
 //! Values to and from JSON, with no tree in between.
 
 mod read;
+mod vast;
 mod write;
 
-pub use read::{forget_shapes, parse, parse_keeping_ids};
-pub use write::{Style, to_string};
+pub use read::{forget_shapes, from_tree, parse, parse_keeping_ids};
+pub use vast::first_vast_integer;
+pub use write::{Style, to_string, to_tree};
 
 #[cfg(test)]
 mod tests {
@@ -56,6 +58,26 @@ mod tests {
     fn writing_has_no_depth_limit() {
         let deep = (0..200_000).fold(Value::NIL, |inner, _| vec![Value::ok(inner)].into());
         assert_eq!(to_string(&deep, Style::Compact).unwrap().len(), 400_004);
+    }
+
+    #[test]
+    fn integers_keep_every_digit() {
+        let text = format!(
+            r#"[9007199254740993,1e+30,"\"18446744073709551617",-18446744073709551617,{},2e+19]"#,
+            "7".repeat(400)
+        );
+        assert_eq!(rewritten(&text, Style::Compact), text);
+        let ids = parse_keeping_ids("[9007199254740993,18446744073709551617,12]").unwrap();
+        let ids = to_string(&ids, Style::Compact).unwrap();
+        assert_eq!(ids, r#"["9007199254740993","18446744073709551617",12]"#);
+        assert!(parse("018446744073709551617").is_err());
+        assert_eq!(parse("[18446744073709551617 x]").unwrap_err().column(), 23);
+    }
+
+    #[test]
+    fn a_tree_keeps_64_bits() {
+        let tree = serde_json::json!({"b": u64::MAX, "a": [i64::MIN, 0.5]});
+        assert_eq!(to_tree(&from_tree(&tree).unwrap()).unwrap(), tree);
     }
 
     #[test]

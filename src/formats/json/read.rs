@@ -7,6 +7,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
+use super::vast;
 use crate::runtime::stack::descend;
 use crate::runtime::{is_stopping, limits};
 use crate::value::{RecentTexts, Shape, ShapeKind, Value};
@@ -19,8 +20,6 @@ const REMEMBERED_KEY_BYTES: usize = 256 << 10;
 const REMEMBERED_SHAPES: usize = 2048;
 /// Items that the parser keeps room for between texts.
 const KEPT_ROOM: usize = 4096;
-/// Every integer up to this is a float.
-const EXACT_INTEGERS: u64 = 1 << 53;
 
 thread_local! {
     /// Outlives a call, so that the lines of a log share shapes however they are parsed.
@@ -29,48 +28,56 @@ thread_local! {
 
 /// A JSON text as a value. A byte-order mark before it is dropped.
 pub fn parse(text: &str) -> serde_json::Result<Value> {
-    read(text, false).map(|(value, _)| value)
+    read(text, false)
 }
 
-/// The same, but an integer that a number might not hold exactly stays text.
+/// The same, but an integer past 2^53 is text.
 pub fn parse_keeping_ids(text: &str) -> serde_json::Result<Value> {
-    match read(text, true)? {
-        (_, true) => read(&with_vast_integers_quoted(text), true).map(|(value, _)| value),
-        (value, false) => Ok(value),
-    }
+    read(text, true)
 }
 
-/// serde_json rounds an integer past 64 bits before it can be seen. `text` is valid JSON.
-#[cold]
-fn with_vast_integers_quoted(text: &str) -> String {
-    let (mut quoted, mut in_text, mut is_escaped) = (String::new(), false, false);
-    let is_in_number = |c: char| c.is_ascii_digit() || "+-.eE".contains(c);
-    for piece in text.split_inclusive(|c| !is_in_number(c)) {
-        let (number, end) = piece.split_at(piece.trim_end_matches(|c| !is_in_number(c)).len());
-        let digits = number.trim_start_matches('-');
-        let is_vast = !in_text && digits.len() > 18 && digits.bytes().all(|it| it.is_ascii_digit());
-        let quote = if is_vast { "\"" } else { "" };
-        quoted.extend([quote, number, quote, end]);
-        is_escaped &= number.is_empty();
-        in_text ^= end == "\"" && !is_escaped;
-        is_escaped = end == "\\" && !is_escaped;
-    }
-    quoted
+/// The value of a tree. It fails only past the limit of depth.
+pub fn from_tree(tree: &serde_json::Value) -> serde_json::Result<Value> {
+    with_parser(false, Vec::new(), |parser| parser.deserialize(tree)).0
 }
 
-/// The value, and whether it has a number past 64 bits.
 #[inline]
-fn read(text: &str, keeps_ids: bool) -> serde_json::Result<(Value, bool)> {
-    let mut source = serde_json::Deserializer::from_str(text.trim_start_matches('\u{FEFF}'));
-    source.disable_recursion_limit();
-    let value = PARSER.with_borrow_mut(|parser| {
+fn read(text: &str, keeps_ids: bool) -> serde_json::Result<Value> {
+    let attempt = |text: &str, set_aside| {
+        let mut source = serde_json::Deserializer::from_str(text.trim_start_matches('\u{FEFF}'));
+        source.disable_recursion_limit();
+        with_parser(keeps_ids, set_aside, |parser| {
+            parser.deserialize(&mut source).and_then(|value| source.end().map(|()| value))
+        })
+    };
+    let (outcome, has_vast_number) = attempt(text, Vec::new());
+    if outcome.is_ok() && !has_vast_number {
+        return outcome;
+    }
+    let integer: fn(&str) -> Value = match keeps_ids {
+        true => |digits| digits.into(),
+        false => |digits| Value::from_digits(digits).into(),
+    };
+    match vast::set_aside(text, integer) {
+        Some((text, set_aside)) => attempt(&text, set_aside).0,
+        None => outcome,
+    }
+}
+
+/// What `read` gives, and whether it met a number past 64 bits.
+#[inline]
+fn with_parser<T>(
+    keeps_ids: bool,
+    set_aside: Vec<Value>,
+    read: impl FnOnce(&mut Parser) -> T,
+) -> (T, bool) {
+    PARSER.with_borrow_mut(|parser| {
         (parser.keeps_ids, parser.has_vast_number) = (keeps_ids, false);
-        let value = parser.deserialize(&mut source);
+        parser.set_aside = set_aside;
+        let outcome = read(parser);
         parser.reset();
-        value.map(|value| (value, parser.has_vast_number))
-    })?;
-    source.end()?;
-    Ok(value)
+        (outcome, parser.has_vast_number)
+    })
 }
 
 #[derive(Default)]
@@ -81,6 +88,8 @@ struct Parser {
     depth: usize,
     keeps_ids: bool,
     has_vast_number: bool,
+    /// From [`vast::set_aside`].
+    set_aside: Vec<Value>,
     shapes: Shapes,
     texts: RecentTexts,
 }
@@ -126,10 +135,16 @@ impl Shapes {
 
 impl Parser {
     fn reset(&mut self) {
+        self.set_aside.clear();
         self.values.clear();
         self.values.shrink_to(KEPT_ROOM);
         self.keys.clear();
         self.keys.shrink_to(KEPT_ROOM);
+    }
+
+    #[inline]
+    fn integer(&self, number: Value) -> Value {
+        if self.keeps_ids && number.is_heap() { number.to_string().into() } else { number }
     }
 
     #[inline]
@@ -200,22 +215,19 @@ impl<'de> Visitor<'de> for &mut Parser {
     }
 
     fn visit_i64<E>(self, number: i64) -> Result<Value, E> {
-        if number.unsigned_abs() > EXACT_INTEGERS && self.keeps_ids {
-            return Ok(number.to_string().into());
-        }
-        Ok((number as f64).into())
+        Ok(self.integer(number.into()))
     }
 
     fn visit_u64<E>(self, number: u64) -> Result<Value, E> {
-        if number > EXACT_INTEGERS && self.keeps_ids {
-            return Ok(number.to_string().into());
-        }
-        Ok((number as f64).into())
+        Ok(self.integer(number.into()))
     }
 
     fn visit_f64<E>(self, number: f64) -> Result<Value, E> {
-        self.has_vast_number |= number.abs() >= i64::MAX as f64;
-        Ok(number.into())
+        if number.abs() < vast::LEAST {
+            return Ok(number.into());
+        }
+        self.has_vast_number = true;
+        Ok(self.set_aside.pop().unwrap_or(number.into()))
     }
 
     fn visit_str<E>(self, text: &str) -> Result<Value, E> {

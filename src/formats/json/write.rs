@@ -5,12 +5,9 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use serde::Serialize;
 
-use crate::runtime::check_size;
 use crate::runtime::stack::descend;
+use crate::runtime::{Fault, check_size};
 use crate::value::{Map, Outcome, Record, ShapeKind, Value, View};
-
-/// Every whole number up to this is exact.
-const EXACT_WHOLE: u64 = 1 << 53;
 
 /// Keys are sorted as text, but for those of parsed objects, which keep their order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +27,13 @@ pub fn to_string(value: &Value, style: Style) -> Outcome<String> {
     Ok(String::from_utf8(writer.out).expect("JSON is written as UTF-8"))
 }
 
+/// The value as a tree, with a Result as [`Style::Envelope`] has it. A tree holds integers of 64
+/// bits, and a longer one as the nearest float.
+pub fn to_tree(value: &Value) -> Outcome<serde_json::Value> {
+    serde_json::from_str(&to_string(value, Style::Envelope)?)
+        .map_err(|error| Fault::argument(format!("cannot hand the value over: {error}")))
+}
+
 struct Writer {
     out: Vec<u8>,
     style: Style,
@@ -44,7 +48,7 @@ impl Writer {
         match value.view() {
             View::Nil => self.scalar(()),
             View::Bool(truth) => self.scalar(truth),
-            View::Number(number) => self.number(number),
+            View::Number(number) => self.number(value, number),
             View::Text(text) => self.scalar(text),
             View::List(items) => self.enclosed(*b"[]", items, Self::value),
             View::Map(map) => self.map(map),
@@ -66,12 +70,15 @@ impl Writer {
         check_size(self.out.len(), 1)
     }
 
-    fn number(&mut self, number: f64) -> Outcome<()> {
-        let whole = number as i64;
-        if whole as f64 == number && whole.unsigned_abs() <= EXACT_WHOLE {
-            self.scalar(whole)
-        } else {
-            self.scalar(number)
+    fn number(&mut self, value: &Value, nearest: f64) -> Outcome<()> {
+        let is_json = |spelling: &str| spelling.parse::<serde_json::Number>().is_ok();
+        if value.as_big().is_some() || value.spelling().is_some_and(is_json) {
+            self.out.extend(value.to_string().bytes());
+            return check_size(self.out.len(), 1);
+        }
+        match value.as_i64() {
+            Some(whole) => self.scalar(whole),
+            None => self.scalar(nearest),
         }
     }
 
@@ -79,7 +86,7 @@ impl Writer {
         let as_text =
             |key: &Value| if key.is_text() { key.clone() } else { key.to_string().into() };
         let mut entries: Vec<_> =
-            map.unordered().map(|(key, value)| (as_text(key), key, value)).collect();
+            map.iter().map(|(key, value)| (as_text(key), key, value)).collect();
         entries
             .sort_unstable_by(|a, b| name(&a.0).cmp(name(&b.0)).then_with(|| a.1.key_order(b.1)));
         self.object(entries.iter().map(|(text, _, value)| (name(text), *value)))

@@ -41,6 +41,10 @@ mod tag {
     pub const CELL: u8 = 18;
     /// Takes a shared variable and what it holds.
     pub const FILL: u8 = 19;
+    /// A whole number past 2^53: a count of bytes, then those in two's complement, low ones first.
+    pub const BIG: u8 = 20;
+    /// Takes a float and the text that it prints as.
+    pub const SPELLED: u8 = 21;
 }
 
 #[cfg(test)]
@@ -61,6 +65,11 @@ mod tests {
         let long = Value::from("a text that is held twice: é");
         Value::from(vec![
             Value::from_iter([0.0, -0.0, 300.0, -1.5, 1e300, f64::NAN, f64::NEG_INFINITY]),
+            Value::from_iter([
+                Value::from(i128::MIN),
+                u64::MAX.into(),
+                Value::spelled(3.1, "3.10"),
+            ]),
             Value::record(point.clone(), [long.clone(), Value::NIL]),
             Value::record(point, [long, Value::TRUE]),
             json::parse(r#"{"b":{"":[]},"a":false}"#).unwrap(),
@@ -76,6 +85,14 @@ mod tests {
         assert_eq!(copy.to_string(), sample().to_string());
         let numbers = copy.as_list().unwrap()[0].as_list().unwrap();
         assert!(numbers[1].as_float().is_sign_negative() && numbers[5].as_float().is_nan());
+    }
+
+    #[test]
+    fn a_map_keeps_its_written_order() {
+        let keys = ["m", "z", "a"].map(Value::from);
+        let copy =
+            copied(&keys.iter().map(|key| (key.clone(), Value::NIL)).collect::<Map>().into());
+        assert!(copy.as_map().unwrap().iter().map(|(key, _)| key).eq(&keys));
     }
 
     #[test]

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashSet;
+use num_bigint::BigInt;
 
 use super::tag;
 use crate::runtime::is_stopping;
@@ -58,6 +59,14 @@ impl Reader<'_> {
             tag::TRUE => Value::TRUE,
             tag::FLOAT => f64::from_le_bytes(self.bytes.split_off(..8)?.try_into().ok()?).into(),
             tag::NATURAL => self.count()?.into(),
+            tag::BIG => {
+                let length = self.count()?;
+                BigInt::from_signed_bytes_le(self.bytes.split_off(..length)?).into()
+            }
+            tag::SPELLED => {
+                let spelling = self.stack.pop()?;
+                Value::spelled(self.stack.pop()?.as_number()?, spelling.as_text()?)
+            }
             tag::TEXT => {
                 let length = self.count()?;
                 str::from_utf8(self.bytes.split_off(..length)?).ok()?.into()

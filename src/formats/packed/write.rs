@@ -1,6 +1,7 @@
 //! Values to bytes.
 
 use foldhash::HashMap;
+use num_bigint::BigInt;
 
 use super::tag;
 use crate::runtime::{Fault, check_size, checkpoint};
@@ -78,7 +79,7 @@ impl Writer {
             View::List(items) => tasks.push(Task::Rest(items)),
             View::Record(record) => tasks.push(Task::Rest(record.values)),
             View::Map(map) => {
-                tasks.extend(map.unordered().flat_map(|(key, item)| [item, key].map(Task::Start)));
+                tasks.extend(map.iter().rev().flat_map(|(key, item)| [item, key].map(Task::Start)));
             }
             View::Ok(inner) | View::Err(inner) => tasks.push(Task::Start(inner)),
             View::Variant(Variant { tag, payload }) => {
@@ -109,10 +110,7 @@ impl Writer {
             }
             View::Nil => self.bytes.push(if value.is_unset() { tag::UNSET } else { tag::NIL }),
             View::Bool(truth) => self.bytes.push(if truth { tag::TRUE } else { tag::FALSE }),
-            View::Number(number) => match value.as_natural() {
-                Some(natural) => self.counted(tag::NATURAL, natural as usize),
-                None => self.bytes.extend([tag::FLOAT].into_iter().chain(number.to_le_bytes())),
-            },
+            View::Number(number) => self.number(value, number),
             View::Text(text) => self.optional_text(Some(text)),
             View::List(items) => self.counted(tag::LIST, items.len()),
             View::Map(map) => self.counted(tag::MAP, map.len()),
@@ -129,6 +127,21 @@ impl Writer {
         if is_cell || (value.is_heap() && !value.is_unique()) {
             self.kept.insert(value.identity(), self.kept.len());
             self.bytes.push(tag::KEEP);
+        }
+    }
+
+    fn number(&mut self, value: &Value, nearest: f64) {
+        if let Some(natural) = value.as_natural() {
+            return self.counted(tag::NATURAL, natural as usize);
+        }
+        if let Some(bytes) = value.as_big().map(BigInt::to_signed_bytes_le) {
+            self.counted(tag::BIG, bytes.len());
+            return self.bytes.extend(bytes);
+        }
+        self.bytes.extend([tag::FLOAT].into_iter().chain(nearest.to_le_bytes()));
+        if let spelling @ Some(_) = value.spelling() {
+            self.optional_text(spelling);
+            self.bytes.push(tag::SPELLED);
         }
     }
 

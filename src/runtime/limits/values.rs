@@ -5,3 +5,6 @@ pub const VALUE_BYTES: usize = 1 << 31;
 
 /// Bytes of a value that an error message quotes.
 pub const QUOTED_BYTES: usize = 60;
+
+/// Digits in an exact whole number. A longer result is `inf`.
+pub const WHOLE_DIGITS: usize = 100_000;
