@@ -16,6 +16,9 @@ const CACHED_REGEXES: usize = 256;
 /// About how many bytes each byte of a pattern takes while it is compiled.
 const PATTERN_GROWTH: usize = 200;
 
+/// Warnings about data that one run shows.
+const MOST_WARNINGS: usize = 20;
+
 pub struct Context {
     pub host: Arc<dyn Host>,
     regexes: Option<HashMap<Box<str>, Regex>>,
@@ -51,6 +54,15 @@ impl Context {
             regexes.insert(source.into(), regex);
         }
         Ok(&regexes[source])
+    }
+
+    /// Warns about a file, unless the run has said the same of it or of another.
+    pub(super) fn warn_once(&mut self, code: Code, path: &str, message: String) {
+        let shown = &mut self.remarks.warnings;
+        if shown.len() < MOST_WARNINGS && !shown.contains(&message) {
+            warn(&*self.host, code, &format!("{path}: {message}"));
+            shown.push(message);
+        }
     }
 
     /// A number to seed other threads from, if this one's generator has a state.
@@ -95,21 +107,21 @@ pub(crate) struct Remarks {
     /// Why columns that began with numbers were read as text. The cell that fails in arithmetic is
     /// seldom the one to blame.
     notes: Vec<String>,
-    /// The fields that the program uses as numbers, less those that have had a warning.
+    /// The fields that the program uses as numbers.
     pub(crate) numeric_fields: Vec<String>,
-    /// Messages about such fields, for `rows` to show.
-    pub(super) warnings: Vec<String>,
+    /// The warnings that have been shown.
+    warnings: Vec<String>,
+    /// What the last Err about malformed data held.
+    pub(super) malformed: Value,
     pub(super) has_met_short_year: bool,
 }
 
 impl Remarks {
     const MOST: usize = 4;
 
-    pub(super) fn add(&mut self, remark: impl FnOnce() -> String) {
-        if self.notes.len() < Self::MOST {
-            let remark = remark();
-            self.notes.retain(|known| *known != remark);
-            self.notes.push(remark);
+    pub(super) fn add(&mut self, note: String) {
+        if self.notes.len() < Self::MOST && !self.notes.contains(&note) {
+            self.notes.push(note);
         }
     }
 

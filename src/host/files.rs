@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Take, Write};
 use std::path::{Path, PathBuf};
 
-use super::decode::{check_length, decode, read_to_end};
 use super::root::{Opening, Root};
 use super::{FileKind, WriteMode};
+use crate::formats::bytes::{check_length, read_to_end};
+use crate::formats::text::decode;
 
 /// Links that one path may pass through.
 pub const MOST_LINKS: usize = 64;
@@ -24,23 +25,27 @@ pub fn open(root: Root, path: &Path) -> io::Result<Take<File>> {
     Ok(file.take(if has_length { metadata.len() } else { u64::MAX }))
 }
 
-pub fn read_text(root: Root, path: &Path) -> io::Result<String> {
+pub fn read_bytes(root: Root, path: &Path) -> io::Result<Vec<u8>> {
     let file = root.open(path, Opening::Read)?;
     let expected = file.metadata()?.len() as usize;
-    let text = decode(read_to_end(file, expected)?);
+    read_to_end(file, expected)
+}
+
+pub fn read_text(root: Root, path: &Path) -> io::Result<String> {
+    let text = decode(read_bytes(root, path)?);
     check_length(text.len())?;
     Ok(text)
 }
 
 pub fn write(root: Root, path: &Path, text: &str, mode: WriteMode) -> io::Result<()> {
     match mode {
-        WriteMode::Replace => replace(root, path, text),
+        WriteMode::Replace => replace(root, path, text.as_bytes()),
         WriteMode::Append => root.open(path, Opening::Append)?.write_all(text.as_bytes()),
     }
 }
 
-fn replace(root: Root, path: &Path, text: &str) -> io::Result<()> {
-    let in_place = || root.open(path, Opening::Truncate)?.write_all(text.as_bytes());
+pub fn replace(root: Root, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let in_place = || root.open(path, Opening::Truncate)?.write_all(bytes);
     let old = match root.metadata(path) {
         Ok(old) if old.kind != FileKind::Regular => return in_place(),
         // A rename would get round a file's being read-only, so ask for the right to write first.
@@ -54,7 +59,7 @@ fn replace(root: Root, path: &Path, text: &str) -> io::Result<()> {
         Root::Under(_) => Some(path.to_owned()),
     };
     let Some(target) = target else { return in_place() };
-    match swap_in(root, &target, text, old.as_ref()) {
+    match swap_in(root, &target, bytes, old.as_ref()) {
         Err(error) if old.is_some() && forbids_renaming(&error) => in_place(),
         result => result,
     }
@@ -82,7 +87,7 @@ fn link_target(path: &Path) -> Option<PathBuf> {
 }
 
 /// Writes a new file beside `target` and renames it into place.
-fn swap_in(root: Root, target: &Path, text: &str, old: Option<&fs::Metadata>) -> io::Result<()> {
+fn swap_in(root: Root, target: &Path, bytes: &[u8], old: Option<&fs::Metadata>) -> io::Result<()> {
     let name = format!(
         ".ilo-{:016x}",
         getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?
@@ -90,7 +95,7 @@ fn swap_in(root: Root, target: &Path, text: &str, old: Option<&fs::Metadata>) ->
     let draft = target.with_file_name(name);
     // The old file may be private, so nobody may open this one before it has the same rights.
     let mut new = root.open(&draft, old.map_or(Opening::New, |_| Opening::NewPrivate))?;
-    new.write_all(text.as_bytes())
+    new.write_all(bytes)
         .and_then(|()| old.map_or(Ok(()), |old| copy_rights(old, &new)))
         .and_then(|()| root.rename(&draft, target))
         .inspect_err(|_| drop(root.remove(&draft)))

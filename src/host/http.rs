@@ -8,8 +8,9 @@ use ureq::http::{self, Uri};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 use ureq::{Agent, AsSendBody, Body, Proxy};
 
-use super::decode::{decode_labelled, read_to_end};
 use super::{Request, Response};
+use crate::formats::bytes::read_to_end;
+use crate::formats::text::decode_labelled;
 use crate::runtime::limits;
 
 pub fn agent() -> Agent {

@@ -3,10 +3,10 @@
 
 mod chat;
 mod database;
-mod decode;
 mod files;
 mod http;
 pub mod journal;
+mod layer;
 mod output;
 mod process;
 mod root;
@@ -22,7 +22,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 pub use chat::{Chat, Message};
-pub use decode::{decode, first_line};
+pub use layer::Layer;
 pub use output::Output;
 pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word, server_of};
 use serde::{Deserialize, Serialize};
@@ -30,15 +30,13 @@ pub use store::{Change, DEFAULT_STORE, Lookup, Stored, unreadable_entry};
 pub use system::System;
 use tools::{Answer, Tool, ToolCall};
 
+pub use crate::formats::text::{Blocks, decode};
 pub use crate::runtime::Interrupt;
 use crate::value::Outcome;
 
 /// The outer [`Outcome`] is a fault that stops the program, such as a limit. The inner result is a
 /// failure that the program sees as an Err.
 pub type Reply<T> = Outcome<io::Result<T>>;
-
-/// Decoded text that arrives in pieces, each a run of whole lines.
-pub type Blocks = Box<dyn Iterator<Item = Reply<String>>>;
 
 /// What a program can do besides computing.
 ///
@@ -74,7 +72,13 @@ pub trait Host: Send + Sync {
     /// The same text, without holding all of it.
     fn read_blocks(&self, path: &Path) -> Reply<Blocks>;
 
+    /// A whole file as it is stored. If there is none, the error's kind is `NotFound`.
+    fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>>;
+
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()>;
+
+    /// Replaces a file with exactly these bytes, as [`WriteMode::Replace`] does.
+    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()>;
 
     /// What a folder holds, in no particular order.
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>>;

@@ -7,7 +7,6 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, SystemTime};
 use std::{env, fs};
 
-use super::decode::{self, TextReader, check_length, first_line};
 use super::output::Printer;
 use super::root::Root;
 use super::store::Store;
@@ -19,6 +18,8 @@ use super::{
     waiting,
 };
 use crate::diagnostic::Code;
+use crate::formats::bytes::check_length;
+use crate::formats::text::{self, TextReader, first_line};
 use crate::runtime::Fault;
 use crate::value::Outcome;
 
@@ -133,7 +134,17 @@ impl Host for System {
 
     fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
         self.flush_unless_regular(path)?;
-        Ok(files::open(Root::Anywhere, path).map(|file| decode::blocks(self.after_output(file))))
+        Ok(files::open(Root::Anywhere, path).map(|file| text::blocks(self.after_output(file))))
+    }
+
+    fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {
+        self.flush_unless_regular(path)?;
+        Ok(files::read_bytes(Root::Anywhere, path))
+    }
+
+    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
+        self.flush_unless_regular(path)?;
+        Ok(files::replace(Root::Anywhere, path, bytes))
     }
 
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {

@@ -82,6 +82,14 @@ impl Host for Recorder {
         self.system.read_blocks(&self.inside(path))
     }
 
+    fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {
+        self.system.read_bytes(&self.inside(path))
+    }
+
+    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
+        self.print(&format!("write {path:?} {bytes:?}")).map(Ok)
+    }
+
     fn write(&self, path: &Path, text: &str, _: WriteMode) -> Reply<()> {
         self.print(&format!("write {path:?} {text}")).map(Ok)
     }

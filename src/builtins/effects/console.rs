@@ -1,9 +1,10 @@
 //! Printing, and reading standard input.
 
 use super::failure::{Attempt, Failure, attempt};
-use super::input::{Input, STANDARD_STREAM, into_list, into_stream, read_all};
+use super::input::{self, STANDARD_STREAM, into_stream, read_all};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Trait};
+use crate::formats::text::into_list;
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
@@ -52,7 +53,7 @@ fn print_and_keep(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 }
 
 fn remaining_lines(context: &Context) -> Attempt {
-    into_list(Input::whole(context, STANDARD_STREAM)?.lines()?.texts())
+    into_list(input::whole(context, STANDARD_STREAM)?.lines()?.texts())
 }
 
 fn for_line(context: &mut Context, arguments: &mut [Value]) -> Outcome {
@@ -62,7 +63,7 @@ fn for_line(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     check_source(&arguments[0])?;
-    let lines = Input::streamed(context, STANDARD_STREAM).lines().map_err(Failure::into_fault)?;
+    let lines = input::streamed(context, STANDARD_STREAM).lines().map_err(Failure::into_fault)?;
     into_stream(context, lines.texts(), "stdin").map_err(Failure::into_fault)
 }
 

@@ -1,83 +1,32 @@
-//! The two ways in which an effect goes wrong, as one error type that `?` can pass on.
+//! A [`Failure`] as what a program sees: a fault, or an Err.
 
-use std::fmt::Display;
-use std::io;
-
-use crate::builtins::{Context, Native};
-use crate::runtime::Fault;
+use crate::builtins::Context;
+pub use crate::formats::{Attempt, Failure};
 use crate::value::{Outcome, Value};
-
-pub type Attempt<T = Value> = Result<T, Failure>;
-
-#[derive(Debug)]
-pub enum Failure {
-    /// Stops the program.
-    Fault(Fault),
-    /// Is handed to the program as an Err.
-    Err(String),
-}
-
-impl Failure {
-    pub fn at_line(line: usize, cause: impl Display) -> Self {
-        Failure::Err(format!("line {line}: {cause}"))
-    }
-
-    /// Says which file, URL or program failed.
-    pub fn about(self, subject: impl Display) -> Self {
-        match self {
-            Failure::Err(cause) => Failure::Err(format!("{subject}: {cause}")),
-            fault => fault,
-        }
-    }
-
-    /// For a builtin that has no Err to give.
-    pub fn into_fault(self) -> Fault {
-        match self {
-            Failure::Fault(fault) => fault,
-            Failure::Err(cause) => Fault::argument(cause),
-        }
-    }
-}
-
-impl From<Fault> for Failure {
-    fn from(fault: Fault) -> Self {
-        Failure::Fault(fault)
-    }
-}
-
-impl From<String> for Failure {
-    fn from(cause: String) -> Self {
-        Failure::Err(cause)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Failure::Err(error.to_string())
-    }
-}
-
-impl From<serde_json::Error> for Failure {
-    fn from(error: serde_json::Error) -> Self {
-        Failure::Err(error.to_string())
-    }
-}
 
 /// The ilo Result of some work.
 pub fn attempt<T: Into<Value>>(work: impl FnOnce() -> Attempt<T>) -> Outcome {
-    match work() {
-        Ok(value) => Ok(Value::ok(value)),
-        Err(Failure::Err(cause)) => Ok(Value::err(cause)),
-        Err(Failure::Fault(fault)) => Err(fault),
-    }
+    work().map(Value::ok).or_else(|failure| failure.into_cause().map(Value::err))
 }
 
-/// Calls a builtin and puts its first argument, a path, before any Err, which is all that the user
-/// of a script sees.
-pub fn naming_path(builtin: Native, context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let result = builtin(context, arguments)?;
-    Ok(match result.as_result() {
-        Some(Err(cause)) => Value::err(format!("{}: {cause}", arguments[0])),
-        _ => result,
-    })
+/// As [`attempt`], for work that reads data. The run remembers an Err about malformed data.
+pub fn attempt_reading<T: Into<Value>>(
+    context: &mut Context,
+    work: impl FnOnce(&mut Context) -> Attempt<T>,
+) -> Outcome {
+    let result = work(context);
+    if let Err(Failure::Malformed(cause)) = &result {
+        context.remarks.malformed = cause.as_str().into();
+    }
+    attempt(|| result)
+}
+
+/// The same, with the path before any Err, which is all that the user of a script sees.
+pub fn attempt_on<T: Into<Value>>(
+    context: &mut Context,
+    path: &Value,
+    work: impl FnOnce(&mut Context, &str) -> Attempt<T>,
+) -> Outcome {
+    let path = path.text()?;
+    attempt_reading(context, |context| work(context, path).map_err(|failure| failure.about(path)))
 }

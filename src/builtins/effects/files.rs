@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
-use super::failure::{Attempt, attempt, naming_path};
-use super::formats::{self, Format};
-use super::input::{Input, Items, STANDARD_STREAM, into_list, into_stream, read_all};
-use crate::builtins::context::warn;
+use super::failure::{Attempt, attempt, attempt_on, attempt_reading};
+use super::input::{self, STANDARD_STREAM, into_stream, read_all};
+use super::tables;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Trait};
-use crate::diagnostic::Code;
+use crate::formats::json;
+use crate::formats::rows::{self, RowFormat, render_lines};
+use crate::formats::table::Rules;
+use crate::formats::text::into_list;
 use crate::host::WriteMode;
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
@@ -23,7 +25,7 @@ pub static ROWS: &[Builtin] = &[
         .doc("Reads a file as \"csv\", \"tsv\", \"json\" or \"raw\" text; by default as its extension says.")
         .example(r#"rd!! (wr!! "t.csv" "a,b\n1,2\n")"#, "[[a, b], [1, 2]]")
         .traits(&[READS]),
-    script("read", &[native("path:t>R _ t", |context, arguments| naming_path(script_read, context, arguments))])
+    script("read", &[native("path:t>R _ t", script_read)])
         .aliases(&["rd"])
         .doc("A file's text, or its value if it is `.json`. \"-\" is standard input.")
         .example(r#"write "a.json"{n:4};read "a.json".n"#, "4")
@@ -41,24 +43,24 @@ pub static ROWS: &[Builtin] = &[
         .doc("A file's lines, blank ones too, without their ends.")
         .example(r#"rdl!! (wr!! "a.txt" "x\r\ny\n")"#, "[x, y]")
         .traits(&[READS]),
-    open("lines", &[native("path:t>R (L t) t", |context, arguments| naming_path(lines, context, arguments))])
+    open("lines", &[native("path:t>R (L t) t", lines)])
         .doc("The lines of a file, or of standard input for \"-\". A loop over it holds one at a time.")
         .example(r#"lines!! (wrl!! "a.txt" ["x" "y"])"#, "[x, y]")
-        .traits(&[READS, READS_STDIN, Trait::Streams(|context, arguments| naming_path(stream_lines, context, arguments))]),
+        .traits(&[READS, READS_STDIN, Trait::Streams(stream_lines)]),
     reserved("rdjl", &[native("path:t>L (R _ t)", read_json_lines)])
         .doc("Reads JSON Lines: one Result for each line that is not blank.")
         .example(r#"rdjl (wrl!! "a.jsonl" ["1" "" "[2]"])"#, "[~1, ~[2]]")
         .traits(&[READS]),
-    open("rows", &[native("path:t>R (L _) t", |context, arguments| naming_path(rows, context, arguments))])
+    open("rows", &[native("path:t>R (L _) t", rows)])
         .doc("The records of a CSV, TSV, JSONL or JSON file, or of \"-\". Numeric columns become numbers.")
         .example(r#"rows!! (wr!! "t.csv" "id,n\n007,2.50\n")"#, "[{id: 007, n: 2.5}]")
-        .traits(&[READS, READS_STDIN, Trait::Streams(|context, arguments| naming_path(stream_rows, context, arguments))]),
+        .traits(&[READS, READS_STDIN, Trait::Streams(stream_rows)]),
     reserved("wr", &[native("path:t content:t>R t t", write), native("path:t content:_ format:t>R t t", write_as)])
         .aliases(&["write"])
         .doc("Replaces a file with text, or with data as \"csv\", \"tsv\", \"json\" or \"jsonl\". Gives the path.")
         .example(r#"rdl!! (wr!! "t.csv" [["a,b" 1]] "csv")"#, r#"["a,b",1]"#)
         .traits(&[WRITES]),
-    script("write", &[native("path:t content:_>R _ t", |context, arguments| naming_path(script_write, context, arguments))])
+    script("write", &[native("path:t content:_>R _ t", script_write)])
         .aliases(&["wr"])
         .doc("Writes text as it is, data as the extension says, and any other list as lines.")
         .example(r#"write "t.csv"[{a:1,b:2}];join lines "t.csv" " ""#, "a,b 1,2")
@@ -78,73 +80,71 @@ pub static ROWS: &[Builtin] = &[
         .traits(&[WRITES]),
 ];
 
-fn file_text(context: &Context, path: &Value) -> Attempt<String> {
-    Ok(context.host.read_text(Path::new(path.text()?))??)
+/// Reads a file as `rd` does.
+fn read_as(context: &mut Context, path: &Value, format: Option<RowFormat>) -> Outcome {
+    attempt_reading(context, |context| {
+        rows::parse_plainly(context.host.read_text(Path::new(path.text()?))??, format)
+    })
 }
 
 fn read(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let format = match arguments.get(1) {
-        Some(name) => Format::named(name.text()?),
-        None => Format::of_path(arguments[0].text()?),
+        Some(name) => RowFormat::named(name.text()?),
+        None => RowFormat::of_path(arguments[0].text()?),
     };
-    attempt(|| formats::parse(file_text(context, &arguments[0])?, format))
+    read_as(context, &arguments[0], format)
 }
 
 fn script_read(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let path = arguments[0].text()?;
-    let format = Format::of_path(path).filter(|&format| format == Format::Json);
-    attempt(|| formats::parse(read_all(context, path)?, format))
+    attempt_on(context, &arguments[0], |context, path| {
+        let format = RowFormat::of_path(path).filter(|&format| format == RowFormat::Json);
+        rows::parse_plainly(read_all(context, path)?, format)
+    })
 }
 
 fn read_json(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| formats::parse(file_text(context, &arguments[0])?, Some(Format::Json)))
+    read_as(context, &arguments[0], Some(RowFormat::Json))
 }
 
 fn read_buffer(_: &mut Context, arguments: &mut [Value]) -> Outcome {
     let text = arguments[0].text()?.trim_start_matches('\u{FEFF}');
-    attempt(|| formats::parse(text.to_owned(), Format::named(arguments[1].text()?)))
+    attempt(|| rows::parse_plainly(text.to_owned(), RowFormat::named(arguments[1].text()?)))
 }
 
 fn read_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| into_list(Input::file(context, arguments[0].text()?).lines()?.texts()))
+    attempt(|| into_list(input::file(context, arguments[0].text()?).lines()?.texts()))
 }
 
 fn lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| into_list(Input::whole(context, arguments[0].text()?)?.lines()?.texts()))
+    attempt_on(context, &arguments[0], |context, path| {
+        into_list(input::whole(context, path)?.lines()?.texts())
+    })
 }
 
 fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let path = arguments[0].text()?;
-    attempt(|| into_stream(context, Input::streamed(context, path).lines()?.texts(), path))
+    attempt_on(context, &arguments[0], |context, path| {
+        into_stream(context, input::streamed(context, path).lines()?.texts(), path)
+    })
 }
 
 fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let results = Input::file(context, arguments[0].text()?).lines().and_then(|lines| {
-        let values = formats::json_lines(lines, crate::formats::json::parse);
+    let results = input::file(context, arguments[0].text()?).lines().and_then(|lines| {
+        let values = rows::json_lines(lines, json::parse);
         into_list(Box::new(values.map(|value| Ok(attempt(|| value)?))))
     });
     results.map_err(|failure| failure.about(&arguments[0]).into_fault())
 }
 
 fn rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let path = arguments[0].text()?;
-    attempt(|| into_list(rows_of(Input::whole(context, path)?, path, context)?))
-}
-
-fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let path = arguments[0].text()?;
-    attempt(|| {
-        let rows = rows_of(Input::streamed(context, path), path, context)?;
-        into_stream(context, rows, path)
+    attempt_on(context, &arguments[0], |context, path| {
+        tables::list(context, path, RowFormat::of_path(path), Rules::Rows)
     })
 }
 
-fn rows_of(input: Input, path: &str, context: &mut Context) -> Attempt<Items> {
-    let rows = formats::rows(input, Format::of_path(path), &mut context.remarks);
-    for message in context.remarks.warnings.drain(..) {
-        warn(&*context.host, Code::W101, &format!("{path}: {message}"));
-    }
-    rows
+fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt_on(context, &arguments[0], |context, path| {
+        tables::stream(context, path, RowFormat::of_path(path), Rules::Rows)
+    })
 }
 
 /// Gives Ok of the path.
@@ -163,29 +163,33 @@ fn append(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn write_as(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let unknown = || Fault::expected(r#""csv", "tsv", "json" or "jsonl""#, &arguments[2]);
-    let format = Format::named(arguments[2].text()?).ok_or_else(unknown)?;
-    save(context, &arguments[0], &formats::render(&arguments[1], format)?, WriteMode::Replace)
+    let format = RowFormat::named(arguments[2].text()?).ok_or_else(unknown)?;
+    save(context, &arguments[0], &rows::render(&arguments[1], format)?, WriteMode::Replace)
 }
 
 fn write_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     arguments[1].texts()?;
-    let text = formats::render_lines(arguments[1].list()?, Value::print_to)?;
+    let text = render_lines(arguments[1].list()?, Value::print_to)?;
     save(context, &arguments[0], &text, WriteMode::Replace)
 }
 
 fn script_write(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let (path, content) = (arguments[0].text()?, &arguments[1]);
-    let mut text = String::new();
-    match (Format::of_path(path), content.as_list()) {
-        (Some(format), _) if !content.is_text() => text = formats::render(content, format)?,
-        (_, Some(items)) => text = formats::render_lines(items, Value::print_to)?,
-        _ => content.print_to(&mut text)?,
-    }
-    attempt(|| {
-        match path {
-            STANDARD_STREAM => context.host.print(&text)?,
-            _ => context.host.write(Path::new(path), &text, WriteMode::Replace)??,
+    let content = &arguments[1];
+    attempt_on(context, &arguments[0], |context, path| {
+        let mut text = String::new();
+        match (RowFormat::of_path(path), content.as_list()) {
+            (Some(format), _) if !content.is_text() => text = rows::render(content, format)?,
+            (_, Some(items)) => text = render_lines(items, Value::print_to)?,
+            _ => content.print_to(&mut text)?,
         }
-        Ok(Value::NIL)
+        write_all(context, path, &text).map(|()| Value::NIL)
     })
+}
+
+/// Replaces a file, or writes to standard output.
+pub fn write_all(context: &Context, path: &str, text: &str) -> Attempt<()> {
+    match path {
+        STANDARD_STREAM => Ok(context.host.print(text)?),
+        _ => Ok(context.host.write(Path::new(path), text, WriteMode::Replace)??),
+    }
 }

@@ -1,4 +1,4 @@
-//! Builtins that reach the outside world through the host, and the data formats they read and write.
+//! Builtins that reach the outside world through the host.
 
 mod agents;
 mod clock;
@@ -9,12 +9,12 @@ mod durations;
 mod failure;
 mod files;
 mod folders;
-mod formats;
 mod http;
 mod input;
 mod json;
 mod processes;
 mod store;
+mod tables;
 
 use super::Family;
 

@@ -1,9 +1,11 @@
 //! Each effect as a step of the journal. What a step is called is part of the format.
 
 use std::ffi::OsString;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
 use super::Nature::{Once, Quick, Settling, Slow};
@@ -72,6 +74,27 @@ impl Host for Journal {
     fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
         let whole = |text: String| (!text.is_empty()).then_some(Ok(Ok(text))).into_iter();
         Ok(self.read_text(path)?.map(|text| Box::new(whole(text)) as Blocks))
+    }
+
+    /// A record keeps no error's kind, so a missing file is recorded as nothing.
+    fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {
+        let found = self.effect(on_path(Quick, "read the bytes of", path), |_| {
+            Ok(match self.inner.read_bytes(path)? {
+                Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+                read => read.map(|bytes| Some(BASE64_STANDARD.encode(bytes))),
+            })
+        })?;
+        match found {
+            Ok(Some(text)) => {
+                BASE64_STANDARD.decode(text).map(Ok).map_err(|_| self.progress().file.damaged())
+            }
+            Ok(None) => Ok(Err(io::Error::new(ErrorKind::NotFound, "No such file or directory"))),
+            Err(error) => Ok(Err(error)),
+        }
+    }
+
+    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
+        self.effect(on_path(Once, "write", path), |_| self.inner.write_bytes(path, bytes))
     }
 
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {

@@ -17,9 +17,10 @@ use super::root::Root;
 use super::tools::{Answer, Tool, ToolCall};
 use super::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
-    Metadata, Output, Reply, Request, Response, Stored, WriteMode, chat, decode, files,
+    Metadata, Output, Reply, Request, Response, Stored, WriteMode, chat, files,
 };
 use crate::diagnostic::{Code, Diagnostic};
+use crate::formats::text;
 use crate::runtime::{Budget, Fault};
 use crate::value::Outcome;
 use limits::Meter;
@@ -130,8 +131,21 @@ impl Host for Sandbox {
     }
 
     fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
-        let under = |root, path: &Path| files::open(root, path).map(decode::blocks);
+        let under = |root, path: &Path| files::open(root, path).map(text::blocks);
         self.on_file(self.readable.route_to_open(path), |path| self.inner.read_blocks(path), under)
+    }
+
+    fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {
+        let route = self.readable.route_to_open(path);
+        self.on_file(route, |path| self.inner.read_bytes(path), files::read_bytes)
+    }
+
+    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
+        self.on_file(
+            self.writable.route_to_open(path),
+            |path| self.inner.write_bytes(path, bytes),
+            |root, path| files::replace(root, path, bytes),
+        )
     }
 
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {

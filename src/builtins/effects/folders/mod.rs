@@ -5,7 +5,7 @@ mod glob;
 use std::path::{Path, PathBuf};
 
 use super::clock::epoch_seconds;
-use super::failure::{Attempt, Failure, attempt, naming_path};
+use super::failure::{Attempt, Failure, attempt, attempt_on};
 use super::files::READS;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context};
@@ -14,11 +14,11 @@ use crate::value::{Outcome, Value};
 use glob::Glob;
 
 pub static ROWS: &[Builtin] = &[
-    reserved("lsd", &[native("dir:t>R (L t) t", list)])
+    reserved("lsd", &[native("dir:t>R (L t) t", |context, arguments| attempt(|| list(context, arguments[0].text()?)))])
         .doc("The names in a folder, sorted.")
         .example(r#"p=wr!! "a.txt" "";has (lsd!! ".") p"#, "true")
         .traits(&[READS]),
-    script("lsd", &[native("dir:t>R (L t) t", |context, arguments| naming_path(list, context, arguments))])
+    script("lsd", &[native("dir:t>R (L t) t", |context, arguments| attempt_on(context, &arguments[0], |context, folder| list(context, folder)))])
         .doc("The names in a folder, sorted. A failure names the folder.")
         .example(r#"write "a.txt" "";has lsd "." "a.txt""#, "true")
         .traits(&[READS]),
@@ -26,11 +26,11 @@ pub static ROWS: &[Builtin] = &[
         .doc("Every file and folder under a folder, as sorted relative paths. Links are not entered.")
         .example(r#"p=wr!! "a.txt" "";has (walk!! ".") p"#, "true")
         .traits(&[READS]),
-    reserved("glob", &[native("dir:t pat:t>R (L t) t", glob)])
+    reserved("glob", &[native("dir:t pat:t>R (L t) t", |context, arguments| attempt(|| glob(context, arguments[0].text()?, &arguments[1])))])
         .doc("The paths of `walk` that match a pattern with `*`, `?`, `[a-z]` and `**`.")
         .example(r#"p=wr!! "a.md" "";glob!! "." "**/*.md""#, "[a.md]")
         .traits(&[READS]),
-    script("glob", &[native("dir:t pat:t>R (L t) t", |context, arguments| naming_path(glob, context, arguments))])
+    script("glob", &[native("dir:t pat:t>R (L t) t", |context, arguments| attempt_on(context, &arguments[0], |context, folder| glob(context, folder, &arguments[1])))])
         .doc("The sorted paths under a folder that match a pattern. A failure names the folder.")
         .example(r#"write "a.md" "";len glob "." "*.md""#, "1")
         .traits(&[READS]),
@@ -55,12 +55,12 @@ pub static ROWS: &[Builtin] = &[
 /// The sorted paths below `root` that `keeps` wants, looking only into folders that `enters` wants.
 fn search(
     context: &Context,
-    root: &Value,
+    root: &str,
     enters: impl Fn(&str) -> bool,
     keeps: impl Fn(&str) -> bool,
 ) -> Attempt {
     let mut found = Vec::new();
-    let mut waiting = vec![(PathBuf::from(root.text()?), String::new())];
+    let mut waiting = vec![(PathBuf::from(root), String::new())];
     while let Some((folder, prefix)) = waiting.pop() {
         let entries = context.host.list(&folder)?.map_err(|error| match prefix.as_str() {
             "" => Failure::from(error),
@@ -80,19 +80,17 @@ fn search(
     Ok(found.into_iter().collect())
 }
 
-fn list(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| search(context, &arguments[0], |_| false, |_| true))
+fn list(context: &Context, folder: &str) -> Attempt {
+    search(context, folder, |_| false, |_| true)
 }
 
 fn walk(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| search(context, &arguments[0], |_| true, |_| true))
+    attempt(|| search(context, arguments[0].text()?, |_| true, |_| true))
 }
 
-fn glob(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| {
-        let glob = Glob::new(arguments[1].text()?)?;
-        search(context, &arguments[0], |path| glob.may_match_below(path), |path| glob.matches(path))
-    })
+fn glob(context: &Context, folder: &str, pattern: &Value) -> Attempt {
+    let glob = Glob::new(pattern.text()?)?;
+    search(context, folder, |path| glob.may_match_below(path), |path| glob.matches(path))
 }
 
 fn metadata(context: &Context, path: &Value) -> Reply<Metadata> {

@@ -1,37 +1,9 @@
-//! Values as the text of a file.
+//! Rows as the text of a table.
 
-use super::Format;
-use crate::formats::json;
-use crate::formats::json::Style;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Map, Outcome, Value, View};
 
-pub fn render(data: &Value, format: Format) -> Outcome<String> {
-    match format {
-        Format::Csv => render_table(data.list()?, ','),
-        Format::Tsv => render_table(data.list()?, '\t'),
-        Format::Json => json::to_string(data, Style::Pretty),
-        Format::JsonLines => render_lines(data.list()?, |item, text| {
-            json::to_string(item, Style::Compact).map(|line| text.push_str(&line))
-        }),
-    }
-}
-
-/// A line for each item, the last one ended too.
-pub fn render_lines(
-    items: &[Value],
-    write: impl Fn(&Value, &mut String) -> Outcome<()>,
-) -> Outcome<String> {
-    let mut text = String::new();
-    for item in items {
-        write(item, &mut text)?;
-        text.push('\n');
-        check_size(text.len(), 1)?;
-    }
-    Ok(text)
-}
-
-fn render_table(rows: &[Value], separator: char) -> Outcome<String> {
+pub fn render(rows: &[Value], separator: char) -> Outcome<String> {
     let header = header(rows);
     let mut text = String::new();
     if !header.is_empty() {

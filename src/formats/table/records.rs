@@ -8,9 +8,8 @@ use std::io::Cursor;
 use csv::{Reader, ReaderBuilder, StringRecord};
 use memchr::{memchr, memchr2_iter};
 
-use crate::builtins::effects::failure::{Attempt, Failure};
-use crate::builtins::effects::input::BLOCK_BYTES;
-use crate::host::{Blocks, first_line};
+use crate::formats::text::{BLOCK_BYTES, Blocks, first_line};
+use crate::formats::{Attempt, Failure};
 use crate::runtime::check_size;
 
 /// The separator that a first line such as `sep=;` names.

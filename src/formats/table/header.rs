@@ -4,11 +4,10 @@ use std::iter;
 
 use csv::StringRecord;
 
-use super::Format;
 use super::columns::Decimal;
 use super::records::{Records, declared_separator, usual_separator};
-use crate::builtins::effects::failure::Attempt;
-use crate::builtins::effects::input::Input;
+use crate::formats::Attempt;
+use crate::formats::text::Source;
 
 const SAMPLE_BYTES: usize = 32 << 10;
 const SAMPLE_ROWS: usize = 50;
@@ -35,7 +34,7 @@ pub fn is_blank(cell: &str) -> bool {
 
 impl Header {
     /// Takes the first separator that makes the rows regular, or else the one that `rd` would take.
-    pub fn find(input: &Input, format: Option<Format>) -> Attempt<Header> {
+    pub fn find(input: &dyn Source, is_tsv: bool) -> Attempt<Header> {
         let mut start = String::new();
         for block in input.blocks()? {
             start += &block??;
@@ -43,7 +42,7 @@ impl Header {
                 break;
             }
         }
-        let known = declared_separator(&start).or((format == Some(Format::Tsv)).then_some(b'\t'));
+        let known = declared_separator(&start).or(is_tsv.then_some(b'\t'));
         let usual = known.unwrap_or_else(|| usual_separator(&start));
         let others = SEPARATORS.into_iter().filter(|&other| known.is_none() && other != usual);
         for separator in iter::once(usual).chain(others) {

@@ -10,9 +10,9 @@ use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
 use memchr::{memchr2, memrchr2};
 
 use super::Blocks;
-use crate::runtime::{check_size, checkpoint};
+use crate::formats::bytes::{CHUNK_BYTES, check_length};
+use crate::runtime::checkpoint;
 
-const CHUNK_BYTES: usize = 64 << 10;
 const MARKS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
 
 /// The text of a data or source file.
@@ -21,7 +21,7 @@ pub fn decode(bytes: impl Into<Vec<u8>>) -> String {
 }
 
 /// As [`decode`], for bytes that may come with the name of their encoding.
-pub(super) fn decode_labelled(mut bytes: Vec<u8>, label: Option<&str>) -> String {
+pub fn decode_labelled(mut bytes: Vec<u8>, label: Option<&str>) -> String {
     let labelled = || Some((Encoding::for_label_no_replacement(label?.as_bytes())?, 0));
     let (encoding, mark) = Encoding::for_bom(&bytes).or_else(labelled).unwrap_or((UTF_8, 0));
     if encoding != UTF_8 {
@@ -67,24 +67,7 @@ pub fn first_line(text: &str) -> (&str, usize) {
     }
 }
 
-/// Refuses text of more bytes than a value may have, or than the run has room for.
-pub(super) fn check_length(bytes: usize) -> io::Result<()> {
-    check_size(bytes, 1).map_err(|fault| io::Error::other(fault.0.message))
-}
-
-/// All that a source has, which may be more or less than is `expected`, or endless.
-pub(super) fn read_to_end(mut source: impl Read, expected: usize) -> io::Result<Vec<u8>> {
-    check_length(expected)?;
-    let mut bytes = Vec::with_capacity(expected);
-    let mut step = expected + CHUNK_BYTES;
-    while source.by_ref().take(step as u64).read_to_end(&mut bytes)? == step {
-        check_length(bytes.len())?;
-        step = CHUNK_BYTES;
-    }
-    Ok(bytes)
-}
-
-pub(super) fn blocks(source: impl Read + 'static) -> Blocks {
+pub fn blocks(source: impl Read + 'static) -> Blocks {
     let mut reader = TextReader::new(source);
     Box::new(std::iter::from_fn(move || match reader.next_block() {
         Ok(block) if block.is_empty() => None,
@@ -100,7 +83,7 @@ enum Mode {
 }
 
 /// Decodes a source as it arrives.
-pub(super) struct TextReader<R> {
+pub struct TextReader<R> {
     source: R,
     mode: Mode,
     chunk: Vec<u8>,

@@ -7,18 +7,18 @@ use std::rc::Rc;
 use csv::StringRecord;
 use foldhash::HashSet;
 
-use super::Format;
 use super::columns::{Column, Decimal, Mark};
 use super::header::{Header, is_empty_row};
 use super::records::Records;
-use crate::builtins::context::Remarks;
-use crate::builtins::effects::failure::{Attempt, Failure};
-use crate::builtins::effects::input::{Input, Items};
+use super::{Findings, Rules};
+use crate::diagnostic::Code;
+use crate::formats::text::{Items, Source};
+use crate::formats::{Attempt, Failure};
 use crate::value::{RecentTexts, Shape, ShapeKind, Value};
 
-pub fn rows(input: &Input, format: Option<Format>, remarks: &mut Remarks) -> Attempt<Items> {
-    let header = Header::find(input, format)?;
-    let columns = survey(input, &header, remarks)?;
+pub fn rows(input: &dyn Source, is_tsv: bool, _: Rules, findings: &mut Findings) -> Attempt<Items> {
+    let header = Header::find(input, is_tsv)?;
+    let columns = survey(input, &header, findings)?;
     let mut layout = Layout::new(&header, &columns)?;
     let mut body = Body::new(input, &header)?;
     Ok(Box::new(iter::from_fn(move || {
@@ -36,7 +36,7 @@ struct Body {
 }
 
 impl Body {
-    fn new(input: &Input, header: &Header) -> Attempt<Body> {
+    fn new(input: &dyn Source, header: &Header) -> Attempt<Body> {
         let mut records = Records::new(input.blocks()?, header.separator);
         for _ in 0..=header.titles {
             while records.advance()? && is_empty_row(records.cells()) {}
@@ -63,7 +63,7 @@ impl Body {
     }
 }
 
-fn survey(input: &Input, header: &Header, remarks: &mut Remarks) -> Attempt<Vec<Column>> {
+fn survey(input: &dyn Source, header: &Header, findings: &mut Findings) -> Attempt<Vec<Column>> {
     let mut columns = vec![Column::default(); header.names.len()];
     let mut body = Body::new(input, header)?;
     let mut spoilers = Vec::new();
@@ -74,18 +74,20 @@ fn survey(input: &Input, header: &Header, remarks: &mut Remarks) -> Attempt<Vec<
             }
         }
         for (name, cell) in spoilers.drain(..) {
-            let line = || body.records.line();
-            remarks
-                .add(|| format!("the column {name:?} is text because line {} has {cell}", line()));
+            if findings.notes.len() < 4 {
+                let line = body.records.line();
+                findings
+                    .notes
+                    .push(format!("the column {name:?} is text because line {line} has {cell}"));
+            }
         }
     }
     for (position, (name, column)) in header.names.iter().zip(&columns).enumerate() {
-        if remarks.numeric_fields.contains(name)
+        if findings.numeric_fields.contains(name)
             && !column.is_numeric(header.separator == b';')
             && let Some(warning) = describe_near_numbers(input, header, position)?
         {
-            remarks.numeric_fields.retain(|field| field != name);
-            remarks.warnings.push(warning);
+            findings.warnings.push((Code::W101, warning));
         }
     }
     match doubtful_column(header, &columns) {
@@ -96,7 +98,7 @@ fn survey(input: &Input, header: &Header, remarks: &mut Remarks) -> Attempt<Vec<
 
 /// The warning for a column of text, if at least half of its first cells are numbers.
 fn describe_near_numbers(
-    input: &Input,
+    input: &dyn Source,
     header: &Header,
     position: usize,
 ) -> Attempt<Option<String>> {
@@ -138,7 +140,7 @@ fn doubtful_column(header: &Header, columns: &[Column]) -> Option<usize> {
     columns.iter().position(|column| column.is_numeric(true) && column.has(Mark::DoubtfulPoint))
 }
 
-fn describe_doubt(input: &Input, header: &Header, position: usize) -> Attempt<Failure> {
+fn describe_doubt(input: &dyn Source, header: &Header, position: usize) -> Attempt<Failure> {
     let mut body = Body::new(input, header)?;
     let mut example = String::new();
     while !example.contains('.')
@@ -179,7 +181,9 @@ impl Layout {
             }
             if !seen.insert(name) {
                 let fix = "`rd path \"csv\"` gives the cells by position";
-                return Err(format!("the header has two columns named {name:?}; {fix}").into());
+                return Err(Failure::Malformed(format!(
+                    "the header has two columns named {name:?}; {fix}"
+                )));
             }
             let reading = match column.is_numeric(header.separator == b';') {
                 true => Reading::Number,

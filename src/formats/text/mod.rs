@@ -1,0 +1,122 @@
+//! Text on its way in, a block or a line at a time.
+
+mod decode;
+
+use std::rc::Rc;
+use std::{io, iter};
+
+pub use decode::{TextReader, blocks, decode, decode_labelled, first_line};
+
+use super::Attempt;
+use crate::runtime::{check_size, checkpoint};
+use crate::value::{Outcome, Value};
+
+/// Large enough that the work done once for each block does not count.
+pub const BLOCK_BYTES: usize = 256 << 10;
+
+/// Decoded text that arrives in pieces, each a run of whole lines.
+pub type Blocks = Box<dyn Iterator<Item = Outcome<io::Result<String>>>>;
+
+/// Values that are made as they are asked for.
+pub type Items = Box<dyn Iterator<Item = Attempt>>;
+
+/// Where text comes from.
+pub trait Source {
+    fn blocks(&self) -> Attempt<Blocks>;
+
+    /// Whether [`Source::blocks`] starts from the beginning each time.
+    fn is_repeatable(&self) -> Attempt<bool>;
+
+    fn lines(&self) -> Attempt<Lines> {
+        self.blocks().map(Lines::new)
+    }
+}
+
+/// Text that is all in memory.
+pub struct Held(Rc<String>);
+
+impl From<String> for Held {
+    fn from(text: String) -> Self {
+        Held(Rc::new(text))
+    }
+}
+
+impl Source for Held {
+    fn blocks(&self) -> Attempt<Blocks> {
+        let (text, mut start) = (self.0.clone(), 0);
+        Ok(Box::new(iter::from_fn(move || {
+            let rest = &text[start..];
+            let cut = rest.floor_char_boundary(BLOCK_BYTES);
+            let block = &rest[..cut + first_line(&rest[cut..]).1];
+            start += block.len();
+            (!block.is_empty()).then(|| checkpoint().map(|()| Ok(block.to_owned())))
+        })))
+    }
+
+    fn is_repeatable(&self) -> Attempt<bool> {
+        Ok(true)
+    }
+}
+
+pub fn join(blocks: Blocks) -> Attempt<String> {
+    let mut text = String::new();
+    for block in blocks {
+        let block = block??;
+        check_size(text.len() + block.len(), 1)?;
+        text += &block;
+    }
+    Ok(text)
+}
+
+pub struct Lines {
+    blocks: Blocks,
+    block: String,
+    used: usize,
+    number: usize,
+}
+
+impl Lines {
+    pub fn new(blocks: Blocks) -> Self {
+        Lines { blocks, block: String::new(), used: 0, number: 0 }
+    }
+
+    /// The next line, without its end, and its number from 1.
+    fn next(&mut self) -> Attempt<Option<(usize, &str)>> {
+        while self.used == self.block.len() {
+            let Some(block) = self.blocks.next() else { return Ok(None) };
+            (self.block, self.used) = (block??, 0);
+        }
+        let (line, length) = first_line(&self.block[self.used..]);
+        self.used += length;
+        self.number += 1;
+        Ok(Some((self.number, line)))
+    }
+
+    pub fn texts(self) -> Items {
+        self.filter_map(|_, line| Some(Ok(line.into())))
+    }
+
+    /// What `read` makes of each line and its number.
+    pub fn filter_map(mut self, read: impl Fn(usize, &str) -> Option<Attempt> + 'static) -> Items {
+        Box::new(iter::from_fn(move || {
+            loop {
+                let item = self.next().transpose()?.map(|(number, line)| read(number, line));
+                if let Some(item) = item.unwrap_or_else(|failure| Some(Err(failure))) {
+                    return Some(item);
+                }
+            }
+        }))
+    }
+}
+
+pub fn into_list(items: Items) -> Attempt {
+    let mut list = Vec::new();
+    for item in items {
+        if list.len() == list.capacity() {
+            check_size(list.len() + 1, size_of::<Value>())?;
+        }
+        checkpoint()?;
+        list.push(item?);
+    }
+    Ok(list.into())
+}
