@@ -56,6 +56,8 @@ layer! {
     fn end_children(&self);
     fn fetch(&self, request: &Request) -> Reply<Response>;
     fn tools(&self) -> &[Tool];
+    fn permits_tool(&self, name: &str) -> bool;
+    fn note_set_aside(&self);
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer>;
     fn chat(&self, chat: &Chat) -> Reply<String>;
     fn store_file(&self) -> &Path;

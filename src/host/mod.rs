@@ -109,6 +109,14 @@ pub trait Host: Send + Sync {
     /// What the provider of tools has. Those with a signature need no declaration.
     fn tools(&self) -> &[Tool];
 
+    /// Whether a call of this tool would be let through.
+    fn permits_tool(&self, _name: &str) -> bool {
+        true
+    }
+
+    /// `par-map` has made an Err of a failure, which the program may never look at.
+    fn note_set_aside(&self) {}
+
     /// One call of a tool, its retries included.
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer>;
 

@@ -156,6 +156,14 @@ impl Host for Journal {
         self.inner.tools()
     }
 
+    fn permits_tool(&self, name: &str) -> bool {
+        self.inner.permits_tool(name)
+    }
+
+    fn note_set_aside(&self) {
+        self.inner.note_set_aside();
+    }
+
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
         let effect = request(Once, format!("tool {}", call.name), (call.name, &call.arguments));
         self.effect(effect, |ticket| {

@@ -21,7 +21,7 @@ use crate::diagnostic::Code;
 use crate::runtime::limits;
 use crate::value::Outcome;
 use file::{Checkpoint, JournalFile, Step};
-use record::Record;
+pub(super) use record::Record;
 
 /// What a step counts for besides its bytes, when history is weighed against a checkpoint.
 const STEP_WEIGHT: usize = 1024;

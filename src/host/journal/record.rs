@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::host::Ticket;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Record<T> {
     Begun {
         until: Option<SystemTime>,

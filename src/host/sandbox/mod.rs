@@ -30,17 +30,29 @@ use paths::{Paths, Route};
 pub struct Sandbox {
     inner: Arc<dyn Host>,
     permissions: Permissions,
-    readable: Paths,
-    writable: Paths,
+    readable: Arc<Paths>,
+    writable: Arc<Paths>,
     meter: Meter,
 }
 
 impl Sandbox {
     pub fn new(inner: Arc<dyn Host>, permissions: Permissions, limits: Limits) -> Self {
-        let readable = Paths::new(Access::Read, &permissions.read);
-        let writable = Paths::new(Access::Write, &permissions.write);
+        let readable = Arc::new(Paths::new(Access::Read, &permissions.read));
+        let writable = Arc::new(Paths::new(Access::Write, &permissions.write));
         let meter = Meter::new(limits);
         Sandbox { inner, permissions, readable, writable, meter }
+    }
+
+    /// The same sandbox over another host. Its grants lead where they led when this one was made,
+    /// whatever links a run has put there since.
+    pub fn over(&self, inner: Arc<dyn Host>) -> Sandbox {
+        Sandbox {
+            inner,
+            permissions: self.permissions.clone(),
+            readable: self.readable.clone(),
+            writable: self.writable.clone(),
+            meter: Meter::new(self.meter.limits),
+        }
     }
 
     /// Does one run's work, such as a call of a machine on this host, within the limits. Each run
@@ -213,6 +225,14 @@ impl Host for Sandbox {
 
     fn tools(&self) -> &[Tool] {
         self.inner.tools()
+    }
+
+    fn permits_tool(&self, name: &str) -> bool {
+        self.permissions.check_tool(name).is_ok() && self.inner.permits_tool(name)
+    }
+
+    fn note_set_aside(&self) {
+        self.inner.note_set_aside();
     }
 
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
