@@ -67,7 +67,7 @@ pub struct FormId {
 impl FormId {
     pub fn all_of(row: &'static Builtin) -> impl Iterator<Item = FormId> + Clone {
         let is_script = row.reach == Reach::Script;
-        (0..row.forms.len() as u8).map(move |position| FormId {
+        (0..row.all_forms().count() as u8).map(move |position| FormId {
             name: row.name,
             is_script,
             position,
@@ -80,7 +80,7 @@ impl FormId {
     }
 
     pub fn form(self) -> &'static Form {
-        &self.row().forms[usize::from(self.position)]
+        self.row().all_forms().nth(self.position.into()).expect("an id is made from a form")
     }
 }
 

@@ -16,8 +16,12 @@ pub struct Builtin {
     pub doc: &'static str,
     /// An expression and what it prints as. It is script code if the reach is [`Reach::Script`].
     pub example: (&'static str, &'static str),
-    /// The ways to call it. A call takes the first form that fits its arguments.
+    /// The ways to call it. Forms with as many parameters, and no function among them, are one
+    /// function to a run: the first takes whatever the others do.
     pub forms: &'static [Form],
+    /// Forms with one more argument, as in `round(x,2)`. The parser does not know of them, so they
+    /// never take an operand that another call could.
+    pub long_forms: &'static [Form],
     pub traits: &'static [Trait],
 }
 
@@ -143,6 +147,8 @@ pub enum Trait {
     DoubtsLiteral(usize, fn(&str) -> Option<(&'static str, &'static str)>),
     /// It puts its items, or their keys, in order.
     Orders,
+    /// It makes a key to sort by, so `sort semver xs` passes it and does not call it.
+    MakesKey,
     /// What to write, for a call with a wrong number of arguments.
     CountAdvice(&'static str),
     /// `!` on it is allowed whatever the enclosing function returns.
@@ -161,6 +167,15 @@ pub enum Trait {
     Effect(Effect),
     /// The same, where no argument says what it touches: this, or what only a run can tell.
     EffectOn(Effect, Option<&'static str>),
+    /// The same, where the argument at this position says what it touches.
+    EffectAt(Effect, usize),
+    /// A text with slots at this position is not joined. It is given as a list of its plain pieces
+    /// with the slots' values between them, so that those stay data.
+    BindsSlots(usize),
+    /// Its first argument has placeholders for the others.
+    FillsPlaceholders,
+    /// Each item of its result is a pair: of its two lists' items, or of a position and an item.
+    Pairs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -180,7 +195,9 @@ pub enum Effect {
 impl Trait {
     pub fn effect(&self) -> Option<Effect> {
         match self {
-            Trait::Effect(effect) | Trait::EffectOn(effect, _) => Some(*effect),
+            Trait::Effect(effect) | Trait::EffectOn(effect, _) | Trait::EffectAt(effect, _) => {
+                Some(*effect)
+            }
             _ => None,
         }
     }
@@ -188,7 +205,16 @@ impl Trait {
 
 impl Builtin {
     pub const fn new(reach: Reach, name: &'static str, forms: &'static [Form]) -> Self {
-        Builtin { name, aliases: &[], reach, doc: "", example: ("", ""), forms, traits: &[] }
+        let (doc, example) = ("", ("", ""));
+        Builtin { name, aliases: &[], reach, doc, example, forms, long_forms: &[], traits: &[] }
+    }
+
+    pub const fn long_forms(self, long_forms: &'static [Form]) -> Self {
+        Builtin { long_forms, ..self }
+    }
+
+    pub fn all_forms(&self) -> impl Iterator<Item = &'static Form> + Clone + use<> {
+        self.forms.iter().chain(self.long_forms)
     }
 
     pub const fn doc(self, doc: &'static str) -> Self {
@@ -209,7 +235,7 @@ impl Builtin {
 
     /// Each way to call it, written as a function's header.
     pub fn headers(&self) -> impl Iterator<Item = String> {
-        self.forms.iter().map(|form| {
+        self.all_forms().map(|form| {
             let gap = if form.params().next().is_some() { " " } else { "" };
             format!("{}{gap}{}", self.name, form.signature)
         })

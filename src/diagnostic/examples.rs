@@ -121,6 +121,8 @@ impl Code {
             W104 => pair("k=3\nk--\nk", "k=3\nk-=1\nk"),
             W105 => pair("rgx \"\\bcat\" \"a cat\"", "rgx '\\bcat' \"a cat\""),
             W106 => pair("main>_;(num \"x\")??0", "main>n;default-on-err (num \"x\") 0").checked(),
+            W107 => allowed("r={name:1};r.name"),
+            W108 | W109 | W110 | W111 | W112 | R029 => allowed("1"),
             R001 => pair("k=0;k>0{last=k};last", "k=0;last=nil;k>0{last=k};last"),
             R002 => pair("dbl x:n>n;*x 2\nmain>_;map \"dlb\" [1]", "dbl x:n>n;*x 2\nmain>_;map dbl [1]"),
             R003 => pair("xs=[];sum xs/len xs", "xs=[];xs{sum xs/len xs}{0}"),

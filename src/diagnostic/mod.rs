@@ -42,10 +42,24 @@ pub struct Fix {
     pub replacement: String,
 }
 
+/// What logic needs to know of an error besides its code, since none may read its message.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Cause {
+    #[default]
+    Other,
+    /// A text was where another kind of value was due.
+    WrongText,
+    /// The program asked to end with this status.
+    Exit(u8),
+    /// The user pressed Ctrl-C.
+    Interrupted,
+}
+
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub severity: Severity,
     pub code: Code,
+    pub cause: Cause,
     pub message: String,
     pub span: Option<Span>,
     pub notes: Vec<String>,
@@ -59,6 +73,7 @@ impl Diagnostic {
         Self {
             severity: Severity::Error,
             code,
+            cause: Cause::Other,
             message: message.into(),
             span: None,
             notes: Vec::new(),

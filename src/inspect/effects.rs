@@ -31,12 +31,12 @@ impl Effects {
 
     fn visit(&mut self, node: &Node) {
         if let Op::Native(callable, arguments) = &node.op {
-            let literal = match arguments.first().map(|first| &first.op) {
-                Some(Op::Const(Const::Text(text))) => Some(text.as_str()),
+            let literal = |position: usize| match &arguments.get(position)?.op {
+                Op::Const(Const::Text(text)) => Some(text.as_str()),
                 _ => None,
             };
             match *callable {
-                Callable::Primitive(Primitive::CallTool) => self.note(Effect::Tools, literal),
+                Callable::Primitive(Primitive::CallTool) => self.note(Effect::Tools, literal(0)),
                 Callable::Primitive(_) => {}
                 Callable::Builtin(id, _) => self.note_call(id.row(), literal),
             }
@@ -44,15 +44,17 @@ impl Effects {
         descend(|| node.op.for_each_child(&mut |child| self.visit(child)));
     }
 
-    /// A builtin's first argument is what it touches.
-    fn note_call(&mut self, row: &Builtin, literal: Option<&str>) {
+    /// A builtin's first argument is what it touches, unless its row says otherwise.
+    fn note_call<'n>(&mut self, row: &Builtin, literal: impl Fn(usize) -> Option<&'n str>) {
         let mut effects = Vec::new();
         for it in row.traits {
             match *it {
                 Trait::EffectOn(effect, target) => self.note(effect, target),
+                Trait::EffectAt(effect, position) => self.note(effect, literal(position)),
                 _ => effects.extend(it.effect()),
             }
         }
+        let literal = literal(0);
         let server = literal.and_then(server_of);
         // Where a builtin has two effects, its argument chooses between them.
         let is_either = effects.len() > 1;

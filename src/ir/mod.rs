@@ -28,6 +28,8 @@ pub struct Program {
     pub script: Option<FunctionId>,
     /// Fields that it multiplies, orders or compares with numbers, where text would not fail.
     pub numeric_fields: Vec<String>,
+    /// Every field that it reads by name.
+    pub read_fields: Vec<String>,
 }
 
 pub struct Entry {

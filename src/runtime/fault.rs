@@ -1,6 +1,6 @@
 //! Run-time errors: what stops a program, as opposed to an Err, which is a value.
 
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Cause, Code, Diagnostic};
 
 /// A diagnostic that gains its position and call stack from the engine that meets it.
 #[derive(Debug)]
@@ -16,6 +16,21 @@ impl Fault {
     #[cold]
     pub fn argument(message: impl Into<String>) -> Self {
         Fault::new(Code::R009, message)
+    }
+
+    /// Ends the run with this status, after what is deferred.
+    pub fn exit(status: u8) -> Self {
+        Fault::new(Code::R029, format!("the program exited with status {status}"))
+            .because(Cause::Exit(status))
+    }
+
+    pub fn because(mut self, cause: Cause) -> Self {
+        self.0.cause = cause;
+        self
+    }
+
+    pub fn cause(&self) -> Cause {
+        self.0.cause
     }
 
     pub fn suggest(mut self, suggestion: impl Into<String>) -> Self {

@@ -1,6 +1,6 @@
 //! What loops, matches, unwrapping and calls need of values.
 
-use crate::builtins::{Context, Effect};
+use crate::builtins::Context;
 use crate::diagnostic::Code;
 use crate::runtime::{Fault, is_stopping};
 use crate::value::{Outcome, Value, Variant, View};
@@ -149,7 +149,7 @@ pub fn panic_unwrap(_: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 /// A call in a script gave this Err. The second argument is the function's name.
-pub fn script_failure(_: &mut Context, args: &mut [Value]) -> Outcome {
+pub fn script_failure(context: &mut Context, args: &mut [Value]) -> Outcome {
     let (mut message, reason) = (format!("`{}` failed: ", args[1]), payload(&args[0]));
     match reason.as_text() {
         // The Err of `num` is only the text that it was given.
@@ -157,10 +157,7 @@ pub fn script_failure(_: &mut Context, args: &mut [Value]) -> Outcome {
         _ => reason.print_to(&mut message)?,
     }
     // A default for a malformed file would only hide its data.
-    let reads_file = crate::builtins::find(args[1].as_text().unwrap_or_default(), true)
-        .any(|row| row.has(|it| it.effect() == Some(Effect::Read)));
-    let is_malformed = reads_file
-        && [": line ", " at line ", ": the header "].iter().any(|sign| message.contains(sign));
+    let is_malformed = context.remarks.malformed == reason;
     let fault = Fault::new(Code::R014, message);
     Err(if is_malformed {
         fault

@@ -186,6 +186,7 @@ impl Callee<'_> {
     /// Whether it could be meant as a sort key: a function of the user's, or a builtin that gives a number.
     pub fn may_be_key(self) -> bool {
         match self {
+            _ if self.has_trait(|it| matches!(it, Trait::MakesKey)) => true,
             Callee::Builtin(row, _) => {
                 let gives_number =
                     |form: &Form| [">n", ">R n t"].iter().any(|end| form.signature.ends_with(end));
