@@ -112,7 +112,7 @@ fn directed<const DESCENDING: bool>(order: Ordering) -> Ordering {
     if DESCENDING { order.reverse() } else { order }
 }
 
-fn compare(a: &Value, b: &Value) -> Outcome<Ordering> {
+pub fn compare(a: &Value, b: &Value) -> Outcome<Ordering> {
     a.order(b).ok_or_else(|| {
         Fault::argument(format!("cannot order {} and {}", a.describe(), b.describe()))
             .suggest("compare numbers, texts, bools or lists, all of one kind")
