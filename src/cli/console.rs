@@ -24,6 +24,8 @@ pub enum Stop {
     Rejected,
     /// There is nothing more to do: help was shown, or nobody reads the output.
     Early,
+    /// The program chose this status.
+    Exit(u8),
 }
 
 impl Stop {
@@ -40,6 +42,7 @@ impl Stop {
     pub fn report(self) -> u8 {
         match self {
             Stop::Early => 0,
+            Stop::Exit(status) => status,
             Stop::Failed => 1,
             Stop::Usage(message) => {
                 tell(message.trim_end());

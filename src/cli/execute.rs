@@ -76,7 +76,10 @@ impl Execution<'_> {
     fn finish(&self, shown: Shown, call: impl FnOnce() -> Outcome) -> Done {
         let host = &*self.world.host;
         let work = || {
-            let value = call()?;
+            let value = match call() {
+                Err(fault) if self.common.json => fault.unless_success()?,
+                outcome => outcome?,
+            };
             print_result(&value, shown, self.common.json, host)?;
             Ok(matches!(value.as_result(), Some(Err(_))))
         };
@@ -90,11 +93,17 @@ impl Execution<'_> {
         let backstop = |reason| abandon(&reason, host.clone(), self.common);
         let outcome = sandbox.run_with_backstop(work, backstop);
         let flushed = host.flush();
-        outcome.and_then(|done| flushed.map(|()| done)).map_err(|fault| {
-            match system.output_closed() {
-                true => Stop::Early,
-                false => self.common.fail(&fault.0, self.sources),
+        let outcome = match outcome {
+            Err(fault) if fault.exit_status().is_none() => Err(fault),
+            ended => flushed.and(ended),
+        };
+        outcome.map_err(|fault| match fault.exit_status() {
+            _ if system.output_closed() => Stop::Early,
+            Some(status) => {
+                self.common.show(self.common.json.then_some(&*fault.0), self.sources);
+                Stop::Exit(status)
             }
+            None => self.common.fail(&fault.0, self.sources),
         })
     }
 }

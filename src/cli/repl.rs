@@ -9,10 +9,11 @@ use clap::Args;
 use super::console::{Common, Done, Stop, say, tell};
 use super::serv::Serv;
 use super::world::World;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Cause, Code};
 use crate::host::{Host, Output};
 use crate::manual;
 use crate::repl::{Reply, Session};
+use crate::runtime::Fault;
 use input::Input;
 
 const HELP: &str = "\
@@ -23,8 +24,6 @@ Enter an expression, a statement or a declaration. An open bracket continues on 
   :help NAME   explain a builtin, topic or error code; `:help ai` is the guide
   :q           quit (also Ctrl-D)
 Tab completes a name. Ctrl-C stops the running program.";
-
-const INTERRUPTED: &str = "interrupted";
 
 #[derive(Args)]
 pub struct Repl {
@@ -42,7 +41,10 @@ impl Repl {
         let mut input = Input::open(&world)?;
         if input.is_terminal() {
             let interrupt = world.host.interrupt().clone();
-            let stop = move || interrupt.raise(Diagnostic::unplaced(Code::R099, INTERRUPTED));
+            let stop = move || {
+                interrupt
+                    .raise(*Fault::new(Code::R099, "interrupted").because(Cause::Interrupted).0)
+            };
             ctrlc::set_handler(stop).map_err(|error| Stop::cannot("catch", "Ctrl-C", error))?;
             say(format_args!("ilo {}. :help for help, :q to quit.", super::version::NUMBER))?;
         }
@@ -73,8 +75,8 @@ fn evaluate(entry: &str, session: &mut Session, world: &World, common: &Common) 
     if world.host.flush().is_err() && world.system.output_closed() {
         return Err(Stop::Early);
     }
-    if diagnostics.iter().any(|found| found.message == INTERRUPTED) {
-        return Err(Stop::Usage(format!(" {INTERRUPTED}")));
+    if diagnostics.iter().any(|found| found.cause == Cause::Interrupted) {
+        return Err(Stop::Usage(" interrupted".to_owned()));
     }
     common.show(&diagnostics, &sources);
     value.map_or(Ok(()), say)

@@ -4,6 +4,7 @@ pub mod bytes;
 mod failure;
 pub mod json;
 pub mod packed;
+pub mod packing;
 pub mod rows;
 pub mod table;
 pub mod text;

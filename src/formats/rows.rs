@@ -4,8 +4,9 @@ use std::iter;
 use std::path::Path;
 
 use super::json::{self, Style};
+use super::packing::inner_name;
 use super::table::{self, Findings, Rules};
-use super::text::{Blocks, Held, Items, Lines, Source, join};
+use super::text::{Blocks, Held, Items, Lines, Source, join, refuse_binary};
 use super::{Attempt, Failure};
 use crate::runtime::check_size;
 use crate::value::{Outcome, Value};
@@ -30,12 +31,15 @@ impl RowFormat {
     }
 
     pub fn of_path(path: &str) -> Option<RowFormat> {
-        RowFormat::named(Path::new(path).extension()?.to_str()?)
+        RowFormat::named(Path::new(inner_name(path)).extension()?.to_str()?)
     }
 }
 
 /// What `rd` gives: a grid of text, a JSON value, or the text itself.
 pub fn parse_plainly(text: String, format: Option<RowFormat>) -> Attempt {
+    if format.is_some() {
+        refuse_binary(&text)?;
+    }
     match format {
         Some(RowFormat::Csv) => table::grid(text, false),
         Some(RowFormat::Tsv) => table::grid(text, true),
@@ -96,6 +100,7 @@ fn first_character(mut blocks: Blocks) -> Attempt<(Option<char>, Blocks)> {
         first = block.trim_start().chars().next();
         start += &block;
     }
+    refuse_binary(&start)?;
     Ok((first, Box::new(iter::once(Ok(Ok(start))).chain(blocks))))
 }
 

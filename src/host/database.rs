@@ -10,6 +10,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavio
 use sha2::{Digest, Sha256};
 
 use super::Interrupt;
+use super::root::{Root, is_same_file};
 use crate::diagnostic::Code;
 use crate::runtime::{Fault, limits};
 use crate::value::Outcome;
@@ -58,24 +59,27 @@ impl Drop for InUse {
     }
 }
 
-/// Whether a file is part of an open database. It is looked at only if there is one.
-#[cfg(unix)]
-pub fn is_in_use(file: impl FnOnce() -> io::Result<cap_std::fs::Metadata>) -> bool {
-    use cap_std::fs::MetadataExt as _;
-    use std::os::unix::fs::MetadataExt as _;
+/// Refuses a file that is part of an open database. It is looked at only if there is one.
+pub fn refuse_if_in_use(
+    file: impl FnOnce() -> io::Result<cap_std::fs::Metadata>,
+) -> io::Result<()> {
     let marks = marks();
-    let Some(Ok(file)) = (!marks.is_empty()).then(file) else { return false };
-    let mut parts =
-        marks.iter().flat_map(|path| ["", "-wal", "-shm"].map(|end| suffixed(path, end)));
-    parts.any(|part| {
-        fs::metadata(part).is_ok_and(|it| (it.dev(), it.ino()) == (file.dev(), file.ino()))
-    })
+    let Some(Ok(file)) = (!marks.is_empty()).then(file) else { return Ok(()) };
+    let is_it =
+        |part: PathBuf| Root::Anywhere.look_at(&part).is_ok_and(|it| is_same_file(&it, &file));
+    match marks.iter().flat_map(|path| parts(path)).any(is_it) {
+        true => Err(io::Error::other("it is in use as this program's store or journal")),
+        false => Ok(()),
+    }
 }
 
-/// Other systems' locks belong to the handle that took them.
-#[cfg(not(unix))]
-pub fn is_in_use(_: impl FnOnce() -> io::Result<cap_std::fs::Metadata>) -> bool {
-    false
+/// Whether part of an open database is at or under a path that has no link in it.
+pub fn has_one_under(path: &Path) -> bool {
+    marks().iter().flat_map(|mark| parts(mark)).any(|part| part.starts_with(path))
+}
+
+fn parts(path: &Path) -> [PathBuf; 4] {
+    ["", "-wal", "-shm", "-lock"].map(|end| suffixed(path, end))
 }
 
 impl Format {

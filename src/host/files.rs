@@ -1,51 +1,48 @@
-//! Reading and writing real files.
+//! Writing real files.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Take, Write};
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::root::{Opening, Root};
+use super::root::{MOST_LINKS, Opening, Root};
 use super::{FileKind, WriteMode};
-use crate::formats::bytes::{check_length, read_to_end};
-use crate::formats::text::decode;
-
-/// Links that one path may pass through.
-pub const MOST_LINKS: usize = 64;
-
-/// Opens a file as it is now, so that a loop which appends to the file it reads comes to an end.
-pub fn open(root: Root, path: &Path) -> io::Result<Take<File>> {
-    let file = root.open(path, Opening::Read)?;
-    let metadata = file.metadata()?;
-    if metadata.is_dir() {
-        // Reading fails, in the system's own words.
-        (&file).read_exact(&mut [0])?;
-    }
-    // Files under /proc claim to be empty.
-    let has_length = metadata.is_file() && metadata.len() > 0;
-    Ok(file.take(if has_length { metadata.len() } else { u64::MAX }))
-}
-
-pub fn read_bytes(root: Root, path: &Path) -> io::Result<Vec<u8>> {
-    let file = root.open(path, Opening::Read)?;
-    let expected = file.metadata()?.len() as usize;
-    read_to_end(file, expected)
-}
-
-pub fn read_text(root: Root, path: &Path) -> io::Result<String> {
-    let text = decode(read_bytes(root, path)?);
-    check_length(text.len())?;
-    Ok(text)
-}
+use crate::formats::bytes::check_running;
+use crate::formats::packing::{Compression, pack};
 
 pub fn write(root: Root, path: &Path, text: &str, mode: WriteMode) -> io::Result<()> {
+    let text = text.as_bytes();
     match mode {
-        WriteMode::Replace => replace(root, path, text.as_bytes()),
-        WriteMode::Append => root.open(path, Opening::Append)?.write_all(text.as_bytes()),
+        WriteMode::Replace => replace(root, path, &pack(path, text)?),
+        WriteMode::Append => {
+            let packed =
+                appended_compression(root, path).map(|it| it.compress(text)).transpose()?;
+            root.open(path, Opening::Append)?.write_all(packed.as_deref().unwrap_or(text))
+        }
     }
+}
+
+/// What is added to a file that is named as compressed must be stored as the rest of it is.
+fn appended_compression(root: Root, path: &Path) -> Option<Compression> {
+    let named = Compression::of_path(path)?;
+    let mut start = Vec::new();
+    if root.metadata(path).is_ok_and(|found| found.bytes > 0) {
+        drop(root.open(path, Opening::Read).and_then(|file| file.take(4).read_to_end(&mut start)));
+    }
+    if start.is_empty() { Some(named) } else { Compression::of_bytes(&start) }
 }
 
 pub fn replace(root: Root, path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let in_place = || root.open(path, Opening::Truncate)?.write_all(bytes);
+    replace_with(root, path, None, |file| file.write_all(bytes))
+}
+
+/// Replaces a file with what `fill` writes. It keeps its rights, and if it is new it takes `rights`.
+pub fn replace_with(
+    root: Root,
+    path: &Path,
+    rights: Option<Permissions>,
+    fill: impl Fn(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    let in_place = || fill(&mut root.open(path, Opening::Truncate)?);
     let old = match root.metadata(path) {
         Ok(old) if old.kind != FileKind::Regular => return in_place(),
         // A rename would get round a file's being read-only, so ask for the right to write first.
@@ -59,7 +56,18 @@ pub fn replace(root: Root, path: &Path, bytes: &[u8]) -> io::Result<()> {
         Root::Under(_) => Some(path.to_owned()),
     };
     let Some(target) = target else { return in_place() };
-    match swap_in(root, &target, bytes, old.as_ref()) {
+    let finish = |new: &mut File| {
+        fill(new)?;
+        match (&old, &rights) {
+            (Some(old), _) => copy_rights(old, new),
+            (None, Some(rights)) => new.set_permissions(plain_rights(rights.clone())),
+            (None, None) => Ok(()),
+        }
+    };
+    // The contents may be private, so nobody may open the draft before it has its rights.
+    let opening =
+        if old.is_some() || rights.is_some() { Opening::NewPrivate } else { Opening::New };
+    match swap_in(root, &target, opening, finish) {
         Err(error) if old.is_some() && forbids_renaming(&error) => in_place(),
         result => result,
     }
@@ -87,18 +95,40 @@ fn link_target(path: &Path) -> Option<PathBuf> {
 }
 
 /// Writes a new file beside `target` and renames it into place.
-fn swap_in(root: Root, target: &Path, bytes: &[u8], old: Option<&fs::Metadata>) -> io::Result<()> {
-    let name = format!(
-        ".ilo-{:016x}",
-        getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?
-    );
-    let draft = target.with_file_name(name);
-    // The old file may be private, so nobody may open this one before it has the same rights.
-    let mut new = root.open(&draft, old.map_or(Opening::New, |_| Opening::NewPrivate))?;
-    new.write_all(bytes)
-        .and_then(|()| old.map_or(Ok(()), |old| copy_rights(old, &new)))
+fn swap_in(
+    root: Root,
+    target: &Path,
+    opening: Opening,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    let draft = target.with_file_name(draft_name()?);
+    fill(&mut root.open(&draft, opening)?)
         .and_then(|()| root.rename(&draft, target))
         .inspect_err(|_| drop(root.remove(&draft)))
+}
+
+pub fn draft_name() -> io::Result<PathBuf> {
+    let random = getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?;
+    Ok(format!(".ilo-{random:016x}").into())
+}
+
+/// Copies all of a source, unless the run is stopped first.
+pub fn pour(source: &mut impl Read, target: &mut File) -> io::Result<()> {
+    const STEP_BYTES: u64 = 8 << 20;
+    while io::copy(&mut source.take(STEP_BYTES), target)? > 0 {
+        check_running()?;
+    }
+    Ok(())
+}
+
+/// A copy belongs to whoever made it, so it must not run with its owner's rights.
+pub fn plain_rights(rights: Permissions) -> Permissions {
+    #[cfg(unix)]
+    let rights = {
+        use std::os::unix::fs::PermissionsExt;
+        Permissions::from_mode(rights.mode() & 0o777)
+    };
+    rights
 }
 
 fn copy_rights(old: &fs::Metadata, new: &File) -> io::Result<()> {

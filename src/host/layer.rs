@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use super::tools::{Answer, Tool, ToolCall};
 use super::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
-    Metadata, Reply, Request, Response, Stored, WriteMode,
+    Metadata, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
 };
 use crate::value::Outcome;
 
@@ -41,11 +41,14 @@ layer! {
     fn log(&self, line: &str);
     fn report(&self, level: Level, line: &str) -> Outcome<()>;
     fn read_stdin(&self, amount: Amount) -> Reply<String>;
+    fn read_stdin_bytes(&self) -> Reply<Vec<u8>>;
     fn read_text(&self, path: &Path) -> Reply<String>;
     fn read_blocks(&self, path: &Path) -> Reply<Blocks>;
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>>;
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()>;
     fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()>;
+    fn rearrange(&self, change: Rearrangement<&Path>) -> Reply<()>;
+    fn query(&self, query: &Query) -> Reply<Option<Selection>>;
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>>;
     fn metadata(&self, path: &Path) -> Reply<Metadata>;
     fn canonical_path(&self, path: &Path) -> Reply<PathBuf>;

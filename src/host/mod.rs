@@ -9,8 +9,11 @@ pub mod journal;
 mod layer;
 mod output;
 mod process;
+mod reading;
+mod rearrange;
 mod root;
 mod sandbox;
+mod sql;
 mod store;
 mod system;
 pub mod tools;
@@ -26,6 +29,7 @@ pub use layer::Layer;
 pub use output::Output;
 pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word, server_of};
 use serde::{Deserialize, Serialize};
+pub use sql::{Bindings, Datum, IN_MEMORY, Query, Selection};
 pub use store::{Change, DEFAULT_STORE, Lookup, Stored, unreadable_entry};
 pub use system::System;
 use tools::{Answer, Tool, ToolCall};
@@ -66,7 +70,10 @@ pub trait Host: Send + Sync {
     /// The next part of standard input, decoded and with its line ends. It is empty at the end.
     fn read_stdin(&self, amount: Amount) -> Reply<String>;
 
-    /// A whole file, decoded.
+    /// All that is left of standard input, as it comes.
+    fn read_stdin_bytes(&self) -> Reply<Vec<u8>>;
+
+    /// A whole file, unpacked and decoded. A path that is read may go on into an archive.
     fn read_text(&self, path: &Path) -> Reply<String>;
 
     /// The same text, without holding all of it.
@@ -75,10 +82,16 @@ pub trait Host: Send + Sync {
     /// A whole file as it is stored. If there is none, the error's kind is `NotFound`.
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>>;
 
+    /// Compresses the text if the extension says so.
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()>;
 
     /// Replaces a file with exactly these bytes, as [`WriteMode::Replace`] does.
     fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()>;
+
+    fn rearrange(&self, change: Rearrangement<&Path>) -> Reply<()>;
+
+    /// There is no answer if the query would write and may not.
+    fn query(&self, query: &Query) -> Reply<Option<Selection>>;
 
     /// What a folder holds, in no particular order.
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>>;
@@ -152,11 +165,38 @@ pub enum WriteMode {
     Append,
 }
 
+/// A change to which files and folders there are. `P` is a path, in one form or another.
+#[derive(Clone, Copy, Debug)]
+pub enum Rearrangement<P> {
+    MakeFolder(P),
+    Move(P, P),
+    Copy(P, P),
+    /// A file or a link.
+    Remove(P),
+    /// With all that is in it.
+    RemoveFolder(P),
+}
+
+impl<P> Rearrangement<P> {
+    fn map<'a, Q>(&'a self, convert: impl Fn(&'a P) -> Q) -> Rearrangement<Q> {
+        match self {
+            Self::MakeFolder(path) => Rearrangement::MakeFolder(convert(path)),
+            Self::Move(from, to) => Rearrangement::Move(convert(from), convert(to)),
+            Self::Copy(from, to) => Rearrangement::Copy(convert(from), convert(to)),
+            Self::Remove(path) => Rearrangement::Remove(convert(path)),
+            Self::RemoveFolder(path) => Rearrangement::RemoveFolder(convert(path)),
+        }
+    }
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Entry {
     pub name: OsString,
     /// False for a link to a folder.
     pub is_folder: bool,
+    /// False for a link to a file.
+    #[serde(default)]
+    pub is_file: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -78,8 +78,8 @@ impl Printer {
         self.state().failure.as_ref().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
     }
 
-    pub fn print(&self, text: &str) -> Outcome<()> {
-        self.state().write(text)
+    pub fn print(&self, text: impl AsRef<[u8]>) -> Outcome<()> {
+        self.state().write(text.as_ref())
     }
 
     pub fn take_kept(&self) -> String {
@@ -87,7 +87,7 @@ impl Printer {
     }
 
     pub fn flush(&self) -> Outcome<()> {
-        self.state().send_with("")
+        self.state().send_with(&[])
     }
 }
 
@@ -99,22 +99,22 @@ impl Drop for Printer {
 }
 
 impl State {
-    fn write(&mut self, text: &str) -> Outcome<()> {
+    fn write(&mut self, text: &[u8]) -> Outcome<()> {
         if self.output == Output::Kept {
-            self.kept += text;
+            self.kept += &String::from_utf8_lossy(text);
             return Ok(());
         }
         let is_terminal = *self.is_terminal.get_or_insert_with(|| self.output.is_terminal());
         if is_terminal || self.failure.is_some() || self.buffer.len() + text.len() > BUFFER_BYTES {
             return self.send_with(text);
         }
-        self.buffer.extend_from_slice(text.as_bytes());
+        self.buffer.extend_from_slice(text);
         Ok(())
     }
 
     /// Sends the buffer and then `text`, which may be too large to be worth copying.
-    fn send_with(&mut self, text: &str) -> Outcome<()> {
-        for bytes in [&self.buffer, text.as_bytes()] {
+    fn send_with(&mut self, text: &[u8]) -> Outcome<()> {
+        for bytes in [&self.buffer, text] {
             if !bytes.is_empty() && self.failure.is_none() {
                 self.failure = self.output.send(bytes).err();
             }

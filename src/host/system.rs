@@ -8,17 +8,20 @@ use std::time::{Duration, SystemTime};
 use std::{env, fs};
 
 use super::output::Printer;
+use super::reading::Reader;
+use super::rearrange::{self, Place};
 use super::root::Root;
 use super::store::Store;
 use super::tools::{Answer, Provider, Tool, ToolCall};
 use super::waiting::StoppableStdin;
 use super::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
-    Metadata, Output, Reply, Request, Response, Stored, WriteMode, chat, files, http, process,
-    waiting,
+    Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
+    chat, files, http, process, sql, waiting,
 };
 use crate::diagnostic::Code;
-use crate::formats::bytes::check_length;
+use crate::formats::bytes::{check_length, read_to_end};
+use crate::formats::packing::Unpacker;
 use crate::formats::text::{self, TextReader, first_line};
 use crate::runtime::Fault;
 use crate::value::Outcome;
@@ -33,6 +36,7 @@ pub struct System {
     agent: OnceLock<ureq::Agent>,
     provider: Option<Box<dyn Provider>>,
     store: Store,
+    reader: Reader,
     lowest_level: Level,
 }
 
@@ -80,6 +84,24 @@ impl System {
         if fs::metadata(path).is_ok_and(|found| !found.is_file()) { self.flush() } else { Ok(()) }
     }
 
+    fn raw_stdin(&self) -> AfterOutput<StoppableStdin> {
+        self.after_output(StoppableStdin(self.interrupt.clone()))
+    }
+
+    /// Opened anew, a redirected stream would be emptied, or written over from its start.
+    fn write_to(
+        &self,
+        path: &Path,
+        bytes: &[u8],
+        to_file: impl FnOnce() -> io::Result<()>,
+    ) -> Reply<()> {
+        match Output::named(path) {
+            Some(Output::Stdout) => self.printer.print(bytes).and_then(|()| self.flush()).map(Ok),
+            Some(_) => self.flush().map(|()| io::stderr().write_all(bytes)),
+            None => self.flush_unless_regular(path).map(|()| to_file()),
+        }
+    }
+
     fn after_output<R: Read>(&self, source: R) -> AfterOutput<R> {
         AfterOutput { source, printer: self.printer.clone() }
     }
@@ -116,61 +138,74 @@ impl Host for System {
             return Ok(Ok(String::new()));
         }
         let mut stdin = self.stdin.lock().unwrap_or_else(PoisonError::into_inner);
-        let stdin = stdin.get_or_insert_with(|| Stdin {
-            reader: TextReader::new(self.after_output(StoppableStdin(self.interrupt.clone()))),
-            block: String::new(),
-            used: 0,
-        });
+        let stdin = match &mut *stdin {
+            Some(stdin) => stdin,
+            unread => match Unpacker::new(self.raw_stdin()) {
+                Ok(source) => unread.insert(Stdin {
+                    reader: TextReader::new(source),
+                    block: String::new(),
+                    used: 0,
+                }),
+                Err(error) => return Ok(Err(error)),
+            },
+        };
         Ok(match amount {
             Amount::Line => stdin.line(),
             Amount::Rest => stdin.rest(),
         })
     }
 
+    /// Once some has been read as text, the rest has been decoded too.
+    fn read_stdin_bytes(&self) -> Reply<Vec<u8>> {
+        Ok(match &mut *self.stdin.lock().unwrap_or_else(PoisonError::into_inner) {
+            _ if self.hides_stdin => Ok(Vec::new()),
+            Some(stdin) => stdin.rest().map(String::into_bytes),
+            None => read_to_end(self.raw_stdin(), 0),
+        })
+    }
+
     fn read_text(&self, path: &Path) -> Reply<String> {
         self.flush_unless_regular(path)?;
-        Ok(files::read_text(Root::Anywhere, path))
+        Ok(self.reader.read_text(Root::Anywhere, path))
     }
 
     fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
         self.flush_unless_regular(path)?;
-        Ok(files::open(Root::Anywhere, path).map(|file| text::blocks(self.after_output(file))))
+        Ok(self
+            .reader
+            .open(Root::Anywhere, path)
+            .and_then(|file| text::blocks(self.after_output(file))))
     }
 
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {
         self.flush_unless_regular(path)?;
-        Ok(files::read_bytes(Root::Anywhere, path))
-    }
-
-    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
-        self.flush_unless_regular(path)?;
-        Ok(files::replace(Root::Anywhere, path, bytes))
+        Ok(self.reader.read_bytes(Root::Anywhere, path))
     }
 
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
-        // Opened anew, a redirected stream would be emptied, or written over from its start.
-        match Output::named(path) {
-            Some(Output::Stdout) => {
-                self.print(text)?;
-                self.flush().map(Ok)
-            }
-            Some(_) => {
-                self.flush()?;
-                Ok(io::stderr().write_all(text.as_bytes()))
-            }
-            None => {
-                self.flush_unless_regular(path)?;
-                Ok(files::write(Root::Anywhere, path, text, mode))
-            }
-        }
+        self.write_to(path, text.as_bytes(), || files::write(Root::Anywhere, path, text, mode))
+    }
+
+    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
+        self.write_to(path, bytes, || files::replace(Root::Anywhere, path, bytes))
+    }
+
+    fn rearrange(&self, change: Rearrangement<&Path>) -> Reply<()> {
+        let places = change.map(|path| Place { root: Root::Anywhere, path });
+        Ok(rearrange::check(change).and_then(|()| rearrange::apply(places, &self.reader)))
+    }
+
+    fn query(&self, query: &Query) -> Reply<Option<Selection>> {
+        self.flush()?;
+        sql::query(query)
     }
 
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {
-        Ok(Root::Anywhere.list(folder))
+        Ok(self.reader.list(Root::Anywhere, folder))
     }
 
     fn metadata(&self, path: &Path) -> Reply<Metadata> {
-        Ok(Root::Anywhere.metadata(path))
+        Ok(self.reader.metadata(Root::Anywhere, path))
     }
 
     fn canonical_path(&self, path: &Path) -> Reply<PathBuf> {
@@ -273,7 +308,7 @@ impl<R: Read> Read for AfterOutput<R> {
 
 /// Standard input, which keeps the lines that one reader leaves for the next.
 struct Stdin {
-    reader: TextReader<AfterOutput<StoppableStdin>>,
+    reader: TextReader<Unpacker<AfterOutput<StoppableStdin>>>,
     block: String,
     used: usize,
 }

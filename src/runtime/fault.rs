@@ -47,6 +47,23 @@ impl Fault {
         matches!(self.code(), Code::R005 | Code::R006 | Code::R009 | Code::R014)
     }
 
+    pub fn exit_status(&self) -> Option<u8> {
+        match self.cause() {
+            Cause::Exit(status) => Some(status),
+            _ => None,
+        }
+    }
+
+    /// Whether `retry` and `par-map` go on after this fault.
+    pub fn can_be_caught(&self) -> bool {
+        !self.is_final() && self.exit_status().is_none()
+    }
+
+    /// For a caller that wants a value: `exit 0` is a success with none, and all else a failure.
+    pub fn unless_success<T: Default>(self) -> Result<T, Fault> {
+        if self.exit_status() == Some(0) { Ok(T::default()) } else { Err(self) }
+    }
+
     /// Whether nothing in the program may catch this fault or run after it.
     pub fn is_final(&self) -> bool {
         use Code::{R016, R017, R019, R022, R028, R099};

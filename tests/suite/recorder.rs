@@ -11,7 +11,7 @@ use ilo::internals::engine::{Engine, Machine};
 use ilo::internals::host::tools::{Answer, Tool, ToolCall};
 use ilo::internals::host::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
-    Metadata, Reply, Request, Response, Stored, System, WriteMode,
+    Metadata, Query, Rearrangement, Reply, Request, Response, Selection, Stored, System, WriteMode,
 };
 use ilo::internals::invoke::entry::{Call, Origin};
 use ilo::internals::ir::Program;
@@ -92,6 +92,18 @@ impl Host for Recorder {
 
     fn write(&self, path: &Path, text: &str, _: WriteMode) -> Reply<()> {
         self.print(&format!("write {path:?} {text}")).map(Ok)
+    }
+
+    fn read_stdin_bytes(&self) -> Reply<Vec<u8>> {
+        self.refuse("stdin")
+    }
+
+    fn rearrange(&self, change: Rearrangement<&Path>) -> Reply<()> {
+        self.refuse(&format!("{change:?}"))
+    }
+
+    fn query(&self, query: &Query) -> Reply<Option<Selection>> {
+        self.refuse(query.text)
     }
 
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {

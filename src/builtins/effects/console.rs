@@ -1,6 +1,7 @@
 //! Printing, and reading standard input.
 
 use super::failure::{Attempt, Failure, attempt};
+use super::files::READS_STDIN;
 use super::input::{self, STANDARD_STREAM, into_stream, read_all};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Trait};
@@ -9,7 +10,6 @@ use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
 const PRINTS: Trait = Trait::Effect(Effect::Print);
-const READS_STDIN: Trait = Trait::Effect(Effect::Stdin);
 
 pub static ROWS: &[Builtin] = &[
     reserved("prnt", &[native("value:a>a", print_and_keep)])
@@ -63,7 +63,9 @@ fn for_line(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     check_source(&arguments[0])?;
-    let lines = input::streamed(context, STANDARD_STREAM).lines().map_err(Failure::into_fault)?;
+    let lines = input::streamed(context, STANDARD_STREAM)
+        .and_then(|it| it.lines())
+        .map_err(Failure::into_fault)?;
     into_stream(context, lines.texts(), "stdin").map_err(Failure::into_fault)
 }
 

@@ -2,22 +2,36 @@
 
 use std::path::Path;
 
+use super::bytes::to_bytes;
 use super::failure::{Attempt, attempt, attempt_on, attempt_reading};
 use super::input::{self, STANDARD_STREAM, into_stream, read_all};
 use super::tables;
 use crate::builtins::row::{native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Effect, Trait};
+use crate::builtins::{Builtin, Context, Effect, Form, Run, Step, Trait, Walk};
+use crate::diagnostic::Code;
 use crate::formats::json;
+use crate::formats::packing::pack;
 use crate::formats::rows::{self, RowFormat, render_lines};
 use crate::formats::table::Rules;
-use crate::formats::text::into_list;
+use crate::formats::text::{
+    Items, Lines, Source, decode, describe_binary, encode_like, into_list, refuse_binary,
+};
 use crate::host::WriteMode;
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
 pub const READS: Trait = Trait::Effect(Effect::Read);
-const READS_STDIN: Trait = Trait::Effect(Effect::Stdin);
-const WRITES: Trait = Trait::Effect(Effect::Write);
+pub const READS_STDIN: Trait = Trait::Effect(Effect::Stdin);
+pub const WRITES: Trait = Trait::Effect(Effect::Write);
+
+const EDIT: Form = Form {
+    signature: "path:t f:F t t>R b t",
+    run: Run::Walk(Walk {
+        step: Step::Collect,
+        items: Some(text_to_edit),
+        finish: Some(save_edit),
+    }),
+};
 
 pub static ROWS: &[Builtin] = &[
     reserved("rd", &[native("path:t>R _ t", read), native("path:t format:t>R _ t", read)])
@@ -57,7 +71,7 @@ pub static ROWS: &[Builtin] = &[
         .traits(&[READS, READS_STDIN, Trait::Streams(stream_rows)]),
     reserved("wr", &[native("path:t content:t>R t t", write), native("path:t content:_ format:t>R t t", write_as)])
         .aliases(&["write"])
-        .doc("Replaces a file with text, or with data as \"csv\", \"tsv\", \"json\" or \"jsonl\". Gives the path.")
+        .doc("Replaces a file with text, or with data as \"csv\", \"tsv\", \"json\", \"jsonl\" or \"bytes\". Gives the path, or nil for bytes.")
         .example(r#"rdl!! (wr!! "t.csv" [["a,b" 1]] "csv")"#, r#"["a,b",1]"#)
         .traits(&[WRITES]),
     script("write", &[native("path:t content:_>R _ t", script_write)])
@@ -74,6 +88,10 @@ pub static ROWS: &[Builtin] = &[
         .doc("Replaces a file with text. Gives the path.")
         .example(r#"wro!! "a.txt" "new""#, "a.txt")
         .traits(&[WRITES]),
+    script("edit", &[EDIT])
+        .doc("Rewrites a file with what `f` makes of its text, keeping its encoding. Tells whether it changed.")
+        .example(r#"write "a.txt" "cat";print edit "a.txt"{upper _};read "a.txt""#, "true\nCAT")
+        .traits(&[READS, WRITES]),
     open("wra", &[native("path:t content:t>R t t", append)])
         .doc("Appends text to a file, which it makes if need be. Gives the path.")
         .example(r#"p=wra!! "log" "a";rd!! (wra!! p "b")"#, "ab")
@@ -98,7 +116,11 @@ fn read(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 fn script_read(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
         let format = RowFormat::of_path(path).filter(|&format| format == RowFormat::Json);
-        rows::parse_plainly(read_all(context, path)?, format)
+        let text = read_all(context, path)?;
+        if format.is_none() {
+            warn_if_binary(context, path, &text);
+        }
+        rows::parse_plainly(text, format)
     })
 }
 
@@ -115,15 +137,33 @@ fn read_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt(|| into_list(input::file(context, arguments[0].text()?).lines()?.texts()))
 }
 
+/// Text that was never text is given as it is asked for, but not in silence.
+fn warn_if_binary(context: &mut Context, path: &str, text: &str) {
+    if let Some(what) = describe_binary(text) {
+        context.warn_once(Code::W111, path, format!("{what}; `readbytes` gives its bytes"));
+    }
+}
+
+fn lines_of(context: &mut Context, source: &dyn Source, path: &str) -> Attempt<Items> {
+    let mut blocks = source.blocks()?.peekable();
+    if path != STANDARD_STREAM
+        && let Some(Ok(Ok(start))) = blocks.peek()
+    {
+        warn_if_binary(context, path, start);
+    }
+    Ok(Lines::new(Box::new(blocks)).texts())
+}
+
 fn lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
-        into_list(input::whole(context, path)?.lines()?.texts())
+        into_list(lines_of(context, &*input::whole(context, path)?, path)?)
     })
 }
 
 fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
-        into_stream(context, input::streamed(context, path).lines()?.texts(), path)
+        let lines = lines_of(context, &*input::streamed(context, path)?, path)?;
+        into_stream(context, lines, path)
     })
 }
 
@@ -162,9 +202,40 @@ fn append(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 }
 
 fn write_as(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let unknown = || Fault::expected(r#""csv", "tsv", "json" or "jsonl""#, &arguments[2]);
-    let format = RowFormat::named(arguments[2].text()?).ok_or_else(unknown)?;
-    save(context, &arguments[0], &rows::render(&arguments[1], format)?, WriteMode::Replace)
+    let (path, content, format) = (arguments[0].text()?, &arguments[1], arguments[2].text()?);
+    if format == "bytes" {
+        return attempt(|| write_stored(context, path, &to_bytes(content)?).map(|()| Value::NIL));
+    }
+    let unknown = || Fault::expected(r#""csv", "tsv", "json", "jsonl" or "bytes""#, &arguments[2]);
+    let text = rows::render(content, RowFormat::named(format).ok_or_else(unknown)?)?;
+    match path {
+        STANDARD_STREAM => context.host.print(&text).map(|()| Value::ok(Value::NIL)),
+        _ => save(context, &arguments[0], &text, WriteMode::Replace),
+    }
+}
+
+/// The list of one item that `edit` walks.
+fn text_to_edit(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let path = arguments[0].text()?;
+    match context.host.read_text(Path::new(path))? {
+        Ok(text) => Ok(vec![Value::from(text)].into()),
+        Err(error) => Err(Fault::new(Code::R014, format!("{path}: {error}"))),
+    }
+}
+
+fn save_edit(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let edited = arguments[1].list()?.first().cloned().unwrap_or_default();
+    let text =
+        edited.as_text().ok_or_else(|| Fault::expected("its function to give text", &edited))?;
+    attempt_on(context, &arguments[0], |context, path| {
+        let original = input::read_replaced(context, path)?.unwrap_or_default();
+        let old = decode(original.as_slice());
+        if old != text {
+            refuse_binary(&old)?;
+            write_packed(context, path, &encode_like(&original, text)?)?;
+        }
+        Ok(old != text)
+    })
 }
 
 fn write_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
@@ -192,4 +263,14 @@ pub fn write_all(context: &Context, path: &str, text: &str) -> Attempt<()> {
         STANDARD_STREAM => Ok(context.host.print(text)?),
         _ => Ok(context.host.write(Path::new(path), text, WriteMode::Replace)??),
     }
+}
+
+/// The same with bytes, which are compressed if the extension says so.
+pub fn write_packed(context: &Context, path: &str, bytes: &[u8]) -> Attempt<()> {
+    write_stored(context, path, &pack(Path::new(path), bytes)?)
+}
+
+fn write_stored(context: &Context, path: &str, bytes: &[u8]) -> Attempt<()> {
+    let path = if path == STANDARD_STREAM { "/dev/stdout" } else { path };
+    Ok(context.host.write_bytes(Path::new(path), bytes)??)
 }

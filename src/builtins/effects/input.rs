@@ -7,8 +7,9 @@ use std::sync::Arc;
 use crate::builtins::Context;
 use crate::diagnostic::Code;
 use crate::formats::Attempt;
+use crate::formats::packing::unpack;
 use crate::formats::text::{Blocks, Held, Items, Source, into_list};
-use crate::host::{Amount, FileKind, Host};
+use crate::host::{Amount, FileKind, Host, Output};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
@@ -23,19 +24,46 @@ pub fn read_all(context: &Context, path: &str) -> Attempt<String> {
     })
 }
 
+/// The same as bytes, neither unpacked nor decoded.
+pub fn read_stored(context: &Context, path: &str) -> Attempt<Vec<u8>> {
+    Ok(match path {
+        STANDARD_STREAM => context.host.read_stdin_bytes()??,
+        _ => context.host.read_bytes(Path::new(path))??,
+    })
+}
+
+/// The same, unpacked.
+pub fn read_unpacked(context: &Context, path: &str) -> Attempt<Vec<u8>> {
+    Ok(unpack(read_stored(context, path)?)?)
+}
+
+/// The unpacked bytes of the file that writing to a path would replace, if there is one.
+pub fn read_replaced(context: &Context, path: &str) -> Attempt<Option<Vec<u8>>> {
+    let file = Path::new(path);
+    // Reading a pipe would wait, and take what is meant for another.
+    if path == STANDARD_STREAM
+        || Output::named(file).is_some()
+        || !context.host.metadata(file)?.is_ok_and(|found| found.kind == FileKind::Regular)
+    {
+        return Ok(None);
+    }
+    read_unpacked(context, path).map(Some)
+}
+
 /// A file or standard input, of which nothing is read until it is needed.
-pub fn streamed(context: &Context, path: &str) -> Box<dyn Source> {
+pub fn streamed(context: &Context, path: &str) -> Attempt<Box<dyn Source>> {
     match path {
-        STANDARD_STREAM => Box::new(Stdin(context.host.clone())),
-        _ => file(context, path),
+        STANDARD_STREAM => Ok(Box::new(Stdin(context.host.clone()))),
+        _ => whole(context, path),
     }
 }
 
 /// The same, for a reader that will take all of it.
 pub fn whole(context: &Context, path: &str) -> Attempt<Box<dyn Source>> {
-    match path {
-        STANDARD_STREAM => Ok(Box::new(Held::from(read_all(context, path)?))),
-        _ => Ok(file(context, path)),
+    // A journal would record each pass over the file.
+    match path == STANDARD_STREAM || context.host.is_recorded() {
+        true => Ok(Box::new(Held::from(read_all(context, path)?))),
+        false => Ok(file(context, path)),
     }
 }
 

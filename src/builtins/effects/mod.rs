@@ -1,6 +1,7 @@
 //! Builtins that reach the outside world through the host.
 
 mod agents;
+mod bytes;
 mod clock;
 mod console;
 mod dates;
@@ -13,6 +14,8 @@ mod http;
 mod input;
 mod json;
 mod processes;
+mod rearrange;
+mod sql;
 mod store;
 mod tables;
 
@@ -24,6 +27,9 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "Files and tables", rows: files::ROWS },
     Family { title: "Documents", rows: documents::ROWS },
     Family { title: "Folders", rows: folders::ROWS },
+    Family { title: "Moving and removing files", rows: rearrange::ROWS },
+    Family { title: "Bytes", rows: bytes::ROWS },
+    Family { title: "SQLite", rows: sql::ROWS },
     Family { title: "Processes and the environment", rows: processes::ROWS },
     Family { title: "HTTP", rows: http::ROWS },
     Family { title: "The store", rows: store::ROWS },

@@ -5,7 +5,7 @@ use super::http;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Effect, Form, Trait};
 use crate::host::{Command, Ending, Finished};
-use crate::runtime::check_size;
+use crate::runtime::{Fault, check_size};
 use crate::value::{Map, Outcome, Shape, ShapeKind, Value};
 
 const RUNS: Trait = Trait::Effect(Effect::Run);
@@ -49,6 +49,9 @@ pub static ROWS: &[Builtin] = &[
         .doc("Starts a program that shares ilo's output, and gives its process id without waiting.")
         .example(r#"id=run-bg!! "true" [];>id 0"#, "true")
         .traits(&[RUNS]),
+    open("exit", &[native("status:n>_", exit)])
+        .doc("Ends the run with a status from 0 to 255, after what is deferred. Nothing catches it.")
+        .example("ok=true;?ok{true:\"fine\";false:exit 1}", "fine"),
     reserved("env", &[native("name:t>R t t", variable)])
         .doc("An environment variable.")
         .example(r#"?(env "NO_SUCH_NAME"){~v:v;^e:e}"#, "env var 'NO_SUCH_NAME' not set")
@@ -58,6 +61,12 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"mhas (env-all!!) "NO_SUCH_NAME""#, "false")
         .traits(&[READS_ENVIRONMENT]),
 ];
+
+fn exit(_: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let status = arguments[0].as_i64().and_then(|status| u8::try_from(status).ok());
+    Err(status
+        .map_or_else(|| Fault::expected("a status from 0 to 255", &arguments[0]), Fault::exit))
+}
 
 fn command(arguments: &[Value]) -> Outcome<Command<'_>> {
     let words = arguments[1].texts()?;

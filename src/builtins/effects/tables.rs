@@ -22,7 +22,7 @@ pub fn stream(
     format: Option<RowFormat>,
     rules: Rules,
 ) -> Attempt {
-    let source = input::streamed(context, path);
+    let source = input::streamed(context, path)?;
     let rows = read(context, &*source, path, format, rules)?;
     into_stream(context, rows, path)
 }

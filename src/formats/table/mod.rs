@@ -2,12 +2,14 @@
 
 mod columns;
 mod header;
+mod names;
 mod read;
 mod records;
 mod write;
 
 use std::iter;
 
+pub use names::column_names;
 pub use read::rows;
 use records::{Records, declared_separator, usual_separator};
 pub use write::render;

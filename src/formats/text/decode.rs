@@ -6,14 +6,18 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
-use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use memchr::{memchr2, memrchr2};
 
 use super::Blocks;
 use crate::formats::bytes::{CHUNK_BYTES, check_length};
+use crate::formats::packing::Unpacker;
 use crate::runtime::checkpoint;
 
 const MARKS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
+
+/// Bytes that it takes to know UTF-16 without a mark.
+const UNMARKED_BYTES: usize = 8;
 
 /// The text of a data or source file.
 pub fn decode(bytes: impl Into<Vec<u8>>) -> String {
@@ -23,7 +27,8 @@ pub fn decode(bytes: impl Into<Vec<u8>>) -> String {
 /// As [`decode`], for bytes that may come with the name of their encoding.
 pub fn decode_labelled(mut bytes: Vec<u8>, label: Option<&str>) -> String {
     let labelled = || Some((Encoding::for_label_no_replacement(label?.as_bytes())?, 0));
-    let (encoding, mark) = Encoding::for_bom(&bytes).or_else(labelled).unwrap_or((UTF_8, 0));
+    let (encoding, mark) =
+        Encoding::for_bom(&bytes).or_else(labelled).unwrap_or_else(|| encoding_of(&bytes));
     if encoding != UTF_8 {
         return encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned();
     }
@@ -31,16 +36,36 @@ pub fn decode_labelled(mut bytes: Vec<u8>, label: Option<&str>) -> String {
     decode_lines(bytes)
 }
 
-fn decode_lines(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes).unwrap_or_else(|error| {
-        let lines = error.as_bytes().split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-        lines.map(decode_line).collect()
-    })
+/// The encoding that a file's start shows, and the length of its mark.
+pub(super) fn encoding_of(start: &[u8]) -> (&'static Encoding, usize) {
+    let unmarked = || start.get(..UNMARKED_BYTES).and_then(unmarked_utf16).unwrap_or(UTF_8);
+    Encoding::for_bom(start).unwrap_or_else(|| (unmarked(), 0))
+}
+
+/// The UTF-16 of which these bytes could be Latin letters, every other one being zero.
+fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let fits = |zeros| {
+        start.iter().enumerate().all(|(at, &byte)| match at % 2 == zeros {
+            true => byte == 0,
+            false => byte >= b' ' || byte.is_ascii_whitespace(),
+        })
+    };
+    [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find(|it| fits(it.1)).map(|it| it.0)
+}
+
+pub(super) fn split_lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
+}
+
+/// As [`decode`], for bytes that have no mark and are not UTF-16.
+pub fn decode_lines(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes)
+        .unwrap_or_else(|error| split_lines(error.as_bytes()).map(decode_line).collect())
 }
 
 /// Windows-1252 text may hold valid UTF-8 by chance, so that must be the greater part of the line to
 /// count. An accented letter is the least likely to be chance.
-fn decode_line(line: &[u8]) -> Cow<'_, str> {
+pub(super) fn decode_line(line: &[u8]) -> Cow<'_, str> {
     let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let weight = |character: char| match character {
         '\0'..='\x7F' => 0,
@@ -67,12 +92,13 @@ pub fn first_line(text: &str) -> (&str, usize) {
     }
 }
 
-pub fn blocks(source: impl Read + 'static) -> Blocks {
-    let mut reader = TextReader::new(source);
-    Box::new(std::iter::from_fn(move || match reader.next_block() {
+/// The text of a source, which may be compressed.
+pub fn blocks(source: impl Read + 'static) -> io::Result<Blocks> {
+    let mut reader = TextReader::new(Unpacker::new(source)?);
+    Ok(Box::new(std::iter::from_fn(move || match reader.next_block() {
         Ok(block) if block.is_empty() => None,
         block => Some(checkpoint().map(|()| block)),
-    }))
+    })))
 }
 
 enum Mode {
@@ -101,10 +127,13 @@ impl<R: Read> TextReader<R> {
     /// One or more whole lines, without waiting for any more. It is empty at the end.
     pub fn next_block(&mut self) -> io::Result<String> {
         while !self.ended {
-            let searched = self.pending.len().saturating_sub(MARKS[0].len());
+            let searched = self.pending.len().saturating_sub(2 * UNMARKED_BYTES);
             if let Err(error) = self.read_chunk() {
                 (self.ended, self.pending) = (true, Vec::new());
                 return Err(error);
+            }
+            if matches!(self.mode, Mode::Undecided) {
+                continue;
             }
             // A last CR may be half of a CRLF.
             let fresh = self.pending.get(searched..).unwrap_or_default();
@@ -136,18 +165,23 @@ impl<R: Read> TextReader<R> {
     }
 
     fn read_mark(&mut self) {
-        match Encoding::for_bom(&self.pending) {
-            Some((encoding, mark)) if encoding == UTF_8 => {
-                self.pending.drain(..mark);
-                self.mode = Mode::Bytes;
-            }
-            Some((encoding, _)) => {
-                let mut decoder = encoding.new_decoder_with_bom_removal();
-                self.pending = transcode(&mut decoder, &self.pending, false);
-                self.mode = Mode::Utf16(Box::new(decoder));
-            }
-            None if MARKS.iter().any(|mark| mark.starts_with(&self.pending)) => {}
-            None => self.mode = Mode::Bytes,
+        let start = self.pending.as_slice();
+        // An empty line that someone has typed must not wait for more.
+        let may_be_utf16 = start.len() < UNMARKED_BYTES
+            && !matches!(start, b"\n" | b"\r")
+            && unmarked_utf16(start).is_some();
+        let may_be_mark =
+            MARKS.iter().any(|mark| mark.len() > start.len() && mark.starts_with(start));
+        if (may_be_utf16 || may_be_mark) && !self.ended {
+            return;
+        }
+        let (encoding, mark) = encoding_of(start);
+        self.pending.drain(..mark);
+        self.mode = Mode::Bytes;
+        if encoding != UTF_8 {
+            let mut decoder = encoding.new_decoder_without_bom_handling();
+            self.pending = transcode(&mut decoder, &self.pending, self.ended);
+            self.mode = Mode::Utf16(Box::new(decoder));
         }
     }
 }
@@ -183,6 +217,8 @@ mod tests {
             format!("\u{FEFF}{text}").into_bytes(),
             utf16(u16::to_le_bytes),
             utf16(u16::to_be_bytes),
+            utf16(u16::to_le_bytes)[2..].to_vec(),
+            utf16(u16::to_be_bytes)[2..].to_vec(),
             WINDOWS_1252.encode(text).0.into_owned(),
         ];
         for bytes in files {

@@ -1,11 +1,15 @@
 //! Text on its way in, a block or a line at a time.
 
+mod binary;
 mod decode;
+mod encode;
 
 use std::rc::Rc;
 use std::{io, iter};
 
-pub use decode::{TextReader, blocks, decode, decode_labelled, first_line};
+pub use binary::{describe_binary, refuse_binary};
+pub use decode::{TextReader, blocks, decode, decode_labelled, decode_lines, first_line};
+pub use encode::encode_like;
 
 use super::Attempt;
 use crate::runtime::{check_size, checkpoint};

@@ -14,7 +14,8 @@ use super::{Effect, Journal, Nature};
 use crate::host::tools::{Answer, Tool, ToolCall};
 use crate::host::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
-    Metadata, Output, Reply, Request, Response, Stored, Ticket, WriteMode, server_of,
+    Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored, Ticket,
+    WriteMode, server_of,
 };
 use crate::value::Outcome;
 
@@ -27,6 +28,31 @@ fn on_path(nature: Nature, verb: &str, path: &Path) -> Effect {
 
 fn request(nature: Nature, what: String, whole: impl Serialize) -> Effect {
     Effect { digest: (nature == Once).then(|| digest(whole)), ..Effect::new(nature, what) }
+}
+
+/// What goes to standard output or standard error may be repeated.
+fn writing(path: &Path) -> Effect {
+    on_path(if Output::named(path).is_some() { Quick } else { Once }, "write", path)
+}
+
+impl Journal {
+    /// Reads all of standard input at once, since a new process could not start from the middle.
+    fn all_stdin(&self, what: &str, read: impl FnOnce() -> Reply<String>) -> Reply<String> {
+        if self.progress().memory.has_read_stdin {
+            return Ok(Ok(String::new()));
+        }
+        let text = self.effect(Effect::new(Slow, what), |_| read())?;
+        self.progress().memory.has_read_stdin = true;
+        Ok(text)
+    }
+
+    fn recorded_bytes(&self, record: io::Result<String>) -> Reply<Vec<u8>> {
+        match record.map(|text| BASE64_STANDARD.decode(text)) {
+            Ok(Err(_)) => Err(self.progress().file.damaged()),
+            Ok(Ok(bytes)) => Ok(Ok(bytes)),
+            Err(error) => Ok(Err(error)),
+        }
+    }
 }
 
 impl Host for Journal {
@@ -56,15 +82,13 @@ impl Host for Journal {
         self.sure_effect(Effect::new(Quick, "log"), |_| self.inner.report(level, line))
     }
 
-    /// All of it at once, since a new process could not start from the middle.
     fn read_stdin(&self, _: Amount) -> Reply<String> {
-        if self.progress().memory.has_read_stdin {
-            return Ok(Ok(String::new()));
-        }
-        let effect = Effect::new(Slow, "read standard input");
-        let text = self.effect(effect, |_| self.inner.read_stdin(Amount::Rest))?;
-        self.progress().memory.has_read_stdin = true;
-        Ok(text)
+        self.all_stdin("read standard input", || self.inner.read_stdin(Amount::Rest))
+    }
+
+    fn read_stdin_bytes(&self) -> Reply<Vec<u8>> {
+        let read = || Ok(self.inner.read_stdin_bytes()?.map(|it| BASE64_STANDARD.encode(it)));
+        self.recorded_bytes(self.all_stdin("read the bytes of standard input", read)?)
     }
 
     fn read_text(&self, path: &Path) -> Reply<String> {
@@ -84,22 +108,32 @@ impl Host for Journal {
                 read => read.map(|bytes| Some(BASE64_STANDARD.encode(bytes))),
             })
         })?;
-        match found {
-            Ok(Some(text)) => {
-                BASE64_STANDARD.decode(text).map(Ok).map_err(|_| self.progress().file.damaged())
-            }
-            Ok(None) => Ok(Err(io::Error::new(ErrorKind::NotFound, "No such file or directory"))),
-            Err(error) => Ok(Err(error)),
-        }
+        let missing = || io::Error::new(ErrorKind::NotFound, "No such file or directory");
+        self.recorded_bytes(found.and_then(|text| text.ok_or_else(missing)))
     }
 
     fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
-        self.effect(on_path(Once, "write", path), |_| self.inner.write_bytes(path, bytes))
+        self.effect(writing(path), |_| self.inner.write_bytes(path, bytes))
     }
 
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
-        let nature = if Output::named(path).is_some() { Quick } else { Once };
-        self.effect(on_path(nature, "write", path), |_| self.inner.write(path, text, mode))
+        self.effect(writing(path), |_| self.inner.write(path, text, mode))
+    }
+
+    fn rearrange(&self, change: Rearrangement<&Path>) -> Reply<()> {
+        let effect = match change {
+            Rearrangement::MakeFolder(path) => on_path(Settling, "make the folder", path),
+            Rearrangement::Move(from, _) => on_path(Once, "move", from),
+            Rearrangement::Copy(from, _) => on_path(Once, "copy", from),
+            Rearrangement::Remove(path) => on_path(Once, "remove", path),
+            Rearrangement::RemoveFolder(path) => on_path(Once, "remove the folder", path),
+        };
+        self.effect(effect, |_| self.inner.rearrange(change))
+    }
+
+    fn query(&self, query: &Query) -> Reply<Option<Selection>> {
+        let (nature, verb) = if query.may_write { (Once, "update") } else { (Slow, "query") };
+        self.effect(on_path(nature, verb, query.path), |_| self.inner.query(query))
     }
 
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {

@@ -50,6 +50,8 @@ struct Progress {
     weight: usize,
     due_weight: usize,
     due_time: Instant,
+    /// The file that the last effect read, if it did.
+    just_read: Option<String>,
 }
 
 /// What the journal has learnt from the steps so far. A checkpoint holds it.
@@ -112,6 +114,7 @@ impl Journal {
             weight: 0,
             due_weight: LEAST_WEIGHT,
             due_time: Instant::now() + SAVING_PERIOD,
+            just_read: None,
         });
         Ok(Opened::Unfinished(Arc::new(Journal { inner, progress })))
     }
@@ -167,7 +170,8 @@ impl Journal {
 
     /// Notes how the program ended.
     pub fn end(&self, ending: &Ending) -> Outcome<()> {
-        let progress = self.progress();
+        let mut progress = self.progress();
+        progress.pass_rereadings("the end");
         match progress.replay.front() {
             Some(next) => Err(progress.file.diverged(progress.step, &next.what, "the end")),
             None => progress.file.end(progress.step, ending),
@@ -181,6 +185,7 @@ impl Journal {
     ) -> Reply<T> {
         self.inner.interrupt().poll()?;
         let progress = &mut *self.progress();
+        progress.pass_rereadings(&effect.what);
         let doubt = progress.memory.doubt.as_ref();
         let doubted = doubt.filter(|(digest, _)| Some(digest) == effect.digest.as_ref());
         let (run, doubted) = (progress.file.run_id().to_owned(), doubted.map(|&(_, step)| step));
@@ -215,6 +220,22 @@ impl Journal {
 }
 
 impl Progress {
+    /// Some releases record each pass over a table as a step, where one reading is enough.
+    fn pass_rereadings(&mut self, next: &str) {
+        let last =
+            std::mem::replace(&mut self.just_read, next.strip_prefix("read ").map(str::to_owned));
+        let Some(path) = last.filter(|_| !self.replay.is_empty()) else { return };
+        let passes = ["read", "look at"]
+            .map(|verb| Effect::new(Nature::Quick, format!("{verb} {path}")).what);
+        while self
+            .replay
+            .pop_front_if(|step| step.what != next && passes.contains(&step.what))
+            .is_some()
+        {
+            self.step += 1;
+        }
+    }
+
     fn replayed<T: DeserializeOwned>(&mut self, effect: &Effect) -> Outcome<Option<Record<T>>> {
         let Some(Step { what, record }) = self.replay.pop_front() else { return Ok(None) };
         if what != effect.what {

@@ -43,17 +43,17 @@ impl Meter {
         Meter { limits, printed: AtomicU64::new(0) }
     }
 
-    /// The start of a text that fits within the output limit. If that is not all, the run is stopped.
-    pub fn admit<'a>(&self, text: &'a str, interrupt: &Interrupt) -> &'a str {
-        let Some(limit) = self.limits.output_bytes else { return text };
-        let before = self.printed.fetch_add(text.len() as u64, Ordering::Relaxed);
+    /// How many of these bytes fit within the output limit. If that is not all, the run is stopped.
+    pub fn admit(&self, bytes: usize, interrupt: &Interrupt) -> usize {
+        let Some(limit) = self.limits.output_bytes else { return bytes };
+        let before = self.printed.fetch_add(bytes as u64, Ordering::Relaxed);
         let room = limit.saturating_sub(before) as usize;
-        if text.len() > room {
+        if bytes > room {
             let message = format!("the output passed its limit of {limit} bytes");
             let advice = "print less, or raise --max-output-bytes";
             interrupt.raise(Diagnostic::unplaced(Code::R017, message).suggest(advice));
         }
-        &text[..text.floor_char_boundary(room)]
+        bytes.min(room)
     }
 
     /// Does the work of one run, with a watchdog if its time is limited.

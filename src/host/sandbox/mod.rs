@@ -1,11 +1,11 @@
 //! The layer that holds a program to its permissions and limits, whatever builtin it calls.
 
+mod files;
 mod limits;
 mod paths;
 mod permissions;
 
 use std::ffi::OsString;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
@@ -13,34 +13,34 @@ use std::time::{Duration, SystemTime};
 pub use limits::Limits;
 pub use permissions::{Access, Grant, Permissions, is_plain_word, server_of};
 
-use super::root::Root;
+use super::reading::Reader;
+use super::rearrange::Place;
 use super::tools::{Answer, Tool, ToolCall};
 use super::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
-    Metadata, Output, Reply, Request, Response, Stored, WriteMode, chat, files,
+    Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
+    chat, files as real,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::text;
 use crate::runtime::{Budget, Fault};
 use crate::value::Outcome;
+use files::FileGrants;
 use limits::Meter;
-use paths::{Paths, Route};
 
 /// A host over another. Permissions always hold; limits hold during [`Sandbox::run`].
 pub struct Sandbox {
     inner: Arc<dyn Host>,
     permissions: Permissions,
-    readable: Arc<Paths>,
-    writable: Arc<Paths>,
+    files: Arc<FileGrants>,
+    reader: Reader,
     meter: Meter,
 }
 
 impl Sandbox {
     pub fn new(inner: Arc<dyn Host>, permissions: Permissions, limits: Limits) -> Self {
-        let readable = Arc::new(Paths::new(Access::Read, &permissions.read));
-        let writable = Arc::new(Paths::new(Access::Write, &permissions.write));
-        let meter = Meter::new(limits);
-        Sandbox { inner, permissions, readable, writable, meter }
+        let files = Arc::new(FileGrants::new(&permissions));
+        Sandbox { inner, permissions, files, reader: Reader::default(), meter: Meter::new(limits) }
     }
 
     /// The same sandbox over another host. Its grants lead where they led when this one was made,
@@ -49,8 +49,8 @@ impl Sandbox {
         Sandbox {
             inner,
             permissions: self.permissions.clone(),
-            readable: self.readable.clone(),
-            writable: self.writable.clone(),
+            files: self.files.clone(),
+            reader: Reader::default(),
             meter: Meter::new(self.meter.limits),
         }
     }
@@ -95,19 +95,9 @@ impl Sandbox {
 
     /// Sends as much of a text as the output limit has room for.
     fn metered<T>(&self, text: &str, send: impl FnOnce(&str) -> Outcome<T>) -> Outcome<T> {
-        self.effect(|| send(self.meter.admit(text, self.interrupt())))
-    }
-
-    fn on_file<'a, T>(
-        &self,
-        route: Reply<Route<'a>>,
-        direct: impl FnOnce(&Path) -> Reply<T>,
-        under: impl FnOnce(Root<'a>, &Path) -> io::Result<T>,
-    ) -> Reply<T> {
-        self.effect(|| match route? {
-            Ok(Route::Direct(path)) => direct(path),
-            Ok(Route::Under(root, path)) => Ok(under(root, &path)),
-            Err(error) => Ok(Err(error)),
+        self.effect(|| {
+            let room = self.meter.admit(text.len(), self.interrupt());
+            send(&text[..text.floor_char_boundary(room)])
         })
     }
 }
@@ -137,26 +127,31 @@ impl Host for Sandbox {
         self.effect(|| self.inner.read_stdin(amount))
     }
 
+    fn read_stdin_bytes(&self) -> Reply<Vec<u8>> {
+        self.effect(|| self.inner.read_stdin_bytes())
+    }
+
     fn read_text(&self, path: &Path) -> Reply<String> {
-        let route = self.readable.route_to_open(path);
-        self.on_file(route, |path| self.inner.read_text(path), files::read_text)
+        self.on_file(
+            |grants| grants.readable.route_to_open(path),
+            |path| self.inner.read_text(path),
+            |Place { root, path }| self.reader.read_text(root, path),
+        )
     }
 
     fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
-        let under = |root, path: &Path| files::open(root, path).map(text::blocks);
-        self.on_file(self.readable.route_to_open(path), |path| self.inner.read_blocks(path), under)
+        self.on_file(
+            |grants| grants.readable.route_to_open(path),
+            |path| self.inner.read_blocks(path),
+            |Place { root, path }| self.reader.open(root, path).and_then(text::blocks),
+        )
     }
 
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {
-        let route = self.readable.route_to_open(path);
-        self.on_file(route, |path| self.inner.read_bytes(path), files::read_bytes)
-    }
-
-    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
         self.on_file(
-            self.writable.route_to_open(path),
-            |path| self.inner.write_bytes(path, bytes),
-            |root, path| files::replace(root, path, bytes),
+            |grants| grants.readable.route_to_open(path),
+            |path| self.inner.read_bytes(path),
+            |Place { root, path }| self.reader.read_bytes(root, path),
         )
     }
 
@@ -165,25 +160,53 @@ impl Host for Sandbox {
             Some(Output::Stdout) => self.print(text).and_then(|()| self.flush()).map(Ok),
             Some(_) => self.metered(text, |text| self.inner.write(path, text, mode)),
             None => self.on_file(
-                self.writable.route_to_open(path),
+                |grants| grants.writable.route_to_open(path),
                 |path| self.inner.write(path, text, mode),
-                |root, path| files::write(root, path, text, mode),
+                |Place { root, path }| real::write(root, path, text, mode),
             ),
         }
     }
 
+    fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
+        match Output::named(path) {
+            Some(_) => self.effect(|| {
+                let room = self.meter.admit(bytes.len(), self.interrupt());
+                self.inner.write_bytes(path, &bytes[..room])
+            }),
+            None => self.on_file(
+                |grants| grants.writable.route_to_open(path),
+                |path| self.inner.write_bytes(path, bytes),
+                |Place { root, path }| real::replace(root, path, bytes),
+            ),
+        }
+    }
+
+    fn rearrange(&self, change: Rearrangement<&Path>) -> Reply<()> {
+        self.rearrange_within_grants(change)
+    }
+
+    fn query(&self, query: &Query) -> Reply<Option<Selection>> {
+        self.query_within_grants(query)
+    }
+
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {
-        let route = self.readable.route(folder);
-        self.on_file(route, |folder| self.inner.list(folder), |root, folder| root.list(folder))
+        self.on_file(
+            |grants| grants.readable.route(folder),
+            |folder| self.inner.list(folder),
+            |Place { root, path }| self.reader.list(root, path),
+        )
     }
 
     fn metadata(&self, path: &Path) -> Reply<Metadata> {
-        let route = self.readable.route(path);
-        self.on_file(route, |path| self.inner.metadata(path), |root, path| root.metadata(path))
+        self.on_file(
+            |grants| grants.readable.route(path),
+            |path| self.inner.metadata(path),
+            |Place { root, path }| self.reader.metadata(root, path),
+        )
     }
 
     fn canonical_path(&self, path: &Path) -> Reply<PathBuf> {
-        drop(self.readable.route(path)?);
+        self.files.readable.route(path)?;
         self.inner.canonical_path(path)
     }
 
@@ -256,12 +279,12 @@ impl Host for Sandbox {
     }
 
     fn look_up(&self, lookup: &Lookup) -> Outcome<Stored> {
-        drop(self.readable.route(self.store_file())?);
+        self.files.readable.route(self.store_file())?;
         self.effect(|| self.inner.look_up(lookup))
     }
 
     fn change(&self, change: &Change) -> Outcome<bool> {
-        drop(self.writable.route(self.store_file())?);
+        self.files.writable.route(self.store_file())?;
         self.effect(|| self.inner.change(change))
     }
 

@@ -98,6 +98,10 @@ impl Permissions {
         Permissions { read: All, write: All, net: All, run: All, env: All, tools: All }
     }
 
+    pub(super) fn covers_all_files(&self) -> bool {
+        self.read == Grant::All && self.write == Grant::All
+    }
+
     pub(super) fn check_tool(&self, name: &str) -> Outcome<()> {
         check_name(&self.tools, Access::Tools, name)
     }
@@ -135,13 +139,17 @@ fn host_and_server(url: &str) -> Option<(String, String)> {
     Some((host, server))
 }
 
-/// How a grant would name the server of a URL.
+/// How a grant would name the server of a URL: its host as a request spells it, and its port if that
+/// is written.
 pub fn server_of(url: &str) -> Option<String> {
     // What follows the host may hold anything, until the request escapes it.
     let start = url.find("://")? + "://".len();
     let end = url[start..].find(['/', '?', '#']).map_or(url.len(), |end| start + end);
-    let (host, server) = host_and_server(url[..end].trim())?;
-    Some(if url[..end].to_ascii_lowercase().ends_with(&server) { server } else { host })
+    let written = url[..end].trim().replace('\\', "%5C");
+    let parsed = url::Url::parse(&written).ok()?;
+    let host = parsed.host_str()?.to_ascii_lowercase();
+    let port = parsed.port_or_known_default().map(|port| format!(":{port}"));
+    Some(host + &port.filter(|port| written.ends_with(port)).unwrap_or_default())
 }
 
 fn check_name(grant: &Grant, access: Access, name: &str) -> Outcome<()> {

@@ -21,6 +21,15 @@ pub const HTTP_SILENCE_SECONDS: u64 = 60;
 /// Seconds that such a request may take in all.
 pub const HTTP_TOTAL_SECONDS: u64 = 600;
 
+/// Bytes that any compressed file or member of an archive may unpack to.
+pub const UNPACKED_BYTES: u64 = 1 << 30;
+
+/// Times its own size that a larger one may unpack to.
+pub const UNPACKED_RATIO: u64 = 200;
+
+/// Seconds that `sql` waits for another program to let go of a database.
+pub const SQL_LOCK_SECONDS: u64 = 10;
+
 /// Bytes in a path that a sandbox looks at, or in a pattern of `glob`.
 pub const PATH_BYTES: usize = 4096;
 

@@ -9,7 +9,8 @@ use super::failure::{Attempt, Failure, attempt, attempt_on};
 use super::files::READS;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context};
-use crate::host::{FileKind, Metadata, Reply};
+use crate::host::{Entry, FileKind, Metadata, Reply};
+use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 use glob::Glob;
 
@@ -34,6 +35,13 @@ pub static ROWS: &[Builtin] = &[
         .doc("The sorted paths under a folder that match a pattern. A failure names the folder.")
         .example(r#"write "a.md" "";len glob "." "*.md""#, "1")
         .traits(&[READS]),
+    open("files", &[native("pat:t>R (L t) t", |context, arguments| attempt_on(context, &arguments[0], files))])
+        .doc("The sorted full paths of the files under a folder, or of those that match: \"src/**/*.js\".")
+        .example(r#"x=mkdir!! "d/e";p=wr!! "d/e/a.md" "";files!! "d""#, "[d/e/a.md]")
+        .traits(&[READS]),
+    open("fnmatch", &[native("pat:t path:t>b", fnmatch)])
+        .doc("Whether a path matches a pattern of `glob`. One with no `/` is held against the last name.")
+        .example(r#"fnmatch "*.md" "docs/a.md""#, "true"),
     open("isfile", &[native("path:t>b", |context, arguments| is(context, &arguments[0], FileKind::Regular))])
         .doc("Whether a path leads to a regular file.")
         .example(r#"isfile "absent""#, "false")
@@ -57,8 +65,8 @@ fn search(
     context: &Context,
     root: &str,
     enters: impl Fn(&str) -> bool,
-    keeps: impl Fn(&str) -> bool,
-) -> Attempt {
+    keeps: impl Fn(&str, &Entry) -> bool,
+) -> Attempt<Vec<String>> {
     let mut found = Vec::new();
     let mut waiting = vec![(PathBuf::from(root), String::new())];
     while let Some((folder, prefix)) = waiting.pop() {
@@ -69,28 +77,57 @@ fn search(
         for entry in entries {
             let path = format!("{prefix}{}", entry.name.display());
             if entry.is_folder && enters(&path) {
-                waiting.push((folder.join(entry.name), format!("{path}/")));
+                waiting.push((folder.join(&entry.name), format!("{path}/")));
             }
-            if keeps(&path) {
+            if keeps(&path, &entry) {
                 found.push(path);
             }
         }
     }
     found.sort_unstable();
-    Ok(found.into_iter().collect())
+    Ok(found)
 }
 
 fn list(context: &Context, folder: &str) -> Attempt {
-    search(context, folder, |_| false, |_| true)
+    search(context, folder, |_| false, |_, _| true).map(Value::from_iter)
 }
 
 fn walk(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt(|| search(context, arguments[0].text()?, |_| true, |_| true))
+    attempt(|| search(context, arguments[0].text()?, |_| true, |_, _| true).map(Value::from_iter))
 }
 
 fn glob(context: &Context, folder: &str, pattern: &Value) -> Attempt {
     let glob = Glob::new(pattern.text()?)?;
-    search(context, folder, |path| glob.may_match_below(path), |path| glob.matches(path))
+    search(context, folder, |path| glob.may_match_below(path), |path, _| glob.matches(path))
+        .map(Value::from_iter)
+}
+
+fn files(context: &mut Context, pattern: &str) -> Attempt {
+    let is_folder = || -> Outcome<bool> {
+        Ok(context.host.metadata(Path::new(pattern))?.is_ok_and(|it| it.kind == FileKind::Folder))
+    };
+    let (folder, inner) = match pattern.find(['*', '?', '[']) {
+        Some(wild) if !is_folder()? => {
+            pattern.split_at(pattern[..wild].rfind('/').map_or(0, |slash| slash + 1))
+        }
+        _ => (pattern, "**"),
+    };
+    let (root, prefix) = match folder {
+        "" if inner == pattern => (".", String::new()),
+        "." | "./" => (".", String::new()),
+        _ => (folder, format!("{}/", folder.trim_end_matches('/'))),
+    };
+    let glob = Glob::new(inner)?;
+    let keeps = |path: &str, entry: &Entry| entry.is_file && glob.matches(path);
+    let found = search(context, root, |path| glob.may_match_below(path), keeps)?;
+    Ok(found.iter().map(|path| format!("{prefix}{path}")).collect())
+}
+
+fn fnmatch(_: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let (pattern, path) = (arguments[0].text()?, arguments[1].text()?);
+    let name = if pattern.contains('/') { path } else { path.rsplit('/').next().unwrap_or(path) };
+    let glob = Glob::new(pattern.trim_start_matches('/')).map_err(Fault::argument)?;
+    Ok(glob.matches(name.trim_start_matches("./").trim_start_matches('/')).into())
 }
 
 fn metadata(context: &Context, path: &Value) -> Reply<Metadata> {
