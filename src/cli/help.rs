@@ -17,7 +17,7 @@ pub const EXAMPLES: &str = r#"Examples:
 
 #[derive(Args)]
 pub struct Help {
-    /// `ai` for the guide, `lang` for the whole language, `topics`, or a builtin, topic or command
+    /// `ai` for the guide, `lang` for the whole language, `topics`, a topic, a command, builtins, or words for one
     name: Vec<String>,
 }
 
@@ -35,7 +35,7 @@ impl Help {
             }
             (Ok(page), None) => say(page),
             (Err(_), Some(command)) => super::run_subcommand(command, vec!["--help".to_owned()]),
-            (Err(message), None) => say(manual::search(&name).ok_or_else(|| Stop::error(message))?),
+            (Err(_), None) => say(manual::look_up(&name).map_err(Stop::error)?),
         }
     }
 }

@@ -1,7 +1,10 @@
 //! The manual that is built into the binary: the guide, the language, builtins and error codes.
 
 pub mod catalogue;
+mod lookup;
 pub mod skills;
+
+pub use lookup::look_up;
 
 use crate::builtins::{self, Builtin, Reach};
 use crate::diagnostic::{Code, closest};
@@ -34,13 +37,15 @@ pub fn page(name: &str) -> Result<String, String> {
             page => page.or_else(|| find_code(name).map(code_page)).or_else(|| topic(name)),
         },
     };
-    page.map(|page| page.trim_end().to_owned()).ok_or_else(|| {
-        let topics: Vec<_> = sections().map(|(name, _)| name).collect();
-        let builtins = builtins::all().map(|builtin| builtin.name);
-        let near = closest(name, builtins.chain(topics.iter().map(String::as_str)));
-        let near = near.map(|near| format!(" Did you mean `{near}`?")).unwrap_or_default();
-        format!("no help for `{name}`.{near} `ilo help topics` lists what there is.")
-    })
+    page.map(|page| page.trim_end().to_owned()).ok_or_else(|| missing(name))
+}
+
+fn missing(name: &str) -> String {
+    let topics: Vec<_> = sections().map(|(name, _)| name).collect();
+    let builtins = builtins::all().flat_map(|row| row.aliases.iter().copied().chain([row.name]));
+    let near = closest(name, builtins.chain(topics.iter().map(String::as_str)));
+    let near = near.map(|near| format!(" Did you mean `{near}`?")).unwrap_or_default();
+    format!("no help for `{name}`.{near} `ilo help topics` lists what there is.")
 }
 
 /// Each section's name, which is its heading in lower case with hyphens, and its text.
@@ -66,21 +71,6 @@ pub fn topic(name: &str) -> Option<String> {
     });
     let texts: Vec<_> = found.map(|(_, text)| format!("## {text}")).collect();
     (!texts.is_empty()).then(|| texts.join("\n\n"))
-}
-
-/// The builtins whose family or description has this word.
-pub fn search(word: &str) -> Option<String> {
-    let stem = |word: &str| word.to_lowercase().trim_end_matches('s').to_owned();
-    let wanted = Some(stem(word)).filter(|stem| stem.len() > 2)?;
-    let mentions =
-        |text: &str| text.split(|c: char| !c.is_alphanumeric()).any(|it| stem(it) == wanted);
-    let found = builtins::families().flat_map(|family| {
-        let is_wanted = mentions(family.title);
-        family.rows.iter().filter(move |row| is_wanted || mentions(row.doc))
-    });
-    let lines: Vec<_> = found.map(|row| format!("{}: {}", row.name, meaning(row))).collect();
-    (!lines.is_empty())
-        .then(|| format!("{}\n\n`ilo help NAME` shows how to call one.", lines.join("\n")))
 }
 
 fn topic_list() -> String {

@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::support::{Folder, files_in, project};
 
-const GUIDE_TOKENS: usize = 1800;
+const GUIDE_TOKENS: usize = 2000;
 
 #[test]
 fn every_example_passes_its_tests_on_every_engine() {

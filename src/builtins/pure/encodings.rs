@@ -1,51 +1,33 @@
-//! Hashes, and encodings of a text's UTF-8 bytes.
+//! Encodings of bytes and of text.
+
+use std::borrow::Cow;
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
-use hmac::{Hmac, KeyInit, Mac};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use sha2::{Digest, Sha256};
-use subtle::ConstantTimeEq;
 
-use super::bounded::text_of;
+use super::bounded::{append, text_of};
 use crate::builtins::row::{native, open};
-use crate::builtins::{Builtin, Context, Trait};
+use crate::builtins::{Builtin, Context, Form, Native, Trait};
 use crate::diagnostic::Code;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Outcome, Value};
 
-const ENCODER: &str = "text:t>t";
 const DECODER: &str = "text:t>R t t";
 
-const ESCAPED_IN_URLS: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-
 pub static ROWS: &[Builtin] = &[
-    open("sha256", &[native(ENCODER, |_, args| Ok(hash_in_hex(args[0].text()?)))])
-        .doc("The SHA-256 hash of a text, in hex.")
-        .example(r#"take 16 (sha256 "abc")"#, "ba7816bf8f01cfea"),
-    open("sha256-hex", &[native("hex:t>t", |_, args| hex_bytes(&args[0]).map(hash_in_hex))])
-        .doc("The SHA-256 hash of the bytes that the hex digits spell.")
-        .example(r#"take 16 (sha256-hex "616263")"#, "ba7816bf8f01cfea"),
-    open("sha256d", &[native("hex:t>t", double_hash)])
-        .doc("SHA-256 applied twice to the bytes that the hex digits spell.")
-        .example(r#"take 16 (sha256d "616263")"#, "4f8b42c22dd3729b"),
-    open("hmac-sha256", &[native("key:t message:t>t", signature)])
-        .doc("The HMAC-SHA-256 signature of a message, in hex.")
-        .example(r#"take 16 (hmac-sha256 "" "")"#, "b613679a0814d9ec"),
-    open("ct-eq", &[native("a:t b:t>b", secretly_equal)])
-        .doc("Whether two texts are equal, in a time that does not show where they differ.")
-        .example(r#"ct-eq "token" "taken""#, "false"),
-    open("hex", &[native(ENCODER, |_, args| text_of(hex::encode(args[0].text()?)))])
-        .doc("A text's bytes in lower-case hex.")
+    open("hex", &of_text_or_bytes(|_, args| text_of(hex::encode(bytes(&args[0])?))))
+        .doc("A text's bytes, or a list of bytes, in lower-case hex.")
         .example(r#"hex "hi""#, "6869"),
+    open("unhex", &[native(DECODER, from_hex)])
+        .doc("The text that `hex` encodes so. `int(s,16)` reads a number.")
+        .example(r#"unhex "6869""#, "~hi"),
     open("hex-rev", &[native("hex:t>t", reversed_pairs)])
         .doc("The pairs of characters in reverse order, which swaps the byte order of hex.")
         .example(r#"hex-rev "12ab""#, "ab12"),
-    open("b64", &[native(ENCODER, |_, args| to_base64(args, &BASE64_STANDARD))])
-        .doc("Standard base64, with padding.")
+    open("b64", &of_text_or_bytes(|_, args| to_base64(args, &BASE64_STANDARD)))
+        .doc("Standard base64 of a text or bytes, with padding.")
         .example(r#"b64 "ok?>""#, "b2s/Pg=="),
-    open("b64u", &[native(ENCODER, |_, args| to_base64(args, &BASE64_URL_SAFE_NO_PAD))])
-        .doc("URL-safe base64, without padding.")
+    open("b64u", &of_text_or_bytes(|_, args| to_base64(args, &BASE64_URL_SAFE_NO_PAD)))
+        .doc("URL-safe base64 of a text or bytes, without padding.")
         .example(r#"b64u "ok?>""#, "b2s_Pg"),
     open("b64-dec", &[native(DECODER, |_, args| from_base64(args, &BASE64_STANDARD))])
         .traits(&[Trait::UnwrapsAnywhere])
@@ -55,36 +37,35 @@ pub static ROWS: &[Builtin] = &[
         .traits(&[Trait::UnwrapsAnywhere])
         .doc("The text that `b64u` encodes so; an Err for anything else.")
         .example(r#"b64u-dec "b2s_Pg""#, "~ok?>"),
-    open("urlenc", &[native(ENCODER, url_encode)])
-        .doc("Writes each byte but letters, digits and `-._~` as `%HH`.")
-        .example(r#"urlenc "a b&c""#, "a%20b%26c"),
-    open("urldec", &[native(DECODER, url_decode)])
-        .traits(&[Trait::UnwrapsAnywhere])
-        .doc("Decodes each `%HH` and leaves `+` alone; an Err for a bad escape.")
-        .example(r#"urldec "a%20b+c""#, "~a b+c"),
+    open("escape", &[native("text:t>t", escape_markup)])
+        .doc("The text made safe for HTML or XML, quotes too.")
+        .example(r#"escape "a<b""#, "a&lt;b"),
+    open("unescape", &[native("text:t>t", unescape_markup)])
+        .doc("The text with HTML entities and character references decoded.")
+        .example(r#"unescape "&lt;&eacute;&#33;""#, "<é!"),
 ];
 
-fn hash_in_hex(bytes: impl AsRef<[u8]>) -> Value {
-    hex::encode(Sha256::digest(bytes)).into()
+pub const fn of_text_or_bytes(run: Native) -> [Form; 2] {
+    [native("text:t>t", run), native("bytes:L n>t", run)]
 }
 
-fn hex_bytes(digits: &Value) -> Outcome<Vec<u8>> {
-    hex::decode(digits.text()?).map_err(|_| Fault::expected("pairs of hex digits", digits))
+/// A text's UTF-8, or a list of numbers from 0 to 255.
+pub fn bytes(value: &Value) -> Outcome<Cow<'_, [u8]>> {
+    let Some(items) = value.as_list() else { return Ok(value.text()?.as_bytes().into()) };
+    let byte = |item: &Value| {
+        let byte = item.as_natural().and_then(|number| u8::try_from(number).ok());
+        byte.ok_or_else(|| Fault::expected("a byte from 0 to 255", item))
+    };
+    items.iter().map(byte).collect()
 }
 
-fn double_hash(_: &mut Context, args: &mut [Value]) -> Outcome {
-    hex_bytes(&args[0]).map(Sha256::digest).map(hash_in_hex)
+pub fn decoded_text(bytes: Vec<u8>) -> Value {
+    String::from_utf8(bytes).map_err(|_| "the decoded bytes are not UTF-8").into()
 }
 
-fn signature(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let mac = Hmac::<Sha256>::new_from_slice(args[0].text()?.as_bytes())
-        .map_err(|error| Fault::argument(error.to_string()))?;
-    Ok(hex::encode(mac.chain_update(args[1].text()?).finalize().into_bytes()).into())
-}
-
-fn secretly_equal(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let (a, b) = (args[0].text()?.as_bytes(), args[1].text()?.as_bytes());
-    Ok(bool::from(a.ct_eq(b)).into())
+fn from_hex(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let bytes = hex::decode(args[0].text()?);
+    Ok(bytes.map_or_else(|error| Value::err(format!("invalid hex: {error}")), decoded_text))
 }
 
 fn reversed_pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
@@ -98,7 +79,7 @@ fn reversed_pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 fn to_base64(args: &[Value], alphabet: &impl Engine) -> Outcome {
-    text_of(alphabet.encode(args[0].text()?))
+    text_of(alphabet.encode(bytes(&args[0])?))
 }
 
 fn from_base64(args: &[Value], alphabet: &impl Engine) -> Outcome {
@@ -106,24 +87,31 @@ fn from_base64(args: &[Value], alphabet: &impl Engine) -> Outcome {
     Ok(bytes.map_or_else(|error| Value::err(format!("invalid base64: {error}")), decoded_text))
 }
 
-fn url_encode(_: &mut Context, args: &mut [Value]) -> Outcome {
-    check_size(args[0].text()?.len(), "%HH".len())?;
-    text_of(utf8_percent_encode(args[0].text()?, ESCAPED_IN_URLS).collect())
+fn escape_markup(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let (mut out, mut buffer) = (String::new(), [0; 4]);
+    for character in args[0].text()?.chars() {
+        let written = match character {
+            '&' => "&amp;",
+            '<' => "&lt;",
+            '>' => "&gt;",
+            '"' => "&quot;",
+            '\'' => "&#x27;",
+            other => other.encode_utf8(&mut buffer),
+        };
+        append(&mut out, written)?;
+    }
+    Ok(out.into())
 }
 
-fn url_decode(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let text = args[0].text()?;
-    // The decoder would pass a bad escape through.
-    let is_escape = |&at: &usize| {
-        let digits = text.as_bytes().get(at + 1..at + 3);
-        digits.is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit))
+/// The HTML parser has the table of names. What else it would change is kept from it.
+fn unescape_markup(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let decode = |text: &str| {
+        let Some(start) = text.find('&') else { return text.to_owned() };
+        let markup = text[start..].replace('<', "&lt;").replace('\r', "&#13;");
+        let fragment = scraper::Html::parse_fragment(&markup);
+        [&text[..start]].into_iter().chain(fragment.root_element().text()).collect()
     };
-    Ok(match text.match_indices('%').map(|(at, _)| at).find(|at| !is_escape(at)) {
-        Some(at) => Value::err(format!("invalid percent escape at byte {at}")),
-        None => decoded_text(percent_decode_str(text).collect()),
-    })
-}
-
-fn decoded_text(bytes: Vec<u8>) -> Value {
-    String::from_utf8(bytes).map_err(|_| "the decoded bytes are not UTF-8").into()
+    let text = args[0].text()?;
+    check_size(text.len(), "&#13;".len())?;
+    text_of(text.split('\0').map(decode).collect::<Vec<String>>().join("\0"))
 }

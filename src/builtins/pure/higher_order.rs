@@ -6,6 +6,7 @@ use crate::builtins::{Builtin, Form, Run, Step, Walk};
 use crate::value::{Outcome, Value};
 
 const TEST_ALL: &str = "f:F a b list:L a>b";
+const PART: &str = "f:F a _ list:L a>L a";
 
 const COUNT: Form = walk("f:F a b list:L a>n", Step::Count);
 const PAIRWISE: Form = Form {
@@ -57,6 +58,12 @@ pub static ROWS: &[Builtin] = &[
     open("find", &[walk("f:F a b list:L a>O a", Step::Find)])
         .doc("The first item for which `f` is true, or nil.")
         .example("find (x:n>b;>x 1) [1 2 3]", "2"),
+    open("takewhile", &[keyed(PART, |_, args| split_at_failure(args).map(|(run, _)| run))])
+        .doc("The items before the first for which `f` is false. `f` is given all of them.")
+        .example("takewhile{_<3}[1,5,2]", "[1]"),
+    open("dropwhile", &[keyed(PART, |_, args| split_at_failure(args).map(|(_, rest)| rest))])
+        .doc("The items from the first for which `f` is false. `f` is given all of them.")
+        .example("dropwhile{_<3}[1,5,2]", "[5, 2]"),
     open("any", &[walk(TEST_ALL, Step::Any)])
         .doc("Whether `f` is true for some item; it stops at the first.")
         .example("any (x:n>b;>x 2) [1 2 3]", "true"),
@@ -103,4 +110,10 @@ fn partition(args: &mut [Value], passes: impl Fn(&Value) -> Outcome<bool>) -> Ou
         if passes(test)? { &mut passed } else { &mut failed }.push(item);
     }
     Ok(pair(passed, failed))
+}
+
+fn split_at_failure(args: &[Value]) -> Outcome<(Value, Value)> {
+    let len = args[0].list()?.len();
+    let end = args[1].list()?.iter().take(len).take_while(|test| test.is_truthy()).count();
+    Ok((args[0].clone().sublist(0..end), args[0].clone().sublist(end..len)))
 }

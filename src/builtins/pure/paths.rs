@@ -15,6 +15,18 @@ pub static ROWS: &[Builtin] = &[
     )
     .doc("The last part of a path.")
     .example(r#"basename "src/app/main.ilo""#, "main.ilo"),
+    open(
+        "extname",
+        &[native("path:t>t", |_, args| Ok(stem_and_extension(args[0].text()?).1.into()))],
+    )
+    .doc("A file name's extension, or suffix, with its dot; empty if it has none.")
+    .example(r#"extname "src/a.tar.gz""#, ".gz"),
+    open("stem", &[native("path:t>t", |_, args| Ok(stem_and_extension(args[0].text()?).0.into()))])
+        .doc("The last part of a path, without its extension.")
+        .example(r#"stem "src/a.tar.gz""#, "a.tar"),
+    open("normpath", &[native("path:t>t", normalised)])
+        .doc("The path with `.`, `..` and doubled slashes resolved, by its text alone.")
+        .example(r#"normpath "docs/./a/../../b.md""#, "b.md"),
     open("pathjoin", &[native("parts:L t>t", join)])
         .doc("The parts with one `/` between them; absolute only if the first part is.")
         .example(r#"pathjoin ["src/" "/app" "main.ilo"]"#, "src/app/main.ilo"),
@@ -35,6 +47,27 @@ fn folder_and_name(path: &str) -> (&str, &str) {
     }
     let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
     (trimmed(folder), name)
+}
+
+/// The dots that start a name, as in `.env`, belong to its stem.
+fn stem_and_extension(path: &str) -> (&str, &str) {
+    let (_, name) = folder_and_name(path);
+    let extension = name.trim_start_matches('.').rsplit_once('.');
+    name.split_at(name.len() - extension.map_or(0, |(_, letters)| 1 + letters.len()))
+}
+
+fn normalised(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let path = args[0].text()?;
+    let (root, mut kept) = (if path.starts_with('/') { "/" } else { "" }, Vec::new());
+    for part in path.split('/') {
+        match part {
+            "" | "." => {}
+            ".." if kept.pop_if(|last| *last != "..").is_some() || !root.is_empty() => {}
+            _ => kept.push(part),
+        }
+    }
+    let path = root.to_owned() + &kept.join("/");
+    Ok(if path.is_empty() { ".".into() } else { path.into() })
 }
 
 fn join(_: &mut Context, args: &mut [Value]) -> Outcome {

@@ -2,11 +2,11 @@
 
 use regex::{Captures, Regex};
 
-use super::bounded::{append, concatenated, list_of};
+use super::bounded::{append, concatenated, list_of, text_of};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Run, Step, Trait, Walk};
 use crate::runtime::{Fault, checkpoint};
-use crate::value::{Outcome, Value};
+use crate::value::{Outcome, Shape, ShapeKind, Value};
 
 const FLAT: &str = "pat:t text:t>L t";
 const WITH_TEMPLATE: &str = "pat:t to:t text:t>t";
@@ -53,6 +53,17 @@ pub static ROWS: &[Builtin] = &[
         .traits(&[PATTERN])
         .doc("What `rgxall1` gives for each pattern in turn, as one list.")
         .example(r#"rgxall-multi ["\d" "[a-z]"] "a1b2""#, "[1, 2, a, b]"),
+    open("rgxtest", &[native("pat:t text:t>b", test)])
+        .traits(&[PATTERN])
+        .doc("Whether the pattern matches anywhere in the text.")
+        .example(r#"rgxtest "^v\d" "v12""#, "true"),
+    open("rgxnamed", &[native("pat:t text:t>L _", named)])
+        .traits(&[PATTERN])
+        .doc("A record of the named groups for each match.")
+        .example(r#"rgxnamed "(?<k>\w)=(?<v>\d)" "x=1""#, "[{k: x, v: 1}]"),
+    open("rgxquote", &[native("text:t>t", |_, args| text_of(regex::escape(args[0].text()?)))])
+        .doc("A pattern that matches just this text, with special characters escaped.")
+        .example(r#"rgxquote "a.b""#, r"a\.b"),
     open("rgxsplit", &[native(FLAT, split)])
         .traits(&[PATTERN])
         .doc("The pieces between the matches, empty ones too. Groups are not kept.")
@@ -120,6 +131,23 @@ fn singles_of_each(context: &mut Context, args: &mut [Value]) -> Outcome {
     let found = args[0].list()?.iter().map(|pattern| singles(context, pattern, &args[1]));
     let found = found.collect::<Outcome<Vec<_>>>()?;
     concatenated(&found.iter().filter_map(Value::as_list).collect::<Vec<_>>())
+}
+
+fn test(context: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(context.regex(&args[0])?.is_match(args[1].text()?).into())
+}
+
+fn named(context: &mut Context, args: &mut [Value]) -> Outcome {
+    let (regex, text) = (context.regex(&args[0])?, args[1].text()?);
+    let names: Vec<_> = regex.capture_names().flatten().collect();
+    if names.is_empty() {
+        return Err(Fault::expected("a pattern with a group such as `(?<name>..)`", &args[0]));
+    }
+    let shape = Shape::new(ShapeKind::Anonymous, names.iter().map(|&name| name.into()));
+    list_of(regex.captures_iter(text).map(|found| {
+        let groups = names.iter().map(|name| found.name(name).map(|group| group.as_str()).into());
+        Value::record(shape.clone(), groups)
+    }))
 }
 
 fn split(context: &mut Context, args: &mut [Value]) -> Outcome {

@@ -27,9 +27,17 @@ pub static ROWS: &[Builtin] = &[
         .traits(RANDOM)
         .doc("A draw from the normal distribution with this mean and standard deviation.")
         .example("rou (rndn 50 0.001)", "50"),
+    open("shuffle", &[native("list:L a>L a", shuffle)])
+        .traits(&[Trait::Effect(Effect::Random), Trait::Copies])
+        .doc("The items in random order; `take` some for a sample.")
+        .example("srt (shuffle [2 1])", "[1, 2]"),
+    open("uuid", &[native(">t", uuid)])
+        .traits(RANDOM)
+        .doc("A random UUID, of version 4, from the operating system.")
+        .example("len uuid", "36"),
     open("seed", &[native("n:n>_", seed)])
         .traits(RANDOM)
-        .doc("Makes `rnd` and `rndn` repeatable from here on, and gives nil.")
+        .doc("Makes `rnd`, `rndn` and `shuffle` repeatable from here on, and gives nil.")
         .example("seed 2024;rnd 10 99", "41"),
     open("rand-bytes", &[native("count:n>t", secret_bytes)])
         .traits(RANDOM)
@@ -61,6 +69,20 @@ fn normal(context: &mut Context, args: &mut [Value]) -> Outcome {
     let radius = (-2.0 * fraction(context)?.max(f64::MIN_POSITIVE).ln()).sqrt();
     let angle = TAU * fraction(context)?;
     Ok((mean + deviation * (radius * angle.cos())).into())
+}
+
+fn shuffle(context: &mut Context, args: &mut [Value]) -> Outcome {
+    let mut items = args[0].take_items()?;
+    for last in (1..items.len()).rev() {
+        items.swap(last, (context.random_bits()? % (last as u64 + 1)) as usize);
+    }
+    Ok(items.into())
+}
+
+fn uuid(context: &mut Context, _: &mut [Value]) -> Outcome {
+    let mut bytes = [0; 16];
+    context.host.entropy(&mut bytes)?;
+    Ok(uuid::Builder::from_random_bytes(bytes).into_uuid().to_string().into())
 }
 
 fn seed(context: &mut Context, args: &mut [Value]) -> Outcome {

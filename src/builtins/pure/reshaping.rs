@@ -6,7 +6,7 @@ use super::bounded::{check_items, concatenated, list_of};
 use super::matrix::grid;
 use crate::builtins::argument::check_same_length;
 use crate::builtins::row::{keyed, native, open, reserved};
-use crate::builtins::{Builtin, Context, Form};
+use crate::builtins::{Builtin, Context, Form, Trait};
 use crate::value::{Equality, Outcome, Value};
 
 const CUT: &str = "size:n list:L a>L (L a)";
@@ -22,10 +22,15 @@ pub static ROWS: &[Builtin] = &[
         .doc("The list with each inner list replaced by its items, one level deep.")
         .example("flat [[1 2] [] [3]]", "[1, 2, 3]"),
     reserved("zip", &[native("a:L _ b:L _>L (L _)", zip)])
+        .traits(&[Trait::Pairs])
         .doc("Pairs of matching items, as far as the shorter list goes.")
         .example(r#"zip ["a" "b"] [1 2 3]"#, "[[a, 1], [b, 2]]"),
-    reserved("enumerate", &[native("list:L _>L (L _)", enumerate)])
-        .doc("An `[index item]` pair for each item.")
+    reserved("enumerate", &[native("list:L _>L (L _)", |_, args| enumerate(&args[0], 0))])
+        .long_forms(&[native("list:L _ start:n>L (L _)", |_, args| {
+            enumerate(&args[0], args[1].whole()?)
+        })])
+        .traits(&[Trait::Pairs])
+        .doc("An `[index item]` pair for each item, from 0 or from `start`.")
         .example(r#"enumerate ["a" "b"]"#, "[[0, a], [1, b]]"),
     reserved("chunks", &[native(CUT, chunks)])
         .doc("The list cut into parts of `size` items; the last may have fewer.")
@@ -68,7 +73,7 @@ fn repeat(_: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 /// A list's items, or any other value as the only one.
-fn items_or_self(value: &Value) -> &[Value] {
+pub fn items_or_self(value: &Value) -> &[Value] {
     value.as_list().unwrap_or(std::slice::from_ref(value))
 }
 
@@ -85,8 +90,10 @@ fn zip(_: &mut Context, args: &mut [Value]) -> Outcome {
     list_of(args[0].list()?.iter().zip(args[1].list()?).map(|(a, b)| pair(a.clone(), b.clone())))
 }
 
-fn enumerate(_: &mut Context, args: &mut [Value]) -> Outcome {
-    list_of(args[0].list()?.iter().enumerate().map(|(index, item)| pair(index, item.clone())))
+fn enumerate(list: &Value, start: i64) -> Outcome {
+    list_of(
+        list.list()?.iter().zip(i128::from(start)..).map(|(item, index)| pair(index, item.clone())),
+    )
 }
 
 fn chunks(_: &mut Context, args: &mut [Value]) -> Outcome {

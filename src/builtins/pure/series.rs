@@ -3,6 +3,9 @@
 use std::iter::repeat_n;
 use std::ops::{Add, Mul};
 
+use num_bigint::BigInt;
+use num_integer::Integer;
+
 use super::bounded::{check_items, list_of};
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context};
@@ -16,9 +19,10 @@ const ROLLING: &str = "size:n list:L n>L n";
 const SMALL_WINDOW: usize = 16;
 
 pub static ROWS: &[Builtin] = &[
-    reserved("range", &[native("start:n end:n>L n", range)])
+    reserved("range", &[native("start:n end:n>L n", |_, args| range(args, 1))])
+        .long_forms(&[native("start:n end:n step:n>L n", |_, args| range(args, args[2].whole()?))])
         .aliases(&["rng"])
-        .doc("The whole numbers from `start` up to, but not including, `end`.")
+        .doc("The whole numbers from `start` up to, but not including, `end`. A `step` may be negative.")
         .example("range 2 5", "[2, 3, 4]"),
     open("arange", &[native("start:n end:n step:n>L n", stepped)])
         .doc("The numbers from `start` that are below `end`, a positive `step` apart.")
@@ -52,10 +56,20 @@ pub static ROWS: &[Builtin] = &[
         .example("rmin 2 [5 2 8 9]", "[2, 2, 8]"),
 ];
 
-fn range(_: &mut Context, args: &mut [Value]) -> Outcome {
+fn range(args: &[Value], step: i64) -> Outcome {
     args.iter().try_for_each(|bound| bound.whole().map(drop))?;
-    let (start, end) = (args[0].number()?, args[1].number()?);
-    list_of((0..(end - start) as usize).map(|index| start + index as f64))
+    if step == 0 {
+        return Err(Fault::argument("the step is 0"));
+    }
+    if args.iter().any(|bound| bound.as_big().is_some())
+        && let (Some(start), Some(end)) = (args[0].as_integer(), args[1].as_integer())
+    {
+        let count = Integer::div_ceil(&(&*end - &*start), &step.into()).max(BigInt::ZERO);
+        let count = usize::try_from(count).unwrap_or(usize::MAX);
+        return list_of((0..count).map(|index| &*start + BigInt::from(index) * step));
+    }
+    let (start, end, step) = (args[0].number()?, args[1].number()?, step as f64);
+    list_of((0..((end - start) / step).ceil() as usize).map(|index| start + index as f64 * step))
 }
 
 fn stepped(_: &mut Context, args: &mut [Value]) -> Outcome {

@@ -34,7 +34,11 @@ const NUMBERS: [f64; 16] = [
     f64::NAN,
 ];
 
-const TEXTS: [&str; 16] = [
+const TEXTS: [&str; 20] = [
+    "NFC",
+    "(?<n>a)",
+    "1.2.3-a.1",
+    "http://a/b?c",
     "/",
     "i32",
     "",
@@ -70,6 +74,7 @@ fn samples() -> Vec<Value> {
         Value::from_iter((0..70_usize).rev()),
         Value::from_iter([true, false]),
         Value::from_iter(["a", "/"]),
+        Value::from(u64::MAX),
         grid(&[&[]]),
         grid(&[&[1.0, 2.0], &[3.0]]),
         grid(&[&[1.0, 2.0], &[3.0, 5.0]]),
@@ -115,7 +120,7 @@ fn no_argument_makes_a_builtin_panic_hang_or_change_a_shared_value() {
     let shared = samples();
     for builtin in FAMILIES.iter().flat_map(|family| family.rows) {
         let name = builtin.name;
-        for (run, types) in builtin.forms.iter().flat_map(functions) {
+        for (run, types) in builtin.all_forms().flat_map(functions) {
             let mut passed_its_checks = false;
             for _ in 0..CALLS_PER_FUNCTION {
                 let args: Vec<_> =

@@ -1,15 +1,18 @@
 //! Text. Positions and widths count characters.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ptr;
 
 use super::bounded::{append, append_copies, list_of, text_of};
+use super::reshaping::{items_or_self, pair};
 use crate::builtins::row::{fast, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
 const CHANGE: &str = "text:t>t";
+const STRIP: &str = "text:t chars:t>t";
 const SPLIT: &str = "text:t sep:t>L t";
 const PAD: &str = "s:t width:n>t";
 const PAD_WITH: &str = "s:t width:n fill:t>t";
@@ -20,9 +23,18 @@ const JOIN: &[Form] = &[native("a:L _ b:t>t", join)];
 
 pub static ROWS: &[Builtin] = &[
     reserved("trm", &[native(CHANGE, trim)])
+        .long_forms(&[native(STRIP, |_, args| strip(args, |text, it| text.trim_matches(it)))])
         .aliases(&["trim"])
-        .doc("The text without white space at either end.")
+        .doc("The text without white space, or any of `chars`, at either end.")
         .example(r#"trm "  a b \n""#, "a b"),
+    open("ltrim", &[native(CHANGE, |_, args| Ok(args[0].text()?.trim_start().into()))])
+        .long_forms(&[native(STRIP, |_, args| strip(args, |text, it| text.trim_start_matches(it)))])
+        .doc("The text without white space, or any of `chars`, at its start.")
+        .example(r#"ltrim("007","0")"#, "7"),
+    open("rtrim", &[native(CHANGE, |_, args| Ok(args[0].text()?.trim_end().into()))])
+        .long_forms(&[native(STRIP, |_, args| strip(args, |text, it| text.trim_end_matches(it)))])
+        .doc("The text without white space, or any of `chars`, at its end.")
+        .example(r#"rtrim("a/b//","/")"#, "a/b"),
     reserved("upr", UPPER).doc("The text in upper case.").example(r#"upr "née""#, "NÉE"),
     open("upper", UPPER).doc("The same as `upr`.").example(r#"upper "ok""#, "OK"),
     reserved("lwr", LOWER).doc("The text in lower case.").example(r#"lwr "NÉE""#, "née"),
@@ -38,6 +50,12 @@ pub static ROWS: &[Builtin] = &[
         .aliases(&["spl"])
         .doc("The pieces between the separators; the characters if the separator is empty.")
         .example(r#"split "abc" """#, "[a, b, c]"),
+    open("cut", &[native(SPLIT, cut)])
+        .doc("What is before the first separator and what is after it, which is empty if there is none.")
+        .example(r#"cut "k=a=b" "=""#, "[k, a=b]"),
+    open("splitlines", &[native("text:t>L t", |_, args| list_of(args[0].text()?.lines()))])
+        .doc("The lines of a text, without their ends.")
+        .example(r#"splitlines "a\r\nb\n""#, "[a, b]"),
     open("words", &[native("text:t>L t", |_, args| list_of(args[0].text()?.split_whitespace()))])
         .doc("The pieces between runs of white space.")
         .example(r#"words " to  be\n""#, "[to, be]"),
@@ -55,14 +73,15 @@ pub static ROWS: &[Builtin] = &[
         .aliases(&["concat"])
         .doc("The same as `join`.")
         .example(r#"cat[1,2]"-""#, "1-2"),
-    open("replace", &[native("text:t old:t new:t>t", replace)])
-        .doc("The text with every `old` changed to `new`; neither is a pattern.")
+    open("replace", &[native("text:t old:t new:t>t", |_, args| replace(args, usize::MAX))])
+        .long_forms(&[native("text:t old:t new:t most:n>t", |_, args| replace(args, args[3].size()?))])
+        .doc("The text with every `old`, or the first `most`, changed to `new`; neither is a pattern.")
         .example(r#"replace "1.2.3" "." "-""#, "1-2-3"),
-    open("starts", &[native("text:t prefix:t>b", starts)])
-        .doc("Whether the text begins with `prefix`.")
+    open("starts", &[native("text:t prefix:t>b", starts), native("text:t prefix:L t>b", starts)])
+        .doc("Whether the text begins with `prefix`, or with one of a list.")
         .example(r#"starts "report.csv" "rep""#, "true"),
-    open("ends", &[native("text:t suffix:t>b", ends)])
-        .doc("Whether the text ends with `suffix`.")
+    open("ends", &[native("text:t suffix:t>b", ends), native("text:t suffix:L t>b", ends)])
+        .doc("Whether the text ends with `suffix`, or with one of a list.")
         .example(r#"ends "report.csv" ".tsv""#, "false"),
     open("idxof", &[native("text:t sub:t>O n", find)])
         .traits(&[Trait::UnwrapsAnywhere])
@@ -86,6 +105,17 @@ fn trim(_: &mut Context, args: &mut [Value]) -> Outcome {
     let text = args[0].text()?;
     let trimmed = text.trim();
     Ok(if trimmed.len() == text.len() { args[0].take() } else { trimmed.into() })
+}
+
+fn strip(args: &[Value], trim: for<'a> fn(&'a str, &[char]) -> &'a str) -> Outcome {
+    let characters: BTreeSet<char> = args[1].text()?.chars().collect();
+    Ok(trim(args[0].text()?, &Vec::from_iter(characters)).into())
+}
+
+fn cut(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let text = args[0].text()?;
+    let (before, after) = text.split_once(args[1].text()?).unwrap_or((text, ""));
+    Ok(pair(before, after))
 }
 
 fn capitalise(_: &mut Context, args: &mut [Value]) -> Outcome {
@@ -144,10 +174,10 @@ fn join(_: &mut Context, args: &mut [Value]) -> Outcome {
     Ok(out.into())
 }
 
-fn replace(_: &mut Context, args: &mut [Value]) -> Outcome {
+fn replace(args: &[Value], most: usize) -> Outcome {
     let (text, old, new) = (args[0].text()?, args[1].text()?, args[2].text()?);
     let mut out = String::with_capacity(text.len());
-    for (index, piece) in text.split(old).enumerate() {
+    for (index, piece) in text.splitn(most.saturating_add(1), old).enumerate() {
         append(&mut out, if index == 0 { "" } else { new })?;
         append(&mut out, piece)?;
     }
@@ -155,11 +185,22 @@ fn replace(_: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 fn starts(_: &mut Context, args: &mut [Value]) -> Outcome {
-    Ok(args[0].text()?.starts_with(args[1].text()?).into())
+    has_any(args, |text, part| text.starts_with(part))
 }
 
 fn ends(_: &mut Context, args: &mut [Value]) -> Outcome {
-    Ok(args[0].text()?.ends_with(args[1].text()?).into())
+    has_any(args, |text, part| text.ends_with(part))
+}
+
+#[inline]
+fn has_any(args: &[Value], has: impl Fn(&str, &str) -> bool) -> Outcome {
+    let text = args[0].text()?;
+    for part in items_or_self(&args[1]) {
+        if has(text, part.text()?) {
+            return Ok(Value::TRUE);
+        }
+    }
+    Ok(Value::FALSE)
 }
 
 fn find(_: &mut Context, args: &mut [Value]) -> Outcome {

@@ -1,13 +1,14 @@
 //! Dates, which programs hold as seconds since 1970 began in UTC.
 
+mod calendar;
 mod parse;
 mod relative;
+mod temporal;
 
 use std::fmt::Write;
 
-use chrono::{DateTime, Datelike, Days, Months, NaiveDate, NaiveTime, Utc, Weekday};
-use jiff::Timestamp;
-use jiff::tz::TimeZone;
+use chrono::format::{Fixed, Item, StrftimeItems};
+use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveTime, Utc};
 
 use crate::builtins::context::warn;
 use crate::builtins::row::{native, open, reserved};
@@ -15,6 +16,8 @@ use crate::builtins::{Builtin, Context, Trait};
 use crate::diagnostic::Code;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Outcome, Value};
+use calendar::{Unit, add_months, add_workdays};
+use temporal::Zone;
 
 const FORMAT: Trait = Trait::DoubtsLiteral(1, |format| {
     let has_letters =
@@ -26,17 +29,35 @@ const FORMAT: Trait = Trait::DoubtsLiteral(1, |format| {
 });
 
 pub static ROWS: &[Builtin] = &[
-    reserved("dtfmt", &[native("epoch:n fmt:t>R t t", format)])
+    reserved("dtfmt", &[native("epoch:n fmt:t>R t t", |_, arguments| format(arguments, Zone::UTC))])
+        .long_forms(&[native("epoch:n fmt:t zone:t>R t t", |_, arguments| {
+            format(arguments, zone(&arguments[2])?)
+        })])
         .traits(&[FORMAT])
-        .doc("Epoch seconds as text in UTC, by a strftime format.")
+        .doc("Epoch seconds as text by a strftime format, in UTC or in a time zone.")
         .example(r#"dtfmt!! 86400 "%F %a""#, "1970-01-02 Fri"),
-    reserved("dtparse", &[native("text:t fmt:t>R n t", parse_by_format)])
+    reserved("dtparse", &[native("text:t fmt:t>R n t", |context, arguments| parse_by_format(context, arguments, Zone::UTC))])
+        .long_forms(&[native("text:t fmt:t zone:t>R n t", |context, arguments| {
+            parse_by_format(context, arguments, zone(&arguments[2])?)
+        })])
         .traits(&[FORMAT])
-        .doc("Epoch seconds of text in a strftime format; UTC unless it has an offset.")
+        .doc("Epoch seconds of text in a strftime format; UTC unless it has an offset or a time zone.")
         .example(r#"dtparse!! "2/1/1970" "%d/%m/%Y""#, "86400"),
-    open("date", &[native("text:t>R n t", |_, arguments| Ok(parse::iso(&arguments[0])?.into()))])
-        .doc("Epoch seconds of an ISO 8601 date or time; UTC unless it has an offset.")
+    open("date", &[native("text:t>R n t", |_, arguments| parse_any(&arguments[0], Zone::UTC))])
+        .long_forms(&[native("text:t zone:t>R n t", |_, arguments| {
+            parse_any(&arguments[0], zone(&arguments[1])?)
+        })])
+        .doc("Epoch seconds of a date or time as ISO 8601, mail, logs or English write it; UTC unless it has an offset or a time zone.")
         .example(r#"date!! "1970-01-01T02:00+01:00""#, "3600"),
+    open("dtadd", &[native("epoch:n count:n unit:t>n", |_, arguments| later(arguments, Zone::UTC))])
+        .long_forms(&[native("epoch:n count:n unit:t zone:t>n", |_, arguments| {
+            later(arguments, zone(&arguments[3])?)
+        })])
+        .doc("A date moved by some of \"second minute hour day workday week month year\", on the calendar of UTC or a time zone.")
+        .example(r#"dtfmt!! (dtadd (date!! "2024-01-31") 1 "month") "%F""#, "2024-02-29"),
+    open("dtdiff", &[native("from:n to:n unit:t>n", elapsed)])
+        .doc("How many whole units of `dtadd` lie between two dates, as for an age.")
+        .example(r#"dtdiff 0 (date!! "1971-12-31") "year""#, "1"),
     open("dtparse-rel", &[native("text:t base:n>R n t", parse_relative)])
         .doc("Midnight of a day such as \"tomorrow\", \"3 weeks ago\" or \"next fri\", seen from `base`.")
         .example(r#"dtparse-rel!! "in 2 days" 0"#, "172800"),
@@ -67,9 +88,16 @@ fn out_of_range(epoch: &Value) -> String {
     format!("timestamp out of range ({epoch})")
 }
 
+fn checked_moment(epoch: &Value) -> Outcome<DateTime<Utc>> {
+    moment(epoch.number()?).ok_or_else(|| Fault::argument(out_of_range(epoch)))
+}
+
 fn day(epoch: &Value) -> Outcome<NaiveDate> {
-    let moment = moment(epoch.number()?).ok_or_else(|| Fault::argument(out_of_range(epoch)))?;
-    Ok(moment.date_naive())
+    Ok(checked_moment(epoch)?.date_naive())
+}
+
+fn beyond_calendar() -> Fault {
+    Fault::argument("the date is out of range")
 }
 
 fn midnight(day: NaiveDate) -> f64 {
@@ -77,32 +105,60 @@ fn midnight(day: NaiveDate) -> f64 {
 }
 
 fn midnight_in_range(day: Option<NaiveDate>) -> Outcome {
-    day.map(|day| midnight(day).into()).ok_or_else(|| Fault::argument("the date is out of range"))
+    day.map(|day| midnight(day).into()).ok_or_else(beyond_calendar)
 }
 
-fn add_months(day: NaiveDate, months: i64) -> Option<NaiveDate> {
-    let distance = Months::new(months.unsigned_abs().try_into().ok()?);
-    if months < 0 { day.checked_sub_months(distance) } else { day.checked_add_months(distance) }
+fn zone(name: &Value) -> Outcome<Zone> {
+    Zone::named(name.text()?)
+        .ok_or_else(|| Fault::expected("a time zone such as \"Europe/Paris\"", name))
 }
 
-fn format(_: &mut Context, arguments: &mut [Value]) -> Outcome {
+fn format(arguments: &[Value], zone: Zone) -> Outcome {
     let (epoch, format) = (arguments[0].number()?, arguments[1].text()?);
-    let Some(moment) = moment(epoch) else {
+    let local = moment(epoch).and_then(|moment| {
+        let (offset, name) = zone.offset_and_name(moment.timestamp())?;
+        Some((moment.with_timezone(&FixedOffset::east_opt(offset)?), name))
+    });
+    let Some((local, name)) = local else {
         return Ok(Value::err(format!("dtfmt: {}", out_of_range(&arguments[0]))));
     };
     // `%+` grows the most.
     check_size(format.len(), 20)?;
+    let items = StrftimeItems::new(format).map(|item| match item {
+        Item::Fixed(Fixed::TimezoneName) => Item::Literal(&name),
+        _ => item,
+    });
     let mut text = String::new();
-    Ok(match write!(text, "{}", moment.format(format)) {
+    Ok(match write!(text, "{}", local.format_with_items(items)) {
         Ok(()) => Value::ok(text),
         Err(_) => Value::err(format!("dtfmt: {format:?} is not a valid format")),
     })
 }
 
-fn parse_by_format(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+fn parse_any(text: &Value, zone: Zone) -> Outcome {
+    let written = text.text()?.trim();
+    let reading = temporal::iso(written).or_else(|| parse::common(written));
+    let refusal = || {
+        let advice = "`dtparse` reads others, by a format";
+        format!("{} is not a date such as 2024-03-05 or 5 Mar 2024; {advice}", text.quoted())
+    };
+    Ok(reading.and_then(|reading| reading.epoch(&zone)).ok_or_else(refusal).into())
+}
+
+fn later(arguments: &[Value], zone: Zone) -> Outcome {
+    let moved = Unit::named(&arguments[2])?.add(arguments[0].finite()?, &arguments[1], &zone)?;
+    moved.map(Value::from).ok_or_else(beyond_calendar)
+}
+
+fn elapsed(_: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let (from, to) = (checked_moment(&arguments[0])?, checked_moment(&arguments[1])?);
+    Ok(Unit::named(&arguments[2])?.between(from, to).into())
+}
+
+fn parse_by_format(context: &mut Context, arguments: &[Value], zone: Zone) -> Outcome {
     const YEAR_100: f64 = -59_011_459_200.0;
     let (text, format) = (arguments[0].text()?, arguments[1].text()?);
-    let seconds = parse::by_format(text, format);
+    let seconds = parse::by_format(text, format, &zone);
     if let Some(moment) =
         seconds.as_ref().ok().filter(|it| **it < YEAR_100).and_then(|it| moment(*it))
         && moment.year() >= 0
@@ -138,13 +194,7 @@ fn last_of_month(_: &mut Context, arguments: &mut [Value]) -> Outcome {
 }
 
 fn next_business_day(_: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let day = day(&arguments[0])?;
-    let days = match day.weekday() {
-        Weekday::Fri => 3,
-        Weekday::Sat => 2,
-        _ => 1,
-    };
-    midnight_in_range(day.checked_add_days(Days::new(days)))
+    midnight_in_range(add_workdays(day(&arguments[0])?, 1))
 }
 
 fn day_of_week(_: &mut Context, arguments: &mut [Value]) -> Outcome {
@@ -153,11 +203,12 @@ fn day_of_week(_: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn zone_offset(_: &mut Context, arguments: &mut [Value]) -> Outcome {
     let (name, epoch) = (arguments[0].text()?, arguments[1].number()?);
-    // The database ignores case, and ilo does not.
-    let Some(zone) = TimeZone::get(name).ok().filter(|zone| zone.iana_name() == Some(name)) else {
+    let Some(zone) = Zone::named(name) else {
         return Ok(Value::err(format!("unknown time zone {}", arguments[0].quoted())));
     };
-    let moment = moment(epoch).and_then(|moment| Timestamp::from_second(moment.timestamp()).ok());
-    let offset = moment.map(|moment| f64::from(zone.to_offset(moment).seconds()));
-    Ok(offset.ok_or_else(|| out_of_range(&arguments[1])).into())
+    let offset = moment(epoch).and_then(|moment| zone.offset_and_name(moment.timestamp()));
+    Ok(offset
+        .map(|(offset, _)| f64::from(offset))
+        .ok_or_else(|| out_of_range(&arguments[1]))
+        .into())
 }

@@ -1,8 +1,8 @@
 //! Days named in English, by where they lie from another.
 
-use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
+use chrono::{Datelike, NaiveDate, Weekday};
 
-use super::add_months;
+use super::calendar::{add_days, add_months};
 
 pub fn day(phrase: &str, today: NaiveDate) -> Option<NaiveDate> {
     let phrase = phrase.to_lowercase();
@@ -40,8 +40,4 @@ fn add(day: NaiveDate, count: i64, unit: &str) -> Option<NaiveDate> {
         "month" => add_months(day, count),
         _ => None,
     }
-}
-
-fn add_days(day: NaiveDate, count: i64) -> Option<NaiveDate> {
-    day.checked_add_signed(TimeDelta::try_days(count)?)
 }

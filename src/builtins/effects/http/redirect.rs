@@ -27,8 +27,8 @@ fn location(response: &Response) -> Option<&str> {
 }
 
 fn redirect(request: &mut Request, status: u16, location: &str) -> Result<(), String> {
-    let next = url::resolve(&request.url, &url::encode(location));
     let refusal = || format!("redirected to {location:?}, which is not an HTTP URL");
+    let next = url::resolve(&request.url, location).ok_or_else(refusal)?;
     let (from, to) = (url::origin(&request.url), url::origin(&next).ok_or_else(refusal)?);
     if from.is_none_or(|from| to != from && to != from.replacen("http:", "https:", 1)) {
         request.headers.retain(|(name, _)| !PRIVATE.iter().any(|word| name.contains(word)));

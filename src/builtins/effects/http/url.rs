@@ -1,74 +1,41 @@
-//! The little that requests need to know of URLs. The url crate would bring tables for international
-//! domain names, which every start of ilo would pay for.
+//! What requests need to know of URLs.
 
-use std::fmt::Write;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use url::{Position, Url};
 
-/// A URL as a browser would send it: with no fragment, and with spaces and the like escaped.
+const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'`');
+
+fn escaped(url: &str) -> String {
+    utf8_percent_encode(url.trim().split('#').next().unwrap_or_default(), ESCAPED).collect()
+}
+
+/// An HTTP URL with its host in the usual place: the crate alone would take `api` for that of `http:///api`.
+fn parse(url: &str) -> Option<Url> {
+    let parsed = Url::parse(url).ok().filter(|url| ["http", "https"].contains(&url.scheme()))?;
+    let server = url.get(parsed.scheme().len()..)?.strip_prefix("://")?;
+    (!server.starts_with('/')).then_some(parsed)
+}
+
+/// A URL to send: with no fragment, and with spaces and the like escaped. The rest stays as written,
+/// since it may be signed, unless the host has another spelling, as an international name does.
 pub fn encode(url: &str) -> String {
-    let mut encoded = String::new();
-    for byte in url.trim().bytes().take_while(|&byte| byte != b'#') {
-        if byte.is_ascii_graphic() && !b"\"<>\\`".contains(&byte) {
-            encoded.push(char::from(byte));
-        } else {
-            let _ = write!(encoded, "%{byte:02X}");
-        }
-    }
-    encoded
+    let written = escaped(url);
+    let is_respelled = |parsed: &Url| {
+        let lower = written.to_ascii_lowercase();
+        let rest = lower.strip_prefix(&parsed[..Position::AfterHost].to_ascii_lowercase());
+        rest.is_none_or(|rest| !rest.is_empty() && !rest.starts_with([':', '/', '?']))
+    };
+    parse(&written).filter(is_respelled).map_or(written, String::from)
 }
 
-/// A URL's scheme, its authority, and its path with any query.
-fn split(url: &str) -> Option<(&str, &str, &str)> {
-    let (scheme, rest) = url.split_once("://")?;
-    let (authority, target) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
-    Some((scheme, authority, target))
-}
-
-/// The scheme, host and port of an HTTP URL.
+/// The scheme, host and any unusual port of an HTTP URL.
 pub fn origin(url: &str) -> Option<String> {
-    let (scheme, authority, _) = split(url)?;
-    let server = authority.rsplit('@').next().filter(|server| !server.is_empty())?;
-    let origin = format!("{scheme}://{server}").to_lowercase();
-    (origin.starts_with("http://") || origin.starts_with("https://")).then_some(origin)
+    parse(url).map(|url| url.origin().ascii_serialization())
 }
 
 /// The URL that `reference` means on the page at `base`.
-pub fn resolve(base: &str, reference: &str) -> String {
-    let has_scheme = reference.split(['/', '?']).next().is_some_and(|first| first.contains(':'));
-    let Some((scheme, authority, target)) = split(base).filter(|_| !has_scheme) else {
-        return reference.to_owned();
-    };
-    if reference.starts_with("//") {
-        return format!("{scheme}:{reference}");
-    }
-    let (base_path, _) = without_query(target);
-    let (path, query) = without_query(reference);
-    let path = match path.chars().next() {
-        None => base_path.to_owned(),
-        Some('/') => path.to_owned(),
-        Some(_) => {
-            format!("{}/{path}", base_path.rsplit_once('/').map_or("", |(folder, _)| folder))
-        }
-    };
-    format!("{scheme}://{authority}/{}{query}", without_dots(&path))
-}
-
-fn without_query(target: &str) -> (&str, &str) {
-    target.split_at(target.find('?').unwrap_or(target.len()))
-}
-
-fn without_dots(path: &str) -> String {
-    let mut kept = Vec::new();
-    for segment in path.split('/').skip(1) {
-        match segment {
-            "." => {}
-            ".." => drop(kept.pop()),
-            _ => kept.push(segment),
-        }
-    }
-    if path.ends_with("/.") || path.ends_with("/..") {
-        kept.push("");
-    }
-    kept.join("/")
+pub fn resolve(base: &str, reference: &str) -> Option<String> {
+    parse(base)?.join(&escaped(reference)).ok().map(String::from)
 }
 
 #[cfg(test)]
@@ -85,9 +52,9 @@ mod tests {
             ("/d/", "http://h:1/d/"),
             ("?r=http://z", "http://h:1/a/b/c?r=http://z"),
             ("//other/d", "http://other/d"),
-            ("https://other", "https://other"),
+            ("https://other", "https://other/"),
         ] {
-            assert_eq!(resolve("http://h:1/a/b/c?q=/", reference), url);
+            assert_eq!(resolve("http://h:1/a/b/c?q=/", reference).unwrap(), url);
         }
     }
 
@@ -95,5 +62,18 @@ mod tests {
     fn an_origin_has_no_credentials_or_path() {
         assert_eq!(origin("HTTP://me:pw@Host:8/x@y").as_deref(), Some("http://host:8"));
         assert_eq!(origin("file:///etc/hosts"), None);
+    }
+
+    #[test]
+    fn a_url_goes_as_written_unless_its_host_has_another_spelling() {
+        for (written, sent) in [
+            ("http://Host:80/a/../b c?q='é'#f", "http://Host:80/a/../b%20c?q='%C3%A9'"),
+            ("http://bücher.test/a", "http://xn--bcher-kva.test/a"),
+            ("http://0x7f.1:9/", "http://127.0.0.1:9/"),
+            (r"http://a.test\@b.test/", "http://a.test%5C@b.test/"),
+        ] {
+            assert_eq!(encode(written), sent);
+        }
+        assert_eq!(origin(&encode("http:///api")), None);
     }
 }

@@ -1,5 +1,11 @@
 //! Words from Python, JavaScript and Rust, with what ilo has instead.
 
+mod library;
+mod search;
+
+pub use library::{equivalent, library_advice};
+pub use search::{advice_by_meaning, described_by};
+
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 /// Keywords: the spellings, the advice, and a replacement that is right wherever the word stands.
@@ -34,57 +40,6 @@ const KEYWORDS: &[(&str, &str, Option<&str>)] = &[
     ("import require", "write `use \"file.ilo\"`; builtins need no import", None),
 ];
 
-/// Functions, methods and modules: the spellings, and what to write.
-const LIBRARY: &[(&str, &str)] = &[
-    ("println printf puts echo console", "print x"),
-    ("int parseInt", "floor num s"),
-    ("float parseFloat Number", "num s"),
-    ("String toString to_string repr", "str x"),
-    ("toFixed", "\"{x:.2f}\""),
-    ("sorted sort_by", "sort xs"),
-    ("reversed", "rev xs"),
-    ("set Set", "unique xs"),
-    ("list Array Vec", "[1,2]"),
-    ("dict defaultdict Map HashMap", "m={};m[k]=v"),
-    ("Counter", "freq xs"),
-    ("append push", "xs+=item"),
-    ("extend", "xs=xs+ys"),
-    ("pop", "x=xs[-1];xs=xs[:-1]"),
-    ("shift popleft", "x=xs[0];xs=xs[1:]"),
-    ("size", "len xs"),
-    ("reduce", "fold {acc x>..} xs init"),
-    ("forEach", "@x xs{..}"),
-    ("includes", "has xs x"),
-    ("indexOf", "index xs x"),
-    ("some", "any f xs"),
-    ("every", "all f xs"),
-    ("mean", "avg xs"),
-    ("values", "vals m"),
-    ("items entries", "@k,v m{..}"),
-    ("get getOrDefault", "m[k]??default"),
-    ("strip", "trim s"),
-    ("join", "join xs sep"),
-    ("splitlines", "split s \"\\n\""),
-    ("substr substring", "s[from:to]"),
-    ("startswith startsWith starts_with", "starts s prefix"),
-    ("endswith endsWith ends_with", "ends s suffix"),
-    ("toUpperCase to_uppercase", "upper s"),
-    ("toLowerCase to_lowercase", "lower s"),
-    ("replaceAll", "replace s old new"),
-    ("findall re", "rgx pattern s"),
-    ("loads parse", "jpar s"),
-    ("dumps stringify", "jdmp x"),
-    ("json JSON", "jpar s` or `jdmp x"),
-    ("math Math", "sqrt x`, `floor x` or `pow a b"),
-    ("open readFile readFileSync", "read path"),
-    ("input stdin", "lines \"-\""),
-    ("argv", "args"),
-    ("isinstance typeof", "kind x"),
-    ("Ok", "~value"),
-    ("Err Error Exception", "^\"why\""),
-    ("Some", "x` itself, and `nil` for none: `x??0"),
-];
-
 fn spells(spellings: &str, word: &str) -> bool {
     spellings.split(' ').any(|spelling| spelling == word)
 }
@@ -93,12 +48,6 @@ fn spells(spellings: &str, word: &str) -> bool {
 pub fn keyword(word: &str) -> Option<(&'static str, Option<&'static str>)> {
     let found = KEYWORDS.iter().find(|(spellings, ..)| spells(spellings, word));
     found.map(|&(_, advice, replacement)| (advice, replacement))
-}
-
-/// The advice for a function or method of another language's library.
-pub fn library_advice(word: &str) -> Option<String> {
-    let found = LIBRARY.iter().find(|(spellings, _)| spells(spellings, word));
-    found.map(|(_, instead)| format!("write `{instead}`"))
 }
 
 /// The ilo type that a name from another language means, and whether it means exactly that.

@@ -1,0 +1,56 @@
+//! How two texts differ.
+
+use std::borrow::Cow;
+
+use similar::TextDiff;
+
+use super::bounded::{append, text_of};
+use crate::builtins::row::{native, open};
+use crate::builtins::{Builtin, Context};
+use crate::runtime::{Fault, limits};
+use crate::value::{Outcome, Value};
+
+const USUAL_CONTEXT: usize = 3;
+
+pub static ROWS: &[Builtin] = &[
+    open("diff", &[native("old:_ new:_>t", |_, args| unified(args, USUAL_CONTEXT))])
+        .long_forms(&[native("old:_ new:_ context:n>t", |_, args| unified(args, args[2].size()?))])
+        .doc("The unified diff of two texts or lists of lines, from its first `@@`; empty if they are equal.")
+        .example(r#"diff "a\nb\n" "a\nc\n""#, "@@ -1,2 +1,2 @@\n a\n-b\n+c"),
+    open("editdist", &[native("a:t b:t>n", edit_distance)])
+        .doc("The Levenshtein edit distance: how many characters must be added, dropped or changed.")
+        .example(r#"editdist "kitten" "sitting""#, "3"),
+];
+
+fn lines(value: &Value) -> Outcome<Cow<'_, str>> {
+    let Some(items) = value.as_list() else {
+        let text = value.as_text().map(Cow::from);
+        return text.ok_or_else(|| Fault::expected("text or a list of lines", value));
+    };
+    let mut text = String::new();
+    for item in items {
+        item.print_to(&mut text)?;
+        append(&mut text, "\n")?;
+    }
+    Ok(text.into())
+}
+
+fn unified(args: &[Value], context: usize) -> Outcome {
+    let (old, new) = (lines(&args[0])?, lines(&args[1])?);
+    let (longest, most) = (old.lines().count().max(new.lines().count()), limits::DIFF_LINES);
+    if longest > most {
+        return Err(Fault::argument(format!("a text may have {most} lines, not {longest}")));
+    }
+    let changes = TextDiff::from_lines(&*old, &*new);
+    let mut hunks = changes.unified_diff().context_radius(context.min(most)).to_string();
+    hunks.pop();
+    text_of(hunks)
+}
+
+fn edit_distance(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let (a, b, most) = (args[0].text()?, args[1].text()?, limits::EDIT_DISTANCE_CHARS);
+    if args[0].char_count().max(args[1].char_count()) > most {
+        return Err(Fault::argument(format!("a text may have {most} characters")));
+    }
+    Ok(strsim::levenshtein(a, b).into())
+}
