@@ -7,11 +7,17 @@ use crate::syntax::foreign;
 /// Builtins that one search shows in full. It only names the rest.
 const SHOWN: usize = 4;
 
+/// About 45 tokens.
+const LINE_BYTES: usize = 140;
+
 /// The page with this name; or else a line for each name in the query, ilo's or another language's,
 /// and the builtins that its other words describe. It fails if it has nothing to show.
 pub fn look_up(query: &str) -> Result<String, String> {
     if let Ok(page) = page(query) {
         return Ok(page);
+    }
+    if let Some(line) = answer(&query.replace(' ', "_")).filter(|_| !query.contains('.')) {
+        return Ok(line);
     }
     let (mut lines, mut unknown) = (Vec::new(), Vec::new());
     for word in query.split([' ', ',']).filter(|word| !word.is_empty()) {
@@ -55,7 +61,7 @@ fn usual_name(row: &Builtin) -> &'static str {
     row.aliases.first().filter(|alias| row.name.len() == 3 && alias.len() > 3).unwrap_or(&row.name)
 }
 
-/// How a script calls a builtin, what it does, and an example, on one line.
+/// How a script calls a builtin, what it does and, if the line has room, an example.
 fn brief(name: &str) -> Option<String> {
     let row = builtins::find(name, true).next()?;
     let params = |form: &Form| form.params().map(|(param, _)| param).collect::<Vec<_>>();
@@ -63,8 +69,9 @@ fn brief(name: &str) -> Option<String> {
     let mut calls: Vec<_> = usual.map(|params| [&[name], &params[..]].concat().join(" ")).collect();
     calls.extend(row.long_forms.iter().map(|form| format!("{name}({})", params(form).join(","))));
     calls.dedup();
-    let (example, value) = row.example;
-    let example = example.replace("!!", "");
-    let value = value.trim_start_matches('~').replace('\n', r"\n");
-    Some(format!("{}: {} {example} -- {value}", calls.join(" | "), row.doc))
+    let line = format!("{}: {}", calls.join(" | "), row.doc);
+    let (example, value) = (row.example.0.replace("!!", ""), row.example.1.trim_start_matches('~'));
+    let with_example = format!("{line} {example} -- {value}");
+    let fits = with_example.len() <= LINE_BYTES && !with_example.contains('\n');
+    Some(if fits { with_example } else { line })
 }

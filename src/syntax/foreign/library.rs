@@ -128,6 +128,7 @@ const GUESSES: &[(&str, &str)] = &[
     ("b64decode b64dec unb64 atob", "b64-dec s` or `b64u-dec s"),
     ("hashlib hexdigest hash", "sha256 x`, `sha1 x` or `md5 x"),
     ("encode", "bytes s"),
+    ("appendfile appendFileSync", "wra path text"),
     ("datetime fromisoformat", "date s"),
     ("strftime isoformat", "dtfmt d \"%F %T\""),
     ("strptime", "dtparse s \"%d/%m/%Y\""),

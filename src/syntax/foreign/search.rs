@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use crate::builtins::{self, Builtin};
 
-/// What a word counts for in a builtin's names, in its description, and in the title of its family.
+/// What a word counts for at the start of a builtin's name, in its description, and in the title of its family.
 const WEIGHTS: [usize; 3] = [4, 2, 1];
 
 /// Shorter words, and these, say nothing of a builtin.
@@ -28,12 +28,16 @@ pub fn described_by(words: &str) -> Vec<&'static Builtin> {
     let mut found = Vec::new();
     for family in builtins::families() {
         for row in family.rows {
-            let names = [&[row.name], row.aliases].concat().join(" ");
-            let places =
-                [&names, row.doc, family.title].map(|text| stems(text).collect::<Vec<_>>());
-            let weight = |word| -> usize {
-                let counted = places.iter().zip(WEIGHTS).filter(|(stems, _)| stems.contains(word));
-                counted.map(|(_, weight)| weight).sum()
+            let (doc, title): (Vec<_>, Vec<_>) =
+                (stems(row.doc).collect(), stems(family.title).collect());
+            let weight = |word: &String| -> usize {
+                let mut names = row.aliases.iter().chain([&row.name]);
+                let has = [
+                    names.any(|name| name.starts_with(word)),
+                    doc.contains(word),
+                    title.contains(word),
+                ];
+                WEIGHTS.into_iter().zip(has).map(|(weight, has)| weight * usize::from(has)).sum()
             };
             let weights: Vec<_> = wanted.iter().map(weight).filter(|&weight| weight > 0).collect();
             found.push((weights.len(), weights.iter().sum::<usize>(), row));
