@@ -1,12 +1,19 @@
 //! Values to and from the formats that data is kept in. Nothing here opens a file.
 
 pub mod bytes;
+pub mod document;
 mod failure;
 pub mod json;
+mod jsonc;
 pub mod packed;
 pub mod packing;
 pub mod rows;
+mod settings;
 pub mod table;
 pub mod text;
+#[cfg(feature = "toml")]
+mod toml;
+#[cfg(feature = "yaml")]
+mod yaml;
 
 pub use failure::{Attempt, Failure};

@@ -1,5 +1,120 @@
 //! Whole documents, in any format.
 
-use crate::builtins::Builtin;
+use super::failure::{attempt, attempt_on, attempt_reading};
+use super::files::{READS, write_all, write_packed};
+use super::input::{read_all, read_replaced};
+use super::tables;
+use crate::builtins::row::{native, open};
+use crate::builtins::{Builtin, Context, Effect, Trait};
+use crate::diagnostic::Code;
+use crate::formats::document::{Format, TextFormat};
+use crate::formats::table::Rules;
+use crate::formats::text::{decode, encode_like, refuse_binary};
+use crate::formats::{Attempt, Failure};
+use crate::runtime::Fault;
+use crate::value::{Outcome, Value};
 
-pub static ROWS: &[Builtin] = &[];
+pub static ROWS: &[Builtin] = &[
+    open("load", &[native("path:t>R _ t", load), native("path:t format:t>R _ t", load)])
+        .doc("A file's value: JSON, JSONL, CSV, TSV, YAML, TOML, INI, env, XML, HTML or xlsx, as its name says.")
+        .example(r#"c=load!! (wr!! "a.yml" "port: 80");c.port"#, "80")
+        .traits(&[READS, Trait::Effect(Effect::Stdin), Trait::Streams(stream)]),
+    open("save", &[native("path:t value:_>R _ t", save), native("path:t value:_ format:t>R _ t", save)])
+        .doc("Writes a value as the file's name says. In an existing file only what differs changes.")
+        .example(r#"p=wr!! "a.toml" "n = 1 # kept";save!! p {n:2};rd!! p"#, "n = 2 # kept")
+        .traits(&[Trait::Effect(Effect::Write), READS, Trait::Effect(Effect::Print)]),
+    open("parse", &[native("text:t format:t>R _ t", parse)])
+        .doc("The value of a text, as `load` would give it for a file of that format.")
+        .example(r#"parse!! "on: [no, 3.10]" "yaml""#, "{on: [no, 3.10]}"),
+    open("dump", &[native("value:_ format:t>R t t", dump)])
+        .doc("A value as the text that `save` would write to a new file of that format.")
+        .example(r#"trm (dump!! {port:80} "toml")"#, "port = 80"),
+    open("fields", &[native("record:_>L (L _)", fields)])
+        .doc("The [key, value] pairs of a record or a map, in the order in which they were written.")
+        .example("fields {z:1 a:2}", "[[z, 1], [a, 2]]"),
+];
+
+fn format_of(path: &str, named: Option<&Value>) -> Attempt<Format> {
+    named.map_or_else(|| Format::of_path(path), |name| Format::named(name.text()?))
+}
+
+fn load(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt_on(context, &arguments[0], |context, path| match format_of(path, arguments.get(1))? {
+        Format::Rows(format) => tables::list(context, path, Some(format), Rules::Load),
+        Format::Text(format) => {
+            let text = read_all(context, path)?;
+            refuse_binary(&text)?;
+            read(context, path, &text, format)
+        }
+        Format::Xlsx => Err(is_no_text()),
+    })
+}
+
+/// As the head of a loop, rows are read one at a time.
+fn stream(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let Ok(Format::Rows(format)) = format_of(arguments[0].text()?, arguments.get(1)) else {
+        return load(context, arguments);
+    };
+    attempt_on(context, &arguments[0], |context, path| {
+        tables::stream(context, path, Some(format), Rules::Load)
+    })
+}
+
+fn read(context: &mut Context, name: &str, text: &str, format: TextFormat) -> Attempt {
+    let mut warnings = Vec::new();
+    let value = format.read(text, &mut warnings);
+    warnings.into_iter().for_each(|warning| context.warn_once(Code::W111, name, warning));
+    value
+}
+
+fn save(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let value = &arguments[1];
+    attempt_on(context, &arguments[0], |context, path| {
+        match format_of(path, arguments.get(2))? {
+            Format::Rows(format) => tables::save(context, path, value, format)?,
+            Format::Text(format) => save_text(context, path, value, format)?,
+            Format::Xlsx => return Err(is_no_text()),
+        }
+        Ok(Value::NIL)
+    })
+}
+
+fn save_text(context: &Context, path: &str, value: &Value, format: TextFormat) -> Attempt<()> {
+    let Some(bytes) = read_replaced(context, path)? else {
+        return write_all(context, path, &format.write(value)?);
+    };
+    let old = decode(bytes.as_slice());
+    refuse_binary(&old)?;
+    let new = format.patch(&old, value)?;
+    if new != old {
+        write_packed(context, path, &encode_like(&bytes, &new)?)?;
+    }
+    Ok(())
+}
+
+fn parse(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let (text, format) = (arguments[0].text()?, arguments[1].text()?);
+    attempt_reading(context, |context| match Format::named(format)? {
+        Format::Rows(format) => tables::parse(context, text, format),
+        Format::Text(format) => read(context, "the text", text, format),
+        Format::Xlsx => Err(is_no_text()),
+    })
+}
+
+fn dump(_: &mut Context, arguments: &mut [Value]) -> Outcome {
+    attempt(|| match Format::named(arguments[1].text()?)? {
+        Format::Rows(format) => tables::dump(&arguments[0], format),
+        Format::Text(format) => format.write(&arguments[0]),
+        Format::Xlsx => Err(is_no_text()),
+    })
+}
+
+fn is_no_text() -> Failure {
+    Failure::Err("xlsx is not text; use `load` and `save`".to_owned())
+}
+
+fn fields(_: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let not_one = || Fault::expected("a record or a map", &arguments[0]);
+    let entries = arguments[0].written_entries().ok_or_else(not_one)?;
+    Ok(entries.into_iter().map(|(key, value)| vec![key.clone(), value.clone()]).collect())
+}

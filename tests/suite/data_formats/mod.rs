@@ -1,1 +1,4 @@
 //! `load` and `save`, in each format.
+
+mod edit;
+mod properties;

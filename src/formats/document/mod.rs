@@ -1,0 +1,124 @@
+//! Documents: what their formats share, and the way in to each.
+
+pub mod data;
+mod format;
+pub mod lines;
+pub mod outline;
+pub mod patch;
+pub mod records;
+
+use std::fmt::Display;
+
+pub use format::{Format, TextFormat};
+
+use super::{Attempt, Failure, jsonc, settings};
+use crate::value::Value;
+use data::{Model, difference, same};
+use lines::line_number;
+
+/// What a format of text does.
+pub struct Codec {
+    pub model: Model,
+    /// It may add warnings.
+    pub read: fn(&str, &mut Vec<String>) -> Attempt,
+    pub write: fn(&Value) -> Attempt<String>,
+    /// Changes a text, whose last line is ended, to hold a value. If the text will then load as
+    /// another form of that value, the value is changed to that.
+    pub patch: fn(&str, &mut Value) -> Attempt<String>,
+}
+
+/// An error at a byte offset of a text.
+pub fn error_at(text: &str, offset: usize, cause: impl Display) -> Failure {
+    Failure::at_line(line_number(text, offset), cause)
+}
+
+/// The cause of an error in a document that nests too deep.
+#[cfg(any(feature = "markup", feature = "toml", feature = "yaml"))]
+pub fn too_deep() -> String {
+    format!("nested more than {} deep", crate::runtime::limits::DOCUMENT_DEPTH)
+}
+
+#[allow(dead_code, reason = "a build with every feature lacks none")]
+pub fn lacking(feature: &str) -> Failure {
+    Failure::Err(format!("this ilo was built without the cargo feature `{feature}`"))
+}
+
+impl TextFormat {
+    fn codec(self) -> Attempt<&'static Codec> {
+        macro_rules! optional {
+            ($feature:literal, $codec:expr) => {
+                cfg_select! {
+                    feature = $feature => Ok(&$codec),
+                    _ => Err(lacking($feature)),
+                }
+            };
+        }
+        match self {
+            TextFormat::Json => Ok(&jsonc::CODEC),
+            TextFormat::Yaml => optional!("yaml", super::yaml::CODEC),
+            TextFormat::Toml => optional!("toml", super::toml::CODEC),
+            TextFormat::Ini => Ok(&settings::INI),
+            TextFormat::Properties => Ok(&settings::PROPERTIES),
+            TextFormat::Env => Ok(&settings::ENV),
+            TextFormat::Xml => Err(lacking("markup")),
+            TextFormat::Html => Err(lacking("markup")),
+        }
+    }
+
+    pub fn read(self, text: &str, warnings: &mut Vec<String>) -> Attempt {
+        (self.codec()?.read)(text.trim_start_matches('\u{FEFF}'), warnings)
+    }
+
+    /// The text of a new document.
+    pub fn write(self, value: &Value) -> Attempt<String> {
+        let codec = self.codec()?;
+        let value = codec.model.fit(value)?;
+        codec.checked((codec.write)(&value)?, &value)
+    }
+
+    /// `old`, changed only where it differs from the value.
+    pub fn patch(self, old: &str, value: &Value) -> Attempt<String> {
+        if old.trim().is_empty() && self.read(old, &mut Vec::new()).is_err() {
+            return self.write(value);
+        }
+        let codec = self.codec()?;
+        let mut value = codec.model.fit(value)?;
+        let unread =
+            |failure: Failure| failure.about("the file is left alone, since it does not load");
+        if same(&self.read(old, &mut Vec::new()).map_err(unread)?, &value) {
+            return Ok(old.to_owned());
+        }
+        let (marks, old) = old.split_at(old.len() - old.trim_start_matches('\u{FEFF}').len());
+        let lacked = lacked_line_end(old);
+        let new = (codec.patch)(&[old, lacked].concat(), &mut value)?;
+        let new = codec.checked(new.strip_suffix(lacked).unwrap_or(&new).to_owned(), &value)?;
+        Ok(marks.to_owned() + &new)
+    }
+}
+
+/// What would end the last line, if nothing does.
+fn lacked_line_end(text: &str) -> &str {
+    let first = &text[lines::line_end(text, 0)..lines::next_line(text, 0)];
+    match text.chars().next_back() {
+        None | Some('\n' | '\r') => "",
+        _ if first.is_empty() => "\n",
+        _ => first,
+    }
+}
+
+impl Codec {
+    /// The text, if it loads as the value.
+    fn checked(&self, text: String, value: &Value) -> Attempt<String> {
+        let cause = match (self.read)(&text, &mut Vec::new()) {
+            Ok(loaded) => match difference(value, &loaded) {
+                Some(path) => format!("it would differ at {path}"),
+                None => return Ok(text),
+            },
+            Err(failure) => failure.into_cause()?,
+        };
+        Err(Failure::Err(format!(
+            "written as {}, the value would not load back: {cause}",
+            self.model.title
+        )))
+    }
+}

@@ -1,0 +1,23 @@
+//! TOML. A date or a time is ISO text.
+
+mod events;
+mod patch;
+mod read;
+mod table;
+mod write;
+
+use super::document::Codec;
+use super::document::data::Model;
+use crate::runtime::limits;
+
+pub const CODEC: Codec = Codec {
+    model: Model {
+        title: "TOML",
+        depth: limits::DOCUMENT_DEPTH,
+        has_only_text_keys: true,
+        scalar: |value| (!value.is_nil()).then(|| value.clone()),
+    },
+    read: |text, _| Ok(read::read(text, table::Detail::Values)?.value),
+    write: write::document,
+    patch: patch::patch,
+};

@@ -1,0 +1,23 @@
+//! YAML 1.2 with the core schema, and merge keys.
+
+mod outline;
+mod patch;
+mod read;
+mod scalar;
+mod write;
+
+use super::document::Codec;
+use super::document::data::Model;
+use crate::runtime::limits;
+
+pub const CODEC: Codec = Codec {
+    model: Model {
+        title: "YAML",
+        depth: limits::DOCUMENT_DEPTH,
+        has_only_text_keys: false,
+        scalar: |value| Some(value.clone()),
+    },
+    read: |text, _| read::read(text),
+    write: |value| write::Writer::default().document(value),
+    patch: patch::patch,
+};
