@@ -9,7 +9,7 @@ use num_integer::Integer;
 use super::bounded::{check_items, list_of};
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context};
-use crate::runtime::Fault;
+use crate::runtime::{Fault, check_size};
 use crate::value::{Outcome, Value};
 
 const RUNNING: &str = "list:L n>L n";
@@ -17,6 +17,9 @@ const ROLLING: &str = "size:n list:L n>L n";
 
 /// Windows up to this size are combined from the left, so that they round as `sum` does.
 const SMALL_WINDOW: usize = 16;
+
+/// What a whole number past 2^53 takes in a list, apart from its digits.
+const BIG_ITEM_BYTES: usize = 64;
 
 pub static ROWS: &[Builtin] = &[
     reserved("range", &[native("start:n end:n>L n", |_, args| range(args, 1))])
@@ -66,6 +69,7 @@ fn range(args: &[Value], step: i64) -> Outcome {
     {
         let count = Integer::div_ceil(&(&*end - &*start), &step.into()).max(BigInt::ZERO);
         let count = usize::try_from(count).unwrap_or(usize::MAX);
+        check_size(count, BIG_ITEM_BYTES + (start.bits().max(end.bits()) / 8) as usize)?;
         return list_of((0..count).map(|index| &*start + BigInt::from(index) * step));
     }
     let (start, end, step) = (args[0].number()?, args[1].number()?, step as f64);
