@@ -176,7 +176,8 @@ impl Program {
         self.system.take_printed();
         let outcome = call.and_then(|(function, arguments)| {
             self.sandbox.run(|| {
-                let value = self.machine.call(function, arguments)?;
+                let value =
+                    self.machine.call(function, arguments).or_else(Fault::unless_success)?;
                 Ok(match value.as_result().unwrap_or(Ok(&value)) {
                     Ok(value) => Ok(json::to_tree(value)?),
                     Err(value) => Err(Error::Failed(json::to_tree(value)?)),

@@ -1,5 +1,8 @@
 //! Reading a builtin's arguments, with the same refusal everywhere (ILO-R009).
 
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
@@ -18,8 +21,9 @@ impl Value {
     /// A number with no fraction. One beyond `i64` becomes the nearest that fits.
     #[inline]
     pub fn whole(&self) -> Outcome<i64> {
-        let whole = self.as_number().filter(|number| number.fract() == 0.0);
-        whole.map(|number| number as i64).ok_or_else(|| Fault::expected("a whole number", self))
+        let whole = self.as_number().filter(|number| number.fract() == 0.0 || self.is_big());
+        let exact = |nearest: f64| self.as_big().and_then(BigInt::to_i64).unwrap_or(nearest as i64);
+        whole.map(exact).ok_or_else(|| Fault::expected("a whole number", self))
     }
 
     /// A whole number that is not negative.

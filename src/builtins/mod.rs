@@ -14,7 +14,7 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 pub use context::Context;
-pub use pure::{exact_integer, fixed, floored_remainder, fmt_has_placeholder};
+pub use pure::{exact_integer, fmt_placeholders};
 pub use row::{Builtin, Effect, Form, Intrinsic, Native, Reach, Repeat, Run, Step, Trait, Walk};
 
 /// Rows that belong together, under the heading that they have in the reference.

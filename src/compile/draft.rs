@@ -1,5 +1,6 @@
 //! One function's code while it still has labels, so that passes can add to it.
 
+use super::registers::Registers;
 use super::{Code, Detail, Instruction, Opcode, Site, flag};
 
 #[derive(Default)]
@@ -12,15 +13,19 @@ pub struct Draft {
 pub struct Step {
     pub instruction: Instruction,
     pub site: Site,
+    /// To be dropped before it. They become instructions last of all, so that no other pass, and so
+    /// no fingerprint, depends on them.
+    pub dead_numbers: Registers,
 }
 
 impl Step {
+    pub fn new(instruction: Instruction, site: Site) -> Step {
+        Step { instruction, site, dead_numbers: Registers::default() }
+    }
+
     /// A step that cannot fault, to go beside this one.
     pub fn beside(&self, instruction: Instruction) -> Step {
-        Step {
-            instruction,
-            site: Site { span: self.site.span, detail: Detail::None, handler: self.site.handler },
-        }
+        Step::new(instruction, Site { detail: Detail::None, ..self.site })
     }
 }
 
@@ -82,7 +87,11 @@ impl Draft {
     pub fn assemble(self, code: &mut Code) {
         let start = code.instructions.len();
         let mut places = vec![0; self.labels as usize];
-        for Step { instruction, site } in self.steps {
+        for Step { instruction, site, dead_numbers } in self.steps {
+            for drop in dead_numbers.drops() {
+                code.instructions.push(drop);
+                code.sites.push(Site { detail: Detail::DeadNumbers, ..site });
+            }
             if instruction.opcode == Opcode::Label {
                 places[instruction.c as usize] = code.instructions.len() as u32;
             } else {
@@ -107,8 +116,5 @@ impl Draft {
 /// Whether the code starts with a call whose result only the next instruction sees, to unwrap it.
 fn is_unwrapped(code: &[Instruction]) -> bool {
     let [call, next, ..] = code else { return false };
-    matches!(call.opcode, Opcode::Call | Opcode::CallValue)
-        && next.opcode == Opcode::Unwrap
-        && next.b == call.a
-        && next.has(flag::LAST_B)
+    call.opcode.waits() && next.unwraps(call)
 }

@@ -17,15 +17,15 @@ use crate::runtime::stack::descend;
 /// How much more a use inside a loop counts than one outside it.
 const LOOP_WEIGHT: u64 = 8;
 
-pub struct Frame {
+pub struct FrameLayout {
     registers: HashMap<Var, Register>,
     /// The registers that have values when the function starts.
     pub given: Register,
     pub first_temporary: Register,
 }
 
-impl Frame {
-    pub fn lay_out(program: &Program, function: &Function) -> Frame {
+impl FrameLayout {
+    pub fn lay_out(program: &Program, function: &Function) -> FrameLayout {
         let given = function.params.iter().chain(&function.captures);
         let mut registers: HashMap<Var, Register> = given.copied().zip(0..).collect();
         let given = (function.params.len() + function.captures.len()) as Register;
@@ -38,7 +38,7 @@ impl Frame {
         others.sort_unstable_by_key(|&(var, uses)| (Reverse(uses), var.0));
         let first_temporary = given + others.len() as Register;
         registers.extend(others.into_iter().map(|(var, _)| var).zip(given..));
-        Frame { registers, given, first_temporary }
+        FrameLayout { registers, given, first_temporary }
     }
 
     pub fn register(&self, var: Var) -> Register {
@@ -54,19 +54,12 @@ fn count_uses(program: &Program, node: &Node, mut weight: u64, uses: &mut HashMa
     if matches!(node.op, Op::While { .. } | Op::Range { .. } | Op::Each { .. }) {
         weight = weight.saturating_mul(LOOP_WEIGHT);
     }
-    let mentioned = match &node.op {
-        Op::Get(var) | Op::GetChecked(var) | Op::Declare(var) | Op::Set(var, _) => {
-            std::slice::from_ref(var)
-        }
-        Op::Update { var, .. }
-        | Op::Range { var, .. }
-        | Op::Each { var, .. }
-        | Op::Unwrap { failure: var, .. } => std::slice::from_ref(var),
-        Op::Closure(function) => &program.function(*function).captures,
+    let captured = match node.op {
+        Op::Closure(function) => &program.function(function).captures[..],
         _ => &[],
     };
-    for var in mentioned {
-        let count = uses.entry(*var).or_default();
+    for var in node.op.variable().into_iter().chain(captured.iter().copied()) {
+        let count = uses.entry(var).or_default();
         *count = count.saturating_add(weight);
     }
     descend(|| node.op.for_each_child(&mut |child| count_uses(program, child, weight, uses)));

@@ -245,6 +245,24 @@ impl Opcode {
         )
     }
 
+    /// Whether it is a call that control comes back to.
+    pub fn waits(self) -> bool {
+        matches!(self, Opcode::Call | Opcode::CallValue)
+    }
+
+    /// Whether it changes `a` where it is.
+    pub fn updates(self) -> bool {
+        self.roles()[0] == Role::Both
+    }
+
+    /// Whether it may be arithmetic on whole numbers past 2^53.
+    #[inline(always)]
+    pub fn may_overflow(self) -> bool {
+        use Opcode::*;
+        matches!(self, Add | Subtract | Multiply | AddK | SubtractK | MultiplyK | Gain | Update)
+            || matches!(self, Modulo | ModuloK)
+    }
+
     pub fn can_fault(self) -> bool {
         use Opcode::*;
         !matches!(self, Move | Const | Drop | Clear | Jump | Loop | Label | Return | ReturnOk)
@@ -265,16 +283,20 @@ pub mod flag {
     pub const NIL_FAILS: u8 = 8;
     /// Nothing will read this field again, so `Field` may move it out of a unique record.
     pub const STEALS: u8 = 8;
+    /// But another spelling of its name is read, which in a loose record is the same field. No
+    /// fingerprint has this bit.
+    pub const RESPELLED: u8 = 32;
     /// The result of this call goes straight to an `Unwrap`.
     pub const UNWRAPPED: u8 = 8;
-    /// Its types say that the result, or the value that is stored, is a number or a bool.
+    /// Its types say that the result, or the value that is stored, is a number or a bool. It only
+    /// spares the search for parts to keep unique, so it need not be true, nor the number unboxed.
     pub const SCALAR: u8 = 16;
 }
 
-/// Bits of [`Instruction::seen`]: what running an instruction has shown. Machine code is made for
-/// what has been seen, and made again when it meets something else.
-pub mod seen {
-    /// A number that is negative, huge or not whole, or else a first wrong guess of machine code.
+/// Bits of [`Instruction::feedback`]: the types that an instruction has met. Machine code speculates
+/// on them, and is deoptimised when it meets others.
+pub mod feedback {
+    /// A number that is negative, huge or not whole, or else a first failed speculation.
     pub const FRACTION: u8 = 1;
     /// Something that only the general path handles.
     pub const OTHER: u8 = 2;
@@ -282,18 +304,23 @@ pub mod seen {
     pub const MAP: u8 = 8;
     /// An update added an item to a list.
     pub const LIST: u8 = 16;
+    /// Exact arithmetic on unboxed whole numbers passed 2^53.
+    pub const OVERFLOW: u8 = 32;
+    /// Exact arithmetic passed 2^53, but on floats.
+    pub const LARGE_FLOAT: u8 = 64;
 }
 
 #[repr(C)]
 pub struct Instruction {
     pub opcode: Opcode,
     pub flags: u8,
-    pub seen: Cell<u8>,
+    pub feedback: Cell<u8>,
     pub a: u32,
     pub b: u32,
     pub c: u32,
     pub constant: Value,
-    /// For a field, the last shape that it was found in, and its slot there.
+    /// For a field, the last shape that it was found in, and its slot there. For arithmetic, how
+    /// often it has met a boxed number.
     pub cache: Cell<u64>,
 }
 
@@ -302,7 +329,7 @@ impl Instruction {
         Instruction {
             opcode,
             flags: 0,
-            seen: Cell::new(0),
+            feedback: Cell::new(0),
             a,
             b,
             c,
@@ -317,12 +344,12 @@ impl Instruction {
     }
 
     #[inline(always)]
-    pub fn note(&self, seen: u8) {
-        self.seen.set(self.seen.get() | seen);
+    pub fn note(&self, feedback: u8) {
+        self.feedback.set(self.feedback.get() | feedback);
     }
 
-    pub fn has_seen(&self, seen: u8) -> bool {
-        self.seen.get() & seen != 0
+    pub fn has_feedback(&self, feedback: u8) -> bool {
+        self.feedback.get() & feedback != 0
     }
 
     /// Each operand with its role, and the flag that marks its last use.
@@ -345,6 +372,16 @@ impl Instruction {
 
     pub fn target(&self) -> Option<usize> {
         (self.opcode.roles()[2] == Role::Target).then_some(self.c as usize)
+    }
+
+    #[inline(always)]
+    pub fn steals(&self) -> bool {
+        self.flags & (flag::STEALS | flag::RESPELLED) == flag::STEALS
+    }
+
+    /// Whether it unwraps the result of the call, which nothing else sees.
+    pub fn unwraps(&self, call: &Instruction) -> bool {
+        self.opcode == Opcode::Unwrap && self.b == call.a && self.has(flag::LAST_B)
     }
 
     /// The shape and slot that a field was last found in.

@@ -1,19 +1,25 @@
-//! The core to register bytecode.
+//! The IR to register bytecode.
 
+mod arithmetic;
 mod draft;
 mod emit;
+mod fingerprint;
 mod frame;
 pub mod instruction;
-#[cfg(test)]
 mod listing;
 mod liveness;
-mod plain;
 mod reach;
 mod registers;
 mod reuse;
+mod scalars;
+mod verify;
 
-pub use instruction::{Instruction, Opcode, Register, Role, flag, seen};
+use std::ops::Range;
+
+pub use arithmetic::Side;
+pub use instruction::{Instruction, Opcode, Register, Role, feedback, flag};
 pub use registers::masked;
+pub use verify::Verified;
 
 use crate::builtins::primitive::Operation;
 use crate::builtins::primitive::access::{Keys, Missing};
@@ -28,8 +34,10 @@ pub struct Code {
     pub instructions: Vec<Instruction>,
     /// One for each instruction.
     pub sites: Vec<Site>,
-    /// In the order of the core's functions, and of their code.
+    /// In the order of the IR's functions, and of their code.
     pub routines: Vec<Routine>,
+    /// How many places there are for globals.
+    pub globals: usize,
 }
 
 /// A function's place in the code, and the size of its frame.
@@ -66,13 +74,20 @@ pub enum Detail {
     Function(FunctionId),
     /// What a `Rescue` catches. `None` is a cleanup, which sees every fault and keeps none.
     Rescue(Option<Catches>),
+    /// A `Drop` of registers that hold something only if they are boxed numbers.
+    DeadNumbers,
 }
 
-pub fn compile(program: &Program) -> Code {
+pub fn compile(program: &Program) -> Verified {
+    let verified = generate(program).verify();
+    verified.unwrap_or_else(|(pc, flaw)| panic!("the bytecode at {pc} is unsound: {flaw:?}"))
+}
+
+fn generate(program: &Program) -> Code {
     let shapes = program.make_shapes();
-    let mut code = Code::default();
+    let mut code = Code { globals: program.variables.len(), ..Code::default() };
     for function in &program.functions {
-        let frame = frame::Frame::lay_out(program, function);
+        let frame = frame::FrameLayout::lay_out(program, function);
         let (mut draft, registers) = emit::emit(program, &shapes, &frame, function);
         liveness::end_lives(&mut draft, &frame);
         reuse::keep_parts_unique(&mut draft);
@@ -97,5 +112,39 @@ impl Code {
 
     pub fn routine(&self, function: FunctionId) -> Routine {
         self.routines[function.0 as usize]
+    }
+
+    pub fn routine_at(&self, pc: usize) -> Routine {
+        self.routine(self.function_at(pc))
+    }
+
+    /// The run of temporaries that an instruction owns.
+    pub fn window(&self, it: &Instruction) -> Range<Register> {
+        let (first, len) = match it.opcode {
+            Opcode::RangeStart | Opcode::RangeLoop => (it.b, 3),
+            Opcode::EachStart | Opcode::EachLoop => (it.b, 2),
+            Opcode::Call | Opcode::TailCall => (it.b, self.routines[it.c as usize].params),
+            Opcode::CallValue | Opcode::TailCallValue => (it.b.saturating_sub(1), it.c),
+            _ if it.opcode.roles()[1] == Role::Window => (it.b, it.c),
+            _ => return 0..0,
+        };
+        first..it.b.saturating_add(len)
+    }
+}
+
+impl Routine {
+    pub fn pcs(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl Site {
+    /// The operator that the instruction applies, if any.
+    #[inline(always)]
+    pub fn operation(&self) -> Option<Operation> {
+        match self.detail {
+            Detail::Operator(operation) | Detail::Update(Some(operation), _) => Some(operation),
+            _ => None,
+        }
     }
 }

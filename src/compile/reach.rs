@@ -4,6 +4,18 @@ use crate::ir::{FunctionId, Node, Op, Program, Var};
 
 const SEARCHED_NODES: usize = 400;
 
+impl Op {
+    /// The variable that it reads, writes or starts.
+    pub fn variable(&self) -> Option<Var> {
+        match *self {
+            Op::Get(var) | Op::GetChecked(var) | Op::Declare(var) | Op::Set(var, _) => Some(var),
+            Op::Update { var, .. } | Op::Range { var, .. } | Op::Each { var, .. } => Some(var),
+            Op::Unwrap { failure, .. } => Some(failure),
+            _ => None,
+        }
+    }
+}
+
 /// Whether the nodes may change the variable, which is their function's own.
 pub fn may_assign(nodes: &[&Node], var: Var) -> bool {
     search(nodes, |node, pending| {

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, Sub};
 
-use super::Register;
+use super::{Instruction, Opcode, Register};
 
 /// Only this many of a frame's registers are followed, so that analysis takes linear time.
 pub const FOLLOWED: Register = 256;
@@ -33,6 +33,11 @@ impl Registers {
     /// The members, as masks of the 32 registers from a first one.
     pub fn masks(self) -> impl Iterator<Item = (Register, u32)> {
         (0..).step_by(32).zip(self.0).filter(|(_, mask)| *mask != 0)
+    }
+
+    /// The instructions that release the members.
+    pub fn drops(self) -> impl Iterator<Item = Instruction> {
+        self.masks().map(|(first, mask)| Instruction::new(Opcode::Drop, first, mask, 0))
     }
 
     fn combine(self, other: Registers, words: impl Fn(u32, u32) -> u32) -> Registers {

@@ -6,7 +6,7 @@
 use super::draft::{Draft, Flow, Step};
 use super::registers::masked;
 use super::{Instruction, Opcode, Register, Role, flag};
-use crate::value::Value;
+use crate::value::{Value, loose_name};
 
 /// Steps that one search looks at, so that the pass takes linear time.
 const HORIZON: usize = 96;
@@ -20,8 +20,9 @@ pub fn keep_parts_unique(draft: &mut Draft) {
             continue;
         }
         match draft.steps[at].instruction.opcode {
-            Opcode::Field if is_last_read_of_field(&draft.steps, &flow, at) => {
-                draft.steps[at].instruction.flags |= flag::STEALS
+            Opcode::Field => {
+                let flags = stealing(&draft.steps, &flow, at);
+                draft.steps[at].instruction.flags |= flags.unwrap_or_default();
             }
             Opcode::SetItem | Opcode::SetIndex | Opcode::MapSet | Opcode::SetField => {
                 additions.extend(vacancy(&draft.steps[..=at]))
@@ -32,41 +33,48 @@ pub fn keep_parts_unique(draft: &mut Draft) {
     draft.insert(additions);
 }
 
-/// Whether on every path the record dies, or has this field replaced, before anything can read it.
-fn is_last_read_of_field(steps: &[Step], flow: &Flow, at: usize) -> bool {
+/// The flags of a field that may be moved out: on every path the record dies, or has this field replaced, before anything can read it.
+fn stealing(steps: &[Step], flow: &Flow, at: usize) -> Option<u8> {
     let read = &steps[at].instruction;
     if read.has(flag::LAST_B) || steps[at].site.handler.is_some() {
-        return false;
+        return None;
     }
-    let (mut pending, mut visited) = (vec![(at + 1, read.b)], Vec::new());
+    let (mut pending, mut visited, mut flags) = (vec![(at + 1, read.b)], Vec::new(), flag::STEALS);
+    let loosely = |it: &Instruction| it.constant.as_text().map(loose_name);
     while let Some((at, mut record)) = pending.pop() {
         if visited.contains(&(at, record)) {
             continue;
         }
         visited.push((at, record));
-        let Step { instruction, site } = &steps[at];
+        let Step { instruction, site, .. } = &steps[at];
         if visited.len() > HORIZON || site.handler.is_some() {
-            return false;
+            return None;
         }
         let is_same_field = instruction.constant == read.constant;
+        if instruction.opcode == Opcode::Field
+            && !is_same_field
+            && loosely(instruction) == loosely(read)
+        {
+            flags |= flag::RESPELLED;
+        }
         match instruction.opcode {
             Opcode::Drop
                 if masked(instruction.a, instruction.b).any(|dropped| dropped == record) =>
             {
                 continue;
             }
-            _ if is_in_window(instruction, record) => return false,
+            _ if is_in_window(instruction, record) => return None,
             _ if instruction.reads().all(|other| other != record) => {}
             Opcode::Field if !is_same_field && instruction.has(flag::LAST_B) => continue,
             Opcode::Field if !is_same_field => {}
             Opcode::SetField if instruction.b != record && is_same_field => continue,
             Opcode::SetField if instruction.b != record => {}
             Opcode::Move if instruction.has(flag::LAST_B) => record = instruction.a,
-            _ => return false,
+            _ => return None,
         }
         pending.extend(flow.successors(steps, at).map(|next| (next, record)));
     }
-    true
+    Some(flags)
 }
 
 /// A value that is called lies just below its window.
@@ -145,6 +153,6 @@ fn may_update_in_place(instruction: &Instruction) -> bool {
     match instruction.opcode {
         Add => instruction.has(flag::LAST_B) && !instruction.has(flag::SCALAR),
         Call | CallValue | Native => !instruction.has(flag::SCALAR),
-        opcode => opcode.roles()[0] == Role::Both,
+        opcode => opcode.updates(),
     }
 }

@@ -50,7 +50,11 @@ pub fn resolve(program: &Program, callee: &Value, args: &mut Vec<Value>) -> Outc
 
 fn function_of(program: &Program, callee: &Value) -> Outcome<FunctionId> {
     if let Some(closure) = callee.as_closure() {
-        return Ok(FunctionId(closure.function));
+        let function = program.functions.get(closure.function as usize);
+        return match function.filter(|function| function.captures.len() == closure.captures.len()) {
+            Some(_) => Ok(FunctionId(closure.function)),
+            None => Err(Fault::new(Code::R004, "cannot call a function of another program")),
+        };
     }
     let Some(name) = callee.as_text() else {
         let message = format!("cannot call {}: it is not a function", callee.describe());

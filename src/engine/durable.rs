@@ -39,6 +39,9 @@ impl Job<'_> {
             Ok(value) => journal.end(&Ending::Result(pack_state([value])?))?,
             // A limit or a missing permission only stops the run for now.
             Err(fault) if fault.is_final() => {}
+            Err(fault) if fault.exit_status() == Some(0) => {
+                journal.end(&Ending::Result(pack_state([&Value::NIL])?))?
+            }
             Err(fault) => journal.end(&Ending::Fault(fault.0.message.clone()))?,
         }
         vm.context().remarks.explain(outcome)

@@ -26,14 +26,14 @@ pub fn too_deep() -> Fault {
 pub fn is_caught(fault: &Fault, catches: Catches) -> bool {
     match catches {
         Catches::Missing => fault.has_default(),
-        Catches::All => !fault.is_final(),
+        Catches::All => fault.can_be_caught(),
     }
 }
 
 /// Says which builtin refused. A primitive has no name, and a limit is no builtin's doing.
 #[cold]
 pub fn named(mut fault: Fault, builtin: &str) -> Fault {
-    if !builtin.is_empty() && !fault.is_final() {
+    if !builtin.is_empty() && fault.can_be_caught() {
         fault.0.message.insert_str(0, &format!("{builtin}: "));
     }
     fault

@@ -3,8 +3,10 @@
 mod calls;
 mod durable;
 mod faults;
+#[cfg(feature = "jit")]
 mod jit;
 mod parallel;
+mod range;
 mod tree;
 mod vm;
 
@@ -13,7 +15,7 @@ use std::sync::Arc;
 pub use durable::{Job, saved_result};
 
 use crate::builtins::Context;
-use crate::ir::{FunctionId, Program, Var};
+use crate::ir::{FunctionId, Program, Storage, Var};
 use crate::value::{Outcome, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,6 +23,7 @@ pub enum Engine {
     #[default]
     Default,
     Vm,
+    /// Compiles everything on first sight. A build without the `jit` feature uses the VM.
     Jit,
     /// The short, slow reference that the others are tested against.
     Tree,
@@ -38,10 +41,15 @@ trait Runner {
 
     fn context(&mut self) -> &mut Context;
 
-    /// The script's variables that lambdas use.
-    fn globals(&self) -> Vec<(Var, Value)>;
+    /// A place for each variable of the program. Only those of globals mean the same to every engine.
+    fn variables(&mut self) -> &mut [Value];
 
-    fn set_global(&mut self, var: Var, value: Value);
+    fn globals(&mut self) -> Vec<(Var, Value)> {
+        let program = self.program().clone();
+        let all = (0..).map(Var).zip(self.variables());
+        let globals = all.filter(|(var, _)| program.variable(*var).storage == Storage::Global);
+        globals.map(|(var, value)| (var, value.clone())).collect()
+    }
 }
 
 impl Machine {
@@ -59,5 +67,11 @@ impl Machine {
         let function = calls::closure(self.0.program(), function, Box::default());
         let outcome = self.0.call_value(&function, args);
         self.0.context().remarks.explain(outcome)
+    }
+
+    /// The script's variables that outlive it. One with no value, or that a fault left half way to a
+    /// new one, is unset.
+    pub fn globals(&mut self) -> Vec<(Var, Value)> {
+        self.0.globals()
     }
 }

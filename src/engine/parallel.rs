@@ -97,7 +97,9 @@ fn work(mut machine: Machine, job: &Mutex<Job>, seed: Option<u64>) -> Outcome<Ve
     let (runner, mut copier) = (&mut *machine.0, Copier::default());
     let function = {
         let job = lock();
-        job.globals.iter().for_each(|(var, value)| runner.set_global(*var, copier.copy(value)));
+        job.globals
+            .iter()
+            .for_each(|(var, value)| runner.variables()[var.0 as usize] = copier.copy(value));
         copier.copy(job.function)
     };
     let mut results = Vec::new();
@@ -119,9 +121,13 @@ fn work(mut machine: Machine, job: &Mutex<Job>, seed: Option<u64>) -> Outcome<Ve
 
 /// Ok of the function's result, or Err of its fault's message.
 fn attempt(runner: &mut dyn Runner, function: &Value, item: Value) -> Outcome {
-    match runner.call_value(function, vec![item]) {
+    let outcome = runner.call_value(function, vec![item]);
+    if !outcome.as_ref().is_ok_and(|result| !matches!(result.as_result(), Some(Err(_)))) {
+        runner.context().host.note_set_aside();
+    }
+    match outcome {
         Ok(result) => Ok(Value::ok(result)),
-        Err(fault) if fault.is_final() => Err(fault),
+        Err(fault) if !fault.can_be_caught() => Err(fault),
         Err(fault) => Ok(Value::err(fault.0.message)),
     }
 }

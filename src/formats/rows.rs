@@ -3,11 +3,11 @@
 use std::iter;
 use std::path::Path;
 
+use super::Attempt;
 use super::json::{self, Style};
 use super::packing::inner_name;
 use super::table::{self, Findings, Rules};
 use super::text::{Blocks, Held, Items, Lines, Source, join, refuse_binary};
-use super::{Attempt, Failure};
 use crate::runtime::check_size;
 use crate::value::{Outcome, Value};
 
@@ -43,7 +43,7 @@ pub fn parse_plainly(text: String, format: Option<RowFormat>) -> Attempt {
     match format {
         Some(RowFormat::Csv) => table::grid(text, false),
         Some(RowFormat::Tsv) => table::grid(text, true),
-        Some(RowFormat::Json) => Ok(json::parse(&text)?),
+        Some(RowFormat::Json) => Ok(json::parse_file(&text)?),
         Some(RowFormat::JsonLines) | None => Ok(text.into()),
     }
 }
@@ -105,18 +105,11 @@ fn first_character(mut blocks: Blocks) -> Attempt<(Option<char>, Blocks)> {
 }
 
 /// The value of each line that is not blank.
-pub fn json_lines(lines: Lines, parse: fn(&str) -> serde_json::Result<Value>) -> Items {
+pub fn json_lines(lines: Lines, parse: fn(&str) -> Result<Value, json::Error>) -> Items {
     lines.filter_map(move |number, line| {
-        let parse = || parse(line).map_err(|error| on_line(number, &error));
+        let parse = || parse(line).map_err(|error| error.on_line(number));
         (!line.trim_start().is_empty()).then(parse)
     })
-}
-
-/// The parser saw one line alone, so its own count of lines is of no use.
-fn on_line(number: usize, error: &serde_json::Error) -> Failure {
-    let message = error.to_string();
-    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-    Failure::at_line(number, format_args!("{cause} at column {}", error.column()))
 }
 
 pub fn render(data: &Value, format: RowFormat) -> Outcome<String> {

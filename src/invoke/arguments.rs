@@ -43,7 +43,7 @@ fn scalar(word: &str, kind: &Type) -> Parsed {
 
 fn number(word: &str) -> Option<Value> {
     // Rust also reads `inf` and `nan`, which are words here.
-    word.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::from)
+    Value::parse_number(word).filter(|number| number.is_big() || number.as_float().is_finite())
 }
 
 fn text(word: &str, kind: &Type) -> Parsed {

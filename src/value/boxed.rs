@@ -4,8 +4,10 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::number::BoxedNumber;
-use super::{BOXED, Outcome, Value, View};
+use super::{Outcome, Value, View};
 
+/// Its first byte says which it is, so that machine code can check.
+#[repr(u8)]
 pub enum Boxed {
     Ok(Value),
     Err(Value),
@@ -13,7 +15,7 @@ pub enum Boxed {
     Closure(Closure),
     Number(BoxedNumber),
     /// A variable that a script's lambda shares with the code around it.
-    Shared(RefCell<Value>),
+    Shared(RefCell<Value>) = SHARED,
     /// Items that arrive one at a time. Only the head of a loop holds one.
     Stream(RefCell<Stream>),
 }
@@ -31,6 +33,8 @@ pub struct Closure {
     pub name: Option<Arc<String>>,
     pub captures: Box<[Value]>,
 }
+
+pub(super) const SHARED: u8 = 5;
 
 pub type Stream = Box<dyn Iterator<Item = Outcome>>;
 
@@ -50,26 +54,25 @@ impl Boxed {
 impl Value {
     #[inline(always)]
     pub(super) fn as_boxed(&self) -> Option<&Boxed> {
-        // SAFETY: `BOXED` values hold a `Boxed`.
-        unsafe { self.object(BOXED) }
+        self.object()
     }
 
     #[inline]
     pub fn ok(value: impl Into<Value>) -> Value {
-        Value::allocate(BOXED, Boxed::Ok(value.into()))
+        Value::allocate(Boxed::Ok(value.into()))
     }
 
     #[inline]
     pub fn err(value: impl Into<Value>) -> Value {
-        Value::allocate(BOXED, Boxed::Err(value.into()))
+        Value::allocate(Boxed::Err(value.into()))
     }
 
     pub fn shared(value: Value) -> Value {
-        Value::allocate(BOXED, Boxed::Shared(RefCell::new(value)))
+        Value::allocate(Boxed::Shared(RefCell::new(value)))
     }
 
     pub fn stream(items: impl Iterator<Item = Outcome> + 'static) -> Value {
-        Value::allocate(BOXED, Boxed::Stream(RefCell::new(Box::new(items))))
+        Value::allocate(Boxed::Stream(RefCell::new(Box::new(items))))
     }
 
     #[inline(always)]
@@ -97,6 +100,12 @@ impl Value {
         }
     }
 
+    /// What a closure has captured. Anything else has nothing.
+    #[inline(always)]
+    pub fn captures(&self) -> &[Value] {
+        self.as_closure().map_or(&[], |closure| &closure.captures)
+    }
+
     #[inline(always)]
     pub fn as_shared(&self) -> Option<&RefCell<Value>> {
         match self.as_boxed()? {
@@ -115,13 +124,13 @@ impl Value {
 
 impl From<Variant> for Value {
     fn from(variant: Variant) -> Self {
-        Value::allocate(BOXED, Boxed::Variant(variant))
+        Value::allocate(Boxed::Variant(variant))
     }
 }
 
 impl From<Closure> for Value {
     fn from(closure: Closure) -> Self {
-        Value::allocate(BOXED, Boxed::Closure(closure))
+        Value::allocate(Boxed::Closure(closure))
     }
 }
 

@@ -9,7 +9,7 @@ use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
 use super::number::equal_float;
-use super::{Record, ShapeKind, Value, View, is_stopping, truncate};
+use super::{BOXED, Record, ShapeKind, Value, View, is_stopping, truncate};
 use crate::runtime::stack::descend;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,13 +31,18 @@ impl PartialEq for Value {
 impl Value {
     #[inline(always)]
     pub fn equals(&self, other: &Value, equality: Equality) -> bool {
-        if self.is_heap() || other.is_heap() {
+        if let Some(number) = self.as_unboxed_number() {
+            number == other.as_float() || (other.has_tag(BOXED) && self.is_same_number(other))
+        } else if self.is_heap() && other.is_heap() {
             self.heap_equals(other, equality)
-        } else if let Some(number) = self.as_unboxed_number() {
-            number == other.as_float()
         } else {
-            self.0 == other.0
+            self.0 == other.0 || (self.has_tag(BOXED) && self.is_same_number(other))
         }
+    }
+
+    #[cold]
+    fn is_same_number(&self, other: &Value) -> bool {
+        self.number_order(other) == Some(Ordering::Equal)
     }
 
     fn heap_equals(&self, other: &Value, equality: Equality) -> bool {
@@ -45,9 +50,9 @@ impl Value {
             return self.is(other) || (!gives_up_on(a) && a == b);
         }
         if self.is_number() {
-            return self.number_order(other) == Some(Ordering::Equal);
+            return self.is_same_number(other);
         }
-        if !self.is_heap() || !other.is_heap() || is_stopping() {
+        if is_stopping() {
             return false;
         }
         let same = |a: &Value, b: &Value| a.equals(b, equality);

@@ -73,8 +73,7 @@ impl Copier {
         if let Some(copy) = self.shapes.get(&shape.id()) {
             return copy.clone();
         }
-        let copy =
-            Shape::new(shape.kind().clone(), shape.names().iter().map(|name| self.copy(name)));
+        let copy = shape.with_names(shape.names().iter().map(|name| self.copy(name)));
         self.shapes.insert(shape.id(), copy.clone());
         copy
     }

@@ -31,7 +31,7 @@ impl Cycles {
 fn free_if_unreachable(lambda: &Value) -> bool {
     let holds_it =
         |variable: &&Value| variable.as_shared().is_some_and(|cell| cell.borrow().is(lambda));
-    let holders = || captures(lambda).iter().filter(holds_it);
+    let holders = || lambda.captures().iter().filter(holds_it);
     let is_unreachable = holders().all(Value::is_unique)
         && lambda.count().is_some_and(|count| count.get() == 1 + holders().count());
     if is_unreachable {
@@ -40,13 +40,9 @@ fn free_if_unreachable(lambda: &Value) -> bool {
     is_unreachable
 }
 
-fn captures(lambda: &Value) -> &[Value] {
-    lambda.as_closure().map_or(&[], |closure| &closure.captures)
-}
-
 impl Drop for Cycles {
     fn drop(&mut self) {
-        let variables = self.lambdas.iter().flat_map(captures);
+        let variables = self.lambdas.iter().flat_map(Value::captures);
         variables.filter_map(Value::as_shared).for_each(|cell| drop(cell.take()));
     }
 }

@@ -4,8 +4,12 @@ use std::fmt::{self, Debug, Display, Formatter, Write};
 
 use super::number::BoxedNumber;
 use super::{Outcome, ShapeKind, Value, View, check_size};
+use crate::diagnostic::Cause;
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, limits};
+
+/// No float has more decimals than this; any beyond it are zeros.
+const EXACT_DECIMALS: usize = 1074;
 
 /// Whole numbers print all their digits; others the shortest that read back, never with an exponent.
 pub fn write_number(out: &mut impl Write, number: f64) -> fmt::Result {
@@ -134,6 +138,19 @@ impl Value {
         checked.refusal
     }
 
+    /// A number with this many decimals, an exact tie going to the even digit.
+    pub fn with_decimals(&self, decimals: usize) -> Outcome<String> {
+        check_size(decimals, 1)?;
+        if let Some(whole) = self.as_big() {
+            let point = if decimals == 0 { "" } else { "." };
+            return Ok(format!("{whole}{point}{}", "0".repeat(decimals)));
+        }
+        let number = self.as_number().ok_or_else(|| Fault::expected("a number", self))?;
+        let exact = decimals.min(EXACT_DECIMALS);
+        let zeros = if number.is_finite() { decimals - exact } else { 0 };
+        Ok(format!("{number:.exact$}") + &"0".repeat(zeros))
+    }
+
     /// The start of the value, for a message, with text in quotes.
     pub fn quoted(&self) -> String {
         let mut out = String::new();
@@ -156,6 +173,12 @@ impl Fault {
     /// `Fault::expected("a list", value)` says "expected a list, got the number 5".
     #[cold]
     pub fn expected(wanted: &str, got: &Value) -> Self {
-        Fault::argument(format!("expected {wanted}, got {}", got.describe()))
+        Fault::argument(format!("expected {wanted}, got {}", got.describe())).blaming([got])
+    }
+
+    /// Says which values are of the wrong kind, so that a text among them can be explained.
+    #[cold]
+    pub fn blaming<const N: usize>(self, values: [&Value; N]) -> Self {
+        if values.into_iter().any(Value::is_text) { self.because(Cause::WrongText) } else { self }
     }
 }

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use super::list::List;
 use super::record::Head;
 use super::text::LongText;
-use super::{Counted, Shape, ShapeKind, Value};
+use super::{Boxed, Counted, Shape, ShapeKind, Value};
 
 /// Bits below this are a number.
 pub const FIRST_NON_NUMBER: u64 = super::IMMEDIATE;
@@ -19,6 +19,8 @@ pub const LIST: u64 = super::LIST;
 pub const RECORD: u64 = super::RECORD;
 pub const BOXED: u64 = super::BOXED;
 
+pub const BOXED_TAG: usize = offset_of!(Counted<Boxed>, object);
+pub const SHARED: u8 = super::boxed::SHARED;
 pub const LIST_START: usize = offset_of!(Counted<List>, object.start);
 pub const LIST_LEN: usize = offset_of!(Counted<List>, object.len);
 pub const LIST_ROOM: usize = offset_of!(Counted<List>, object.room);

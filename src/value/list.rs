@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 
-use super::{LIST, Outcome, Value, check_size, worth_sharing};
+use super::{Outcome, Value, check_size, worth_sharing};
 
 pub struct List {
     pub(super) start: *mut Value,
@@ -26,6 +26,7 @@ impl List {
     /// Takes the items of a list that owns them, and leaves it empty.
     #[inline]
     fn take_items(&mut self) -> Vec<Value> {
+        assert!(self.owner.is_nil(), "a window owns no items");
         let list = ManuallyDrop::new(std::mem::replace(self, List::new(Vec::new())));
         // SAFETY: these are the parts of the vector that the list was made from, with its items moved
         // back to the front.
@@ -106,8 +107,7 @@ impl Drop for List {
 impl Value {
     #[inline(always)]
     fn list_object(&self) -> Option<&List> {
-        // SAFETY: `LIST` values hold a `List`.
-        unsafe { self.object(LIST) }
+        self.object()
     }
 
     #[inline(always)]
@@ -118,8 +118,7 @@ impl Value {
     /// The list, if it can be changed with nobody seeing.
     #[inline(always)]
     pub fn unique_list(&mut self) -> Option<&mut List> {
-        // SAFETY: `LIST` values hold a `List`.
-        unsafe { self.unique_object::<List>(LIST) }.filter(|list| list.owner.is_nil())
+        self.unique_object::<List>().filter(|list| list.owner.is_nil())
     }
 
     /// The list for changing, copied first if another value holds it.
@@ -154,14 +153,14 @@ impl Value {
             return self;
         }
         let owner = if owner.is_nil() { self } else { owner };
-        Value::allocate(LIST, List { start, len, room: 0, skipped: 0, owner })
+        Value::allocate(List { start, len, room: 0, skipped: 0, owner })
     }
 }
 
 impl From<Vec<Value>> for Value {
     #[inline]
     fn from(items: Vec<Value>) -> Self {
-        Value::allocate(LIST, List::new(items))
+        Value::allocate(List::new(items))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use hashbrown::HashTable;
 
-use super::{Fault, MAP, Outcome, Value, View, checkpoint};
+use super::{Fault, Outcome, Value, View, checkpoint};
 use crate::runtime::stack::descend;
 
 /// Keys are bools, numbers, text and lists of those: see [`Value::into_key`].
@@ -115,22 +115,20 @@ impl FromIterator<(Value, Value)> for Map {
 
 impl From<Map> for Value {
     fn from(map: Map) -> Self {
-        Value::allocate(MAP, map)
+        Value::allocate(map)
     }
 }
 
 impl Value {
     #[inline(always)]
     pub fn as_map(&self) -> Option<&Map> {
-        // SAFETY: `MAP` values hold a `Map`.
-        unsafe { self.object(MAP) }
+        self.object()
     }
 
     /// The map, if it can be changed with nobody seeing.
     #[inline(always)]
     pub fn unique_map(&mut self) -> Option<&mut Map> {
-        // SAFETY: `MAP` values hold a `Map`.
-        unsafe { self.unique_object(MAP) }
+        self.unique_object()
     }
 
     /// The map for changing, copied first if another value holds it.

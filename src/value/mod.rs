@@ -29,6 +29,7 @@ pub mod layout;
 mod list;
 mod map;
 mod number;
+mod parts;
 mod recent;
 mod record;
 mod text;
@@ -41,7 +42,7 @@ pub use copy::Copier;
 pub use cycles::Cycles;
 pub use map::Map;
 pub use recent::RecentTexts;
-pub use record::{Record, Shape, ShapeKind};
+pub use record::{Record, Shape, ShapeKind, loose_name};
 
 use boxed::Boxed;
 use list::List;
@@ -104,15 +105,41 @@ struct Counted<T> {
     object: T,
 }
 
-impl Value {
-    pub const NIL: Value = Value::from_bits(IMMEDIATE);
-    pub const FALSE: Value = Value::from_bits(IMMEDIATE | 2);
-    pub const TRUE: Value = Value::from_bits(IMMEDIATE | 3);
-    /// What a script's variable holds before it is bound. Programs never see it.
-    pub const UNSET: Value = Value::from_bits(IMMEDIATE | 4);
+/// A type that values hold as a [`Counted`].
+///
+/// # Safety
+/// No other type may have its tag, and [`free`] must free that tag as this type.
+unsafe trait Object {
+    const TAG: u64;
+}
 
-    const fn from_bits(bits: u64) -> Value {
+macro_rules! objects {
+    ($($object:ty => $tag:ident),*) => {$(
+        // SAFETY: the tags differ, and `free` lists the same pairs.
+        unsafe impl Object for $object {
+            const TAG: u64 = $tag;
+        }
+    )*};
+}
+
+objects!(List => LIST, Map => MAP, Boxed => BOXED);
+
+impl Value {
+    pub const NIL: Value = Value::immediate(0);
+    pub const FALSE: Value = Value::immediate(2);
+    pub const TRUE: Value = Value::immediate(3);
+    /// What a script's variable holds before it is bound. Programs never see it.
+    pub const UNSET: Value = Value::immediate(4);
+
+    /// # Safety
+    /// The bits must be those of a value, and if it is on the heap, one of its counts must be given up.
+    const unsafe fn from_bits(bits: u64) -> Value {
         Value(bits, std::marker::PhantomData)
+    }
+
+    const fn immediate(payload: u8) -> Value {
+        // SAFETY: nothing trusts the payload of this tag.
+        unsafe { Value::from_bits(IMMEDIATE | payload as u64) }
     }
 
     /// The value read as a float: NaN for anything but an unboxed number.
@@ -124,7 +151,15 @@ impl Value {
     /// The number, unless it is NaN.
     #[inline(always)]
     pub fn unless_nan(number: f64) -> Option<Value> {
-        (!number.is_nan()).then(|| Value::from_bits(number.to_bits()))
+        // SAFETY: only NaNs have tags.
+        (!number.is_nan()).then(|| unsafe { Value::from_bits(number.to_bits()) })
+    }
+
+    /// The number, if it is below 2^53 in size, where no whole number is rounded.
+    #[inline(always)]
+    pub fn if_small(number: f64) -> Option<Value> {
+        // SAFETY: it is then no NaN.
+        (number.abs() < MAX_NATURAL as f64).then(|| unsafe { Value::from_bits(number.to_bits()) })
     }
 
     /// The number, unless it is on the heap.
@@ -238,33 +273,33 @@ impl Value {
         std::ptr::with_exposed_provenance_mut((self.0 & PAYLOAD) as usize)
     }
 
-    #[inline(always)]
-    fn from_pointer<T>(tag: u64, pointer: *mut T) -> Value {
-        census::count(1);
-        Value::from_bits(tag | pointer.expose_provenance() as u64)
-    }
-
-    #[inline(always)]
-    fn allocate<T>(tag: u64, object: T) -> Value {
-        Value::from_pointer(tag, Box::into_raw(Box::new(Counted { count: Cell::new(1), object })))
-    }
-
     /// # Safety
-    /// `T` must be the type that is allocated under `tag`.
+    /// The pointer must be to a new object of the kind that the tag says, with a count of one.
     #[inline(always)]
-    unsafe fn object<T>(&self, tag: u64) -> Option<&T> {
+    unsafe fn from_pointer<T>(tag: u64, pointer: *mut T) -> Value {
+        census::count(1);
+        // SAFETY: the caller's promise.
+        unsafe { Value::from_bits(tag | pointer.expose_provenance() as u64) }
+    }
+
+    #[inline(always)]
+    fn allocate<T: Object>(object: T) -> Value {
+        let counted = Box::into_raw(Box::new(Counted { count: Cell::new(1), object }));
+        // SAFETY: it is new, and has its type's tag.
+        unsafe { Value::from_pointer(T::TAG, counted) }
+    }
+
+    #[inline(always)]
+    fn object<T: Object>(&self) -> Option<&T> {
         // SAFETY: the tag says what the pointer is to, and `self` keeps it alive.
-        self.has_tag(tag).then(|| unsafe { &(*self.pointer::<Counted<T>>()).object })
+        self.has_tag(T::TAG).then(|| unsafe { &(*self.pointer::<Counted<T>>()).object })
     }
 
     /// The object, if no other value holds it.
-    ///
-    /// # Safety
-    /// As for [`Value::object`].
     #[inline(always)]
-    unsafe fn unique_object<T>(&mut self, tag: u64) -> Option<&mut T> {
+    fn unique_object<T: Object>(&mut self) -> Option<&mut T> {
         // SAFETY: as in `object`; with a count of one, `&mut self` is the only way to it.
-        (self.has_tag(tag) && self.is_unique())
+        (self.has_tag(T::TAG) && self.is_unique())
             .then(|| unsafe { &mut (*self.pointer::<Counted<T>>()).object })
     }
 
@@ -295,21 +330,23 @@ impl From<f64> for Value {
     #[inline(always)]
     fn from(number: f64) -> Self {
         // A NaN with a payload could pass for a pointer.
-        Value::unless_nan(number).unwrap_or(Value::from_bits(f64::NAN.to_bits()))
+        // SAFETY: this one has none.
+        Value::unless_nan(number).unwrap_or(unsafe { Value::from_bits(f64::NAN.to_bits()) })
     }
 }
 
 impl From<usize> for Value {
     #[inline(always)]
     fn from(count: usize) -> Self {
-        Value::from_bits((count as i64 as f64).to_bits())
+        // SAFETY: no integer is a NaN.
+        unsafe { Value::from_bits((count as i64 as f64).to_bits()) }
     }
 }
 
 impl From<bool> for Value {
     #[inline(always)]
     fn from(truth: bool) -> Self {
-        Value::from_bits(IMMEDIATE | 2 | u64::from(truth))
+        Value::immediate(2 | u8::from(truth))
     }
 }
 
@@ -325,7 +362,8 @@ impl Clone for Value {
         if let Some(count) = self.count() {
             count.set(count.get() + 1);
         }
-        Value::from_bits(self.0)
+        // SAFETY: it has just been counted.
+        unsafe { Value::from_bits(self.0) }
     }
 }
 
@@ -383,9 +421,9 @@ fn free_waiting() {
 #[inline(always)]
 unsafe fn free(bits: u64) {
     census::count(-1);
-    let value = std::mem::ManuallyDrop::new(Value::from_bits(bits));
     // SAFETY: each tag is freed as it was allocated.
     unsafe {
+        let value = std::mem::ManuallyDrop::new(Value::from_bits(bits));
         match value.tag() {
             LONG_TEXT => text::free(value.pointer()),
             RECORD => record::free(value.pointer()),

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive};
 
-use super::{BOXED, Boxed, MAX_NATURAL, Value, truncate};
+use super::{Boxed, MAX_NATURAL, Value, truncate};
 use crate::runtime::limits::WHOLE_DIGITS;
 
 /// A number with no more bits than this has no more than [`WHOLE_DIGITS`] digits.
@@ -59,6 +59,11 @@ impl Value {
             BoxedNumber::Big(whole) => Some(whole),
             BoxedNumber::Spelled(..) => None,
         }
+    }
+
+    #[inline(always)]
+    pub fn is_big(&self) -> bool {
+        self.as_big().is_some()
     }
 
     /// An exact whole number of any size. A float past 2^53 is not one.
@@ -128,6 +133,11 @@ impl Value {
         }
     }
 
+    /// The same value, but a spelled float is the plain one.
+    pub fn unspelled(&self) -> Value {
+        self.spelling().and(self.as_number()).map_or_else(|| self.clone(), Value::from)
+    }
+
     /// The exact order of two numbers; `None` if either is NaN or no number.
     #[inline]
     pub fn number_order(&self, other: &Value) -> Option<Ordering> {
@@ -167,7 +177,7 @@ fn has_too_many_digits(whole: &BigInt) -> bool {
 
 impl From<BoxedNumber> for Value {
     fn from(number: BoxedNumber) -> Self {
-        Value::allocate(BOXED, Boxed::Number(number))
+        Value::allocate(Boxed::Number(number))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Records: a row of values, and a shared shape that names them.
 
 use std::alloc::{self, Layout};
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -26,16 +26,46 @@ pub struct Shape {
     kind: ShapeKind,
     names: Vec<Value>,
     slots: Option<Map>,
+    /// For a loose shape: the slot of each [`loose_name`], or nil where several have it.
+    loose_slots: Option<OnceCell<Map>>,
+}
+
+/// A name apart from its case, spaces, `_` and `-`.
+pub fn loose_name(name: &str) -> String {
+    let kept = name.chars().filter(|c| !c.is_whitespace() && !"_-".contains(*c));
+    kept.flat_map(char::to_lowercase).collect()
+}
+
+fn new_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 impl Shape {
     /// `names` are texts, all different.
     pub fn new(kind: ShapeKind, names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
-        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-        let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        let mut shape = Shape { id, kind, names: Vec::new(), slots: None };
+        Shape::build(kind, false, names)
+    }
+
+    /// The shape of a table's rows, in which `.unit_price` finds `Unit Price`.
+    pub fn loose(names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
+        Shape::build(ShapeKind::Anonymous, true, names)
+    }
+
+    /// A shape like this one, with other names.
+    pub fn with_names(&self, names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
+        Shape::build(self.kind.clone(), self.is_loose(), names)
+    }
+
+    fn build(kind: ShapeKind, is_loose: bool, names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
+        let loose_slots = is_loose.then(OnceCell::new);
+        let mut shape = Shape { id: new_id(), kind, names: Vec::new(), slots: None, loose_slots };
         names.into_iter().for_each(|name| shape.push(name));
         Rc::new(shape)
+    }
+
+    pub fn is_loose(&self) -> bool {
+        self.loose_slots.is_some()
     }
 
     #[inline(always)]
@@ -58,7 +88,29 @@ impl Shape {
         }
     }
 
+    /// The slot that `.name` means: its own, or in a loose shape the only one whose name is like it.
+    pub fn field_slot(&self, name: &Value) -> Option<usize> {
+        self.slot(name).or_else(|| {
+            let slots = self.loose_slots.as_ref()?.get_or_init(|| self.index_loosely());
+            Some(slots.get(&loose_name(name.as_text()?).into())?.as_natural()? as usize)
+        })
+    }
+
+    fn index_loosely(&self) -> Map {
+        let mut slots = Map::default();
+        for (slot, name) in self.names.iter().enumerate() {
+            let name = loose_name(name.as_text().unwrap_or_default()).into();
+            let only = slots.get(&name).is_none().then_some(slot);
+            slots.insert(name, only.into());
+        }
+        slots
+    }
+
     fn push(&mut self, name: Value) {
+        // A new name may change what a loose one means, so what was remembered must not be found.
+        if self.loose_slots.as_mut().and_then(OnceCell::take).is_some() {
+            self.id = new_id();
+        }
         self.names.push(name);
         if self.names.len() > SEARCHED_FIELDS {
             let slots = self.slots.get_or_insert_default();
@@ -132,6 +184,11 @@ pub struct Record<'a> {
 impl<'a> Record<'a> {
     pub fn get(self, name: &Value) -> Option<&'a Value> {
         self.values.get(self.shape.slot(name)?)
+    }
+
+    /// What `.name` reads: see [`Shape::field_slot`].
+    pub fn field(self, name: &Value) -> Option<&'a Value> {
+        self.values.get(self.shape.field_slot(name)?)
     }
 
     /// Names and values in written order.
@@ -211,7 +268,7 @@ impl Value {
             Some(shape) => shape.push(name.clone()),
             None => {
                 let names = head.shape.names.iter().chain([name]).cloned();
-                head.shape = Shape::new(head.shape.kind.clone(), names);
+                head.shape = head.shape.with_names(names);
             }
         }
         if head.len < head.room {
@@ -228,7 +285,7 @@ impl Value {
     pub fn remove_field(&mut self, name: &Value) {
         if let Some(record) = self.as_record().filter(|record| record.get(name).is_some()) {
             let kept = || record.entries().filter(|(known, _)| *known != name);
-            let shape = Shape::new(record.shape.kind.clone(), kept().map(|(name, _)| name.clone()));
+            let shape = record.shape.with_names(kept().map(|(name, _)| name.clone()));
             *self = Value::record(shape, kept().map(|(_, value)| value.clone()));
         }
     }

@@ -49,7 +49,10 @@ pub(super) unsafe fn free(text: *mut LongText) {
 }
 
 /// A long text that is a copy of `text`, with room for `room` bytes.
-fn allocate(text: &str, room: usize, ascii: bool) -> Value {
+///
+/// # Safety
+/// `ascii` may be true only if all of `text` is ASCII.
+unsafe fn allocate(text: &str, room: usize, ascii: bool) -> Value {
     let (len, layout) = (text.len(), layout(room));
     assert!(len <= room);
     let Ok(room) = u32::try_from(room) else { alloc::handle_alloc_error(layout) };
@@ -142,7 +145,8 @@ impl Value {
     pub fn ascii_char(&self, index: usize) -> Option<Value> {
         let text = self.long_text().filter(|text| text.ascii)?;
         let byte = *text.as_str().as_bytes().get(index)?;
-        Some(Value::from_bits(SHORT_TEXT | (PAYLOAD & !0xFF) | u64::from(byte)))
+        // SAFETY: an ASCII byte is whole UTF-8.
+        Some(unsafe { Value::from_bits(SHORT_TEXT | (PAYLOAD & !0xFF) | u64::from(byte)) })
     }
 
     /// The first character of a short text, if it is ASCII.
@@ -185,7 +189,8 @@ impl Value {
         };
         let owner = if whole.room == 0 { &whole.extra().owner } else { self };
         let chars = Cell::new(Some(range.end.min(self.char_count()) - range.start));
-        let window = allocate("", 0, whole.ascii);
+        // SAFETY: it is empty, and is about to be a part of `whole`.
+        let window = unsafe { allocate("", 0, whole.ascii) };
         // SAFETY: the window is new, and from now on its owner keeps `part` alive and unchanged.
         let head = unsafe { &mut *window.pointer::<LongText>() };
         (head.bytes, head.len) = (part.as_ptr(), part.len());
@@ -201,14 +206,15 @@ impl Value {
             let text = self.as_text().unwrap_or_default();
             let len = text.len() + more.len();
             if len <= SHORT_BYTES {
-                *self = short(text.bytes().chain(more.bytes()));
+                *self = short([text, more]);
                 return Ok(());
             }
             check_size(len, 1)?;
             // Only a text that is being built up is given room to grow.
             let room = if spare.is_some() { len + len / 2 } else { len };
             let ascii = self.long_text().map_or_else(|| text.is_ascii(), |text| text.ascii);
-            *self = allocate(text, room, ascii);
+            // SAFETY: `ascii` is the text's own.
+            *self = unsafe { allocate(text, room, ascii) };
         }
         let head = self.pointer::<LongText>();
         // SAFETY: the text is now unique and has room for `more`, which therefore lies elsewhere.
@@ -226,18 +232,23 @@ impl Value {
     }
 }
 
+/// The texts joined, which must fit in a value.
 #[inline(always)]
-fn short(bytes: impl DoubleEndedIterator<Item = u8>) -> Value {
-    let packed = bytes.rfold(u64::MAX, |packed, byte| packed << 8 | u64::from(byte));
-    Value::from_bits(SHORT_TEXT | (packed & PAYLOAD))
+fn short<const N: usize>(texts: [&str; N]) -> Value {
+    assert!(texts.iter().map(|text| text.len()).sum::<usize>() <= SHORT_BYTES);
+    let prepend = |packed: u64, byte: u8| packed << 8 | u64::from(byte);
+    let packed = texts.iter().rfold(u64::MAX, |packed, text| text.bytes().rfold(packed, prepend));
+    // SAFETY: the payload is whole UTF-8, and then padding.
+    unsafe { Value::from_bits(SHORT_TEXT | (packed & PAYLOAD)) }
 }
 
 impl From<&str> for Value {
     #[inline]
     fn from(text: &str) -> Self {
         match text.len() {
-            ..=SHORT_BYTES => short(text.bytes()),
-            len => allocate(text, len, text.is_ascii()),
+            ..=SHORT_BYTES => short([text]),
+            // SAFETY: it has been looked at.
+            len => unsafe { allocate(text, len, text.is_ascii()) },
         }
     }
 }
@@ -251,6 +262,6 @@ impl From<String> for Value {
 impl From<char> for Value {
     #[inline]
     fn from(character: char) -> Self {
-        short(character.encode_utf8(&mut [0; 4]).bytes())
+        short([character.encode_utf8(&mut [0; 4])])
     }
 }

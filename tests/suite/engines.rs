@@ -1,37 +1,75 @@
 //! The engines agree with one another, and keep the promises that are theirs alone.
 
-use std::env;
-use std::process::Command;
+use std::sync::Arc;
+use std::{env, thread};
+
+use ilo::internals::builtins::Context;
+use ilo::internals::check::{Options, check};
+use ilo::internals::engine::{Engine, Machine};
+use ilo::internals::formats::json;
+use ilo::internals::host::{Output, System};
+use ilo::internals::ir::Program;
+use ilo::internals::value::census;
 
 use crate::generator;
-use crate::support::{Folder, ILO, finish};
+use crate::support::Folder;
 
+pub const ENGINES: [Engine; 3] = [Engine::Tree, Engine::Vm, Engine::Jit];
 const FAST_ENGINES: [&str; 3] = ["--run-vm", "--jit", "--no-hints"];
 
-/// For a long run, set `ROUNDS`, and `ILO` to an optimised binary.
+#[track_caller]
+pub fn verified(source: &str) -> Arc<Program> {
+    let checked = check(source.to_owned(), None, &System::default(), Options::default());
+    let errors = checked.diagnostics.iter().filter(|found| found.is_error());
+    Arc::new(
+        checked.program.unwrap_or_else(|| panic!("{:?}\n{source}", errors.collect::<Vec<_>>())),
+    )
+}
+
+/// What the script or `main` prints, and its value or fault. It must leak no value.
+pub fn run(program: &Arc<Program>, engine: Engine) -> (String, Result<String, String>) {
+    let host = Arc::new(System::default().with_output(Output::Kept));
+    json::forget_shapes();
+    let before = census::of_this_thread().live;
+    let mut machine = Machine::new(program.clone(), engine, Context::new(host.clone()));
+    let outcome = match program.script {
+        Some(script) => machine.call(script, vec![Vec::new().into()]),
+        None => machine.call(program.entry("main").unwrap().function, Vec::new()),
+    };
+    let ending = outcome.map(|value| value.to_string()).map_err(|fault| format!("{:?}", fault.0));
+    drop(machine);
+    json::forget_shapes();
+    assert_eq!(census::of_this_thread().live, before, "values leaked on {engine:?}");
+    (host.take_printed(), ending)
+}
+
+/// Whether the program runs to its end.
+fn compare_engines(seed: u64) -> bool {
+    let source = generator::program(seed);
+    let compare = || {
+        let program = verified(&source);
+        let wanted = run(&program, Engine::Tree);
+        for engine in [Engine::Vm, Engine::Jit] {
+            assert_eq!(run(&program, engine), wanted, "{engine:?}");
+        }
+        wanted.1.is_ok()
+    };
+    std::panic::catch_unwind(compare).unwrap_or_else(|_| panic!("seed {seed}:\n{source}"))
+}
+
+/// For a long run, set `ROUNDS`.
 #[test]
 fn generated_programs_do_the_same_on_every_engine() {
-    let rounds = env::var("ROUNDS").map_or(24, |rounds| rounds.parse().unwrap());
-    let (ilo, folder) = (env::var("ILO").unwrap_or(ILO.to_owned()), Folder::new());
-    let mut finished = 0;
-    for seed in 0..rounds {
-        let source = generator::program(seed);
-        folder.write("prog.ilo", &source);
-        let run = |engine: &str| {
-            let ran = finish(
-                Command::new(&ilo).arg(folder.path("prog.ilo")).arg(engine).env("ILO_CENSUS", "1"),
-                "",
-            );
-            (ran.status, ran.out, ran.err)
-        };
-        let wanted = run("--run-tree");
-        assert!(matches!(wanted.0, Some(0 | 1)), "seed {seed}: {}\n{source}", wanted.2);
-        finished += u64::from(wanted.0 == Some(0));
-        for engine in ["--run-vm", "--jit"] {
-            assert_eq!(run(engine), wanted, "seed {seed}, {engine}:\n{source}");
-        }
-    }
-    assert!(finished * 2 > rounds, "only {finished} of {rounds} ran to their end");
+    let rounds = env::var("ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
+    let threads = thread::available_parallelism().map_or(1, usize::from);
+    let finished: usize = thread::scope(|scope| {
+        let share =
+            |first: u64| (first..rounds).step_by(threads).filter(|&seed| compare_engines(seed));
+        let workers: Vec<_> =
+            (0..threads as u64).map(|first| scope.spawn(move || share(first).count())).collect();
+        workers.into_iter().map(|worker| worker.join().unwrap()).sum()
+    });
+    assert!(finished as u64 * 2 > rounds, "only {finished} of {rounds} ran to their end");
 }
 
 #[track_caller]

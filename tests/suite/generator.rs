@@ -17,6 +17,7 @@ grow xs:L n x:n>L n;+=xs x
 down k:n acc:n>n;<k 1 acc;down (k - 1) (acc + k)
 deep k:n>n;<k 1 0;d=deep (k - 1);d + 1
 apply f:F n n x:n>n;f x
+big>n;num!! \"-36893488147419103233\"
 ";
 
 const PARAMS: &str = "n0:n t0:t l0:L n g0:L (L n) m0:M t n r0:pt";
@@ -68,9 +69,17 @@ const NUMBERS: &[&str] = &[
     "(?(pick $N){speck:$N;ring(v):v;word(w):len w})",
     "(?$T{\"x\":1;\"seven ascii\":$N;_:2})",
     "(same $N)",
+    "(-$N)",
+    "($N * 4000000007)",
+    "(big())",
 ];
 const SCRIPT_NUMBERS: &[&str] = &[
     "($N % 5)",
+    "(($N * 1103515245 + 12345) % 2147483648)",
+    "((#n * #n - $N * 4503599627370495) % 4294967311)",
+    "(#n * 9007199254740881 % (abs(#n) + 1))",
+    "(div($N,3))",
+    "(pow(slot($N,9),30))",
     "(#l[slot($N,4)] ?? $N)",
     "(#m[$K] ?? 0)",
     "((chain $N) ?? $N)",
@@ -150,7 +159,16 @@ const STATEMENTS: &[&str] = &[
     "#L=lst (lst #L 0 (at #L (0 - 1))) ((len #L) - 1) (at #L 0)",
     "#T=#T + $K + (str $N)",
 ];
-const SCRIPT_STATEMENTS: &[&str] = &["#N+=$N", "#L+=$N", "#T+=$K", "#n,#n=$N,$N", "#n=change($N)"];
+const SCRIPT_STATEMENTS: &[&str] = &[
+    "#N+=$N",
+    "#N*=4000000007",
+    "#N=#N % 1000000007",
+    "#L[0]*=70000000000",
+    "#L+=$N",
+    "#T+=$K",
+    "#n,#n=$N,$N",
+    "#n=change($N)",
+];
 const BLOCKS: &[&str] = &[
     "$B{$S}",
     "$B{$S}{$S}",
@@ -255,9 +273,22 @@ impl Writer {
         }
         let (leaves, branches): (&[&str], &[&str]) = match kind {
             'N' if self.in_script && self.random.random_bool(0.2) => (&["#n"], SCRIPT_NUMBERS),
-            'N' => {
-                (&["#n", "#n", "#n", "0", "1", "2", "0.5", "4503599627370495", "(0 - 3)"], NUMBERS)
-            }
+            'N' => (
+                &[
+                    "#n",
+                    "#n",
+                    "#n",
+                    "0",
+                    "1",
+                    "2",
+                    "0.5",
+                    "4503599627370495",
+                    "9007199254740991",
+                    "9007199254740993",
+                    "(0 - 3)",
+                ],
+                NUMBERS,
+            ),
             'T' => (&["#t", "$K"], TEXTS),
             'B' => (&["(#n < #n)", "(#n == 1)", "true"], BOOLS),
             'L' => (&["#l"], LISTS),

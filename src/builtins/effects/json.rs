@@ -2,10 +2,14 @@
 
 use super::failure::{Attempt, attempt};
 use crate::builtins::row::{native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Trait};
+use crate::builtins::{Builtin, Context, Form, Trait};
 use crate::formats::json;
 use crate::formats::json::Style;
 use crate::value::{Outcome, Value, View};
+
+const INDENTED: &[Form] = &[native("value:_ indent:n>t", |_, arguments| {
+    json::to_indented(&arguments[0], arguments[1].size()?).map(Value::from)
+})];
 
 pub static ROWS: &[Builtin] = &[
     reserved("jpar", &[native("text:t>R _ t", |_, arguments| attempt(|| parse(&arguments[0])))])
@@ -16,9 +20,11 @@ pub static ROWS: &[Builtin] = &[
         .doc("Parses JSON that must be an array.")
         .example(r#"jpar-list!! "[1,null]""#, "[1, nil]"),
     reserved("jdmp", &[native("value:_>t", |_, arguments| dump(&arguments[0], Style::Compact))])
-        .doc("A value as compact JSON. Keys are sorted, except those of parsed objects.")
+        .long_forms(INDENTED)
+        .doc("A value as compact JSON. Keys are sorted, except those of parsed objects. An `indent` spreads it over lines.")
         .example(r#"jdmp [1 "a" nil]"#, r#"[1,"a",null]"#),
     script("jdmp", &[native("value:_>t", |_, arguments| dump(&arguments[0], Style::Sorted))])
+        .long_forms(INDENTED)
         .doc("A value as compact JSON, with all keys sorted.")
         .example("jdmp{b:1,a:[true]}", r#"{"a":[true],"b":1}"#),
     reserved("jpth", &[native("json:t path:t>R _ t", |_, arguments| attempt(|| find(arguments)))])

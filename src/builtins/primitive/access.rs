@@ -26,7 +26,7 @@ pub enum Keys {
 
 pub fn field(base: &Value, name: &Value, missing: Missing) -> Outcome {
     let found = match base.view() {
-        View::Record(record) => record.get(name),
+        View::Record(record) => record.field(name),
         View::Map(map) if missing != Missing::IsNilUnlessRecord => map.get(name),
         _ => None,
     };
@@ -100,10 +100,12 @@ pub fn position_or_nil(_: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 fn whole_index(index: &Value) -> Outcome<f64> {
-    let whole = index.as_number().filter(|number| number.fract() == 0.0);
+    let whole =
+        index.as_number().filter(|number| number.fract() == 0.0 || index.as_big().is_some());
     whole.ok_or_else(|| {
         let fault =
-            Fault::new(Code::R004, format!("an index is a whole number, not {}", index.describe()));
+            Fault::new(Code::R004, format!("an index is a whole number, not {}", index.describe()))
+                .blaming([index]);
         if index.as_number().is_some() {
             fault.suggest("round it down: `floor(a/b)`")
         } else {
@@ -114,14 +116,14 @@ fn whole_index(index: &Value) -> Outcome<f64> {
 
 /// The place of an index among `len` items. A negative one counts from the end.
 pub fn slot(index: &Value, len: usize) -> Outcome<usize> {
-    let index = whole_index(index)?;
+    let (given, index) = (index, whole_index(index)?);
     let from_start = if index < 0.0 { index + len as f64 } else { index };
     if (0.0..len as f64).contains(&from_start) {
         return Ok(from_start as usize);
     }
     Err(Fault::new(
         Code::R006,
-        format!("index {} is out of range: the length is {len}", Value::from(index)),
+        format!("index {} is out of range: the length is {len}", given.quoted()),
     ))
 }
 
@@ -149,7 +151,7 @@ fn index(base: &Value, at: &Value, keys: Keys) -> Outcome {
             base.subtext(slot..slot + 1)
         }
         View::Map(map) => map.get(&key(at, keys)?).cloned().into(),
-        View::Record(record) => record.get(&key(at, keys)?).cloned().into(),
+        View::Record(record) => record.field(&key(at, keys)?).cloned().into(),
         _ => return Err(not_indexable(base)),
     })
 }

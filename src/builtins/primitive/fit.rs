@@ -112,13 +112,12 @@ impl<'a> Fitter<'a> {
 
     fn map(&mut self, object: Record, key_kind: &Kind, kind: &Kind) -> Fitted {
         let entry = |(name, item): (&Value, &Value)| {
-            let number = name
-                .as_text()
-                .and_then(|text| text.parse::<f64>().ok())
-                .filter(|it| it.is_finite());
-            let key = number
-                .filter(|_| *key_kind == Kind::Number)
-                .map_or(name.clone(), |it| (it + 0.0).into());
+            let number = name.as_text().filter(|_| *key_kind == Kind::Number);
+            let key = match number.and_then(Value::parse_number) {
+                Some(number) if number.is_big() => number,
+                Some(number) if number.as_float().is_finite() => (number.as_float() + 0.0).into(),
+                _ => name.clone(),
+            };
             let key =
                 self.fit(&key, key_kind).map_err(|misfit| misfit.under("(a key)".to_owned()))?;
             Ok((key, self.fit(item, kind).map_err(|misfit| misfit.under(format!(".{name}")))?))

@@ -1,6 +1,9 @@
-//! The slots of a text, and their formats: `[[fill]<>^][+][0][width][,][.Nf|.N%|%|d|x]`.
+//! The slots of a text, and their formats: `[[fill]<>^][+][0][width][,][.Nf|.N%|%|d|x|o|b]`.
 
-use crate::builtins::{Context, fixed};
+use num_bigint::BigInt;
+
+use super::Precision;
+use crate::builtins::Context;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Outcome, Value};
 
@@ -22,7 +25,7 @@ enum Style {
     Fixed,
     Percent,
     Whole,
-    Hex,
+    Radix(u32),
 }
 
 struct Format {
@@ -64,37 +67,33 @@ impl Format {
             ("f", Some(_)) => Style::Fixed,
             ("%", _) => Style::Percent,
             ("d", None) => Style::Whole,
-            ("x", None) => Style::Hex,
+            ("x", None) => Style::Radix(16),
+            ("o", None) => Style::Radix(8),
+            ("b", None) => Style::Radix(2),
             _ => return None,
         };
         Some(Format { fill, align, signed, zero_padded, width, grouped, precision, style })
     }
 
-    fn number(&self, number: f64, value: &Value) -> Outcome<String> {
+    fn number(&self, value: &Value) -> Outcome<String> {
+        let hundredfold = || match value.is_big() {
+            true => Precision::Exact.multiply(value, &100.0.into()),
+            false => value.number().map(|number| (number * 100.0).into()),
+        };
         let mut text = match (self.style, self.precision) {
-            (Style::Fixed, decimals) => fixed(number, decimals.unwrap_or(0)),
-            (Style::Percent, Some(decimals)) => fixed(number * 100.0, decimals) + "%",
+            (Style::Fixed, decimals) => value.with_decimals(decimals.unwrap_or(0))?,
+            (Style::Percent, Some(decimals)) => hundredfold()?.with_decimals(decimals)? + "%",
+            (Style::Percent, None) if value.is_big() => format!("{}%", hundredfold()?),
             // Twelve decimals hide the error of the multiplication: 0.07 is 7%.
             (Style::Percent, None) => {
-                format!("{}%", Value::from(fixed(number * 100.0, 12).parse().unwrap_or(number)))
+                format!("{}%", Value::from(hundredfold()?.with_decimals(12)?.parse::<f64>().ok()))
             }
-            (Style::Hex, _) if number.abs() >= i64::MAX as f64 => {
-                return Err(Fault::expected("a number that fits in 64 bits", value));
-            }
-            (Style::Hex, _) => format!(
-                "{}{:x}",
-                if number < 0.0 { "-" } else { "" },
-                value.whole()?.unsigned_abs()
-            ),
-            (Style::Whole, _) => value.whole().map(|_| value.to_string())?,
+            (Style::Radix(radix), _) => in_radix(value, radix)?,
+            (Style::Whole, _) => value.whole().map(|_| value.unspelled().to_string())?,
             (Style::Plain, _) => value.to_string(),
         };
-        if self.grouped && self.style != Style::Hex {
-            let start = usize::from(text.starts_with('-'));
-            let end = text[start..]
-                .find(|c: char| !c.is_ascii_digit())
-                .map_or(text.len(), |len| start + len);
-            (start + 1..end).rev().skip(2).step_by(3).for_each(|at| text.insert(at, ','));
+        if self.grouped && !matches!(self.style, Style::Radix(_)) {
+            text = grouped(&text);
         }
         if self.signed && !text.starts_with('-') {
             text.insert(0, '+');
@@ -104,16 +103,16 @@ impl Format {
 
     fn apply(&self, value: &Value) -> Outcome {
         let mut text = String::new();
-        match value.as_number() {
-            Some(number) => text = self.number(number, value)?,
-            None if self.style != Style::Plain || self.signed || self.grouped => {
+        let is_number = value.is_number();
+        match is_number {
+            true => text = self.number(value)?,
+            false if self.style != Style::Plain || self.signed || self.grouped => {
                 return Err(Fault::expected("a number for this format", value));
             }
-            None => value.print_to(&mut text)?,
+            false => value.print_to(&mut text)?,
         }
         let missing = self.width.saturating_sub(text.chars().count());
         check_size(missing, size_of::<char>())?;
-        let is_number = value.as_number().is_some();
         let before = match self.align {
             Some('^') => missing / 2,
             Some('>') => missing,
@@ -127,6 +126,27 @@ impl Format {
         text.extend(std::iter::repeat_n(fill, missing - before));
         Ok(text.into())
     }
+}
+
+fn in_radix(value: &Value, radix: u32) -> Outcome<String> {
+    match value.as_big() {
+        Some(whole) => Ok(whole.to_str_radix(radix)),
+        None if value.number()?.abs() >= i64::MAX as f64 => {
+            Err(Fault::expected("an exact whole number, or one that fits in 64 bits", value))
+        }
+        None => Ok(BigInt::from(value.whole()?).to_str_radix(radix)),
+    }
+}
+
+/// A number's text, with a comma between each three digits of its whole part.
+fn grouped(number: &str) -> String {
+    let start = usize::from(number.starts_with('-'));
+    let end = start + number[start..].bytes().take_while(u8::is_ascii_digit).count();
+    let with_comma = |(at, mark): (usize, char)| {
+        let starts_group = start < at && at < end && (end - at) % 3 == 0;
+        starts_group.then_some(',').into_iter().chain([mark])
+    };
+    number.char_indices().flat_map(with_comma).collect()
 }
 
 /// A value in a format. The last two arguments are a width and a precision from slots, or unset.

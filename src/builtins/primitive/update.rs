@@ -21,7 +21,7 @@ pub fn with(base: &mut Value, name: &Value, value: Value, fields: Fields) -> Out
         Some(record) => {
             fields == Fields::Open
                 || *record.shape.kind() == ShapeKind::Json
-                || record.get(name).is_some()
+                || record.field(name).is_some()
         }
         None if fields == Fields::Open && base.as_map().is_some() => true,
         None => {
@@ -72,7 +72,7 @@ pub fn combine(target: &mut Value, op: Operation, value: Value) -> Outcome<()> {
     if !target.is_nil() {
         return op.apply(target, &value);
     }
-    if value.as_number().is_none() && !value.is_text() {
+    if !value.is_number() && !value.is_text() {
         let fault = Fault::new(
             Code::R004,
             format!(
@@ -110,7 +110,9 @@ fn place<'v>(base: &'v mut Value, at: &Value, keys: Keys) -> Outcome<&'v mut Val
     let key = key(at, keys)?;
     if let Some(record) = base.as_record() {
         if key.is_text() {
-            return base.field_entry(&key).ok_or_else(|| not_indexable(at));
+            let known =
+                record.shape.field_slot(&key).map(|slot| record.shape.names()[slot].clone());
+            return base.field_entry(&known.unwrap_or(key)).ok_or_else(|| not_indexable(at));
         }
         // Only a map can hold a key that is not text.
         *base = record

@@ -1,14 +1,13 @@
 //! Turning values into text, and text into numbers.
 
 use super::bounded::append;
+use super::numbers::rounded;
 use super::text::{Side, append_padded};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Trait};
-use crate::runtime::{Fault, check_size};
+use crate::runtime::Fault;
 use crate::value::{Outcome, Value, View};
 
-/// No number has more decimals than this; any beyond it are zeros.
-const EXACT_DECIMALS: usize = 1074;
 const FMT2_DECIMALS: usize = 20;
 
 const SPEC_ADVICE: &str = "the placeholders are {}, {:.2f}, {:5}, {:<5} and {:5d}; for anything \
@@ -32,7 +31,7 @@ pub static ROWS: &[Builtin] = &[
         .example("kind [1 2]", "list"),
     reserved("fmt", &[native("template:t values:_...>t", fill_template)])
         .aliases(&["format"])
-        .traits(&[Trait::Formats, Trait::ChecksLiteral(check_template)])
+        .traits(&[Trait::Formats, Trait::FillsPlaceholders, Trait::ChecksLiteral(check_template)])
         .doc("The template with a value for each `{}`, `{:.2f}`, `{:5}`, `{:<5}` or `{:5d}` in turn.")
         .example(r#"fmt "{} costs {:.2f}" "tea" 3"#, "tea costs 3.00"),
     reserved("fmt2", &[native("value:n decimals:n>t", with_decimals)])
@@ -54,11 +53,11 @@ fn printed(_: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 fn parse(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let number = match args[0].as_number() {
-        Some(number) => Ok(number),
-        None => args[0].text()?.trim_ascii().parse(),
-    };
-    Ok(number.map_or_else(|_| Value::err(args[0].take()), Value::ok))
+    if args[0].is_number() {
+        return Ok(Value::ok(args[0].take()));
+    }
+    let number = Value::parse_number(args[0].text()?.trim_ascii());
+    Ok(number.map_or_else(|| Value::err(args[0].take()), Value::ok))
 }
 
 fn kind(_: &mut Context, args: &mut [Value]) -> Outcome {
@@ -75,16 +74,9 @@ fn kind(_: &mut Context, args: &mut [Value]) -> Outcome {
     }))
 }
 
-/// The number with this many decimals, an exact tie going to the even digit. The text is as long as
-/// `decimals`, so the caller checks its size.
-pub fn fixed(number: f64, decimals: usize) -> String {
-    let exact = decimals.min(EXACT_DECIMALS);
-    let zeros = if number.is_finite() { decimals - exact } else { 0 };
-    format!("{number:.exact$}") + &"0".repeat(zeros)
-}
-
 fn with_decimals(_: &mut Context, args: &mut [Value]) -> Outcome {
-    Ok(fixed(args[0].number()?, (args[1].number()? as usize).min(FMT2_DECIMALS)).into())
+    args[0].number()?;
+    args[0].with_decimals((args[1].number()? as usize).min(FMT2_DECIMALS)).map(Value::from)
 }
 
 /// How a placeholder shows its value.
@@ -115,17 +107,14 @@ impl Spec {
     fn append(self, out: &mut String, value: &Value) -> Outcome<()> {
         match self {
             Spec::Plain => value.print_to(out),
-            Spec::Decimals(decimals) => {
-                check_size(decimals, 1)?;
-                append(out, &fixed(value.number()?, decimals))
-            }
+            Spec::Decimals(decimals) => append(out, &value.with_decimals(decimals)?),
             Spec::Padded(width, side) => {
                 let mut text = String::new();
                 value.print_to(&mut text)?;
                 append_padded(out, &text, width, " ", side)
             }
             Spec::Whole(width) => {
-                Spec::Padded(width, Side::Left).append(out, &value.number()?.trunc().into())
+                Spec::Padded(width, Side::Left).append(out, &rounded(value, f64::trunc)?)
             }
         }
     }
@@ -182,9 +171,9 @@ fn read_placeholder(rest: &str) -> Option<(usize, Option<Spec>)> {
     }
 }
 
-/// Whether a text holds `{}`, `{:...}` or `{.Nf}`.
-pub fn fmt_has_placeholder(template: &str) -> bool {
-    placeholders(template).next().is_some()
+/// How many of `{}`, `{:...}` and `{.Nf}` a text holds.
+pub fn fmt_placeholders(template: &str) -> usize {
+    placeholders(template).count()
 }
 
 fn check_template(template: &str) -> Option<(String, String)> {
@@ -219,16 +208,17 @@ mod tests {
     #[test]
     fn only_the_three_kinds_of_brace_are_placeholders() {
         for template in ["{}", "a{{}}", "{:x}", "{.2f}", "{.{}"] {
-            assert!(fmt_has_placeholder(template), "{template}");
+            assert_eq!(fmt_placeholders(template), 1, "{template}");
         }
         for template in ["", "{a}", "{ }", "}{", "{:", "{.f}", "{.2}", "{.+2f}", "{\"a\":1}"] {
-            assert!(!fmt_has_placeholder(template), "{template}");
+            assert_eq!(fmt_placeholders(template), 0, "{template}");
         }
     }
 
     #[test]
     fn decimals_may_outnumber_what_the_formatter_takes() {
-        assert_eq!(fixed(0.5, 70_000), format!("0.5{}", "0".repeat(69_999)));
-        assert_eq!(fixed(f64::NAN, 70_000), "NaN");
+        let fixed = |number: f64| Value::from(number).with_decimals(70_000).unwrap();
+        assert_eq!(fixed(0.5), format!("0.5{}", "0".repeat(69_999)));
+        assert_eq!(fixed(f64::NAN), "NaN");
     }
 }

@@ -28,6 +28,9 @@ pub fn exact_integer(integer: i128) -> Option<f64> {
 #[inline]
 fn integer(value: &Value) -> Outcome<i64> {
     match value.as_number() {
+        Some(_) if value.is_big() => {
+            value.as_i64().ok_or_else(|| Fault::expected("an integer", value))
+        }
         Some(number) if number < BEYOND && number as i64 as f64 == number => Ok(number as i64),
         _ => Err(Fault::expected("an integer", value)),
     }
@@ -72,6 +75,7 @@ fn cast(_: &mut Context, args: &mut [Value]) -> Outcome {
         _ => return Err(Fault::expected("\"i32\", \"i64\" or \"byte\"", &args[0])),
     };
     let integer = match value.view() {
+        View::Number(_) if value.is_big() => value.as_i128(),
         View::Number(number) if number.is_finite() => Some(number as i128),
         View::Text(digits) => digits.trim().parse().ok(),
         _ => value.as_bool().map(i128::from),

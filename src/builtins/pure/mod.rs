@@ -40,9 +40,8 @@ mod urls;
 mod versions;
 
 pub(super) use encodings::bytes;
-pub use format::{fixed, fmt_has_placeholder};
+pub use format::fmt_placeholders;
 pub use integers::exact_integer;
-pub use numbers::floored_remainder;
 
 use super::Family;
 

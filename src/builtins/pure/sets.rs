@@ -60,7 +60,7 @@ fn unique(sequence: &Value, equality: Equality) -> Outcome {
 
 fn unique_by_key(_: &mut Context, args: &mut [Value]) -> Outcome {
     let keys = args[1].list()?;
-    keys.iter().filter(|key| key.as_number().is_none()).try_for_each(Value::check_key)?;
+    keys.iter().filter(|key| !key.is_number()).try_for_each(Value::check_key)?;
     first_of_each_key(args[0].list()?, keys, Equality::Strict)
 }
 
@@ -93,7 +93,7 @@ enum Member<'a> {
 fn members(list: &Value) -> Outcome<HashMap<Member<'_>, &Value>> {
     let member = |item| match Value::view(item) {
         View::Bool(truth) => Ok((Member::Bool(truth), item)),
-        View::Number(_) => Ok((Member::Number(item.to_string()), item)),
+        View::Number(_) => Ok((Member::Number(item.unspelled().to_string()), item)),
         View::Text(text) => Ok((Member::Text(text), item)),
         _ => Err(Fault::expected("a bool, a number or text", item)),
     };

@@ -4,7 +4,6 @@ use std::cmp::Ordering;
 use std::hint::black_box;
 
 use super::lists::not_a_sequence;
-use super::numbers::binary;
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
@@ -47,7 +46,7 @@ pub static ROWS: &[Builtin] = &[
         "min",
         &[
             native(OF_NUMBERS, extreme_number::<UP>),
-            fast("a:n b:n>n", Intrinsic::Min, |_, args| binary(args, f64::min)),
+            fast("a:n b:n>n", Intrinsic::Min, extreme_of_two_numbers::<UP>),
         ],
     )
     .traits(&[Trait::Orders])
@@ -61,7 +60,7 @@ pub static ROWS: &[Builtin] = &[
         "max",
         &[
             native(OF_NUMBERS, extreme_number::<DOWN>),
-            fast("a:n b:n>n", Intrinsic::Max, |_, args| binary(args, f64::max)),
+            fast("a:n b:n>n", Intrinsic::Max, extreme_of_two_numbers::<DOWN>),
         ],
     )
     .traits(&[Trait::Orders])
@@ -115,17 +114,18 @@ fn directed<const DESCENDING: bool>(order: Ordering) -> Ordering {
 pub fn compare(a: &Value, b: &Value) -> Outcome<Ordering> {
     a.order(b).ok_or_else(|| {
         Fault::argument(format!("cannot order {} and {}", a.describe(), b.describe()))
+            .blaming([a, b])
             .suggest("compare numbers, texts, bools or lists, all of one kind")
     })
 }
 
-fn is_number(value: &Value) -> bool {
-    value.as_number().is_some()
+fn is_unboxed_number(value: &Value) -> bool {
+    value.as_unboxed_number().is_some()
 }
 
 /// An integer that sorts as the number should, with NaN last in either direction.
-fn number_code<const DESCENDING: bool>(number: &Value) -> u64 {
-    let number = if DESCENDING { -number.as_float() } else { number.as_float() };
+fn number_code<const DESCENDING: bool>(number: f64) -> u64 {
+    let number = if DESCENDING { -number } else { number };
     // Adding zero turns -0 into 0.
     let bits = (number + 0.0).to_bits();
     let code = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
@@ -145,8 +145,8 @@ fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize>> {
     check_size(keys.len(), size_of::<(u64, usize)>())?;
     let coded = |code: fn(&Value) -> u64| keys.iter().map(code).zip(0..).collect::<Vec<_>>();
     let indices = |entries: Vec<(u64, usize)>| entries.into_iter().map(|entry| entry.1).collect();
-    if keys.iter().all(is_number) {
-        let mut entries = coded(number_code::<DESCENDING>);
+    if keys.iter().all(is_unboxed_number) {
+        let mut entries = coded(|key| number_code::<DESCENDING>(key.as_float()));
         entries.sort_unstable_by_key(|&(code, index)| u128::from(code) << 64 | index as u128);
         return Ok(indices(entries));
     }
@@ -156,7 +156,10 @@ fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize>> {
         checkpoint()?;
     }
     let all_text = keys.iter().all(Value::is_text);
-    let mut entries = coded(text_code::<DESCENDING>);
+    let mut entries = match keys.iter().all(Value::is_number) {
+        true => coded(|key| number_code::<DESCENDING>(key.as_number().unwrap_or_default())),
+        false => coded(text_code::<DESCENDING>),
+    };
     // A sort needs a total order, so keys that cannot be compared are looked for afterwards.
     entries.sort_by(|&(a_code, a), &(b_code, b)| {
         a_code.cmp(&b_code).then_with(|| directed::<DESCENDING>(keys[a].key_order(&keys[b])))
@@ -183,9 +186,9 @@ fn sort<const DESCENDING: bool>(_: &mut Context, args: &mut [Value]) -> Outcome 
         return Ok(String::from_iter(characters).into());
     }
     let items = sequence.as_list().ok_or_else(|| not_a_sequence(sequence))?;
-    if items.iter().all(is_number) {
+    if items.iter().all(is_unboxed_number) {
         let mut numbers = sequence.take_items()?;
-        numbers.sort_unstable_by_key(number_code::<DESCENDING>);
+        numbers.sort_unstable_by_key(|number| number_code::<DESCENDING>(number.as_float()));
         return Ok(numbers.into());
     }
     let order = sorted_order::<DESCENDING>(items)?;
@@ -244,13 +247,25 @@ fn extreme_of_two<const DESCENDING: bool>(_: &mut Context, args: &mut [Value]) -
     Ok(args[usize::from(second_wins)].take())
 }
 
+fn extreme_of_two_numbers<const DESCENDING: bool>(
+    context: &mut Context,
+    args: &mut [Value],
+) -> Outcome {
+    let (a, b) = (args[0].number()?, args[1].number()?);
+    if args.iter().any(Value::is_heap) {
+        return extreme_of_two::<DESCENDING>(context, args);
+    }
+    Ok(if DESCENDING { a.max(b) } else { a.min(b) }.into())
+}
+
 /// Only the items that the search meets are checked, which keeps it logarithmic.
 fn rank(sorted: &[Value], value: &Value) -> Outcome {
-    let (value, mut checked) = (value.number()?, Ok(()));
+    let (nearest, mut checked) = (value.number()?, Ok(()));
     let below = sorted.partition_point(|item| {
-        item.number().map_err(|fault| checked = Err(fault)).is_ok_and(|item| item < value)
+        item.number().map_err(|fault| checked = Err(fault)).is_ok()
+            && item.number_order(value).is_some_and(Ordering::is_lt)
     });
-    checked.map(|()| if value.is_nan() { value.into() } else { below.into() })
+    checked.map(|()| if nearest.is_nan() { nearest.into() } else { below.into() })
 }
 
 fn ranks(_: &mut Context, args: &mut [Value]) -> Outcome {

@@ -2,32 +2,33 @@
 
 use super::bounded::check_items;
 use crate::builtins::argument::empty_list;
+use crate::builtins::primitive::Precision::{self, Exact, Float};
 use crate::builtins::row::{keyed, native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Form};
-use crate::runtime::Fault;
+use crate::builtins::{Builtin, Context};
+use crate::runtime::{Fault, checkpoint};
 use crate::value::{Outcome, Value};
 
 const SUMMARY: &str = "list:L n>n";
 const KEYED_SUMMARY: &str = "f:F a n list:L a>n";
 
-const SUM: Form = native(SUMMARY, |_, args| total(&args[0]).map(Value::from));
-const AVERAGE: Form = native(SUMMARY, |_, args| mean(&args[0]).map(Value::from));
-
 pub static ROWS: &[Builtin] = &[
-    reserved("sum", &[SUM])
+    reserved("sum", &[native(SUMMARY, |_, args| total(&args[0], Float))])
         .doc("The numbers added from the left; 0 if there are none.")
         .example("sum [1 2 3.5]", "6.5"),
-    script("sum", &[SUM, keyed(KEYED_SUMMARY, |_, args| total(&args[1]).map(Value::from))])
+    script("sum", &[native(SUMMARY, |_, args| total(&args[0], Exact)), keyed(KEYED_SUMMARY, |_, args| total(&args[1], Exact))])
         .doc("The sum of the items, or of what `f` gives for each.")
         .example("sum{_.qty}[{qty:2},{qty:5}]", "7"),
-    open("prod", &[native(SUMMARY, product)])
+    open("prod", &[native(SUMMARY, |_, args| product(&args[0], Float))])
         .doc("The numbers multiplied; 1 if there are none.")
         .example("prod [2 3 7]", "42"),
-    reserved("avg", &[AVERAGE])
+    script("prod", &[native(SUMMARY, |_, args| product(&args[0], Exact))])
+        .doc("The numbers multiplied, exactly if they are whole.")
+        .example("prod range 1 22", "51090942171709440000"),
+    reserved("avg", &[native(SUMMARY, |_, args| mean(&args[0], Float))])
         .aliases(&["average"])
         .doc("The mean of one or more numbers.")
         .example("avg [1 2 6]", "3"),
-    script("avg", &[AVERAGE, keyed(KEYED_SUMMARY, |_, args| mean(&args[1]).map(Value::from))])
+    script("avg", &[native(SUMMARY, |_, args| mean(&args[0], Exact)), keyed(KEYED_SUMMARY, |_, args| mean(&args[1], Exact))])
         .aliases(&["average"])
         .doc("The mean of the items, or of what `f` gives for each.")
         .example(r#"avg{len _}["a","bcd"]"#, "2"),
@@ -48,18 +49,38 @@ pub static ROWS: &[Builtin] = &[
         .example("hist [0 1 2 9] 3", "[3, 0, 1]"),
 ];
 
-fn total(list: &Value) -> Outcome<f64> {
-    list.list()?.iter().try_fold(0.0, |total, item| Ok(total + item.number()?))
+fn total(list: &Value, precision: Precision) -> Outcome {
+    fold(list, 0.0, |a, b| a + b, |a, b| precision.add(a, b))
 }
 
-fn product(_: &mut Context, args: &mut [Value]) -> Outcome {
-    Ok(args[0].numbers()?.iter().product::<f64>().into())
+fn product(list: &Value, precision: Precision) -> Outcome {
+    fold(list, 1.0, |a, b| a * b, |a, b| precision.multiply(a, b))
 }
 
-fn mean(list: &Value) -> Outcome<f64> {
+/// Combines the items from the left: in floats for as long as that can round no whole number.
+#[inline(always)]
+fn fold(
+    list: &Value,
+    mut start: f64,
+    of_floats: impl Fn(f64, f64) -> f64,
+    of_any: impl Fn(&Value, &Value) -> Outcome,
+) -> Outcome {
+    let mut items = list.list()?;
+    while let [item, rest @ ..] = items
+        && let Some(next) = Value::if_small(of_floats(start, item.as_float()))
+    {
+        (start, items) = (next.as_float(), rest);
+    }
+    items.iter().try_fold(start.into(), |so_far, item| {
+        checkpoint()?;
+        of_any(&so_far, item)
+    })
+}
+
+fn mean(list: &Value, precision: Precision) -> Outcome {
     match list.list()?.len() {
         0 => Err(empty_list()),
-        count => Ok(total(list)? / count as f64),
+        count => precision.divide(&total(list, precision)?, &count.into()),
     }
 }
 
@@ -68,7 +89,7 @@ fn variance(list: &Value) -> Outcome<f64> {
     if numbers.len() < 2 {
         return Err(Fault::expected("at least two numbers", list));
     }
-    let mean = mean(list)?;
+    let mean = mean(list, Float)?.as_float();
     let squares: f64 = numbers.iter().map(|number| (number - mean) * (number - mean)).sum();
     Ok(squares / (numbers.len() - 1) as f64)
 }
@@ -92,6 +113,12 @@ fn at_fraction(list: &Value, fraction: f64, blend: impl Fn(f64, f64, f64) -> f64
     let position = fraction * numbers.len().checked_sub(1).ok_or_else(empty_list)? as f64;
     if numbers.iter().any(|number| number.is_nan()) {
         return Ok(f64::NAN.into());
+    }
+    if position.fract() == 0.0 && list.list()?.iter().any(Value::is_big) {
+        let mut items: Vec<&Value> = list.list()?.iter().collect();
+        return Ok(
+            (*items.select_nth_unstable_by(position as usize, |a, b| a.key_order(b)).1).clone()
+        );
     }
     let (_, &mut below, higher) = numbers.select_nth_unstable_by(position as usize, f64::total_cmp);
     let above = higher.iter().copied().fold(f64::INFINITY, f64::min);

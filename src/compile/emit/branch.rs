@@ -1,6 +1,6 @@
 //! Conditions, as tests that jump.
 
-use super::{Detail, Emitter, Label, Opcode, To, flag, number_of};
+use super::{Detail, Emitter, Label, Opcode, To, as_float_literal, flag, number_of};
 use crate::builtins::primitive::{Operation, Operator, Primitive};
 use crate::ir::{Callable, Node, Op};
 use crate::value::Value;
@@ -68,11 +68,13 @@ impl Emitter<'_> {
             Operator::GreaterEqual => (Opcode::IfGreaterEqual, Opcode::IfGreaterEqualK),
             _ => (Opcode::IfEqual, Opcode::IfEqualK),
         };
+        let float = as_float_literal(right, Value::eq);
+        let right = float.as_ref().unwrap_or(right);
         let constant = match &right.op {
             _ if let Some(number) = number_of(right) => Some((with_number, number.into())),
             Op::Const(constant) if operator == Operator::Equal => {
                 Some((Opcode::IfSameK, constant.to_value()))
-                    .filter(|(_, value)| !value.is_heap() && value.as_number().is_none())
+                    .filter(|(_, value)| !value.is_heap() && !value.is_number())
             }
             _ => None,
         };

@@ -1,4 +1,4 @@
-//! Instruction selection: one function of the core to a draft.
+//! Instruction selection: one function of the IR to a draft.
 
 mod branch;
 mod call;
@@ -11,7 +11,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::draft::{Draft, Step};
-use super::frame::Frame;
+use super::frame::FrameLayout;
 use super::reach::may_assign;
 use super::{Detail, Instruction, Opcode, Register, Site, flag};
 use crate::diagnostic::Span;
@@ -23,7 +23,7 @@ use crate::value::{Shape, Value};
 pub fn emit(
     program: &Program,
     shapes: &[Rc<Shape>],
-    frame: &Frame,
+    frame: &FrameLayout,
     function: &Function,
 ) -> (Draft, Register) {
     let mut emitter = Emitter {
@@ -75,7 +75,7 @@ impl From<u32> for Operand {
 
 type Label = u32;
 
-/// Where an `Exit` of the core goes.
+/// Where an `Exit` of the IR goes.
 #[derive(Clone, Copy)]
 struct Exit {
     label: Label,
@@ -87,7 +87,7 @@ struct Exit {
 struct Emitter<'a> {
     program: &'a Program,
     shapes: &'a [Rc<Shape>],
-    frame: &'a Frame,
+    frame: &'a FrameLayout,
     draft: Draft,
     /// For each temporary in use, the last one up to it that may hold a heap value.
     temporaries: Vec<Option<Register>>,
@@ -203,10 +203,8 @@ impl Emitter<'_> {
         ] {
             instruction.flags |= if is_set { flag } else { 0 };
         }
-        self.draft.steps.push_mut(Step {
-            instruction,
-            site: Site { span: self.span, detail: Detail::None, handler: self.handler },
-        })
+        let site = Site { span: self.span, detail: Detail::None, handler: self.handler };
+        self.draft.steps.push_mut(Step::new(instruction, site))
     }
 
     fn label(&mut self) -> Label {
@@ -354,4 +352,14 @@ fn number_of(node: &Node) -> Option<f64> {
         Op::Const(Const::Number(number)) if !number.is_nan() => Some(number),
         _ => None,
     }
+}
+
+/// A large whole literal as a float literal, which needs no heap value, if `will_do` says so of it.
+fn as_float_literal(node: &Node, will_do: impl Fn(&Value, &Value) -> bool) -> Option<Node> {
+    let Op::Const(constant) = &node.op else { return None };
+    let exact = Some(constant.to_value()).filter(|value| value.as_big().is_some())?;
+    let nearest = exact.as_number().filter(|&nearest| will_do(&exact, &nearest.into()))?;
+    let mut literal = Node::new(Op::Const(Const::Number(nearest)), node.span);
+    literal.is_scalar = node.is_scalar;
+    Some(literal)
 }

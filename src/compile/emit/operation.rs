@@ -1,10 +1,10 @@
 //! Operators, builtins and the making of values.
 
-use super::{Detail, Emitter, Opcode, Operand, Register, To, flag, number_of};
+use super::{Detail, Emitter, Opcode, Operand, Register, To, as_float_literal, flag, number_of};
 use crate::builtins::Intrinsic;
 use crate::builtins::primitive::access::Missing;
 use crate::builtins::primitive::update::Fields;
-use crate::builtins::primitive::{Operation, Operator};
+use crate::builtins::primitive::{Operation, Operator, Precision};
 use crate::compile::reach::may_use;
 use crate::ir::{Linked, Node, Op, Var};
 use crate::value::Value;
@@ -81,6 +81,9 @@ impl Emitter<'_> {
             Operator::Modulo => (Opcode::Modulo, Opcode::ModuloK),
             _ => return self.store_into(Opcode::Push, &nodes, detail, to, replaced),
         };
+        let rounds = operation.precision == Precision::Float;
+        let floats = nodes.map(|node| as_float_literal(node, |_, _| rounds));
+        let nodes = [0, 1].map(|side| floats[side].as_ref().unwrap_or(nodes[side]));
         match nodes.map(number_of) {
             [_, Some(right)] if suits(with_constant, right) => {
                 self.apply_with_constant(with_constant, nodes[0], right, false, detail, to)

@@ -1,11 +1,11 @@
 //! Bytecode to machine code, with Cranelift.
 //!
 //! Machine code works on the VM's own frames. Only numbers are kept elsewhere, in machine registers.
-//! It is made for what the VM has seen so far, and when it meets anything else, a fault included, it
+//! It speculates on the VM's type feedback, and when it meets anything else, a fault included, it
 //! writes its numbers back and *stops*, as do the machine frames of its callers. The VM then goes on
 //! from that very instruction, so faults, limits and deep recursion have no second implementation.
 
-mod kind;
+mod representation;
 mod translate;
 
 use std::ops::Range;
@@ -19,9 +19,9 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module;
 
-pub use kind::Kind;
+pub use representation::Representation;
 
-use crate::compile::{Code, Opcode};
+use crate::compile::{Opcode, Verified};
 use crate::value::Value;
 
 /// How machine code ended. It comes with a value.
@@ -45,10 +45,10 @@ pub mod stepped {
 pub enum Stop {
     /// The instruction is one for the VM, or has faulted.
     Handover,
-    /// The instruction met values that it was not made for.
-    Surprise,
-    /// The registers were not of the kinds that the code starts with.
-    WrongStart,
+    /// The instruction met values that it was not made for, so the code is to be deoptimised.
+    FailedGuard,
+    /// The same, of the registers that the code starts with.
+    FailedEntry,
     /// The instruction is a call, and its callee stopped.
     Waiting,
 }
@@ -70,15 +70,15 @@ pub struct Runtime<'a> {
     pub interrupt: &'a AtomicBool,
 }
 
-/// How much machine code guesses. Code that has been surprised often is made with fewer guesses.
+/// How much machine code assumes. Code that has often been deoptimised assumes less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Daring {
+pub enum Speculation {
     /// It calls a helper for anything unusual.
     None,
-    /// It guesses that what has been a number, a list or a shape will stay so.
-    Kinds,
-    /// It also guesses that arithmetic on whole numbers stays whole and not negative.
-    Wholeness,
+    /// It assumes that what has been a number, a list or a shape will stay so.
+    Types,
+    /// It also assumes that arithmetic on whole numbers stays whole and not negative.
+    Integers,
 }
 
 /// A function from its start, or a loop from one of its tops.
@@ -87,22 +87,23 @@ pub struct Unit<'a> {
     /// Going outside this hands over to the VM.
     pub region: Range<usize>,
     /// What each register holds at the start.
-    pub kinds: &'a [Kind],
-    pub daring: Daring,
+    pub representations: &'a [Representation],
+    pub speculation: Speculation,
 }
 
 /// `(machine code, frame, calls that may nest, where the value goes) -> status`
-pub type Enter = unsafe extern "C" fn(*const u8, *mut Value, usize, *mut Value) -> u64;
+type Enter = unsafe extern "C" fn(*const u8, *mut Value, usize, *mut Value) -> u64;
 
 pub struct Jit {
     /// `None` only while it is being dropped.
     module: Option<JITModule>,
     context: cranelift_codegen::Context,
+    enter: Option<Enter>,
 }
 
 impl Jit {
     /// `None` on a machine that Cranelift cannot compile for.
-    pub fn new() -> Option<(Jit, Enter)> {
+    pub fn new() -> Option<Jit> {
         let mut flags = settings::builder();
         let verify = if cfg!(debug_assertions) { "true" } else { "false" };
         // Tail calls need frame pointers.
@@ -117,12 +118,28 @@ impl Jit {
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
         let module =
             JITModule::new(JITBuilder::with_isa(isa, cranelift_module::default_libcall_names()));
-        let mut jit = Jit { context: module.make_context(), module: Some(module) };
-        let enter = jit.make_enter()?;
-        Some((jit, enter))
+        let mut jit = Jit { context: module.make_context(), module: Some(module), enter: None };
+        jit.enter = Some(jit.make_enter()?);
+        Some(jit)
     }
 
-    pub fn compile(&mut self, code: &Code, unit: &Unit, runtime: &Runtime) -> Option<*const u8> {
+    /// Gives a [`status`] and its value.
+    ///
+    /// # Safety
+    /// This must have compiled the code, whose [`Runtime`] must still be valid. The frame must be at the
+    /// code's start, with room after it for `depth` calls of compiled functions.
+    pub unsafe fn run(&self, code: *const u8, frame: *mut Value, depth: usize) -> (u64, Value) {
+        let (enter, mut value) = (self.enter.expect("`new` makes it"), Value::NIL);
+        // SAFETY: the caller's promise.
+        (unsafe { enter(code, frame, depth, &mut value) }, value)
+    }
+
+    pub fn compile(
+        &mut self,
+        code: &Verified,
+        unit: &Unit,
+        runtime: &Runtime,
+    ) -> Option<*const u8> {
         let target = self.module.as_ref()?.target_config();
         self.context.func = translate::translate(code, unit, runtime, target);
         self.finish()

@@ -1,8 +1,8 @@
 //! The order of evaluation. What is still to be done waits on the heap, so recursion may be deep.
 
 use super::Interpreter;
-use crate::builtins::primitive::control::{check_range, loop_items};
-use crate::engine::{calls, faults};
+use crate::builtins::primitive::control::loop_items;
+use crate::engine::{calls, faults, range};
 use crate::ir::{Catches, FunctionId, Label, Node, Op, Program, Storage, Var};
 use crate::runtime::{Fault, limits};
 use crate::value::{Outcome, Value};
@@ -181,8 +181,7 @@ impl<'p> Run<'p, '_> {
             }
             (Op::While { .. }, _) => self.values.push(Value::NIL),
             (&Op::Range { var, .. }, [start, end, step]) => {
-                check_range(start, end, step)?;
-                let (next, end, step) = (start.as_float(), end.as_float(), step.as_float());
+                let [next, end, step] = range::bounds([start, end, step])?;
                 self.push(Task::Turn(node, Progress::Range { var, next, end, step }));
             }
             (&Op::Each { var, .. }, [items]) => {
@@ -277,7 +276,7 @@ impl<'p> Run<'p, '_> {
             (Use::Result, Some(function)) => &locals[function.0 as usize],
             _ => &[],
         };
-        unread.iter().for_each(|var| variables[var.0 as usize] = Value::NIL);
+        unread.iter().for_each(|var| variables[var.0 as usize] = Value::UNSET);
     }
 
     /// Ends what a task began, and gives the function if that was a call.

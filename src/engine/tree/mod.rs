@@ -1,4 +1,4 @@
-//! The reference engine: a plain interpreter of the core.
+//! The reference engine: a plain interpreter of the IR.
 //!
 //! Every variable of the program has one place. A call sets aside the values of its function's
 //! variables, and puts them back when it returns.
@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::{Runner, calls};
 use crate::builtins::Context;
-use crate::ir::{Function, FunctionId, Node, Op, Program, Storage, Var};
+use crate::ir::{Function, FunctionId, Node, Program, Storage, Var};
 use crate::runtime::stack::descend;
 use crate::value::{Outcome, Shape, Value};
 
@@ -46,8 +46,7 @@ impl Interpreter {
                 .push(std::mem::replace(&mut self.variables[var.0 as usize], Value::UNSET));
         }
         let function = program.function(id);
-        let captures = closure.as_closure().map_or(&[][..], |closure| &closure.captures);
-        for (&var, captured) in function.captures.iter().zip(captures) {
+        for (&var, captured) in function.captures.iter().zip(closure.captures()) {
             *self.place(var) = captured.clone();
         }
         function.params.iter().zip(args).for_each(|(&param, arg)| self.start(param, arg));
@@ -96,27 +95,14 @@ impl Runner for Interpreter {
         &mut self.context
     }
 
-    fn globals(&self) -> Vec<(Var, Value)> {
-        let all = (0..).map(Var).zip(&self.variables);
-        let globals = all.filter(|(var, _)| self.program.variable(*var).storage == Storage::Global);
-        globals.map(|(var, value)| (var, value.clone())).collect()
-    }
-
-    fn set_global(&mut self, var: Var, value: Value) {
-        *self.place(var) = value;
+    fn variables(&mut self) -> &mut [Value] {
+        &mut self.variables
     }
 }
 
 fn locals(program: &Program, function: &Function) -> Vec<Var> {
     fn collect(node: &Node, found: &mut Vec<Var>) {
-        if let Op::Declare(var)
-        | Op::Set(var, _)
-        | Op::Range { var, .. }
-        | Op::Each { var, .. }
-        | Op::Unwrap { failure: var, .. } = node.op
-        {
-            found.push(var);
-        }
+        found.extend(node.op.variable());
         descend(|| node.op.for_each_child(&mut |child| collect(child, found)));
     }
     let mut found = [&function.params[..], &function.captures].concat();

@@ -3,24 +3,16 @@
 //! A checkpoint is a row of packed values: the pcs of the waiting calls and of the position, the
 //! random generator, the globals, and then the stack. It means something only to the same bytecode.
 
-use std::fmt::Write;
 use std::iter;
-
-use sha2::{Digest, Sha256};
 
 use super::run::Pause;
 use super::{Position, Vm};
-use crate::compile::{Detail, Opcode};
 use crate::formats::packed::{pack_state, unpack_state};
 use crate::host::journal::Journal;
 use crate::value::{Closure, Outcome, Value};
 
 /// Calls and turns between offers of a checkpoint. It is short, since each turn may be an effect.
 const PERIOD: u32 = 31;
-
-/// Raise this when an instruction or a primitive comes to keep something else in its registers, which
-/// the fingerprint cannot see.
-const CONVENTIONS: u32 = 1;
 
 impl Vm {
     /// Calls the function, or goes on with the call of it that the journal has.
@@ -30,14 +22,15 @@ impl Vm {
         function: &Value,
         args: Vec<Value>,
     ) -> Outcome {
-        let bytecode = self.fingerprint();
+        let bytecode = self.code.fingerprint();
         let mut position = match journal.resume(&bytecode, |state| self.restore(state))? {
             Some(position) => position,
             None => self.start(function, args)?,
         };
         loop {
             self.fuel = PERIOD;
-            let went_on = match self.interpret(&mut position) {
+            // SAFETY: `start`, `restore`, `rescue` and `interpret` each leave a sound position.
+            let went_on = match unsafe { self.interpret(&mut position) } {
                 Pause::Returned(value) => return Ok(value),
                 Pause::Fault(fault) => Err(fault),
                 Pause::AtTop | Pause::Resume => (self.interrupt.poll())
@@ -49,31 +42,16 @@ impl Vm {
         }
     }
 
-    fn fingerprint(&self) -> String {
-        let mut text = format!("{CONVENTIONS} {}\n", self.globals.len());
-        for routine in &self.code.routines {
-            let sizes = [routine.start, routine.params, routine.captures, routine.registers];
-            _ = writeln!(text, "{sizes:?}");
-        }
-        for (it, site) in self.code.instructions.iter().zip(&self.code.sites) {
-            let builtin =
-                if let Detail::Native(callable) = &site.detail { callable.name } else { "" };
-            let parts = (it.opcode, it.flags, it.a, it.b, it.c, site.handler, builtin);
-            _ = writeln!(text, "{parts:?} {}", it.constant);
-        }
-        hex::encode(Sha256::digest(text))
-    }
-
     /// There is none while a fault is on its way out.
     fn save(&mut self, position: Position) -> Option<Vec<u8>> {
         if !self.cleanups.is_empty() {
             return None;
         }
-        let places = self.stack.waiting.iter().chain([&position.instruction]);
-        let pcs: Value = places.map(|&place| self.pc(place)).collect();
+        let places = self.stack.waiting.iter().map(|&call| self.pc(call)).chain([position.pc]);
+        let saved = self.code.saved_pcs();
+        let pcs: Value = places.map(|pc| saved[pc] as usize).collect();
         let random: Value = self.context.random_state().map(|state| state.to_string()).into();
-        let routine = self.code.routine(self.code.function_at(self.pc(position.instruction)));
-        let used = self.offset(position.frame) + routine.registers as usize;
+        let used = position.base + self.code.routine_at(position.pc).registers as usize;
         let registers = &self.stack.values()[..used];
         pack_state([&pcs, &random].into_iter().chain(&self.globals).chain(registers)).ok()
     }
@@ -93,28 +71,30 @@ impl Vm {
         for global in &mut self.globals {
             *global = values.next()?;
         }
-        let (mut offset, mut room, mut waiting) = (0, 0, Vec::new());
-        let mut pcs = pcs.as_list()?.iter().peekable();
-        let (instruction, used) = loop {
-            let pc = pcs.next()?.as_natural()? as usize;
-            let instruction = code.instructions.get(pc)?;
-            let end = offset + code.routine(code.function_at(pc)).registers as usize;
-            room = end.max(room);
-            match instruction.opcode {
-                _ if pcs.peek().is_none() => break (instruction, end),
-                Opcode::Call | Opcode::CallValue => waiting.push(std::ptr::from_ref(instruction)),
-                _ => return None,
-            }
-            offset += instruction.b as usize;
+        let saved = code.saved_pcs();
+        let numbered = |number: &Value| {
+            let number = u32::try_from(number.as_natural()?).ok()?;
+            Some(
+                saved.partition_point(|&it| it < number)..saved.partition_point(|&it| it <= number),
+            )
         };
+        let (last, calls) = pcs.as_list()?.split_last()?;
+        let (mut base, mut room, mut waiting) = (0, 0, Vec::new());
+        for call in calls {
+            let pc = numbered(call)?.find(|&pc| code.instructions[pc].opcode.waits())?;
+            room = room.max(base + code.routine_at(pc).registers as usize);
+            base += code.instructions[pc].b as usize;
+            waiting.push(code.instructions.as_ptr().wrapping_add(pc));
+        }
+        let pc = numbered(last)?.find(|&pc| code.is_top(pc))?;
+        let used = base + code.routine_at(pc).registers as usize;
         if values.len() != used {
             return None;
         }
-        let bottom = self.bottom_frame(room).ok()?;
-        iter::zip(bottom.window(0, used as u32), values)
-            .for_each(|(register, value)| *register = value);
+        self.make_room(room.max(used)).ok()?;
+        iter::zip(self.stack.values_mut(), values).for_each(|(register, value)| *register = value);
         (self.stack.waiting, self.waiting_room) = (waiting, 0);
-        Some(Position { instruction, frame: bottom.callee(offset as u32) })
+        Some(Position { pc, base })
     }
 }
 
@@ -128,7 +108,8 @@ mod tests {
     use crate::engine::{Engine, Machine, calls};
     use crate::host::System;
 
-    const PROGRAMS: [&str; 7] = [
+    const PROGRAMS: [&str; 8] = [
+        "x=pow 3 40;@i 0..4{y=x-i;@j 0..2{j>i{x+=y}}};x",
         "fib={n>n<2{n}{fib(n-1)+fib(n-2)}};map{[_,fib _]}range 0 7",
         "mk={c=0;f={k>c+=1;k>0{f(k-1)}{c}};f};g=mk();h=g;[g 3,h 2]",
         "seed 3;m={};@i 0..20{m[rnd 1 4]+=1};sort{-_[1]}m",
@@ -154,19 +135,54 @@ mod tests {
                 vm.start(&calls::closure(&program, script, [].into()), args()).unwrap();
             let result = loop {
                 vm.fuel = 1;
-                match vm.interpret(&mut position) {
+                // SAFETY: as in `run_durably`.
+                match unsafe { vm.interpret(&mut position) } {
                     Pause::Returned(value) => break value,
                     Pause::Fault(fault) => position = vm.rescue(fault, position).unwrap(),
                     Pause::AtTop | Pause::Resume => {
-                        let (state, bytecode) = (vm.save(position).unwrap(), vm.fingerprint());
+                        let (state, bytecode) = (vm.save(position).unwrap(), vm.code.fingerprint());
                         vm = Vm::new(program.clone(), Engine::Vm, context());
-                        assert_eq!(vm.fingerprint(), bytecode);
+                        assert_eq!(vm.code.fingerprint(), bytecode);
                         (position, moves) = (vm.restore(&state).unwrap(), moves + 1);
                     }
                 }
             };
             assert_eq!(result.to_string(), expected.unwrap().to_string(), "{source}");
             assert!(moves > 1, "{source}");
+        }
+    }
+
+    fn machine_for(source: &str) -> (Vm, Value) {
+        let host = Arc::new(System::default());
+        let checked = check(source.to_owned(), None, &*host, Options::default());
+        let program = Arc::new(checked.program.expect(source));
+        let script = calls::closure(&program, program.script.unwrap(), [].into());
+        (Vm::new(program, Engine::Vm, Context::new(host)), script)
+    }
+
+    #[test]
+    fn only_the_top_of_a_function_or_loop_is_restored() {
+        let (mut vm, script) = machine_for("xs=[];@i 0..3{xs+=[i]};xs");
+        let start = vm.start(&script, vec![Value::NIL]).unwrap();
+        let saved = vm.code.saved_pcs();
+        let mut restored: Vec<_> = (0..saved.len())
+            .filter_map(|pc| vm.save(Position { pc, ..start }).and_then(|state| vm.restore(&state)))
+            .map(|position| position.pc)
+            .collect();
+        restored.dedup();
+        let top = vm.code.instructions.iter().rev().find_map(|it| it.target());
+        assert_eq!(restored, [0, top.unwrap()]);
+    }
+
+    #[test]
+    fn a_closure_of_another_program_is_refused() {
+        use crate::engine::Runner;
+        for (function, captures) in [(99, 0), (0, 5000)] {
+            let (mut vm, script) = machine_for("f=args[0];f([])");
+            let foreign =
+                Closure { function, name: None, captures: vec![Value::NIL; captures].into() };
+            let fault = vm.call_value(&script, vec![vec![foreign.into()].into()]).unwrap_err();
+            assert_eq!(fault.0.code, crate::diagnostic::Code::R004);
         }
     }
 }

@@ -1,13 +1,14 @@
 //! The common case of each instruction. Whatever is not common, and every fault, is left to `general`.
+#![allow(unsafe_op_in_unsafe_fn, reason = "all here has the contract in `frame`")]
 
 use super::operations::{
     apart, cached_slot, floor, item, join_texts, length, plain_key, push, remainder, set, set_item,
-    unique_part, update,
+    unique_part, unless_inexact, update,
 };
 use super::{Frame, Vm};
-use crate::builtins::primitive::{Operator, control};
+use crate::builtins::primitive::control;
 use crate::compile::flag::{self, LAST_A, LAST_B, LAST_C};
-use crate::compile::{Detail, Instruction, Opcode, masked, seen};
+use crate::compile::{Detail, Instruction, Opcode, feedback, masked};
 use crate::value::{Value, truncate};
 
 pub enum Next {
@@ -21,16 +22,31 @@ pub enum Next {
 
 impl Vm {
     /// Any instruction but a call or a return.
+    ///
+    /// # Safety
+    /// The contract of a running instruction.
     #[inline(always)]
-    pub(super) fn fast(&mut self, opcode: Opcode, it: &Instruction, frame: Frame) -> Next {
+    pub(super) unsafe fn fast(&mut self, opcode: Opcode, it: &Instruction, frame: Frame) -> Next {
         self.try_fast(opcode, it, frame).unwrap_or(Next::General)
     }
 
+    /// The same out of line, for all but the VM's loop.
+    ///
+    /// # Safety
+    /// The contract of a running instruction.
+    #[inline(never)]
+    pub(super) unsafe fn any_fast(&mut self, it: &Instruction, frame: Frame) -> Next {
+        self.fast(it.opcode, it, frame)
+    }
+
     #[inline(always)]
-    fn try_fast(&mut self, opcode: Opcode, it: &Instruction, frame: Frame) -> Option<Next> {
+    unsafe fn try_fast(&mut self, opcode: Opcode, it: &Instruction, frame: Frame) -> Option<Next> {
         let k = || it.constant.as_float();
         // Anything but a number reads as NaN, and so makes the result NaN.
         let number = |result: f64| Value::unless_nan(result).map(|value| frame.put(it.a, value));
+        let grown = |vm: &Vm, result: f64| {
+            unless_inexact(result, || vm.site(it).operation()).map(|value| frame.put(it.a, value))
+        };
         let test =
             |holds: bool| if holds != it.has(flag::UNLESS) { Next::Jump } else { Next::Step };
         let ordered = |holds: bool, fails: bool| {
@@ -62,11 +78,10 @@ impl Vm {
                 frame.finish_with(it.a, it.has(LAST_A));
             }
 
-            Opcode::Add => {
-                number(frame.float(it.b) + frame.float(it.c)).or_else(|| join_texts(it, frame))?
-            }
-            Opcode::Subtract => number(frame.float(it.b) - frame.float(it.c))?,
-            Opcode::Multiply => number(frame.float(it.b) * frame.float(it.c))?,
+            Opcode::Add => grown(self, frame.float(it.b) + frame.float(it.c))
+                .or_else(|| join_texts(it, frame))?,
+            Opcode::Subtract => grown(self, frame.float(it.b) - frame.float(it.c))?,
+            Opcode::Multiply => grown(self, frame.float(it.b) * frame.float(it.c))?,
             Opcode::Divide => number(
                 frame.float(it.b) / Some(frame.float(it.c)).filter(|divisor| *divisor != 0.0)?,
             )?,
@@ -81,9 +96,9 @@ impl Vm {
                     )?,
                 );
             }
-            Opcode::AddK => number(frame.float(it.b) + k())?,
-            Opcode::SubtractK => number(frame.float(it.b) - k())?,
-            Opcode::MultiplyK => number(frame.float(it.b) * k())?,
+            Opcode::AddK => grown(self, frame.float(it.b) + k())?,
+            Opcode::SubtractK => grown(self, frame.float(it.b) - k())?,
+            Opcode::MultiplyK => grown(self, frame.float(it.b) * k())?,
             Opcode::DivideK => number(frame.float(it.b) / k())?,
             Opcode::ModuloK | Opcode::RemainderK => {
                 frame.put(
@@ -116,7 +131,7 @@ impl Vm {
             Opcode::Position => part_of_b(frame.get(it.b).as_list()?.get(it.c as usize)?.clone()),
             Opcode::MapGet | Opcode::Index => {
                 let found = frame.get(it.b).as_map()?.get(plain_key(frame.get(it.c))?).cloned();
-                it.note(seen::MAP);
+                it.note(feedback::MAP);
                 frame.finish_with(it.c, it.has(LAST_C));
                 part_of_b(found.into());
             }
@@ -127,7 +142,7 @@ impl Vm {
             }
             Opcode::Field => {
                 let slot = cached_slot(it, frame.get(it.b))?;
-                if it.has(flag::STEALS)
+                if it.steals()
                     && let Some(fields) = frame.get_mut(it.b).unique_fields()
                 {
                     frame.put(it.a, fields.get_mut(slot)?.take());
@@ -140,8 +155,9 @@ impl Vm {
             Opcode::SetItem => set_item(it, frame)?,
             Opcode::SetIndex if frame.get(it.a).as_map().is_none() => set_item(it, frame)?,
             Opcode::MapSet | Opcode::SetIndex => {
-                let (map, key) = (apart(it, frame)?.unique_map()?, plain_key(frame.get(it.b))?);
-                it.note(seen::MAP);
+                let key = plain_key(frame.get(it.b)).filter(|_| it.a != it.b)?;
+                let map = apart(it, frame)?.unique_map()?;
+                it.note(feedback::MAP);
                 let place = map.entry(key);
                 *place = frame.fetch_c(it);
                 frame.finish_with(it.b, it.has(LAST_B));
@@ -149,27 +165,22 @@ impl Vm {
             Opcode::SetField => {
                 let slot = cached_slot(it, frame.get(it.a))?;
                 if frame.get_mut(it.a).unique_fields().is_none() {
-                    it.note(seen::OTHER);
+                    it.note(feedback::OTHER);
                 }
                 let field = frame.get_mut(it.a).fields_mut()?.get_mut(slot)?;
                 *field = frame.fetch_b(it);
             }
             Opcode::Push => push(it, frame)?,
-            Opcode::Gain => match Value::unless_nan(frame.float(it.a) + frame.float(it.b)) {
-                Some(sum) => frame.put(it.a, sum),
-                None => {
-                    it.note(seen::OTHER);
-                    push(it, frame)?;
-                }
-            },
-            Opcode::Update => update(it, self.operator(it), frame.get_mut(it.a), frame)?,
+            Opcode::Gain => grown(self, frame.float(it.a) + frame.float(it.b))
+                .or_else(|| push(it, frame).map(|()| it.note(feedback::OTHER)))?,
+            Opcode::Update => update(it, self.site(it).operation(), frame.get_mut(it.a), frame)?,
             Opcode::UpdateGlobal => {
-                update(it, self.operator(it), &mut self.globals[it.a as usize], frame)?
+                update(it, self.site(it).operation(), &mut self.globals[it.a as usize], frame)?
             }
             Opcode::UpdateCell => {
                 update(
                     it,
-                    self.operator(it),
+                    self.site(it).operation(),
                     &mut frame.get(it.a).as_shared()?.borrow_mut(),
                     frame,
                 )?;
@@ -234,13 +245,15 @@ impl Vm {
             }
             Opcode::IfEqual => {
                 let (left, right) = (frame.get(it.a), frame.get(it.b));
-                if let (Some(left), Some(right)) = (left.as_number(), right.as_number()) {
+                if let (Some(left), Some(right)) =
+                    (left.as_unboxed_number(), right.as_unboxed_number())
+                {
                     return Some(test(left == right));
                 }
-                it.note(seen::OTHER);
+                it.note(feedback::OTHER);
                 return (!left.is_heap() && !right.is_heap()).then(|| test(left.is(right)));
             }
-            Opcode::IfEqualK => return Some(test(frame.get(it.a).as_number()? == k())),
+            Opcode::IfEqualK => return Some(test(frame.get(it.a).as_unboxed_number()? == k())),
             Opcode::IfSameK => {
                 let holds = frame.get(it.a).is(&it.constant);
                 frame.finish_with(it.a, it.has(LAST_A));
@@ -308,11 +321,5 @@ impl Vm {
             | Opcode::ReturnOk => return None,
         }
         Some(Next::Step)
-    }
-
-    #[inline(always)]
-    fn operator(&self, update: &Instruction) -> Option<Operator> {
-        let Detail::Update(operation, _) = self.site(update).detail else { return None };
-        Some(operation?.operator)
     }
 }

@@ -4,10 +4,11 @@ mod checkpoint;
 mod fast;
 mod frame;
 mod general;
-mod native;
 mod operations;
+mod overflow;
 mod rescue;
 mod run;
+#[cfg(feature = "jit")]
 mod tier;
 
 use std::cell::Cell;
@@ -18,9 +19,9 @@ use frame::{Frame, Stack};
 
 use super::{Engine, Runner, calls, faults};
 use crate::builtins::Context;
-use crate::compile::{self, Code, Instruction, Site};
+use crate::compile::{self, Instruction, Site, Verified};
 use crate::host::Interrupt;
-use crate::ir::{FunctionId, Program, Storage, Var};
+use crate::ir::Program;
 use crate::runtime::limits;
 use crate::runtime::stack::descend;
 use crate::value::{Outcome, Value};
@@ -28,7 +29,7 @@ use crate::value::{Outcome, Value};
 pub struct Vm {
     program: Arc<Program>,
     engine: Engine,
-    code: Rc<Code>,
+    code: Rc<Verified>,
     callees: Vec<Callee>,
     context: Context,
     interrupt: Interrupt,
@@ -45,6 +46,7 @@ pub struct Vm {
     /// The faults whose cleanups are running.
     cleanups: Vec<rescue::Unwinding>,
     /// `None` if the VM runs alone.
+    #[cfg(feature = "jit")]
     tiers: Option<Box<tier::Tiers>>,
     /// Calls and turns of loops that are left of this period.
     fuel: u32,
@@ -54,8 +56,10 @@ pub struct Vm {
 struct Callee {
     start: *const Instruction,
     params: u32,
+    captures: u32,
     registers: u32,
     /// Its machine code, or null. Machine code reads this to call it.
+    #[cfg(feature = "jit")]
     native: Cell<*const u8>,
     /// It has machine code or deserves some, so the VM pauses when it calls it.
     is_hot: Cell<bool>,
@@ -64,8 +68,9 @@ struct Callee {
 /// Where a run has got to.
 #[derive(Clone, Copy)]
 struct Position {
-    instruction: *const Instruction,
-    frame: Frame,
+    pc: usize,
+    /// How many registers are below its frame.
+    base: usize,
 }
 
 impl Vm {
@@ -74,7 +79,9 @@ impl Vm {
         let callees = code.routines.iter().map(|routine| Callee {
             start: code.instructions.as_ptr().wrapping_add(routine.start as usize),
             params: routine.params,
+            captures: routine.captures,
             registers: routine.registers,
+            #[cfg(feature = "jit")]
             native: Cell::new(std::ptr::null()),
             is_hot: Cell::new(false),
         });
@@ -83,7 +90,7 @@ impl Vm {
             callees: callees.collect(),
             interrupt: context.host.interrupt().clone(),
             context,
-            globals: vec![Value::UNSET; program.variables.len()],
+            globals: vec![Value::UNSET; code.globals],
             stack: Stack::default(),
             stack_end: std::ptr::null_mut(),
             spare_registers: code
@@ -95,7 +102,8 @@ impl Vm {
             waiting_room: 0,
             outer_depth: 0,
             cleanups: Vec::new(),
-            tiers: (engine != Engine::Vm).then(|| tier::Tiers::new(engine == Engine::Jit).into()),
+            #[cfg(feature = "jit")]
+            tiers: (engine != Engine::Vm).then(Box::default),
             fuel: 0,
             program,
             code,
@@ -112,48 +120,18 @@ impl Vm {
         &self.code.sites[self.pc(instruction)]
     }
 
-    /// How many registers are below the frame.
-    fn offset(&mut self, frame: Frame) -> usize {
-        (frame.as_ptr().addr() - self.stack.bottom().addr()) / size_of::<Value>()
-    }
-
-    fn bottom_frame(&mut self, registers: usize) -> Outcome<Frame> {
-        // SAFETY: no register is used before there is room for it.
-        let bottom = unsafe { Frame::new(self.stack.bottom()) };
-        self.make_room(bottom, registers)
-    }
-
-    /// Makes room for `registers` from the frame's first, which may move it.
-    fn make_room(&mut self, frame: Frame, registers: usize) -> Outcome<Frame> {
-        let offset = self.offset(frame);
-        if !self.stack.grow(offset + registers + self.spare_registers) {
+    /// Makes room for this many registers and the spare ones, which may move every frame.
+    fn make_room(&mut self, registers: usize) -> Outcome<()> {
+        if !self.stack.grow(registers + self.spare_registers) {
             return Err(faults::too_deep());
         }
-        self.stack_end = self.stack.bottom().wrapping_add(self.stack.len() - self.spare_registers);
-        // SAFETY: the stack holds those registers, and whatever moves it next makes a new frame.
-        Ok(unsafe { Frame::new(self.stack.bottom().add(offset)) })
+        self.stack_end = self.stack.frame(self.stack.len() - self.spare_registers).as_ptr();
+        Ok(())
     }
 
     /// How many more calls may wait.
     fn depth_left(&self) -> usize {
         limits::CALL_DEPTH.saturating_sub(self.outer_depth + self.stack.waiting.len() + 1)
-    }
-
-    /// The bottom frame of a run, with its arguments and captures in place.
-    fn first_frame(
-        &mut self,
-        id: FunctionId,
-        given: impl Iterator<Item = Value>,
-    ) -> Outcome<Position> {
-        let Callee { start, registers, .. } = self.callees[id.0 as usize];
-        let frame = self.bottom_frame(registers as usize)?;
-        frame
-            .window(0, registers)
-            .iter_mut()
-            .zip(given)
-            .for_each(|(register, value)| *register = value);
-        self.waiting_room = 0;
-        Ok(Position { instruction: start, frame })
     }
 
     /// Where a call of the function starts.
@@ -162,8 +140,17 @@ impl Vm {
         if self.outer_depth >= limits::CALL_DEPTH {
             return Err(faults::too_deep());
         }
-        let captures = function.as_closure().map_or(&[][..], |closure| &closure.captures);
-        self.first_frame(id, args.into_iter().chain(captures.iter().cloned()))
+        let routine = self.code.routine(id);
+        self.make_room(routine.registers as usize)?;
+        let given = args.into_iter().chain(function.captures().iter().cloned());
+        self.stack
+            .values_mut()
+            .iter_mut()
+            .zip(given)
+            .for_each(|(register, value)| *register = value);
+        self.stack.waiting.clear();
+        self.waiting_room = 0;
+        Ok(Position { pc: routine.start as usize, base: 0 })
     }
 
     /// Runs `work` with a stack of its own, so that the frames of the run under way stay where they are.
@@ -182,7 +169,8 @@ impl Vm {
 impl Runner for Vm {
     fn call_value(&mut self, function: &Value, args: Vec<Value>) -> Outcome {
         let cleanups = self.cleanups.len();
-        let outcome = self.start(function, args).and_then(|position| self.run(position));
+        // SAFETY: `start` has made the first frame, and no call is waiting.
+        let outcome = self.start(function, args).and_then(|position| unsafe { self.run(position) });
         self.cleanups.truncate(cleanups);
         outcome
     }
@@ -195,13 +183,7 @@ impl Runner for Vm {
         &mut self.context
     }
 
-    fn globals(&self) -> Vec<(Var, Value)> {
-        let all = (0..).map(Var).zip(&self.globals);
-        let globals = all.filter(|(var, _)| self.program.variable(*var).storage == Storage::Global);
-        globals.map(|(var, value)| (var, value.clone())).collect()
-    }
-
-    fn set_global(&mut self, var: Var, value: Value) {
-        self.globals[var.0 as usize] = value;
+    fn variables(&mut self) -> &mut [Value] {
+        &mut self.globals
     }
 }

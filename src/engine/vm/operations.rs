@@ -1,10 +1,12 @@
 //! The pieces that the fast paths are made of. Each gives `None`, having changed nothing, for a case
-//! that it leaves to the general path.
+//! that it leaves to the general path. Those that take a frame need the contract of a running
+//! instruction.
+#![allow(unsafe_op_in_unsafe_fn, reason = "all here has the contract in `frame`")]
 
 use super::Frame;
-use crate::builtins::primitive::Operator;
+use crate::builtins::primitive::{Operation, Operator, Precision};
 use crate::compile::flag::{LAST_B, LAST_C};
-use crate::compile::{Instruction, seen};
+use crate::compile::{Instruction, feedback};
 use crate::value::{MAX_NATURAL, Value, truncate};
 
 #[inline(always)]
@@ -15,6 +17,16 @@ pub fn set(variable: &Value) -> Option<&Value> {
 #[inline(always)]
 pub fn plain_key(key: &Value) -> Option<&Value> {
     key.is_plain_key().then_some(key)
+}
+
+/// A sum, difference or product of floats, unless it is NaN or may have lost digits that must be kept.
+#[inline(always)]
+pub fn unless_inexact(result: f64, operation: impl Fn() -> Option<Operation>) -> Option<Value> {
+    Value::if_small(result).or_else(|| {
+        std::hint::cold_path();
+        Value::unless_nan(result)
+            .filter(|_| operation().is_some_and(|it| it.precision == Precision::Float))
+    })
 }
 
 /// Without SSE4, `f64::floor` is a call.
@@ -38,7 +50,7 @@ pub fn remainder(
     if let Some(natural) = number.as_natural() {
         return Some((natural.checked_rem(divisor)? as usize).into());
     }
-    it.note(seen::FRACTION);
+    it.note(feedback::FRACTION);
     let rest = Value::from(-number.as_float()).as_natural()?.checked_rem(divisor)? as f64;
     Some(
         if !is_floored {
@@ -53,9 +65,9 @@ pub fn remainder(
 }
 
 #[inline(never)]
-pub fn join_texts(it: &Instruction, frame: Frame) -> Option<()> {
+pub unsafe fn join_texts(it: &Instruction, frame: Frame) -> Option<()> {
     let more = frame.get(it.c).as_text().filter(|_| it.b != it.c && frame.get(it.b).is_text())?;
-    it.note(seen::OTHER);
+    it.note(feedback::OTHER);
     if it.has(LAST_B) {
         frame.get_mut(it.b).push_text(more).ok()?;
     }
@@ -80,7 +92,7 @@ pub fn length(it: &Instruction, value: &Value, counts_characters: bool) -> Optio
     if let Some(items) = value.as_list() {
         return Some(items.len());
     }
-    it.note(if value.is_text() { seen::TEXT } else { seen::MAP });
+    it.note(if value.is_text() { feedback::TEXT } else { feedback::MAP });
     match value.as_text() {
         Some(_) if counts_characters => Some(value.char_count()),
         Some(text) => Some(text.len()),
@@ -93,7 +105,7 @@ pub fn item(it: &Instruction, whole: &Value, index: &Value) -> Option<Value> {
     match whole.as_list() {
         Some(items) => items.get(position(index)?).cloned(),
         None => {
-            it.note(seen::TEXT);
+            it.note(feedback::TEXT);
             whole.ascii_char(position(index)?)
         }
     }
@@ -107,12 +119,12 @@ pub fn cached_slot(it: &Instruction, record: &Value) -> Option<usize> {
 
 /// Operand `a`, unless it is also what is to be stored in it, and so is not as unique as it looks.
 #[inline(always)]
-pub fn apart<'a>(it: &Instruction, frame: Frame) -> Option<&'a mut Value> {
+pub unsafe fn apart<'a>(it: &Instruction, frame: Frame) -> Option<&'a mut Value> {
     (it.a != it.c).then(|| frame.get_mut(it.a))
 }
 
 #[inline(always)]
-pub fn set_item(it: &Instruction, frame: Frame) -> Option<()> {
+pub unsafe fn set_item(it: &Instruction, frame: Frame) -> Option<()> {
     let index = position(frame.get(it.b))?;
     let item = apart(it, frame)?.unique_list()?.items_mut().get_mut(index)?;
     *item = frame.fetch_c(it);
@@ -120,8 +132,11 @@ pub fn set_item(it: &Instruction, frame: Frame) -> Option<()> {
 }
 
 #[inline(always)]
-pub fn push(it: &Instruction, frame: Frame) -> Option<()> {
-    let list = frame.get_mut(it.a).unique_list().filter(|list| list.has_room() && it.a != it.b)?;
+pub unsafe fn push(it: &Instruction, frame: Frame) -> Option<()> {
+    let list = (it.a != it.b)
+        .then(|| frame.get_mut(it.a))?
+        .unique_list()
+        .filter(|list| list.has_room())?;
     list.push(frame.fetch_b(it)).ok()
 }
 
@@ -135,7 +150,7 @@ pub fn unique_part<'a>(
     if whole.as_list().is_some() {
         return whole.unique_list()?.items_mut().get_mut(position(key)?);
     }
-    it.note(seen::MAP);
+    it.note(feedback::MAP);
     match whole.as_record() {
         Some(record) => {
             record.shape.slot(key).and_then(|slot| whole.unique_fields()?.get_mut(slot))
@@ -145,29 +160,26 @@ pub fn unique_part<'a>(
 }
 
 #[inline(always)]
-pub fn update(
+pub unsafe fn update(
     it: &Instruction,
-    operator: Option<Operator>,
+    operation: Option<Operation>,
     root: &mut Value,
     frame: Frame,
 ) -> Option<()> {
     let (value, path) = frame.window(it.b, it.c).split_last_mut()?;
     let target = path.iter().try_fold(root, |whole, key| unique_part(it, whole, key))?;
-    match operator {
+    let grown = |result| unless_inexact(result, || operation);
+    match operation.map(|operation| operation.operator) {
         None if !target.is_unset() => *target = value.take(),
         Some(Operator::Add)
             if let Some(list) = target.unique_list().filter(|list| list.has_room()) =>
         {
-            it.note(seen::LIST);
+            it.note(feedback::LIST);
             list.push(value.take()).ok()?;
         }
-        Some(Operator::Add) => *target = Value::unless_nan(target.as_float() + value.as_float())?,
-        Some(Operator::Subtract) => {
-            *target = Value::unless_nan(target.as_float() - value.as_float())?
-        }
-        Some(Operator::Multiply) => {
-            *target = Value::unless_nan(target.as_float() * value.as_float())?
-        }
+        Some(Operator::Add) => *target = grown(target.as_float() + value.as_float())?,
+        Some(Operator::Subtract) => *target = grown(target.as_float() - value.as_float())?,
+        Some(Operator::Multiply) => *target = grown(target.as_float() * value.as_float())?,
         _ => return None,
     }
     path.fill_with(Value::default);

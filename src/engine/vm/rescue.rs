@@ -5,7 +5,7 @@ use crate::compile::Detail;
 use crate::engine::faults;
 use crate::ir::FunctionId;
 use crate::runtime::Fault;
-use crate::value::Outcome;
+use crate::value::{Outcome, Value};
 
 /// A fault on its way out.
 pub struct Unwinding {
@@ -19,16 +19,16 @@ impl Vm {
     /// Ends calls until one has a handler for the fault, and gives that handler's position.
     #[cold]
     pub(super) fn rescue(&mut self, fault: Fault, position: Position) -> Outcome<Position> {
-        let (code, Position { instruction, mut frame }) = (self.code.clone(), position);
-        let mut pc = self.pc(instruction);
+        let (code, Position { mut pc, mut base }) = (self.code.clone(), position);
         let fault = faults::placed(fault, code.sites[pc].span);
         let resumed = self.cleanups.pop_if(|unwinding| unwinding.fault.is_none());
         let mut ended = resumed.map(|unwinding| unwinding.ended).unwrap_or_default();
         // A call that was being prepared may have put values past the end of the frame.
-        let mut spare = self.spare_registers as u32;
+        let mut spare = self.spare_registers;
         loop {
             let function = code.function_at(pc);
-            let end = code.routine(function).registers + std::mem::take(&mut spare);
+            let end = code.routine(function).registers as usize + std::mem::take(&mut spare);
+            let frame = &mut self.stack.values_mut()[base..][..end];
             let handlers = std::iter::successors(code.sites[pc].handler, |&rescue| {
                 code.sites[rescue as usize].handler
             });
@@ -40,18 +40,16 @@ impl Vm {
                     }
                     _ => continue,
                 }
-                frame.clear(code.instructions[rescue].a..end);
-                return Ok(Position {
-                    instruction: code.instructions.as_ptr().wrapping_add(rescue),
-                    frame,
-                });
+                frame[code.instructions[rescue].a as usize..].fill(Value::NIL);
+                return Ok(Position { pc: rescue, base });
             }
-            frame.clear(0..end);
+            frame.fill(Value::NIL);
             ended.push(function);
-            let Some(call) = self.pop_call() else {
+            let Some(call) = self.stack.waiting.pop() else {
                 return Err(faults::with_stack(fault, &self.program, ended));
             };
-            (pc, frame) = (self.pc(call), frame.caller(call.b));
+            pc = self.pc(call);
+            base -= code.instructions[pc].b as usize;
         }
     }
 }

@@ -1,4 +1,5 @@
 //! The VM's loop, and the instructions that change frames.
+#![allow(unsafe_op_in_unsafe_fn, reason = "all here has the contract in `frame`")]
 
 use super::fast::Next;
 use super::{Callee, Frame, Position, Vm};
@@ -6,7 +7,7 @@ use crate::compile::{Instruction, Opcode, flag};
 use crate::engine::{Engine, calls, faults};
 use crate::ir::FunctionId;
 use crate::runtime::Fault;
-use crate::value::{Outcome, Value};
+use crate::value::{Closure, Outcome, Value};
 
 /// Calls and turns of loops between looks at the interrupt. A prime, so that they fall on every part of
 /// a program that repeats.
@@ -24,7 +25,9 @@ pub(super) enum Pause {
 }
 
 impl Vm {
-    pub(super) fn run(&mut self, mut position: Position) -> Outcome {
+    /// # Safety
+    /// As for [`Vm::interpret`].
+    pub(super) unsafe fn run(&mut self, mut position: Position) -> Outcome {
         let mut pause = Pause::AtTop;
         loop {
             pause = match pause {
@@ -37,10 +40,14 @@ impl Vm {
                 }
                 Pause::AtTop => {
                     if self.fuel == 0 {
-                        self.fuel = if self.engine == Engine::Jit { 1 } else { PERIOD };
+                        let is_eager = cfg!(feature = "jit") && self.engine == Engine::Jit;
+                        self.fuel = if is_eager { 1 } else { PERIOD };
                     }
                     match self.interrupt.poll() {
+                        #[cfg(feature = "jit")]
                         Ok(()) => self.run_native(&mut position).unwrap_or(Pause::Resume),
+                        #[cfg(not(feature = "jit"))]
+                        Ok(()) => Pause::Resume,
                         Err(fault) => Pause::Fault(fault),
                     }
                 }
@@ -48,11 +55,14 @@ impl Vm {
         }
     }
 
+    /// # Safety
+    /// The position must be in the code, and the stack must have room for its frame. Each waiting call
+    /// must be a call in the code, with its own frame as far below as its window says.
     #[inline(never)]
-    pub(super) fn interpret(&mut self, position: &mut Position) -> Pause {
+    pub(super) unsafe fn interpret(&mut self, position: &mut Position) -> Pause {
         let mut fuel = self.fuel;
-        let Position { instruction: mut at, mut frame } = *position;
         let code = self.code.instructions.as_ptr();
+        let (mut at, mut frame) = (code.add(position.pc), self.stack.frame(position.base));
         macro_rules! attempt {
             ($outcome:expr) => {
                 match $outcome {
@@ -81,9 +91,8 @@ impl Vm {
             }};
         }
         let pause = loop {
-            // SAFETY: the compiler ends every routine with an instruction that leaves it, and aims every
-            // jump at an instruction of the same routine.
-            let instruction = unsafe { &*at };
+            // The verifier has proved that control stays within a routine.
+            let instruction = &*at;
             match instruction.opcode {
                 Opcode::Call => enter!(self.call(instruction, frame, instruction.c)),
                 Opcode::CallValue => {
@@ -108,8 +117,7 @@ impl Vm {
                     frame = frame.caller(call.b);
                     at = code.with_addr(std::ptr::from_ref(call).addr()).wrapping_add(1);
                     if call.has(flag::UNWRAPPED) {
-                        // SAFETY: that flag says that an `Unwrap` follows.
-                        let unwrap = unsafe { &*at };
+                        let unwrap = &*at;
                         frame.put(unwrap.a, value);
                         at = code.wrapping_add(unwrap.c as usize);
                     } else {
@@ -121,6 +129,13 @@ impl Vm {
                     Next::Jump => at = code.wrapping_add(instruction.c as usize),
                     Next::Repeat => go_to_top!(code.wrapping_add(instruction.c as usize)),
                     Next::General => {
+                        if opcode.may_overflow() {
+                            let (pc, start) = (self.pc(at), at);
+                            at = code.wrapping_add(self.run_past_overflow(pc, frame));
+                            if at != start {
+                                continue;
+                            }
+                        }
                         let jumps = attempt!(self.general(instruction, frame));
                         at = if jumps {
                             code.wrapping_add(instruction.c as usize)
@@ -131,25 +146,38 @@ impl Vm {
                 },
             }
         };
-        (*position, self.fuel) = (Position { instruction: at, frame }, fuel);
+        (*position, self.fuel) = (Position { pc: self.pc(at), base: self.stack.base(frame) }, fuel);
         pause
     }
 
+    /// # Safety
+    /// Every waiting call must be in the code, and the result must not outlive that.
     #[inline(always)]
-    pub(super) fn pop_call<'a>(&mut self) -> Option<&'a Instruction> {
-        // SAFETY: only instructions of the code are pushed, and it outlives every run.
-        self.stack.waiting.pop().map(|call| unsafe { &*call })
+    unsafe fn pop_call<'a>(&mut self) -> Option<&'a Instruction> {
+        self.stack.waiting.pop().map(|call| &*call)
     }
 
+    /// # Safety
+    /// It must be a function of this program, as those in verified code are.
     #[inline(always)]
-    pub(super) fn callee(&self, function: u32) -> &Callee {
-        // SAFETY: instructions and closures name only functions of this program.
-        unsafe { self.callees.get_unchecked(function as usize) }
+    unsafe fn callee(&self, function: u32) -> &Callee {
+        self.callees.get_unchecked(function as usize)
+    }
+
+    /// The closure's function, if it is one of this program's and takes this many arguments.
+    #[inline(always)]
+    pub(super) fn callee_of(&self, closure: &Closure, arguments: u32) -> Option<&Callee> {
+        let callee = self.callees.get(closure.function as usize)?;
+        (callee.params == arguments && callee.captures as usize == closure.captures.len())
+            .then_some(callee)
     }
 
     /// Starts a function whose arguments are in the call's window. Gives it and its frame.
+    ///
+    /// # Safety
+    /// The contract of a running instruction.
     #[inline(always)]
-    fn call(
+    unsafe fn call(
         &mut self,
         call: &Instruction,
         mut frame: Frame,
@@ -162,11 +190,9 @@ impl Vm {
         {
             frame = self.make_room_for_call(frame, call.b as usize + registers as usize)?;
         }
-        // SAFETY: `waiting_room` is at most the capacity.
-        unsafe {
-            self.stack.waiting.as_mut_ptr().add(waiting).write(call);
-            self.stack.waiting.set_len(waiting + 1);
-        }
+        // `waiting_room` is at most the capacity.
+        self.stack.waiting.as_mut_ptr().add(waiting).write(call);
+        self.stack.waiting.set_len(waiting + 1);
         Ok((self.callee(function), frame.callee(call.b)))
     }
 
@@ -179,39 +205,57 @@ impl Vm {
         self.stack.waiting.reserve(1);
         self.waiting_room =
             self.stack.waiting.capacity().min(self.stack.waiting.len() + self.depth_left());
-        self.make_room(frame, registers)
+        self.with_room(frame, registers)
+    }
+
+    /// The frame, once there is room for `registers` from its first.
+    #[cold]
+    fn with_room(&mut self, frame: Frame, registers: usize) -> Outcome<Frame> {
+        let base = self.stack.base(frame);
+        self.make_room(base + registers).map(|()| self.stack.frame(base))
     }
 
     #[inline(always)]
-    fn tail_call(&mut self, call: &Instruction, mut frame: Frame) -> Outcome<(&Callee, Frame)> {
+    unsafe fn tail_call(
+        &mut self,
+        call: &Instruction,
+        mut frame: Frame,
+    ) -> Outcome<(&Callee, Frame)> {
         let (function, given) = if call.opcode == Opcode::TailCall {
             (call.c, self.callee(call.c).params)
         } else {
             let function = self.prepare_call(call, frame)?;
-            let routine = self.code.routine(function);
-            (function.0, routine.params + routine.captures)
+            let callee = self.callee(function.0);
+            (function.0, callee.params + callee.captures)
         };
         let registers = self.callee(function).registers;
         if frame.callee(registers).as_ptr() > self.stack_end {
-            frame = self.make_room(frame, registers as usize)?;
+            frame = self.with_room(frame, registers as usize)?;
         }
         frame.shift_down(call.b, given);
         Ok((self.callee(function), frame))
     }
 
     /// Fits the arguments of a call through a value to its function, and puts its captures after them.
+    ///
+    /// # Safety
+    /// The contract of a running instruction.
     #[inline]
-    pub(super) fn prepare_call(&mut self, call: &Instruction, frame: Frame) -> Outcome<FunctionId> {
+    pub(super) unsafe fn prepare_call(
+        &mut self,
+        call: &Instruction,
+        frame: Frame,
+    ) -> Outcome<FunctionId> {
         let callee = frame.get_mut(call.b - 1).take();
         let function = match callee.as_closure() {
-            Some(closure) if self.callee(closure.function).params == call.c => {
+            Some(closure) if self.callee_of(closure, call.c).is_some() => {
                 FunctionId(closure.function)
             }
             _ => self.fit_arguments(&callee, call, frame)?,
         };
-        let captures = callee.as_closure().map_or(&[][..], |closure| &closure.captures);
         let after_params = call.b + self.callee(function.0).params;
-        captures
+        callee
+            .captures()
             .iter()
             .zip(after_params..)
             .for_each(|(captured, register)| frame.put(register, captured.clone()));
@@ -220,7 +264,7 @@ impl Vm {
 
     #[cold]
     #[inline(never)]
-    fn fit_arguments(
+    unsafe fn fit_arguments(
         &self,
         callee: &Value,
         call: &Instruction,

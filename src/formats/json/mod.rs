@@ -1,12 +1,15 @@
 //! Values to and from JSON, with no tree in between.
 
+mod error;
 mod read;
+mod surrogates;
 mod vast;
 mod write;
 
-pub use read::{forget_shapes, from_tree, parse, parse_keeping_ids};
+pub use error::Error;
+pub use read::{forget_shapes, from_tree, parse, parse_file, parse_keeping_ids};
 pub use vast::first_vast_integer;
-pub use write::{Style, to_string, to_tree};
+pub use write::{Style, to_indented, to_string, to_tree};
 
 #[cfg(test)]
 mod tests {
@@ -71,13 +74,35 @@ mod tests {
         let ids = to_string(&ids, Style::Compact).unwrap();
         assert_eq!(ids, r#"["9007199254740993","18446744073709551617",12]"#);
         assert!(parse("018446744073709551617").is_err());
-        assert_eq!(parse("[18446744073709551617 x]").unwrap_err().column(), 23);
+        assert_eq!(parse("[18446744073709551617 x]").unwrap_err().column, 23);
     }
 
     #[test]
     fn a_tree_keeps_64_bits() {
         let tree = serde_json::json!({"b": u64::MAX, "a": [i64::MIN, 0.5]});
         assert_eq!(to_tree(&from_tree(&tree).unwrap()).unwrap(), tree);
+    }
+
+    #[test]
+    fn half_a_surrogate_pair_is_the_replacement_character() {
+        let parsed = parse_file(r#"["\ud83d", "\ude00\ud83d\ude00", "\\ud83d"]"#).unwrap();
+        assert_eq!(parsed.to_string(), "[\u{FFFD}, \u{FFFD}😀, \\ud83d]");
+    }
+
+    #[test]
+    fn an_error_names_what_json_lacks() {
+        for (text, named) in [
+            ("{\n  // no\n}", "comment"),
+            ("[1, /* no */ 2]", "comment"),
+            ("[1,\n]", "comma after"),
+            (r#"{"n":1},"#, "comma after"),
+            ("[NaN]", "NaN"),
+            ("[-Infinity]", "Infinity"),
+            ("```json\n1\n```", "fence"),
+        ] {
+            assert!(parse(text).unwrap_err().to_string().contains(named), "{text}");
+        }
+        assert_eq!(parse("[é]").unwrap_err().to_string(), "expected value at line 1 column 2");
     }
 
     #[test]

@@ -5,9 +5,9 @@ use std::fmt;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
-use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::vast;
+use super::{Error, surrogates, vast};
 use crate::runtime::stack::descend;
 use crate::runtime::{is_stopping, limits};
 use crate::value::{RecentTexts, Shape, ShapeKind, Value};
@@ -21,47 +21,77 @@ const REMEMBERED_SHAPES: usize = 2048;
 /// Items that the parser keeps room for between texts.
 const KEPT_ROOM: usize = 4096;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Strict,
+    File,
+    KeepingIds,
+}
+
+type Parsed = Result<Value, Error>;
+
 thread_local! {
     /// Outlives a call, so that the lines of a log share shapes however they are parsed.
     static PARSER: RefCell<Parser> = RefCell::default();
 }
 
 /// A JSON text as a value. A byte-order mark before it is dropped.
-pub fn parse(text: &str) -> serde_json::Result<Value> {
-    read(text, false)
+pub fn parse(text: &str) -> Parsed {
+    read(text, Reading::Strict)
+}
+
+/// The same for a file, which half of a surrogate pair does not spoil: that reads as U+FFFD.
+pub fn parse_file(text: &str) -> Parsed {
+    read(text, Reading::File)
 }
 
 /// The same, but an integer past 2^53 is text.
-pub fn parse_keeping_ids(text: &str) -> serde_json::Result<Value> {
-    read(text, true)
+pub fn parse_keeping_ids(text: &str) -> Parsed {
+    read(text, Reading::KeepingIds)
 }
 
 /// The value of a tree. It fails only past the limit of depth.
-pub fn from_tree(tree: &serde_json::Value) -> serde_json::Result<Value> {
-    with_parser(false, Vec::new(), |parser| parser.deserialize(tree)).0
+pub fn from_tree(tree: &serde_json::Value) -> Parsed {
+    with_parser(false, Vec::new(), |parser| parser.deserialize(tree))
+        .0
+        .map_err(|error| Error::new(&error, ""))
 }
 
 #[inline]
-fn read(text: &str, keeps_ids: bool) -> serde_json::Result<Value> {
-    let attempt = |text: &str, set_aside| {
-        let mut source = serde_json::Deserializer::from_str(text.trim_start_matches('\u{FEFF}'));
-        source.disable_recursion_limit();
-        with_parser(keeps_ids, set_aside, |parser| {
-            parser.deserialize(&mut source).and_then(|value| source.end().map(|()| value))
-        })
-    };
-    let (outcome, has_vast_number) = attempt(text, Vec::new());
-    if outcome.is_ok() && !has_vast_number {
-        return outcome;
+fn read(text: &str, reading: Reading) -> Parsed {
+    let text = text.trim_start_matches('\u{FEFF}');
+    match attempt(text, reading, Vec::new()) {
+        (Ok(value), false) => Ok(value),
+        (first, _) => {
+            read_again(text, reading).unwrap_or(first).map_err(|error| Error::new(&error, text))
+        }
     }
-    let integer: fn(&str) -> Value = match keeps_ids {
-        true => |digits| digits.into(),
-        false => |digits| Value::from_digits(digits).into(),
+}
+
+/// Reads past what serde_json rounds or refuses, if the text has any. Every byte keeps its place.
+#[cold]
+fn read_again(text: &str, reading: Reading) -> Option<serde_json::Result<Value>> {
+    let integer: fn(&str) -> Value = match reading {
+        Reading::KeepingIds => |digits| digits.into(),
+        _ => |digits| Value::from_digits(digits).into(),
     };
-    match vast::set_aside(text, integer) {
-        Some((text, set_aside)) => attempt(&text, set_aside).0,
-        None => outcome,
-    }
+    let mended = (reading != Reading::Strict).then(|| surrogates::replaced(text)).flatten();
+    let (text, set_aside) = vast::set_aside(mended.as_deref().unwrap_or(text), integer)
+        .or_else(|| Some((mended?, Vec::new())))?;
+    Some(attempt(&text, reading, set_aside).0)
+}
+
+#[inline]
+fn attempt(
+    text: &str,
+    reading: Reading,
+    set_aside: Vec<Value>,
+) -> (serde_json::Result<Value>, bool) {
+    let mut source = serde_json::Deserializer::from_str(text);
+    source.disable_recursion_limit();
+    with_parser(reading == Reading::KeepingIds, set_aside, |parser| {
+        parser.deserialize(&mut source).and_then(|value| source.end().map(|()| value))
+    })
 }
 
 /// What `read` gives, and whether it met a number past 64 bits.
@@ -148,13 +178,16 @@ impl Parser {
     }
 
     #[inline]
-    fn push<E: Error>(&mut self, value: Value) -> Result<(), E> {
+    fn push<E: serde::de::Error>(&mut self, value: Value) -> Result<(), E> {
         self.values.push(value);
         if is_stopping() { Err(E::custom("the run was stopped")) } else { Ok(()) }
     }
 
     #[inline]
-    fn nested<E: Error>(&mut self, read: impl FnOnce(&mut Self) -> Result<(), E>) -> Result<(), E> {
+    fn nested<E: serde::de::Error>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<(), E>,
+    ) -> Result<(), E> {
         if self.depth == limits::JSON_DEPTH {
             return Err(E::custom(format_args!("nested more than {} deep", limits::JSON_DEPTH)));
         }

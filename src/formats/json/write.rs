@@ -15,6 +15,8 @@ pub enum Style {
     Compact,
     /// Compact, with the keys of parsed objects sorted too.
     Sorted,
+    /// Compact, with all keys in written order.
+    Written,
     /// Indented by two spaces.
     Pretty,
     /// Compact, with a Result as `{"ok":…}` or `{"err":…}` rather than its bare payload.
@@ -22,7 +24,17 @@ pub enum Style {
 }
 
 pub fn to_string(value: &Value, style: Style) -> Outcome<String> {
-    let mut writer = Writer { out: Vec::new(), style, depth: 0, orders: HashMap::default() };
+    write(value, style, 2)
+}
+
+/// As [`Style::Pretty`], with this many spaces for each level.
+pub fn to_indented(value: &Value, indent: usize) -> Outcome<String> {
+    write(value, Style::Pretty, indent)
+}
+
+fn write(value: &Value, style: Style, indent: usize) -> Outcome<String> {
+    let mut writer =
+        Writer { out: Vec::new(), style, indent, depth: 0, orders: HashMap::default() };
     writer.value(value)?;
     Ok(String::from_utf8(writer.out).expect("JSON is written as UTF-8"))
 }
@@ -37,6 +49,7 @@ pub fn to_tree(value: &Value) -> Outcome<serde_json::Value> {
 struct Writer {
     out: Vec<u8>,
     style: Style,
+    indent: usize,
     depth: usize,
     /// The slots of each shape so far, by its id, in order of name.
     orders: HashMap<u64, Rc<[usize]>>,
@@ -87,15 +100,19 @@ impl Writer {
             |key: &Value| if key.is_text() { key.clone() } else { key.to_string().into() };
         let mut entries: Vec<_> =
             map.iter().map(|(key, value)| (as_text(key), key, value)).collect();
-        entries
-            .sort_unstable_by(|a, b| name(&a.0).cmp(name(&b.0)).then_with(|| a.1.key_order(b.1)));
+        if self.style != Style::Written {
+            entries.sort_unstable_by(|a, b| {
+                name(&a.0).cmp(name(&b.0)).then_with(|| a.1.key_order(b.1))
+            });
+        }
         self.object(entries.iter().map(|(text, _, value)| (name(text), *value)))
     }
 
     fn record(&mut self, record: Record) -> Outcome<()> {
         let names = record.shape.names();
         let member = |slot: usize| (name(&names[slot]), &record.values[slot]);
-        if *record.shape.kind() == ShapeKind::Json && self.style != Style::Sorted {
+        let is_parsed = *record.shape.kind() == ShapeKind::Json;
+        if self.style == Style::Written || (is_parsed && self.style != Style::Sorted) {
             return self.object((0..names.len()).map(member));
         }
         let order = self.orders.entry(record.shape.id()).or_insert_with(|| {
@@ -150,8 +167,9 @@ impl Writer {
     #[inline]
     fn new_line(&mut self) -> Outcome<()> {
         if self.style == Style::Pretty {
+            check_size(self.depth, self.indent)?;
             self.out.push(b'\n');
-            self.out.resize(self.out.len() + 2 * self.depth, b' ');
+            self.out.resize(self.out.len() + self.indent * self.depth, b' ');
         }
         check_size(self.out.len(), 1)
     }

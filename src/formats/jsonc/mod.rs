@@ -42,15 +42,13 @@ fn read(text: &str) -> Attempt {
 
 fn read_strict(text: &str) -> Attempt {
     json::parse(text).map_err(|error| {
-        let place = format!(" at line {} column {}", error.line(), error.column());
-        let message = error.to_string();
-        let cause = message.strip_suffix(&place).unwrap_or(&message);
+        let cause = &error.cause;
         let is_value = |line| json::parse(line).is_ok();
-        let advice = match error.line() > 1 && text.lines().next().is_some_and(is_value) {
+        let advice = match error.line > 1 && text.lines().next().is_some_and(is_value) {
             true => "; if each line is a value, the format is \"jsonl\"",
             false => "",
         };
-        Failure::at_line(error.line(), format_args!("{cause} at column {}{advice}", error.column()))
+        Failure::at_line(error.line, format_args!("{cause} at column {}{advice}", error.column))
     })
 }
 

@@ -25,7 +25,8 @@ mod tag {
     pub const MAP: u8 = 8;
     /// The count is the number of its shape.
     pub const RECORD: u8 = 9;
-    /// Takes a type's name (nil for none, true for JSON) and that many names, and numbers the shape.
+    /// Takes a type's name (nil for none, true for JSON, false for a loose row) and that many names,
+    /// and numbers the shape.
     pub const SHAPE: u8 = 10;
     /// Takes a function's number and name, and that many captures.
     pub const CLOSURE: u8 = 11;

@@ -106,14 +106,17 @@ impl Reader<'_> {
 
     fn shape(&mut self) -> Option<()> {
         let names = self.counted_parts(1)?;
-        let kind = match self.stack.pop()?.view() {
-            View::Text(name) => ShapeKind::Named(name.to_owned()),
-            View::Nil => ShapeKind::Anonymous,
-            View::Bool(true) => ShapeKind::Json,
+        let distinct = names.iter().filter_map(Value::as_text).collect::<HashSet<_>>().len();
+        let shape = match self.stack.pop()?.view() {
+            _ if distinct != names.len() => return None,
+            View::Text(name) => Shape::new(ShapeKind::Named(name.to_owned()), names),
+            View::Nil => Shape::new(ShapeKind::Anonymous, names),
+            View::Bool(true) => Shape::new(ShapeKind::Json, names),
+            View::Bool(false) => Shape::loose(names),
             _ => return None,
         };
-        let distinct = names.iter().filter_map(Value::as_text).collect::<HashSet<_>>().len();
-        (distinct == names.len()).then(|| self.shapes.push(Shape::new(kind, names)))
+        self.shapes.push(shape);
+        Some(())
     }
 
     fn count(&mut self) -> Option<usize> {

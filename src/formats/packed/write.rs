@@ -152,6 +152,7 @@ impl Writer {
         if number == next {
             match shape.kind() {
                 ShapeKind::Named(name) => self.optional_text(Some(name)),
+                ShapeKind::Anonymous if shape.is_loose() => self.bytes.push(tag::FALSE),
                 ShapeKind::Anonymous => self.bytes.push(tag::NIL),
                 ShapeKind::Json => self.bytes.push(tag::TRUE),
             }

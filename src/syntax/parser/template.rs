@@ -69,7 +69,7 @@ impl<'s> Parser<'_, 's> {
             at = close + 1;
             if self.scopes.get(&text[open + 1..close]).is_some() {
                 slots.push(Slot { whole: open..at, colon: None });
-            } else if builtins::fmt_has_placeholder(&text[open..at]) {
+            } else if builtins::fmt_placeholders(&text[open..at]) > 0 {
                 return Vec::new();
             }
         }

@@ -20,7 +20,7 @@ impl Translator<'_> {
     /// The callee's machine code, with its arguments in the frame.
     fn callee(&mut self, it: &Instruction) -> Value {
         self.hand_over_if_interrupted();
-        self.window_of(it).for_each(|register| self.spill(register));
+        self.code.window(it).for_each(|register| self.spill(register));
         let code = if matches!(it.opcode, Opcode::Call | Opcode::TailCall) {
             let entry = self.int((self.runtime.entry)(it.c) as u64);
             self.load(entry, 0)
@@ -33,7 +33,7 @@ impl Translator<'_> {
             self.known = Known::default();
             self.call_helper(self.runtime.prepare_call, &args, 1)[0]
         };
-        self.window_of(it).for_each(|register| self.set(register, Slot::Any));
+        self.code.window(it).for_each(|register| self.set(register, Slot::Any));
         self.hand_over_unless(code);
         code
     }
@@ -41,7 +41,7 @@ impl Translator<'_> {
     pub(super) fn call(&mut self, it: &Instruction) {
         self.hand_over_unless(self.depth);
         let code = self.callee(it);
-        let first = self.window_of(it).start as usize;
+        let first = self.code.window(it).start as usize;
         self.slots[first..].fill(Slot::Dead);
         let (frame, depth) =
             (self.plus(self.frame, offset(it.b) as i64), self.plus(self.depth, -1));
@@ -72,7 +72,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn tail_call(&mut self, it: &Instruction) {
-        let params = self.window_of(it);
+        let params = self.code.window(it);
         if it.opcode == Opcode::TailCall
             && self.code.routines[it.c as usize].start as usize == self.unit.start
             && self.unit.region.start == self.unit.start

@@ -4,9 +4,8 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
-use super::numbers::{Side, sides};
 use super::registers::Slot;
-use crate::compile::{Instruction, Opcode, flag};
+use crate::compile::{Instruction, Opcode, Side, flag};
 use crate::value::{self, layout};
 
 impl Translator<'_> {
@@ -40,10 +39,10 @@ impl Translator<'_> {
             }
             _ => (IntCC::Equal, FloatCC::Equal),
         };
-        let holds = match self.naturals(sides(it)) {
+        let holds = match self.naturals(it.sides()) {
             Some([left, right]) => self.builder.ins().icmp(of_naturals, left, right),
             None => {
-                let [left, right] = self.floats(sides(it));
+                let [left, right] = self.floats(it.sides());
                 self.builder.ins().fcmp(of_floats, left, right)
             }
         };
@@ -54,14 +53,14 @@ impl Translator<'_> {
     /// Equality of values that are equal only if their bits are.
     pub(super) fn if_same(&mut self, it: &Instruction) {
         let left = self.bits(it.a);
-        let holds = match sides(it)[1] {
+        let holds = match it.sides()[1] {
             Side::Constant(constant) => {
                 if it.has(flag::LAST_A) {
                     self.release(it.a);
                 }
                 self.is(left, layout::bits(constant))
             }
-            Side::Register(right) => {
+            Side::Register { register: right, .. } => {
                 let (right, above_numbers) = (
                     self.bits(right),
                     self.plus(left, (layout::FIRST_NON_NUMBER as i64).wrapping_neg()),
@@ -137,7 +136,8 @@ impl Translator<'_> {
 
     /// Takes a turn of a range if its count is below its end.
     fn turn_or_end(&mut self, it: &Instruction, turn: impl FnOnce(&mut Self), end: usize) {
-        let bounds = [Side::Register(it.b), Side::Register(it.b + 1)];
+        let bounds =
+            [it.b, it.b + 1].map(|register| Side::Register { register, is_last_use: false });
         let goes_on = match self.naturals(bounds) {
             Some([count, end]) => self.builder.ins().icmp(IntCC::UnsignedLessThan, count, end),
             None => {

@@ -1,6 +1,6 @@
 //! One unit of bytecode to Cranelift's IR. This file has the blocks, and the ways out of them.
 //!
-//! The kinds at the start of a block depend on every path to it, so the unit is translated again until
+//! The representations at the start of a block depend on every path to it, so the unit is translated again until
 //! they have stopped widening.
 
 mod calls;
@@ -10,6 +10,7 @@ mod known;
 mod numbers;
 mod parts;
 mod registers;
+mod wide;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -22,8 +23,8 @@ use foldhash::{HashMap, HashSet};
 use known::Known;
 use registers::Slot;
 
-use super::{Daring, Kind, Runtime, Stop, Unit, native_signature, status, stepped};
-use crate::compile::{Code, Instruction, Opcode, Role, masked, seen};
+use super::{Representation, Runtime, Speculation, Stop, Unit, native_signature, status, stepped};
+use crate::compile::{Code, Instruction, Opcode, Role, feedback, masked};
 
 pub fn translate(
     code: &Code,
@@ -31,7 +32,7 @@ pub fn translate(
     runtime: &Runtime,
     target: TargetFrontendConfig,
 ) -> Function {
-    let mut joins = Joins { kinds: BTreeMap::new(), are_settled: false };
+    let mut joins = Joins { representations: BTreeMap::new(), are_settled: false };
     let targets: HashSet<usize> =
         code.instructions[unit.region.clone()].iter().filter_map(Instruction::target).collect();
     loop {
@@ -71,9 +72,9 @@ pub fn translate(
     }
 }
 
-/// The kinds of the registers at each place where paths meet.
+/// The representations of the registers at each place where paths meet.
 struct Joins {
-    kinds: BTreeMap<usize, Vec<Kind>>,
+    representations: BTreeMap<usize, Vec<Representation>>,
     are_settled: bool,
 }
 
@@ -113,7 +114,8 @@ impl<'a> Translator<'a> {
                 self.instruction();
             }
         }
-        let [pc, reason] = [I64; 2].map(|kind| self.builder.append_block_param(self.stopped, kind));
+        let [pc, reason] =
+            [I64; 2].map(|width| self.builder.append_block_param(self.stopped, width));
         self.switch_to_cold(self.stopped);
         let link = self.int(self.runtime.link as u64);
         self.call_helper(self.runtime.stop, &[link, pc, reason], 0);
@@ -121,55 +123,69 @@ impl<'a> Translator<'a> {
         self.builder.ins().return_(&[status, nothing]);
     }
 
-    /// The unit's kinds, but no narrower than its code has use for.
-    fn starting_kinds(&self) -> Vec<Kind> {
-        let mut kinds: Vec<Kind> =
-            self.unit.kinds.iter().map(|kind| kind.join(Kind::Any)).collect();
+    /// The unit's representations, but no narrower than its code has use for.
+    fn starting_representations(&self) -> Vec<Representation> {
+        let mut representations: Vec<Representation> = self
+            .unit
+            .representations
+            .iter()
+            .map(|representation| representation.join(Representation::Any))
+            .collect();
         for it in &self.code.instructions[self.unit.region.clone()] {
-            it.reads()
-                .chain(self.window_of(it))
-                .for_each(|used| kinds[used as usize] = self.unit.kinds[used as usize]);
+            it.reads().chain(self.code.window(it)).for_each(|used| {
+                representations[used as usize] = self.unit.representations[used as usize]
+            });
         }
-        let joined = self.joins.kinds.get(&self.unit.start).into_iter().flatten();
-        kinds.iter_mut().zip(joined).for_each(|(kind, other)| *kind = kind.join(*other));
-        kinds
+        let joined = self.joins.representations.get(&self.unit.start).into_iter().flatten();
+        representations
+            .iter_mut()
+            .zip(joined)
+            .for_each(|(representation, other)| *representation = representation.join(*other));
+        representations
     }
 
-    /// Checks that the registers are of the kinds that the code starts with.
+    /// Checks that the registers fit the representations that the code starts with.
     fn start(&mut self) {
-        let kinds = self.starting_kinds();
-        self.slots = kinds
+        let representations = self.starting_representations();
+        self.slots = representations
             .iter()
-            .map(|kind| if *kind == Kind::Dead { Slot::Dead } else { Slot::Any })
+            .map(
+                |representation| {
+                    if *representation == Representation::Dead { Slot::Dead } else { Slot::Any }
+                },
+            )
             .collect();
         let before = self.slots.clone();
-        for (register, kind) in (0..).zip(kinds) {
-            self.slots[register as usize] = match kind {
-                Kind::Natural => Slot::Natural(self.natural(register)),
-                Kind::Number => Slot::Number(self.float(register)),
-                Kind::Checked => {
+        for (register, representation) in (0..).zip(representations) {
+            self.slots[register as usize] = match representation {
+                Representation::Natural => Slot::Natural(self.natural(register)),
+                Representation::Number => Slot::Number(self.float(register)),
+                Representation::Checked => {
                     self.float(register);
                     Slot::Checked
                 }
-                Kind::Any | Kind::Dead => continue,
+                Representation::Any | Representation::Dead => continue,
             };
         }
         self.go_to(self.unit.start);
         if let Some(miss) = self.miss.take() {
             self.resume_in(miss, before);
-            self.stop(Stop::WrongStart);
+            self.stop(Stop::FailedEntry);
         }
     }
 
     fn open(&mut self, pc: usize) {
         let block = self.blocks[&pc];
-        let slots = self.joins.kinds[&pc].iter().map(|kind| match kind {
-            Kind::Natural => Slot::Natural(self.builder.append_block_param(block, I64)),
-            Kind::Number => Slot::Number(self.builder.append_block_param(block, F64)),
-            Kind::Checked => Slot::Checked,
-            Kind::Any => Slot::Any,
-            Kind::Dead => Slot::Dead,
-        });
+        let slots =
+            self.joins.representations[&pc].iter().map(|representation| match representation {
+                Representation::Natural => {
+                    Slot::Natural(self.builder.append_block_param(block, I64))
+                }
+                Representation::Number => Slot::Number(self.builder.append_block_param(block, F64)),
+                Representation::Checked => Slot::Checked,
+                Representation::Any => Slot::Any,
+                Representation::Dead => Slot::Dead,
+            });
         (self.slots, self.pc, self.is_open) = (slots.collect(), pc, true);
         self.known = Known::default();
         self.builder.switch_to_block(block);
@@ -184,8 +200,15 @@ impl<'a> Translator<'a> {
         if !self.only_looks(it) {
             self.own_borrowed();
         }
+        let wide = self.wide_operator(it);
+        if wide.is_none() && it.opcode != Opcode::Move {
+            it.reads().chain(self.code.window(it)).for_each(|register| self.box_if_wide(register));
+        }
         let before = self.slots.clone();
-        self.select(it);
+        match wide {
+            Some(operator) => self.wide_arithmetic(it, operator),
+            None => self.select(it),
+        }
         let helps = self.miss.is_some() && self.expects_misses();
         if self.is_open
             && (helps || self.targets.contains(&(pc + 1)) || pc + 1 == self.unit.region.end)
@@ -205,7 +228,7 @@ impl<'a> Translator<'a> {
                 self.helper_step(it);
                 self.go_to(if it.opcode.falls_through() { pc + 1 } else { it.c as usize });
             } else {
-                self.stop(Stop::Surprise);
+                self.stop(Stop::FailedGuard);
             }
             if let Some((block, known)) = rest {
                 self.builder.switch_to_block(block);
@@ -218,7 +241,8 @@ impl<'a> Translator<'a> {
     /// Whether a failed guard calls the VM's helper and goes on, which costs the code around it what is
     /// known of the result, and what is in machine registers.
     fn expects_misses(&self) -> bool {
-        self.unit.daring == Daring::None || self.it().has_seen(seen::OTHER | seen::TEXT | seen::MAP)
+        self.unit.speculation == Speculation::None
+            || self.it().has_feedback(feedback::OTHER | feedback::TEXT | feedback::MAP)
     }
 
     fn select(&mut self, it: &Instruction) {
@@ -232,35 +256,35 @@ impl<'a> Translator<'a> {
             GetGlobal | GetCell => self.get_variable(it),
             SetGlobal | SetCell => self.set_variable(it),
 
-            Add | Multiply if it.has_seen(seen::OTHER) => self.helper_step(it),
-            Add | Subtract | Multiply | AddK | SubtractK | MultiplyK => self.arithmetic(it),
-            Divide | DivideK => self.divide(it),
-            Modulo | Remainder | ModuloK | RemainderK => self.remainder(it),
+            Add | Multiply if it.has_feedback(feedback::OTHER) => self.helper_step(it),
+            Gain if it.has_feedback(feedback::OTHER) => self.push(it),
+            Add | Subtract | Multiply | Divide | Modulo | Gain => self.arithmetic(it),
+            AddK | SubtractK | MultiplyK | DivideK | ModuloK => self.arithmetic(it),
+            Update if it.c == 1 => self.arithmetic(it),
+            Remainder | RemainderK => self.remainder(it),
             Negate | Floor | Sqrt | Abs => self.unary(it),
             Min | Max => self.extreme(it),
 
             Len | CharLen | Index | SetIndex | Update | UpdateGlobal | UpdateCell | Vacate
-                if it.has_seen(seen::MAP) =>
+                if it.has_feedback(feedback::MAP) =>
             {
                 self.helper_step(it)
             }
             Len | CharLen => self.len(it),
             Ord => self.ord(it),
-            At | Index if it.has_seen(seen::TEXT) => self.character(it),
+            At | Index if it.has_feedback(feedback::TEXT) => self.character(it),
             At | Index | Position => self.item(it),
             Field => self.field(it),
             SetItem | SetIndex => self.set_item(it),
             SetField => self.set_field(it),
             Push => self.push(it),
-            Gain if it.has_seen(seen::OTHER) => self.push(it),
-            Gain => self.arithmetic(it),
             Update | UpdateGlobal | UpdateCell => self.update(it),
             Vacate => self.vacate(it),
 
             Jump => self.go_to(it.c as usize),
             Loop => self.repeat(it.c as usize),
             IfTrue => self.if_true(it),
-            IfEqual if it.has_seen(seen::OTHER) => self.if_same(it),
+            IfEqual if it.has_feedback(feedback::OTHER) => self.if_same(it),
             IfLess | IfLessEqual | IfGreater | IfGreaterEqual | IfEqual => self.compare(it),
             IfLessK | IfLessEqualK | IfGreaterK | IfGreaterEqualK | IfEqualK => self.compare(it),
             IfSameK => self.if_same(it),
@@ -284,7 +308,7 @@ impl<'a> Translator<'a> {
     /// Has the VM run the instruction. The block stays open for where it does not jump.
     fn helper_step(&mut self, it: &Instruction) {
         self.own_borrowed();
-        let window = self.window_of(it);
+        let window = self.code.window(it);
         it.reads().chain(window.clone()).for_each(|register| self.spill(register));
         let args = [
             self.int(self.runtime.link as u64),
@@ -331,24 +355,12 @@ impl<'a> Translator<'a> {
             RangeStart => [it.a, it.b, it.b + 1, it.b + 2]
                 .into_iter()
                 .for_each(|register| self.slots[register as usize] = Slot::Checked),
-            AddK | Subtract | SubtractK | Divide | DivideK | Negate | Floor | Sqrt | Abs => {
+            AddK | Subtract | SubtractK | Divide | DivideK | Modulo if !self.is_exact() => {
                 self.slots[it.a as usize] = Slot::Checked
             }
-            Modulo | ModuloK | Remainder | RemainderK => self.slots[it.a as usize] = Slot::Checked,
+            Sqrt | ModuloK | RemainderK => self.slots[it.a as usize] = Slot::Checked,
             _ => {}
         }
-    }
-
-    fn window_of(&self, it: &Instruction) -> std::ops::Range<u32> {
-        let len = match it.opcode {
-            Opcode::RangeStart | Opcode::RangeLoop => 3,
-            Opcode::EachStart | Opcode::EachLoop => 2,
-            Opcode::Call | Opcode::TailCall => self.code.routines[it.c as usize].params,
-            Opcode::CallValue | Opcode::TailCallValue => return it.b - 1..it.b + it.c,
-            _ if it.opcode.roles()[1] == Role::Window => it.c,
-            _ => 0,
-        };
-        it.b..it.b + len
     }
 
     /// Ends the block with a jump to the code at `pc`.
@@ -359,14 +371,14 @@ impl<'a> Translator<'a> {
         if !self.unit.region.contains(&pc) {
             return self.stop_at(pc, Stop::Handover);
         }
-        let kinds = self.join(pc);
+        let representations = self.join(pc);
         let mut args = Vec::new();
-        for (register, kind) in (0..).zip(kinds) {
-            match kind {
-                Kind::Natural => args.push(BlockArg::from(self.natural(register))),
-                Kind::Number => args.push(self.float(register).into()),
-                Kind::Checked | Kind::Any => self.spill(register),
-                Kind::Dead => {}
+        for (register, representation) in (0..).zip(representations) {
+            match representation {
+                Representation::Natural => args.push(BlockArg::from(self.natural(register))),
+                Representation::Number => args.push(self.float(register).into()),
+                Representation::Checked | Representation::Any => self.spill(register),
+                Representation::Dead => {}
             }
         }
         let block = *self.blocks.entry(pc).or_insert_with(|| {
@@ -377,15 +389,17 @@ impl<'a> Translator<'a> {
         self.is_open = false;
     }
 
-    /// Widens the kinds at `pc` to take those here.
-    fn join(&mut self, pc: usize) -> Vec<Kind> {
-        let here = self.slots.iter().map(|slot| slot.kind());
-        let kinds = self.joins.kinds.entry(pc).or_insert_with(|| here.clone().collect());
-        for (kind, other) in kinds.iter_mut().zip(here) {
-            self.joins.are_settled &= kind.join(other) == *kind || !self.blocks.contains_key(&pc);
-            *kind = kind.join(other);
+    /// Widens the representations at `pc` to take those here.
+    fn join(&mut self, pc: usize) -> Vec<Representation> {
+        let here = self.slots.iter().map(|slot| slot.representation());
+        let representations =
+            self.joins.representations.entry(pc).or_insert_with(|| here.clone().collect());
+        for (representation, other) in representations.iter_mut().zip(here) {
+            self.joins.are_settled &=
+                representation.join(other) == *representation || !self.blocks.contains_key(&pc);
+            *representation = representation.join(other);
         }
-        kinds.clone()
+        representations.clone()
     }
 
     /// Ends the block with a jump back to the top of a loop.

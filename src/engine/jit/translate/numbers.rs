@@ -5,33 +5,19 @@ use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::registers::Slot;
-use super::{Daring, Translator};
-use crate::compile::{Instruction, Opcode, Register, Role, seen};
+use super::{Speculation, Translator};
+use crate::builtins::primitive::{Operator, Precision};
+use crate::compile::{Instruction, Opcode, Side, feedback};
 use crate::value::MAX_NATURAL;
-
-/// One side of an operator.
-#[derive(Clone, Copy)]
-pub enum Side<'a> {
-    Register(Register),
-    Constant(&'a crate::value::Value),
-}
-
-/// The two values that an instruction works on.
-pub fn sides(it: &Instruction) -> [Side<'_>; 2] {
-    let mut read = it.operands().filter(|(_, role, _)| matches!(role, Role::In | Role::Both));
-    [(); 2].map(|()| {
-        read.next().map_or(Side::Constant(&it.constant), |(register, ..)| Side::Register(register))
-    })
-}
 
 impl Translator<'_> {
     /// Both sides as integers, if both are known to be natural.
     pub(super) fn naturals(&mut self, sides: [Side; 2]) -> Option<[Value; 2]> {
         let [left, right] = sides.map(|side| match side {
-            Side::Register(register) if let Slot::Natural(natural) = self.slot(register) => {
+            Side::Register { register, .. } if let Slot::Natural(natural) = self.slot(register) => {
                 Some(natural)
             }
-            Side::Register(_) => None,
+            Side::Register { .. } => None,
             Side::Constant(constant) => constant.as_natural().map(|natural| self.int(natural)),
         });
         Some([left?, right?])
@@ -39,72 +25,121 @@ impl Translator<'_> {
 
     pub(super) fn floats(&mut self, sides: [Side; 2]) -> [Value; 2] {
         sides.map(|side| match side {
-            Side::Register(register) => self.float(register),
+            Side::Register { register, .. } => self.float(register),
             Side::Constant(constant) => self.builder.ins().f64const(constant.as_float()),
         })
     }
 
     pub(super) fn expects_naturals(&self, it: &Instruction) -> bool {
-        self.unit.daring != Daring::None && !it.has_seen(seen::FRACTION | seen::OTHER)
+        self.unit.speculation != Speculation::None
+            && !it.has_feedback(feedback::FRACTION | feedback::OTHER)
     }
 
-    fn result(&mut self, it: &Instruction, slot: Slot) {
-        self.finish_plain(it);
+    pub(super) fn is_exact(&self) -> bool {
+        self.code.sites[self.pc].operation().is_some_and(|it| it.precision == Precision::Exact)
+    }
+
+    pub(super) fn result(&mut self, it: &Instruction, slot: Slot) {
+        for side in it.sides() {
+            if let Side::Register { register, is_last_use: true } = side {
+                self.set(register, Slot::Dead);
+            }
+        }
         self.set(it.a, slot);
     }
 
-    /// Adding, subtracting and multiplying.
     pub(super) fn arithmetic(&mut self, it: &Instruction) {
-        use Opcode::*;
-        let only_grows = matches!(it.opcode, Add | AddK | Gain);
-        let stays_natural =
-            self.expects_naturals(it) && (only_grows || self.unit.daring == Daring::Wholeness);
-        if let Some([left, right]) = self.naturals(sides(it)).filter(|_| stays_natural) {
-            let result = match it.opcode {
-                Subtract | SubtractK => self.builder.ins().isub(left, right),
-                MultiplyK if it.constant.as_float() < 1024.0 => {
-                    self.builder.ins().imul(left, right)
-                }
-                Multiply | MultiplyK => {
-                    let (product, overflows) = self.builder.ins().umul_overflow(left, right);
-                    let fits = self.is(overflows, 0);
-                    self.guard(fits);
-                    product
-                }
-                _ => self.builder.ins().iadd(left, right),
-            };
-            let high = self.builder.ins().ushr_imm_u(result, i64::from(MAX_NATURAL.ilog2()));
-            let is_natural = self.is(high, 0);
-            self.guard(is_natural);
-            return self.result(it, Slot::Natural(result));
-        }
-        let [left, right] = self.floats(sides(it));
-        let result = match it.opcode {
-            Subtract | SubtractK => self.builder.ins().fsub(left, right),
-            Multiply | MultiplyK => self.builder.ins().fmul(left, right),
-            _ => self.builder.ins().fadd(left, right),
+        use Operator::*;
+        let operator = match self.code.arithmetic(self.pc).map(|operation| operation.operator) {
+            Some(Modulo) => return self.remainder(it),
+            Some(operator @ (Add | Subtract | Multiply | Divide)) => operator,
+            _ => return self.helper_step(it),
         };
-        self.result(it, Slot::Number(result));
+        let stays_natural = self.expects_naturals(it)
+            && operator != Divide
+            && (operator == Add || self.unit.speculation == Speculation::Integers);
+        let slot = match self.naturals(it.sides()).filter(|_| stays_natural) {
+            Some(naturals) => Slot::Natural(self.natural_arithmetic(it, operator, naturals)),
+            None => {
+                let floats = self.floats(it.sides());
+                Slot::Number(self.float_arithmetic(it, operator, floats))
+            }
+        };
+        self.result(it, slot);
     }
 
-    pub(super) fn divide(&mut self, it: &Instruction) {
-        let [left, right] = self.floats(sides(it));
-        if it.opcode == Opcode::Divide {
-            self.guard_not_zero(right);
+    fn natural_arithmetic(
+        &mut self,
+        it: &Instruction,
+        operator: Operator,
+        [left, right]: [Value; 2],
+    ) -> Value {
+        let result = match operator {
+            Operator::Add => self.builder.ins().iadd(left, right),
+            Operator::Subtract => self.builder.ins().isub(left, right),
+            _ if it.constant.as_float() < 1024.0 => self.builder.ins().imul(left, right),
+            _ => {
+                let (product, overflows) = self.builder.ins().umul_overflow(left, right);
+                let fits = self.is(overflows, 0);
+                self.guard(fits);
+                product
+            }
+        };
+        let high = self.builder.ins().ushr_imm_u(result, i64::from(MAX_NATURAL.ilog2()));
+        let is_natural = self.is(high, 0);
+        self.guard(is_natural);
+        result
+    }
+
+    pub(super) fn float_arithmetic(
+        &mut self,
+        it: &Instruction,
+        operator: Operator,
+        [left, right]: [Value; 2],
+    ) -> Value {
+        let result = match operator {
+            Operator::Add => self.builder.ins().fadd(left, right),
+            Operator::Subtract => self.builder.ins().fsub(left, right),
+            Operator::Multiply => self.builder.ins().fmul(left, right),
+            _ => {
+                if it.opcode != Opcode::DivideK {
+                    self.guard_not_zero(right);
+                }
+                return self.builder.ins().fdiv(left, right);
+            }
+        };
+        let has_float_constant = it.constant.is_number() && it.constant.as_i64().is_none();
+        if self.is_exact() && !has_float_constant {
+            self.guard_no_digits_lost(it, [left, right], result);
         }
-        let quotient = self.builder.ins().fdiv(left, right);
-        self.result(it, Slot::Number(quotient));
+        result
+    }
+
+    /// Exact arithmetic may use floats if its result is below 2^53, or a side is no exact whole number.
+    fn guard_no_digits_lost(&mut self, it: &Instruction, sides: [Value; 2], result: Value) {
+        let limit = self.builder.ins().f64const(MAX_NATURAL as f64);
+        let size = self.builder.ins().fabs(result);
+        let mut is_sound = self.builder.ins().fcmp(FloatCC::UnorderedOrLessThan, size, limit);
+        for side in sides.into_iter().filter(|_| it.has_feedback(feedback::LARGE_FLOAT)) {
+            let (size, whole) = (self.builder.ins().fabs(side), self.builder.ins().floor(side));
+            let is_large = self.builder.ins().fcmp(FloatCC::GreaterThan, size, limit);
+            let has_fraction = self.builder.ins().fcmp(FloatCC::LessThan, whole, side);
+            let is_float = self.builder.ins().bor(is_large, has_fraction);
+            is_sound = self.builder.ins().bor(is_sound, is_float);
+        }
+        self.guard(is_sound);
+    }
+
+    /// The right side of a remainder, which must be a natural number above zero.
+    pub(super) fn divisor(&mut self, it: &Instruction) -> Value {
+        let Some(register) = it.sides()[1].register() else { return self.int(it.c.into()) };
+        let divisor = self.natural(register);
+        self.guard(divisor);
+        divisor
     }
 
     pub(super) fn remainder(&mut self, it: &Instruction) {
-        let divisor = match sides(it)[1] {
-            Side::Constant(_) => self.int(it.c.into()),
-            Side::Register(register) => {
-                let divisor = self.natural(register);
-                self.guard(divisor);
-                divisor
-            }
-        };
+        let divisor = self.divisor(it);
         if matches!(self.slot(it.b), Slot::Natural(_)) || self.expects_naturals(it) {
             let natural = self.natural(it.b);
             let rest = self.builder.ins().urem(natural, divisor);
@@ -142,7 +177,7 @@ impl Translator<'_> {
         };
         let is_natural = it.opcode == Opcode::Floor
             && self.expects_naturals(it)
-            && self.unit.daring == Daring::Wholeness;
+            && self.unit.speculation == Speculation::Integers;
         let slot = if is_natural {
             Slot::Natural(self.checked_natural(result))
         } else {
@@ -154,7 +189,7 @@ impl Translator<'_> {
     /// `min` or `max`.
     pub(super) fn extreme(&mut self, it: &Instruction) {
         let is_min = it.opcode == Opcode::Min;
-        if let Some([left, right]) = self.naturals(sides(it)) {
+        if let Some([left, right]) = self.naturals(it.sides()) {
             let chosen = if is_min {
                 self.builder.ins().umin(left, right)
             } else {
@@ -162,7 +197,7 @@ impl Translator<'_> {
             };
             return self.result(it, Slot::Natural(chosen));
         }
-        let [left, right] = self.floats(sides(it));
+        let [left, right] = self.floats(it.sides());
         // NaN, and zeros of two signs, are left to the builtin.
         let differ = self.builder.ins().fcmp(FloatCC::OrderedNotEqual, left, right);
         let (left_bits, right_bits) = (self.float_to_bits(left), self.float_to_bits(right));

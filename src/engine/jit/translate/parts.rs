@@ -8,9 +8,9 @@ use super::ir::Place;
 use super::known::Fact;
 use super::registers::{Inspected, Slot};
 use crate::builtins::primitive::Operator;
-use crate::compile::flag::{LAST_A, LAST_B, LAST_C, STEALS};
+use crate::compile::flag::{LAST_A, LAST_B, LAST_C};
 use crate::compile::instruction::SLOT_BITS;
-use crate::compile::{Detail, Instruction, Opcode, Register, seen};
+use crate::compile::{Instruction, Opcode, Register, feedback};
 use crate::value::layout;
 
 impl Translator<'_> {
@@ -99,7 +99,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn len(&mut self, it: &Instruction) {
-        let (object, offset) = match it.has_seen(seen::TEXT) {
+        let (object, offset) = match it.has_feedback(feedback::TEXT) {
             true => (self.ascii_text(it), layout::TEXT_LEN),
             false => (self.object(it.b, layout::LIST), layout::LIST_LEN),
         };
@@ -120,7 +120,7 @@ impl Translator<'_> {
     /// The place of the field in a record of the shape that the instruction last met.
     fn field_place(&mut self, it: &Instruction, register: Register) -> Place {
         let record = self.object(register, layout::RECORD);
-        if it.cache.get() != 0 && !it.has_seen(seen::FRACTION) {
+        if it.cache.get() != 0 && !it.has_feedback(feedback::FRACTION) {
             let (shape, slot) = it.cached_field();
             if self.known.get(register, Fact::Shape(shape)).is_none() {
                 let id = self.shape_id(record);
@@ -149,7 +149,7 @@ impl Translator<'_> {
         let record = self.object(it.b, layout::RECORD);
         let place = self.field_place(it, it.b);
         let value = self.inspect(it, place, self.pc + 1);
-        let (Inspected::Bits(bits), true) = (value, it.has(STEALS)) else {
+        let (Inspected::Bits(bits), true) = (value, it.steals()) else {
             return self.share_part(it, record, value);
         };
         let [unique, shared, done] = [(); 3].map(|()| self.builder.create_block());
@@ -190,7 +190,7 @@ impl Translator<'_> {
 
     /// A number most often takes the place of another, and then there is no call to free anything.
     fn store_part(&mut self, it: &Instruction, place: Place, value: Register, is_last_use: bool) {
-        if !self.slot(value).is_number() || it.has_seen(seen::FRACTION) {
+        if !self.slot(value).is_number() || it.has_feedback(feedback::FRACTION) {
             return self.replace(place, value, is_last_use);
         }
         let old = self.load(place.base, place.offset);
@@ -233,14 +233,8 @@ impl Translator<'_> {
 
     /// An update whose path is all lists.
     pub(super) fn update(&mut self, it: &Instruction) {
-        let Detail::Update(operation, _) = self.code.sites[self.pc].detail else {
-            return self.helper_step(it);
-        };
-        let operator = operation.map(|it| it.operator);
+        let operator = self.code.sites[self.pc].operation().map(|it| it.operator);
         let value = it.b + it.c - 1;
-        if it.opcode == Opcode::Update && it.c == 1 {
-            return self.update_register(it, operator);
-        }
         if !matches!(operator, None | Some(Operator::Add | Operator::Subtract | Operator::Multiply))
         {
             return self.helper_step(it);
@@ -254,41 +248,18 @@ impl Translator<'_> {
         let old = self.load(place.base, place.offset);
         match operator {
             None => self.replace(place, value, true),
-            Some(Operator::Add) if it.has_seen(seen::LIST) => self.push_onto(old, value, true),
+            Some(Operator::Add) if it.has_feedback(feedback::LIST) => {
+                self.push_onto(old, value, true)
+            }
             Some(operator) => {
-                let old = self.checked_float(old);
-                let new = self.combine(operator, old, value);
+                let sides = [self.checked_float(old), self.float(value)];
+                let new = self.float_arithmetic(it, operator, sides);
                 self.store(new, place.base, place.offset);
             }
         }
         (it.b..=value).for_each(|register| self.set(register, Slot::Dead));
         if it.has(LAST_A) {
             self.release(it.a);
-        }
-    }
-
-    fn update_register(&mut self, it: &Instruction, operator: Option<Operator>) {
-        let Some(operator @ (Operator::Subtract | Operator::Multiply | Operator::Divide)) =
-            operator
-        else {
-            return self.helper_step(it);
-        };
-        let old = self.float(it.a);
-        let new = self.combine(operator, old, it.b);
-        self.set(it.b, Slot::Dead);
-        self.set(it.a, Slot::Number(new));
-    }
-
-    fn combine(&mut self, operator: Operator, old: Value, by: Register) -> Value {
-        let by = self.float(by);
-        match operator {
-            Operator::Add => self.builder.ins().fadd(old, by),
-            Operator::Subtract => self.builder.ins().fsub(old, by),
-            Operator::Multiply => self.builder.ins().fmul(old, by),
-            _ => {
-                self.guard_not_zero(by);
-                self.builder.ins().fdiv(old, by)
-            }
         }
     }
 }

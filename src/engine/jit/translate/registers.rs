@@ -6,8 +6,8 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::ir::Place;
 use super::known::Fact;
-use super::{Daring, Kind, Translator};
-use crate::compile::{Instruction, Opcode, Register, Role, flag, seen};
+use super::{Representation, Speculation, Translator};
+use crate::compile::{Instruction, Opcode, Register, Role, feedback, flag};
 use crate::value::{self, layout};
 
 /// Adding this to a natural number below it leaves that number in the low bits.
@@ -16,7 +16,7 @@ const TWO_TO_52: f64 = (1u64 << 52) as f64;
 /// Instructions that are looked at to find what a value is wanted for.
 const LOOKAHEAD: usize = 24;
 
-/// A register's [`Kind`], with the machine value if there is one. The frame then holds stale bits,
+/// A register's [`Representation`], with the machine value if there is one. The frame then holds stale bits,
 /// which are never those of a heap value.
 #[derive(Clone, Copy)]
 pub enum Slot {
@@ -24,24 +24,27 @@ pub enum Slot {
     Number(Value),
     /// The bits of a part of something else, not yet counted. Most are looked at and never need to be.
     Borrowed(Value),
+    /// An exact whole number in 128 bits, not yet boxed. Only arithmetic and moves see one.
+    Wide(Value),
     Checked,
     Any,
     Dead,
 }
 
 impl Slot {
-    pub fn kind(self) -> Kind {
+    pub fn representation(self) -> Representation {
         match self {
-            Slot::Natural(_) => Kind::Natural,
-            Slot::Number(_) => Kind::Number,
-            Slot::Checked => Kind::Checked,
-            Slot::Any | Slot::Borrowed(_) => Kind::Any,
-            Slot::Dead => Kind::Dead,
+            Slot::Natural(_) => Representation::Natural,
+            Slot::Number(_) => Representation::Number,
+            Slot::Checked => Representation::Checked,
+            Slot::Any | Slot::Borrowed(_) | Slot::Wide(_) => Representation::Any,
+            Slot::Dead => Representation::Dead,
         }
     }
 
+    /// Whether it is an unboxed number.
     pub fn is_number(self) -> bool {
-        !matches!(self, Slot::Any | Slot::Borrowed(_) | Slot::Dead)
+        matches!(self, Slot::Natural(_) | Slot::Number(_) | Slot::Checked)
     }
 
     /// Whether the frame may hold a heap value for it.
@@ -165,7 +168,14 @@ impl Translator<'_> {
                 self.slots[register as usize] = Slot::Any;
                 self.known.add(register, Fact::Bits, bits);
             }
-            _ => {}
+            _ => self.box_if_wide(register),
+        }
+    }
+
+    pub(super) fn box_if_wide(&mut self, register: Register) {
+        if let Slot::Wide(wide) = self.slot(register) {
+            let bits = self.boxed(wide);
+            self.put(register, bits);
         }
     }
 
@@ -186,7 +196,7 @@ impl Translator<'_> {
         };
         match it.opcode {
             Move | Const | Jump | Ord | IfTrue | IfEqual | IfEqualK => true,
-            Field if it.has(flag::STEALS) => false,
+            Field if it.steals() => false,
             GetGlobal | GetCell | At | Index | Position | Field | Len | CharLen | Check
             | IfSameK => !it.operands().any(frees_operand),
             _ => does_arithmetic(it),
@@ -243,7 +253,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn constant(&mut self, register: Register, constant: &value::Value) {
-        let slot = match (constant.as_natural(), constant.as_number()) {
+        let slot = match (constant.as_natural(), constant.as_unboxed_number()) {
             (Some(natural), _) => Slot::Natural(self.int(natural)),
             (_, Some(number)) => Slot::Number(self.builder.ins().f64const(number)),
             _ => {
@@ -271,12 +281,13 @@ impl Translator<'_> {
         self.set(it.a, slot);
     }
 
-    /// Looks at a value that is to be shared with `a`, and guesses from its next use whether it is a
+    /// Looks at a value that is to be shared with `a`, and speculates from its next use whether it is a
     /// number. Nothing has changed yet when this returns.
     pub(super) fn inspect(&mut self, it: &Instruction, place: Place, next: usize) -> Inspected {
         let bits = self.load(place.base, place.offset);
-        let may_guess = self.unit.daring != Daring::None && !it.has_seen(seen::FRACTION);
-        if may_guess
+        let may_speculate =
+            self.unit.speculation != Speculation::None && !it.has_feedback(feedback::FRACTION);
+        if may_speculate
             && is_wanted_as_number(
                 &self.code.instructions[next..self.unit.region.end.max(next)],
                 it.a,
@@ -332,7 +343,11 @@ impl Translator<'_> {
             },
             Opcode::GetCell | Opcode::SetCell | Opcode::UpdateCell => {
                 let cell = self.bits(operand);
-                Place { base: self.untag(cell, layout::BOXED), offset: layout::shared_value() }
+                let base = self.untag(cell, layout::BOXED);
+                let tag = self.load_byte(base, layout::BOXED_TAG);
+                let is_shared = self.is(tag, layout::SHARED.into());
+                self.guard(is_shared);
+                Place { base, offset: layout::shared_value() }
             }
             _ => Place { base: self.frame, offset: offset(operand) },
         }
@@ -396,5 +411,5 @@ fn does_arithmetic(it: &Instruction) -> bool {
         AddK | SubtractK | MultiplyK | DivideK | ModuloK | RemainderK | Negate | Floor | Sqrt | Abs
     ) || matches!(it.opcode, IfLess | IfLessEqual | IfGreater | IfGreaterEqual)
         || matches!(it.opcode, IfLessK | IfLessEqualK | IfGreaterK | IfGreaterEqualK);
-    needs_numbers && !it.has_seen(seen::OTHER)
+    needs_numbers && !it.has_feedback(feedback::OTHER)
 }

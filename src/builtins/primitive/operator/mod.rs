@@ -1,8 +1,9 @@
 //! The operators that evaluate both their operands.
 
+mod arithmetic;
+
 use std::cmp::Ordering;
 
-use crate::builtins::floored_remainder;
 use crate::diagnostic::Code;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Equality, Outcome, Value, View};
@@ -71,14 +72,11 @@ impl Operation {
             return Ok(());
         }
         *left = match (self.operator, left.view(), right.view()) {
-            (Add, View::Number(a), View::Number(b)) => (a + b).into(),
-            (Subtract, View::Number(a), View::Number(b)) => (a - b).into(),
-            (Multiply, View::Number(a), View::Number(b)) => (a * b).into(),
-            (Divide | Modulo, View::Number(_), View::Number(0.0)) => {
-                return Err(Fault::new(Code::R003, "division by zero"));
-            }
-            (Divide, View::Number(a), View::Number(b)) => (a / b).into(),
-            (Modulo, View::Number(a), View::Number(b)) => floored_remainder(a, b)?.into(),
+            (Add, View::Number(_), View::Number(_)) => self.precision.add(left, right)?,
+            (Subtract, View::Number(_), View::Number(_)) => self.precision.subtract(left, right)?,
+            (Multiply, View::Number(_), View::Number(_)) => self.precision.multiply(left, right)?,
+            (Divide, View::Number(_), View::Number(_)) => self.precision.divide(left, right)?,
+            (Modulo, View::Number(_), View::Number(_)) => self.precision.modulo(left, right)?,
             (Add, View::Text(_), View::Text(more)) => return left.push_text(more),
             (Add, View::List(_), View::List(more)) => {
                 return left.list_mut().map_or(Ok(()), |list| list.extend(more));
@@ -106,9 +104,9 @@ impl Operation {
         if matches!(self.operator, Equal | NotEqual) {
             return Ok(left.equals(right, self.equality) == (self.operator == Equal));
         }
-        let order = match (left.as_number(), right.as_number()) {
-            (Some(a), Some(b)) => a.partial_cmp(&b),
-            _ => Some(left.order(right).ok_or_else(|| self.refusal(left, right))?),
+        let order = match left.is_number() && right.is_number() {
+            true => left.number_order(right),
+            false => Some(left.order(right).ok_or_else(|| self.refusal(left, right))?),
         };
         Ok(order.is_some_and(match self.operator {
             Less => Ordering::is_lt,
@@ -126,7 +124,7 @@ impl Operation {
             left.describe(),
             right.describe()
         );
-        let fault = Fault::new(Code::R004, message);
+        let fault = Fault::new(Code::R004, message).blaming([left, right]);
         match (left.view(), right.view()) {
             (View::Nil, _) | (_, View::Nil) => {
                 fault.suggest("give what may be nil a default: `(x??0)`")
@@ -153,9 +151,13 @@ fn repeated(part: &Value, times: f64) -> Outcome {
     Ok(items.iter().cycle().take(items.len() * times).cloned().collect())
 }
 
+/// No digit can be lost, so it is exact everywhere.
 pub fn negate(value: &Value) -> Outcome {
-    let number = value
-        .as_number()
-        .ok_or_else(|| Fault::new(Code::R004, format!("`-` cannot negate {}", value.describe())))?;
+    if let Some(whole) = value.as_big() {
+        return Ok((-whole).into());
+    }
+    let number = value.as_number().ok_or_else(|| {
+        Fault::new(Code::R004, format!("`-` cannot negate {}", value.describe())).blaming([value])
+    })?;
     Ok((-number).into())
 }

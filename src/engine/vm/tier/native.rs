@@ -1,10 +1,12 @@
 //! Running machine code: the way in, the helpers that it calls, and the way back to the VM.
+#![allow(unsafe_op_in_unsafe_fn, reason = "all here has the contract in `frame`")]
 
-use super::fast::Next;
-use super::run::Pause;
-use super::{Frame, Position, Vm};
+use super::Tiers;
 use crate::compile::{Instruction, Opcode};
-use crate::engine::jit::{Enter, Runtime, Stop, status, stepped};
+use crate::engine::jit::{Runtime, Stop, status, stepped};
+use crate::engine::vm::fast::Next;
+use crate::engine::vm::run::Pause;
+use crate::engine::vm::{Frame, Position, Vm};
 use crate::runtime::Fault;
 use crate::value::Value;
 
@@ -48,27 +50,26 @@ impl Vm {
         })
     }
 
-    /// Runs machine code made for this position. `widest` is the largest frame that it can call.
-    /// Gives how the VM goes on, and why the code stopped, if it did.
-    pub(super) fn enter(
+    /// Runs machine code. Gives how the VM goes on, and why the code stopped, if it did.
+    ///
+    /// # Safety
+    /// As for [`Vm::interpret`], and these tiers must have made the code for this VM and position.
+    pub(super) unsafe fn enter(
         &mut self,
-        enter: Enter,
-        link: *mut Link,
+        tiers: &Tiers,
         code: *const u8,
-        widest: usize,
         position: &mut Position,
     ) -> Option<(Pause, Option<Stop>)> {
-        let own = self.code.routine(self.code.function_at(self.pc(position.instruction))).registers
-            as usize;
+        let own = self.code.routine_at(position.pc).registers as usize;
         let depth = self.depth_left().min(NATIVE_DEPTH);
-        position.frame = self.make_room(position.frame, own + (depth + 1) * widest).ok()?;
-        let mut value = Value::NIL;
-        // SAFETY: the code was made for this VM and position, and there is room for every frame that it
-        // can make. Only its helpers use the VM and the link until it returns.
-        let (ending, link) = unsafe {
-            (*link).vm = self;
-            (enter(code, position.frame.as_ptr(), depth, &mut value), &mut *link)
-        };
+        // There is then room for every frame that the code can make.
+        self.make_room(position.base + own + (depth + 1) * tiers.widest).ok()?;
+        let (jit, link, frame) =
+            (tiers.jit.as_ref()?, tiers.link.get(), self.stack.frame(position.base));
+        // Only the code's helpers use the VM and the link until it returns.
+        (*link).vm = self;
+        let (ending, value) = jit.run(code, frame.as_ptr(), depth);
+        let link = &mut *link;
         if ending != status::STOPPED {
             return Some((
                 self.return_to_vm(
@@ -80,11 +81,11 @@ impl Vm {
         }
         let mut innermost = None;
         for (pc, reason) in link.stops.drain(..).rev() {
-            position.instruction = self.code.instructions.as_ptr().wrapping_add(pc);
+            position.pc = pc;
             innermost = Some(reason);
             if reason == Stop::Waiting {
-                self.stack.waiting.push(position.instruction);
-                position.frame = position.frame.callee(self.code.instructions[pc].b);
+                self.stack.waiting.push(self.code.instructions.as_ptr().add(pc));
+                position.base += self.code.instructions[pc].b as usize;
             }
         }
         // The next top may well have machine code to go on with.
@@ -93,25 +94,27 @@ impl Vm {
     }
 
     fn return_to_vm(&mut self, value: Value, position: &mut Position) -> Pause {
-        let Some(call) = self.pop_call() else { return Pause::Returned(value) };
-        position.frame = position.frame.caller(call.b);
-        position.frame.put(call.a, value);
-        position.instruction = self.code.instructions.as_ptr().wrapping_add(self.pc(call) + 1);
+        let Some(call) = self.stack.waiting.pop() else { return Pause::Returned(value) };
+        let pc = self.pc(call);
+        let call = &self.code.instructions[pc];
+        *position = Position { pc: pc + 1, base: position.base - call.b as usize };
+        self.stack.values_mut()[position.base + call.a as usize] = value;
         self.fuel = self.fuel.saturating_sub(ENTRY_COST).max(1);
         Pause::Resume
     }
 }
 
 impl Link {
+    /// # Safety
+    /// Only for the helpers of machine code, to which [`Vm::enter`] lends the VM.
     #[inline(always)]
-    fn vm(&mut self) -> &mut Vm {
-        // SAFETY: helpers run only within `Vm::enter`, which lends the VM to them.
-        unsafe { &mut *self.vm }
+    unsafe fn vm(&mut self) -> &mut Vm {
+        &mut *self.vm
     }
 
     #[inline(always)]
-    fn step(&mut self, opcode: Opcode, it: &Instruction, frame: Frame) -> u64 {
-        match self.vm().fast(opcode, it, frame) {
+    unsafe fn finish(&mut self, next: Next, it: &Instruction, frame: Frame) -> u64 {
+        match next {
             Next::Step => stepped::ON,
             Next::Jump | Next::Repeat => stepped::JUMP,
             Next::General => match self.vm().general(it, frame) {
@@ -130,15 +133,17 @@ impl Link {
 
 /// The helper that runs an instruction. Those that machine code leans on have one each.
 fn step_helper(opcode: Opcode) -> usize {
-    extern "C" fn any(link: &mut Link, it: &Instruction, frame: Frame) -> u64 {
-        link.step(it.opcode, it, frame)
+    unsafe extern "C" fn any(link: &mut Link, it: &Instruction, frame: Frame) -> u64 {
+        let next = link.vm().any_fast(it, frame);
+        link.finish(next, it, frame)
     }
     macro_rules! own_helpers {
         ($($name:ident)+) => {
             match opcode {
                 $(Opcode::$name => {
-                    extern "C" fn own(link: &mut Link, it: &Instruction, frame: Frame) -> u64 {
-                        link.step(Opcode::$name, it, frame)
+                    unsafe extern "C" fn own(link: &mut Link, it: &Instruction, frame: Frame) -> u64 {
+                        let next = link.vm().fast(Opcode::$name, it, frame);
+                        link.finish(next, it, frame)
                     }
                     own as *const () as usize
                 })+
@@ -149,12 +154,11 @@ fn step_helper(opcode: Opcode) -> usize {
     own_helpers!(Add Index MapGet MapHas MapSet SetIndex Update SetField List Record Native Payload IfVariant IfKind Unwrap)
 }
 
-extern "C" fn prepare_call(link: &mut Link, call: &Instruction, frame: Frame) -> *const u8 {
+unsafe extern "C" fn prepare_call(link: &mut Link, call: &Instruction, frame: Frame) -> *const u8 {
     let vm = link.vm();
-    let callee = frame.get(call.b - 1).as_closure().map(|closure| vm.callee(closure.function));
-    let code = callee
-        .filter(|callee| callee.params == call.c)
-        .map_or(std::ptr::null(), |callee| callee.native.get());
+    let callee =
+        frame.get(call.b - 1).as_closure().and_then(|closure| vm.callee_of(closure, call.c));
+    let code = callee.map_or(std::ptr::null(), |callee| callee.native.get());
     if !code.is_null()
         && let Ok(function) = vm.prepare_call(call, frame)
         && call.opcode == Opcode::TailCallValue
