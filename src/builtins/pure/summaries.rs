@@ -5,6 +5,7 @@ use super::records::{entries, values};
 use super::reshaping::pair;
 use super::sorting::compare;
 use crate::builtins::argument::check_same_length;
+use crate::builtins::primitive::Precision;
 use crate::builtins::row::{keyed, native, open};
 use crate::builtins::{Builtin, Context, Form, Run, Step, Walk};
 use crate::runtime::{Fault, checkpoint};
@@ -71,10 +72,7 @@ fn add(total: &mut Value, amount: &Value) -> Outcome<()> {
 fn add_number(total: &mut Value, amount: &Value) -> Outcome<()> {
     let amount = amount.as_bool().map_or_else(|| amount.clone(), |truth| usize::from(truth).into());
     let so_far = if total.is_nil() { 0.0.into() } else { total.take() };
-    let sum = so_far.number()? + amount.number()?;
-    let is_rounded = sum.abs() >= crate::value::MAX_NATURAL as f64 || so_far.is_heap();
-    let exact = is_rounded.then(|| Some(&*so_far.as_integer()? + &*amount.as_integer()?));
-    *total = exact.flatten().map_or(sum.into(), Value::from);
+    *total = Precision::Exact.add(&so_far, &amount)?;
     Ok(())
 }
 

@@ -139,7 +139,12 @@ fn parse_any(text: &Value, zone: Zone) -> Outcome {
     let written = text.text()?.trim();
     let reading = temporal::iso(written).or_else(|| parse::common(written));
     let refusal = || {
-        let advice = "`dtparse` reads others, by a format";
+        let advice = match written.find('/') {
+            Some(1 | 2) => {
+                r#"day and month could be either way round: write `dtparse s "%d/%m/%Y"` or `"%m/%d/%Y"`"#
+            }
+            _ => "`dtparse` reads others, by a format",
+        };
         format!("{} is not a date such as 2024-03-05 or 5 Mar 2024; {advice}", text.quoted())
     };
     Ok(reading.and_then(|reading| reading.epoch(&zone)).ok_or_else(refusal).into())
