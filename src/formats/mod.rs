@@ -5,6 +5,8 @@ pub mod document;
 mod failure;
 pub mod json;
 mod jsonc;
+#[cfg(feature = "markup")]
+pub mod markup;
 pub mod packed;
 pub mod packing;
 pub mod rows;
@@ -13,6 +15,7 @@ pub mod table;
 pub mod text;
 #[cfg(feature = "toml")]
 mod toml;
+pub mod xlsx;
 #[cfg(feature = "yaml")]
 mod yaml;
 

@@ -2,14 +2,16 @@
 
 use super::failure::{attempt, attempt_on, attempt_reading};
 use super::files::{READS, write_all, write_packed};
-use super::input::{read_all, read_replaced};
+use super::input::{read_all, read_replaced, read_unpacked};
 use super::tables;
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Effect, Trait};
 use crate::diagnostic::Code;
+use crate::formats::document::data::same;
 use crate::formats::document::{Format, TextFormat};
 use crate::formats::table::Rules;
 use crate::formats::text::{decode, encode_like, refuse_binary};
+use crate::formats::xlsx::{self, Workbook};
 use crate::formats::{Attempt, Failure};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
@@ -32,6 +34,9 @@ pub static ROWS: &[Builtin] = &[
     open("fields", &[native("record:_>L (L _)", fields)])
         .doc("The [key, value] pairs of a record or a map, in the order in which they were written.")
         .example("fields {z:1 a:2}", "[[z, 1], [a, 2]]"),
+    open("select", &[native("css:t within:_>L _", select)])
+        .doc("The elements that match a CSS selector: under an element or a list of them, or in HTML or XML text.")
+        .example(r#"e=hd (select "p.x" "<p>a<p class=x>b");e.text"#, "b"),
 ];
 
 fn format_of(path: &str, named: Option<&Value>) -> Attempt<Format> {
@@ -46,8 +51,15 @@ fn load(context: &mut Context, arguments: &mut [Value]) -> Outcome {
             refuse_binary(&text)?;
             read(context, path, &text, format)
         }
-        Format::Xlsx => Err(is_no_text()),
+        Format::Xlsx => Ok(read_workbook(context, path, usize::MAX)?.into_record()),
     })
+}
+
+/// Reads at most this many sheets.
+pub fn read_workbook(context: &mut Context, path: &str, sheets: usize) -> Attempt<Workbook> {
+    let mut workbook = Workbook::read(&read_unpacked(context, path)?, sheets)?;
+    workbook.warnings.drain(..).for_each(|warning| context.warn_once(Code::W111, path, warning));
+    Ok(workbook)
 }
 
 /// As the head of a loop, rows are read one at a time.
@@ -73,7 +85,7 @@ fn save(context: &mut Context, arguments: &mut [Value]) -> Outcome {
         match format_of(path, arguments.get(2))? {
             Format::Rows(format) => tables::save(context, path, value, format)?,
             Format::Text(format) => save_text(context, path, value, format)?,
-            Format::Xlsx => return Err(is_no_text()),
+            Format::Xlsx => save_workbook(context, path, value)?,
         }
         Ok(Value::NIL)
     })
@@ -88,6 +100,22 @@ fn save_text(context: &Context, path: &str, value: &Value, format: TextFormat) -
     let new = format.patch(&old, value)?;
     if new != old {
         write_packed(context, path, &encode_like(&bytes, &new)?)?;
+    }
+    Ok(())
+}
+
+pub fn save_workbook(context: &mut Context, path: &str, value: &Value) -> Attempt<()> {
+    let old =
+        read_replaced(context, path)?.and_then(|bytes| Workbook::read(&bytes, usize::MAX).ok());
+    let loses_more = old.as_ref().is_some_and(|old| old.has_more_than_values);
+    if old.is_some_and(|old| same(&old.into_record(), value)) {
+        return Ok(());
+    }
+    write_packed(context, path, &xlsx::write(value)?)?;
+    if loses_more {
+        let warning =
+            "the workbook is written anew, so its formulas are now values and its dates text";
+        context.warn_once(Code::W111, path, warning.to_owned());
     }
     Ok(())
 }
@@ -117,4 +145,30 @@ fn fields(_: &mut Context, arguments: &mut [Value]) -> Outcome {
     let not_one = || Fault::expected("a record or a map", &arguments[0]);
     let entries = arguments[0].written_entries().ok_or_else(not_one)?;
     Ok(entries.into_iter().map(|(key, value)| vec![key.clone(), value.clone()]).collect())
+}
+
+#[cfg(feature = "markup")]
+fn select(_: &mut Context, arguments: &mut [Value]) -> Outcome {
+    use crate::formats::markup;
+    let (css, within) = (arguments[0].text()?, &arguments[1]);
+    let found = match within.as_text() {
+        Some(text) if text.contains('<') || text.trim().is_empty() => {
+            markup::select(css, &[markup::read_either(text).map_err(Failure::into_fault)?], true)
+        }
+        Some(_) => Err(Fault::expected("HTML or XML", within)
+            .suggest("the selector comes first, and a file is loaded: `select \"a\" load path`")),
+        None => {
+            let roots = within.as_list().unwrap_or(std::slice::from_ref(within));
+            match roots.iter().find(|root| !markup::is_element(root)) {
+                Some(other) => Err(Fault::expected("an element, or HTML or XML text", other)),
+                None => markup::select(css, roots, false),
+            }
+        }
+    };
+    found.map(Value::from)
+}
+
+#[cfg(not(feature = "markup"))]
+fn select(_: &mut Context, _: &mut [Value]) -> Outcome {
+    Err(crate::formats::document::lacking("markup").into_fault())
 }

@@ -111,7 +111,6 @@ enum Misfit {
 }
 
 impl Model {
-    /// The value as it will load back, or what in it the format cannot hold.
     pub fn fit(&self, value: &Value) -> Attempt {
         self.fit_part(value, 0, &mut 0).map_err(|misfit| match misfit {
             Misfit::At(path, what) => self.refusal(&what, &path),
@@ -119,7 +118,7 @@ impl Model {
         })
     }
 
-    pub fn refusal(&self, what: &str, path: &Path) -> Failure {
+    fn refusal(&self, what: &str, path: &Path) -> Failure {
         Failure::Err(format!("{} cannot hold {what}, at {path}", self.title))
     }
 

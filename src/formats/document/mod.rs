@@ -13,18 +13,22 @@ pub use format::{Format, TextFormat};
 
 use super::{Attempt, Failure, jsonc, settings};
 use crate::value::Value;
-use data::{Model, difference, same};
+use data::{Path, same};
 use lines::line_number;
 
 /// What a format of text does.
 pub struct Codec {
-    pub model: Model,
+    pub title: &'static str,
+    /// The value as it will load back, or what in it the format cannot hold.
+    pub fit: fn(&Value) -> Attempt,
     /// It may add warnings.
     pub read: fn(&str, &mut Vec<String>) -> Attempt,
     pub write: fn(&Value) -> Attempt<String>,
     /// Changes a text, whose last line is ended, to hold a value. If the text will then load as
     /// another form of that value, the value is changed to that.
     pub patch: fn(&str, &mut Value) -> Attempt<String>,
+    /// Where a value differs from what its text loads as.
+    pub difference: fn(&Value, &Value) -> Option<Path>,
 }
 
 /// An error at a byte offset of a text.
@@ -60,8 +64,8 @@ impl TextFormat {
             TextFormat::Ini => Ok(&settings::INI),
             TextFormat::Properties => Ok(&settings::PROPERTIES),
             TextFormat::Env => Ok(&settings::ENV),
-            TextFormat::Xml => Err(lacking("markup")),
-            TextFormat::Html => Err(lacking("markup")),
+            TextFormat::Xml => optional!("markup", super::markup::XML),
+            TextFormat::Html => optional!("markup", super::markup::HTML),
         }
     }
 
@@ -72,7 +76,7 @@ impl TextFormat {
     /// The text of a new document.
     pub fn write(self, value: &Value) -> Attempt<String> {
         let codec = self.codec()?;
-        let value = codec.model.fit(value)?;
+        let value = (codec.fit)(value)?;
         codec.checked((codec.write)(&value)?, &value)
     }
 
@@ -82,7 +86,7 @@ impl TextFormat {
             return self.write(value);
         }
         let codec = self.codec()?;
-        let mut value = codec.model.fit(value)?;
+        let mut value = (codec.fit)(value)?;
         let unread =
             |failure: Failure| failure.about("the file is left alone, since it does not load");
         if same(&self.read(old, &mut Vec::new()).map_err(unread)?, &value) {
@@ -110,7 +114,7 @@ impl Codec {
     /// The text, if it loads as the value.
     fn checked(&self, text: String, value: &Value) -> Attempt<String> {
         let cause = match (self.read)(&text, &mut Vec::new()) {
-            Ok(loaded) => match difference(value, &loaded) {
+            Ok(loaded) => match (self.difference)(value, &loaded) {
                 Some(path) => format!("it would differ at {path}"),
                 None => return Ok(text),
             },
@@ -118,7 +122,7 @@ impl Codec {
         };
         Err(Failure::Err(format!(
             "written as {}, the value would not load back: {cause}",
-            self.model.title
+            self.title
         )))
     }
 }

@@ -4,7 +4,7 @@ mod outline;
 mod patch;
 
 use super::document::Codec;
-use super::document::data::Model;
+use super::document::data::{Model, difference};
 use super::document::patch::brackets::{Writer, comment_end};
 use super::json;
 use crate::formats::{Attempt, Failure};
@@ -12,20 +12,23 @@ use crate::runtime::limits;
 use crate::value::Value;
 use outline::string_end;
 
-pub const CODEC: Codec = Codec {
-    model: Model {
-        title: "JSON",
-        depth: limits::JSON_DEPTH,
-        has_only_text_keys: true,
-        scalar: |value| {
-            let is_finite =
-                value.as_big().is_some() || value.as_number().is_none_or(f64::is_finite);
-            is_finite.then(|| value.clone())
-        },
+const MODEL: Model = Model {
+    title: "JSON",
+    depth: limits::JSON_DEPTH,
+    has_only_text_keys: true,
+    scalar: |value| {
+        let is_finite = value.as_big().is_some() || value.as_number().is_none_or(f64::is_finite);
+        is_finite.then(|| value.clone())
     },
+};
+
+pub const CODEC: Codec = Codec {
+    title: MODEL.title,
+    fit: |value| MODEL.fit(value),
     read: |text, _| read(text),
     write: |value| Ok(WRITER.render((None, value))? + "\n"),
     patch: patch::patch,
+    difference,
 };
 
 const WRITER: Writer =

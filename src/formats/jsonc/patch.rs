@@ -84,6 +84,6 @@ impl Layout for Json<'_> {
             let writer = self.writer_for(addition.value, model, Some(place.node));
             writer.render((addition.key, addition.value))
         };
-        brackets::splice(self.text, place.node, change, self.writer.comma, render, edits)
+        brackets::splice(self.text, place.node, change, &self.writer, render, edits)
     }
 }

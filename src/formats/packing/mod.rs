@@ -84,7 +84,7 @@ fn damaged(format: &str, cause: impl Display) -> io::Error {
 }
 
 /// Refuses what grows as only a decompression bomb does.
-fn check_growth(packed: u64, unpacked: u64) -> io::Result<()> {
+pub fn check_growth(packed: u64, unpacked: u64) -> io::Result<()> {
     if unpacked <= limits::UNPACKED_BYTES.max(packed.saturating_mul(limits::UNPACKED_RATIO)) {
         return Ok(());
     }

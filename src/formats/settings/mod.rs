@@ -9,7 +9,7 @@ mod properties;
 use indexmap::IndexMap;
 
 use super::Attempt;
-use super::document::data::Model;
+use super::document::data::{Model, difference};
 use super::document::lines::{Span, line_number};
 use super::document::outline::{self, Key};
 use super::document::records::record_of;
@@ -37,17 +37,23 @@ trait Dialect {
     fn value(text: &str, model: &str, indent: &str) -> String;
 }
 
+fn model<D: Dialect>() -> Model {
+    Model {
+        title: D::TITLE,
+        depth: if D::HAS_SECTIONS { 2 } else { 1 },
+        has_only_text_keys: true,
+        scalar: |value| (!value.is_nil()).then(|| value.to_string().into()),
+    }
+}
+
 const fn codec<D: Dialect>() -> Codec {
     Codec {
-        model: Model {
-            title: D::TITLE,
-            depth: if D::HAS_SECTIONS { 2 } else { 1 },
-            has_only_text_keys: true,
-            scalar: |value| (!value.is_nil()).then(|| value.to_string().into()),
-        },
+        title: D::TITLE,
+        fit: |value| model::<D>().fit(value),
         read: |text, warnings| Ok(read::<D>(text, warnings)?.value),
         write: |value| patch::patch::<D>("", &mut value.clone()),
         patch: patch::patch::<D>,
+        difference,
     }
 }
 

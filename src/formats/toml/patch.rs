@@ -54,7 +54,7 @@ impl Layout for Toml<'_> {
                 Ok(self.head(it.key, "", neighbour(node, it))
                     + &self.beside(neighbour(node, it), it.value)?)
             };
-            return brackets::splice(self.text, node, change, INLINE.comma, render, edits);
+            return brackets::splice(self.text, node, change, &INLINE, render, edits);
         }
         change.removals(node).for_each(|entry| self.remove(entry, edits));
         match node.style {

@@ -7,17 +7,21 @@ mod scalar;
 mod write;
 
 use super::document::Codec;
-use super::document::data::Model;
+use super::document::data::{Model, difference};
 use crate::runtime::limits;
 
+const MODEL: Model = Model {
+    title: "YAML",
+    depth: limits::DOCUMENT_DEPTH,
+    has_only_text_keys: false,
+    scalar: |value| Some(value.clone()),
+};
+
 pub const CODEC: Codec = Codec {
-    model: Model {
-        title: "YAML",
-        depth: limits::DOCUMENT_DEPTH,
-        has_only_text_keys: false,
-        scalar: |value| Some(value.clone()),
-    },
+    title: MODEL.title,
+    fit: |value| MODEL.fit(value),
     read: |text, _| read::read(text),
     write: |value| write::Writer::default().document(value),
     patch: patch::patch,
+    difference,
 };

@@ -125,7 +125,7 @@ impl Layout for Yaml<'_> {
         match node.style.form {
             Form::Flow => {
                 let render = |it: &Addition<Style>| in_flow(spelling, it.key, it.value);
-                brackets::splice(self.text, node, change, FLOW.comma, render, edits)
+                brackets::splice(self.text, node, change, &FLOW, render, edits)
             }
             Form::Stream => self.splice_documents(node, change, edits),
             _ => self.splice_block(place, change, Writer { spelling, ..self.writer }, edits),

@@ -173,8 +173,8 @@ impl<'t> Reader<'t> {
         };
         self.bytes += bytes;
         self.alias_bytes += bytes;
-        if self.alias_bytes > limits::EXPANSION_BYTES {
-            let most = limits::EXPANSION_BYTES >> 20;
+        if self.alias_bytes > limits::ALIAS_BYTES {
+            let most = limits::ALIAS_BYTES >> 20;
             return Err(Failure::at_line(
                 line,
                 format_args!("aliases stand for more than {most} MiB"),

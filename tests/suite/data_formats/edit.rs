@@ -10,7 +10,7 @@ use rand::rngs::StdRng;
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
 /// Texts that some format would take for something else.
-const TEXTS: &[&str] = &[
+pub const TEXTS: &[&str] = &[
     "",
     "plain",
     "two words",
@@ -99,7 +99,7 @@ pub enum Edit {
 }
 
 impl Generator {
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.random.random_range(0..choices.len())]
     }
 
@@ -168,6 +168,14 @@ impl Generator {
                 Edit::Added
             }
         };
+        let is_table = |(_, value): &(Value, Value)| is_mapping(value);
+        let was_of_tables = collection.as_list().is_some_and(|items| items.iter().all(is_mapping));
+        // TOML must write such a list anew if it gains anything else.
+        let edit =
+            match self.range == Range::NoNil && was_of_tables && !entries.iter().all(is_table) {
+                true => Edit::Lost(Value::NIL, collection.clone()),
+                false => edit,
+            };
         match is_mapping(collection) {
             true => (entries.into_iter().collect::<Map>().into(), edit),
             false => (entries.into_iter().map(|(_, value)| value).collect(), edit),
@@ -181,7 +189,11 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 /// The lines of `old` that `new` has not, a comma apart.
 pub fn lost_lines(old: &str, new: &str) -> Vec<String> {
-    let lines = |text: &str| text.split('\n').map(|line| line.replace(',', "")).collect::<Vec<_>>();
+    let lines = |text: &str| {
+        text.split('\n')
+            .map(|line| line.trim_end().trim_end_matches(',').to_owned())
+            .collect::<Vec<_>>()
+    };
     let (old, new) = (lines(old), lines(new));
     let changes = capture_diff_slices(Algorithm::Myers, &old, &new);
     let changed = changes.iter().filter(|change| change.tag() != DiffTag::Equal);
@@ -200,12 +212,16 @@ pub fn strayed(old: &str, new: &str, edit: &Edit) -> Option<Vec<String>> {
         if is_one_word && lost.len() > 3 {
             return Some(lost);
         }
-        let is_inside = |line: &str| !is_one_word && line.trim_start().starts_with(['#', ';', '/']);
+        let is_inside =
+            |line: &str| !is_one_word && line.trim_start().starts_with(['#', ';', '/', '[']);
         allowed = usize::from(
             !is_one_word || lost.len() <= 2 || new.contains("{}") || new.contains("[]"),
         );
-        let holds =
-            |line: &str| words(line).next().is_none() || words(line).any(|it| known.contains(it));
+        let is_known = |word: &str| {
+            let hex = word.strip_prefix("0x").and_then(|it| u64::from_str_radix(it, 16).ok());
+            known.contains(word) || hex.is_some_and(|number| known.contains(&*number.to_string()))
+        };
+        let holds = |line: &str| words(line).next().is_none() || words(line).any(is_known);
         lost.retain(|line| !holds(line) && !is_inside(line));
     }
     Some(lost).filter(|lost| lost.len() > allowed)

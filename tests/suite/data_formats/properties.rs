@@ -18,7 +18,7 @@ const FORMATS: [TextFormat; 6] = {
     [Json, Yaml, Toml, Ini, Properties, Env]
 };
 
-fn generator(format: TextFormat, seed: u64) -> Generator {
+pub fn generator(format: TextFormat, seed: u64) -> Generator {
     let range = match format {
         TextFormat::Json | TextFormat::Yaml => Range::Anything,
         TextFormat::Toml => Range::NoNil,
@@ -28,12 +28,12 @@ fn generator(format: TextFormat, seed: u64) -> Generator {
     Generator { random: StdRng::seed_from_u64(seed), range }
 }
 
-fn load(format: TextFormat, text: &str) -> Value {
+pub fn load(format: TextFormat, text: &str) -> Value {
     format.read(text, &mut Vec::new()).unwrap_or_else(|failure| panic!("{failure:?} in\n{text}"))
 }
 
 /// `ILO_ROUNDS` asks for a longer search.
-fn rounds(usual: u64) -> u64 {
+pub fn rounds(usual: u64) -> u64 {
     env::var("ILO_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
 }
 
@@ -45,7 +45,7 @@ fn format_of(path: &Path) -> TextFormat {
 }
 
 /// Each sample as it is, with CRLF, and with no end to its last line.
-fn samples() -> Vec<(TextFormat, String)> {
+pub fn samples() -> Vec<(TextFormat, String)> {
     let paths = fs::read_dir(project("tests/suite/data_formats/samples")).unwrap();
     let forms = |path: &Path| {
         let text = fs::read_to_string(path).unwrap();

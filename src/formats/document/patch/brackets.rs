@@ -70,9 +70,9 @@ pub fn is_spread<S>(text: &str, node: &Node<S>) -> bool {
     node.entries().first().is_some_and(|first| starts_line(text, first.head.start))
 }
 
-/// Whether nothing lies between the brackets, not even a comment.
+/// Whether only blanks lie between the brackets.
 pub fn is_bare<S>(text: &str, node: &Node<S>) -> bool {
-    text[node.span.start + 1..node.span.end - 1].trim_start().is_empty()
+    text[node.span.start + 1..node.span.end - 1].trim_start_matches(BLANKS).is_empty()
 }
 
 /// The entry that an addition takes its style from.
@@ -113,11 +113,11 @@ pub fn splice<S>(
     text: &str,
     node: &Node<S>,
     change: &Change<S>,
-    comma: &str,
+    writer: &Writer,
     render: impl Fn(&Addition<S>) -> Attempt<String>,
     edits: &mut Edits,
 ) -> Attempt<()> {
-    let splicer = Splicer { text, node, comma, render };
+    let splicer = Splicer { text, node, writer, render };
     let last_kept = change.removed.iter().rposition(|removed| !removed);
     if last_kept.is_none() && change.added.is_empty() && !splicer.has_comments() {
         edits.delete(node.span.start + 1..node.span.end - 1);
@@ -145,7 +145,7 @@ fn end_of<S>(text: &str, entry: &Entry<S>) -> usize {
 struct Splicer<'a, S, R> {
     text: &'a str,
     node: &'a Node<S>,
-    comma: &'a str,
+    writer: &'a Writer<'a>,
     render: R,
 }
 
@@ -157,23 +157,23 @@ impl<S, R: Fn(&Addition<S>) -> Attempt<String>> Splicer<'_, S, R> {
         starts.zip(ends).any(|(start, end)| self.text[start..end].contains(['#', '/']))
     }
 
-    /// An addition's text, for the line of `at`.
-    fn written(&self, addition: &Addition<S>, at: usize) -> Attempt<String> {
+    /// An addition's text. Finding the indent is slow in a file of one line, which has no use for it.
+    fn written<'i>(&self, addition: &Addition<S>, indent: impl Fn() -> &'i str) -> Attempt<String> {
         if let Some(entry) = addition.moved {
             return Ok(self.text[entry.span()].to_owned());
         }
         let text = (self.render)(addition)?;
         Ok(match text.contains('\n') {
-            true => text.replace('\n', &format!("\n{}", indent(self.text, at))),
+            true => text.replace('\n', &format!("\n{}", indent())),
             false => text,
         })
     }
 
-    /// The additions on lines of their own, indented as the line of `at` is.
+    /// The additions on lines of their own.
     fn lines(
         &self,
         additions: &[Addition<S>],
-        at: usize,
+        indent: &str,
         ends_with_comma: bool,
     ) -> Attempt<String> {
         let (text, mut lines) = (self.text, String::new());
@@ -181,17 +181,17 @@ impl<S, R: Fn(&Addition<S>) -> Attempt<String>> Splicer<'_, S, R> {
             let comma = if position + 1 < additions.len() || ends_with_comma { "," } else { "" };
             let old_end = addition.moved.map(|entry| end_of(text, entry));
             let comment = old_end.and_then(|end| Some(&text[end..bare_line_end(text, end)?]));
-            let entry = self.written(addition, at)?;
-            lines.extend([indent(text, at), &entry, comma, comment.unwrap_or_default(), "\n"]);
+            let entry = self.written(addition, || indent)?;
+            lines.extend([indent, &entry, comma, comment.unwrap_or_default(), "\n"]);
         }
         Ok(lines)
     }
 
     /// What parts two entries on one line.
     fn separator(&self) -> &str {
-        let [first, second, ..] = self.node.entries() else { return self.comma };
+        let [first, second, ..] = self.node.entries() else { return self.writer.comma };
         let gap = &self.text[first.node.span.end..second.head.start];
-        if gap.trim_matches(' ') == "," { gap } else { self.comma }
+        if gap.trim_matches(' ') == "," { gap } else { self.writer.comma }
     }
 
     /// Puts additions before every entry.
@@ -207,15 +207,15 @@ impl<S, R: Fn(&Addition<S>) -> Attempt<String>> Splicer<'_, S, R> {
             return Ok(());
         }
         if starts_line(text, at) {
-            // With no entry, the last comment shows the indent.
-            let (line, like) = match first {
-                Some(_) => (above_comments(text, at), at),
-                None => (line_start(text, at), text[..at].trim_end().len()),
+            let deeper = [indent(text, at), self.writer.indent.unwrap_or("  ")].concat();
+            let (line, indent) = match first {
+                Some(_) => (above_comments(text, at), indent(text, at)),
+                None => (line_start(text, at), deeper.as_str()),
             };
-            edits.insert(line, self.lines(additions, like, ends_with_comma)?);
+            edits.insert(line, self.lines(additions, indent, ends_with_comma)?);
             return Ok(());
         }
-        let written = additions.iter().map(|addition| self.written(addition, at));
+        let written = additions.iter().map(|addition| self.written(addition, || indent(text, at)));
         edits.insert(at, written.collect::<Attempt<Vec<_>>>()?.join(self.separator()));
         edits.insert(at, if ends_with_comma { self.separator() } else { "" });
         Ok(())
@@ -235,7 +235,10 @@ impl<S, R: Fn(&Addition<S>) -> Attempt<String>> Splicer<'_, S, R> {
             .filter(|_| !additions.is_empty() && starts_line(text, start));
         if own_line.is_none() {
             for addition in additions {
-                edits.insert(end, [self.separator(), &self.written(addition, start)?].concat());
+                edits.insert(
+                    end,
+                    [self.separator(), &self.written(addition, || indent(text, start))?].concat(),
+                );
             }
         }
         match (comma_of(text, entry), ends_with_comma || own_line.is_some()) {
@@ -244,7 +247,10 @@ impl<S, R: Fn(&Addition<S>) -> Attempt<String>> Splicer<'_, S, R> {
             _ => {}
         }
         if let Some(line) = own_line {
-            edits.insert(next_line(text, line), self.lines(additions, start, ends_with_comma)?);
+            edits.insert(
+                next_line(text, line),
+                self.lines(additions, indent(text, start), ends_with_comma)?,
+            );
         }
         Ok(())
     }
