@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::formats::table::column_names;
 use crate::formats::{Attempt, Failure};
 use crate::runtime::{check_size, checkpoint};
-use crate::value::{Shape, ShapeKind, Value};
+use crate::value::{Shape, Value};
 
 /// As many as a sheet of Excel has.
 const COLUMNS: u32 = 1 << 14;
@@ -73,7 +73,7 @@ impl Sheet {
         check_size(body.len(), kept.len() * size_of::<Value>())?;
 
         let shape =
-            Shape::new(ShapeKind::Anonymous, kept.iter().map(|&at| names[at].as_str().into()));
+            Shape::loose(kept.iter().map(|&at| names[at].as_str().into()));
         // As in CSV, an empty cell is nil among numbers, and empty text elsewhere.
         let blank =
             |&at: &usize| (columns[at].has_text || !columns[at].is_used).then_some("").into();
