@@ -1,106 +1,122 @@
-//! `ilo mcp`. Requests are answered one at a time, while another thread listens for cancellations.
-
-use std::collections::VecDeque;
-use std::sync::mpsc::{self, SyncSender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread;
+//! `ilo mcp`
 
 use clap::Args;
-use serde_json::Value as Json;
 
-use super::console::{Common, Done, Stop, say};
+use super::console::{Common, Done, Stop};
 use super::execute::EngineFlags;
-use super::requests::next_request;
+use super::sandbox::{EVERYTHING, Limit, count, entry};
 use super::world::WorldFlags;
-use crate::diagnostic::{Code, Diagnostic};
-use crate::host::{Interrupt, Output};
-use crate::mcp::{Server, cancelled, unreadable};
-use crate::runtime::limits;
-
-/// Requests that are read ahead of the one being answered.
-const BACKLOG: usize = 64;
 
 #[derive(Args)]
 pub struct Mcp {
+    /// Serve streamable HTTP at this address, such as 127.0.0.1:8080, and not standard input
+    #[arg(long, value_name = "ADDR")]
+    http: Option<String>,
+    /// Refuse a program that does not fit its tools' schemas or grants, before it calls any
+    #[arg(long)]
+    strict: bool,
+    /// Ask the user before each call of a tool that acts (or of these tools)
+    #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = entry)]
+    confirm_tools: Vec<String>,
+    /// Stop a program that makes more tool calls than this, or `none` [default: 10000]
+    #[arg(long, value_name = "N", value_parser = count)]
+    max_tool_calls: Option<Limit<usize>>,
     #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
     world: WorldFlags,
 }
 
-#[derive(Default)]
-struct Queue {
-    waiting: VecDeque<Json>,
-    /// The id of the request being answered, unless it has been cancelled.
-    current: Option<Json>,
+#[cfg(not(feature = "mcp"))]
+pub fn left_out(what: &str) -> Stop {
+    Stop::error(format!("{what} needs an ilo that was built with the cargo feature `mcp`"))
 }
 
-struct Inbox {
-    queue: Mutex<Queue>,
-    interrupt: Interrupt,
-}
-
+#[cfg(not(feature = "mcp"))]
 impl Mcp {
-    pub fn run(mut self, common: &Common) -> Done {
-        self.world.sandbox.sandbox = true;
-        if self.world.tools.is_given() {
-            self.world.sandbox.allow_tools_unless_listed();
-        }
-        let shown_bytes =
-            if self.world.sandbox.limits_output() { usize::MAX } else { limits::SHOWN_BYTES };
-        let world = self.world.open(Output::Kept)?;
-        let runner = world.runner(self.engine.engine()?, common);
-        let server = Server { runner, system: world.system.clone(), shown_bytes };
-        let inbox =
-            Arc::new(Inbox { queue: Mutex::default(), interrupt: world.host.interrupt().clone() });
-        let ((arrived, arrivals), listener) = (mpsc::sync_channel(BACKLOG), inbox.clone());
-        let listening = thread::Builder::new().spawn(move || listener.listen(&arrived));
-        let listening = listening.map_err(|error| Stop::cannot("start", "a thread", error))?;
-        for () in arrivals {
-            inbox.answer_next(&server).map_or(Ok(()), say)?;
-        }
-        listening.join().unwrap_or(Err(Stop::Failed))
+    pub fn run(self, _: &Common) -> Done {
+        Err(left_out("`ilo mcp`"))
     }
 }
 
-impl Inbox {
-    fn queue(&self) -> MutexGuard<'_, Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+#[cfg(feature = "mcp")]
+mod serving {
+    use std::net::{TcpListener, ToSocketAddrs};
+    use std::sync::Arc;
+    use std::time::Duration;
 
-    fn listen(&self, arrived: &SyncSender<()>) -> Done {
-        while let Some(line) = next_request(limits::MESSAGE_BYTES)? {
-            match line
-                .and_then(|line| serde_json::from_slice(&line).map_err(|error| error.to_string()))
-            {
-                Ok(ref message) if let Some(id) = cancelled(message) => self.cancel(id),
-                Ok(message) => {
-                    self.queue().waiting.push_back(message);
-                    arrived.send(()).map_err(|_| Stop::Early)?;
+    use super::{Common, Done, Mcp, Stop};
+    use crate::cli::console::{say, tell};
+    use crate::cli::requests::next_request;
+    use crate::cli::sandbox::grant;
+    use crate::host::tools::TOKEN_VARIABLE;
+    use crate::host::{Output, Sandbox, System};
+    use crate::mcp::{Server, Settings, http, stdio};
+    use crate::runtime::limits;
+
+    impl Mcp {
+        pub fn run(self, common: &Common) -> Done {
+            let listener = self.http.as_deref().map(listen).transpose()?;
+            let server = Arc::new(Server::new(self.settings(common)?));
+            let served = match listener {
+                Some((listener, token)) => http::serve(server, listener, token),
+                None => {
+                    let lines = std::iter::from_fn(|| {
+                        next_request(limits::MESSAGE_BYTES).map_err(Stop::report).ok()?
+                    });
+                    stdio::serve(server, lines, |line| say(line).is_ok())
                 }
-                Err(cause) => say(unreadable(cause))?,
+            };
+            served.map_err(|error| Stop::cannot("serve", "MCP", error))
+        }
+
+        fn settings(self, common: &Common) -> Done<Settings> {
+            let Mcp { mut world, .. } = self;
+            world.sandbox.sandbox = true;
+            if world.tools.is_given() {
+                world.sandbox.allow_tools_unless_listed();
             }
+            let (flags, mut allowed) = (&world.sandbox, world.sandbox.limits());
+            // The default time limit counts only the program's own work.
+            let work_time = match flags.limits_time() {
+                true => None,
+                false => allowed.runtime.replace(Duration::from_secs(limits::RUN_SECONDS)),
+            };
+            let options = common.check_options();
+            Ok(Settings {
+                engine: self.engine.engine()?,
+                options,
+                supply: world.tools.supply()?,
+                sandbox: Sandbox::new(Arc::new(System::default()), flags.permissions(), allowed),
+                work_time,
+                kept_bytes: allowed.memory.unwrap_or(usize::MAX),
+                shown_bytes: if flags.limits_output() { usize::MAX } else { limits::SHOWN_BYTES },
+                most_calls: self.max_tool_calls.unwrap_or(Some(limits::TOOL_CALLS)),
+                confirmed: grant(&self.confirm_tools),
+                system: Box::new(move || world.system(Output::Kept)),
+            })
         }
-        Ok(())
     }
 
-    fn cancel(&self, id: &Json) {
-        let mut queue = self.queue();
-        queue.waiting.retain(|message| message.get("id") != Some(id));
-        if queue.current.take_if(|current| current == id).is_some() {
-            self.interrupt.raise(Diagnostic::unplaced(Code::R099, "the request was cancelled"));
+    /// A socket, and the token that its clients must show.
+    fn listen(address: &str) -> Done<(TcpListener, Option<String>)> {
+        let failed = |error| Stop::cannot("listen on", address, error);
+        let whole = match address.trim_start_matches(':').parse::<u16>() {
+            Ok(port) => format!("127.0.0.1:{port}"),
+            Err(_) => address.to_owned(),
+        };
+        let places: Vec<_> = whole.to_socket_addrs().map_err(failed)?.collect();
+        let token = std::env::var(TOKEN_VARIABLE).ok().map(|token| token.trim().to_owned());
+        let token = token.filter(|token| !token.is_empty());
+        if token.is_none() && !places.iter().all(|place| place.ip().is_loopback()) {
+            return Err(Stop::error(format!(
+                "other machines could reach {address}: set {TOKEN_VARIABLE} to a bearer token that \
+                 clients must send, or listen on 127.0.0.1"
+            )));
         }
-    }
-
-    /// A cancelled request gets no response.
-    fn answer_next(&self, server: &Server) -> Option<Json> {
-        let mut queue = self.queue();
-        let message = queue.waiting.pop_front()?;
-        queue.current = Some(message["id"].clone());
-        drop(queue);
-        let response = server.respond(&message);
-        let is_wanted = self.queue().current.take().is_some();
-        self.interrupt.clear();
-        response.filter(|_| is_wanted)
+        let listener = TcpListener::bind(&places[..]).map_err(failed)?;
+        tell(format_args!("listening on http://{}/mcp", listener.local_addr().map_err(failed)?));
+        Ok((listener, token))
     }
 }

@@ -49,10 +49,10 @@ pub struct SandboxFlags {
 }
 
 /// What a flag with no list stands for. No command line can hold it.
-const EVERYTHING: &str = "\0";
+pub const EVERYTHING: &str = "\0";
 
 /// `None` lifts a default.
-type Limit<T> = Option<T>;
+pub type Limit<T> = Option<T>;
 
 impl SandboxFlags {
     fn lists(&self) -> [&[String]; 6] {
@@ -63,17 +63,6 @@ impl SandboxFlags {
 
     fn is_sandboxed(&self) -> bool {
         self.sandbox || self.lists().iter().any(|list| !list.is_empty())
-    }
-
-    pub fn allow_tools_unless_listed(&mut self) {
-        if self.allow_tools.is_empty() {
-            self.allow_tools.push(EVERYTHING.to_owned());
-        }
-    }
-
-    /// Whether `--max-output-bytes` is given.
-    pub fn limits_output(&self) -> bool {
-        self.max_output_bytes.is_some()
     }
 
     pub fn permissions(&self) -> Permissions {
@@ -100,7 +89,26 @@ impl SandboxFlags {
     }
 }
 
-fn grant<T: From<String>>(entries: &[String]) -> Grant<T> {
+#[cfg(feature = "mcp")]
+impl SandboxFlags {
+    pub fn allow_tools_unless_listed(&mut self) {
+        if self.allow_tools.is_empty() {
+            self.allow_tools.push(EVERYTHING.to_owned());
+        }
+    }
+
+    /// Whether `--max-output-bytes` is given.
+    pub fn limits_output(&self) -> bool {
+        self.max_output_bytes.is_some()
+    }
+
+    /// Whether `--max-runtime` is given.
+    pub fn limits_time(&self) -> bool {
+        self.max_runtime.is_some()
+    }
+}
+
+pub fn grant<T: From<String>>(entries: &[String]) -> Grant<T> {
     match entries.iter().any(|entry| entry == EVERYTHING) {
         true => Grant::All,
         false => Grant::Only(entries.iter().cloned().map(T::from).collect()),
@@ -108,7 +116,7 @@ fn grant<T: From<String>>(entries: &[String]) -> Grant<T> {
 }
 
 /// `--allow-read=$UNSET` must not come to mean everything.
-fn entry(text: &str) -> Result<String, &'static str> {
+pub fn entry(text: &str) -> Result<String, &'static str> {
     match text {
         "" => Err("an entry of the list is empty; leave out the `=` to allow everything"),
         _ => Ok(text.to_owned()),
@@ -141,6 +149,10 @@ fn memory(text: &str) -> Result<Limit<usize>, &'static str> {
     unless_none(text, "expected a size of 1M or more, such as 200M or 2G, or `none`", || {
         size(text).filter(|&bytes| bytes >= 1 << 20)?.try_into().ok()
     })
+}
+
+pub fn count(text: &str) -> Result<Limit<usize>, &'static str> {
+    unless_none(text, "expected a whole number, or `none`", || text.parse().ok())
 }
 
 fn bytes(text: &str) -> Result<Limit<u64>, &'static str> {

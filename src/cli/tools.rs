@@ -1,14 +1,15 @@
 //! `ilo tools`, and the flags that name tool providers.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::Value as Json;
 
 use super::console::{Common, Done, Stop, say};
-use crate::host::tools::{Endpoints, Provider, Servers};
+#[cfg(feature = "mcp")]
+use crate::host::tools::Servers;
+use crate::host::tools::{Endpoints, Provider};
 use crate::manual::catalogue;
-use crate::{builtins, syntax};
 
 #[derive(Args, Default)]
 #[command(about = None, long_about = None)]
@@ -28,10 +29,29 @@ impl ToolFlags {
 
     /// The provider that programs call.
     pub fn provider(&self) -> Done<Option<Box<dyn Provider>>> {
-        if self.tools.is_some() && self.mcp.is_some() {
-            return Err(Stop::error("give --tools or --mcp, not both"));
-        }
+        self.refuse_both()?;
         Ok(self.providers()?.pop())
+    }
+
+    /// The same for one program after another, where a broken server spoils no other.
+    #[cfg(feature = "mcp")]
+    pub fn supply(&self) -> Done<crate::mcp::Supply> {
+        use crate::mcp::Supply;
+
+        self.refuse_both()?;
+        let supply = match (&self.tools, &self.mcp) {
+            (Some(path), _) => Endpoints::load(path).map(Supply::Endpoints),
+            (_, Some(path)) => Servers::start_lasting(path, is_reserved).map(Supply::Servers),
+            (None, None) => Ok(Supply::Nothing),
+        };
+        supply.map_err(Stop::error)
+    }
+
+    fn refuse_both(&self) -> Done {
+        match (&self.tools, &self.mcp) {
+            (Some(_), Some(_)) => Err(Stop::error("give --tools or --mcp, not both")),
+            _ => Ok(()),
+        }
     }
 
     fn providers(&self) -> Done<Vec<Box<dyn Provider>>> {
@@ -40,12 +60,25 @@ impl ToolFlags {
             providers.push(Box::new(Endpoints::load(path).map_err(Stop::error)?));
         }
         if let Some(path) = &self.mcp {
-            let is_reserved =
-                |name: &str| syntax::is_reserved_word(name) || builtins::is_reserved(name);
-            providers.push(Box::new(Servers::start(path, is_reserved).map_err(Stop::error)?));
+            providers.push(servers(path)?);
         }
         Ok(providers)
     }
+}
+
+#[cfg(feature = "mcp")]
+fn is_reserved(name: &str) -> bool {
+    crate::syntax::is_reserved_word(name) || crate::builtins::is_reserved(name)
+}
+
+#[cfg(feature = "mcp")]
+fn servers(path: &Path) -> Done<Box<dyn Provider>> {
+    Ok(Box::new(Servers::start_all(path, is_reserved).map_err(Stop::error)?))
+}
+
+#[cfg(not(feature = "mcp"))]
+fn servers(_: &Path) -> Done<Box<dyn Provider>> {
+    Err(super::mcp::left_out("--mcp"))
 }
 
 #[derive(Args)]
@@ -86,7 +119,7 @@ impl Tools {
             say(match self {
                 Tools { graph: true, .. } => catalogue::links(tool, &all),
                 Tools { ilo: true, .. } => catalogue::declaration(tool),
-                Tools { full: true, .. } => catalogue::page(tool),
+                Tools { full: true, .. } => catalogue::page(tool, usize::MAX),
                 _ => catalogue::line(tool),
             })
         })

@@ -52,17 +52,20 @@ impl WorldFlags {
     /// A world whose programs print to `output`. That is standard error or memory only when a
     /// protocol has standard output, and then it has standard input too.
     pub fn open(&self, output: Output) -> Done<World> {
-        let system = System::default().with_output(output).with_provider(self.tools.provider()?);
-        let system = system
-            .with_store(self.store.clone())
-            .with_log_level(self.log_level.unwrap_or_default());
-        let system = Arc::new(if matches!(output, Output::Stderr | Output::Kept) {
-            system.without_stdin()
-        } else {
-            system
-        });
+        let system = Arc::new(self.system(output).with_provider(self.tools.provider()?));
         let (permissions, limits) = (self.sandbox.permissions(), self.sandbox.limits());
         let sandbox = Arc::new(Sandbox::new(system.clone(), permissions, limits));
         Ok(World { host: sandbox.clone(), sandbox, system })
+    }
+
+    /// The real host of such a world, with no tools yet.
+    pub fn system(&self, output: Output) -> System {
+        let system = System::default().with_output(output).with_store(self.store.clone());
+        let system = system.with_log_level(self.log_level.unwrap_or_default());
+        if matches!(output, Output::Stderr | Output::Kept) {
+            system.without_stdin()
+        } else {
+            system
+        }
     }
 }

@@ -8,6 +8,7 @@ use crate::check::{Checked, Options, check};
 use crate::engine::{Engine, Machine};
 use crate::host::{Host, Sandbox};
 use crate::ir::{FunctionId, Program};
+use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
 pub struct Runner {
@@ -31,9 +32,18 @@ impl Runner {
         arguments: Vec<Value>,
         finish: impl FnOnce(Value) -> Outcome<T>,
     ) -> Outcome<T> {
-        self.sandbox.run(|| {
-            let context = Context::new(self.host.clone());
-            finish(Machine::new(Arc::new(program), self.engine, context).call(function, arguments)?)
+        self.with_machine(Arc::new(program), |machine| {
+            finish(machine.call(function, arguments).or_else(Fault::unless_success)?)
         })
+    }
+
+    /// Does the work of one run, within its limits.
+    pub fn with_machine<T>(
+        &self,
+        program: Arc<Program>,
+        work: impl FnOnce(&mut Machine) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let context = || Context::new(self.host.clone());
+        self.sandbox.run(|| work(&mut Machine::new(program, self.engine, context())))
     }
 }

@@ -2,10 +2,14 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::host::tools::{Kind, Param, Signature, Tool};
+use crate::host::tools::text::{one_line, shortened};
+use crate::host::tools::{Form, Kind, Param, Schema, Tool};
 
-/// Characters of a description that a listing keeps.
-const SUMMARY_CHARS: usize = 100;
+/// Bytes of a description that a listing keeps.
+const SUMMARY_BYTES: usize = 100;
+
+/// What a page calls a reply, which no parameter can be called.
+const REPLY: &str = "(reply)";
 
 /// The tools that mention the most of these words, with those that have one in their name first.
 pub fn search<'a>(tools: impl IntoIterator<Item = &'a Tool>, query: &str) -> Vec<&'a Tool> {
@@ -13,7 +17,7 @@ pub fn search<'a>(tools: impl IntoIterator<Item = &'a Tool>, query: &str) -> Vec
     let words: Vec<&str> = query.split([' ', '_', '-']).filter(|word| !word.is_empty()).collect();
     let count = |text: &str| words.iter().filter(|word| text.contains(**word)).count();
     let mentions = |tool: &Tool| {
-        let params: Vec<&str> = params(tool).iter().map(|param| param.name.as_str()).collect();
+        let params: Vec<&str> = tool.params().iter().map(|param| param.name.as_str()).collect();
         count(&format!("{} {} {}", tool.name, params.join(" "), description(tool)).to_lowercase())
     };
     let scored: Vec<_> = tools.into_iter().map(|tool| (mentions(tool), tool)).collect();
@@ -23,59 +27,94 @@ pub fn search<'a>(tools: impl IntoIterator<Item = &'a Tool>, query: &str) -> Vec
     found
 }
 
-fn params(tool: &Tool) -> &[Param] {
-    tool.signature.as_ref().map_or(&[], |signature| &signature.params)
-}
-
 fn description(tool: &Tool) -> String {
     one_line(tool.description.as_deref().unwrap_or_default())
 }
 
-/// A server's text may hold line breaks, and codes that a terminal would obey.
-fn one_line(text: &str) -> String {
-    let words = text.split(|letter: char| letter.is_whitespace() || letter.is_control());
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+/// `search query:t [limit:n]`, where brackets hold what is given by label or left out.
+fn call(tool: &Tool) -> String {
+    let param = |param: &Param| match (tool.schema_of(param), param.is_required) {
+        (Some(schema), true) => format!(" {}:{schema}", param.name),
+        (Some(schema), false) => format!(" [{}:{}]", param.name, schema.when_present()),
+        (None, _) => format!(" {}:{}", param.name, param.kind),
+    };
+    format!("{}{}", tool.name, tool.params().iter().map(param).collect::<String>())
 }
 
-/// `search query:t [limit:n]>R _ t`, where brackets hold what is given by label or left out.
-fn header(tool: &Tool) -> String {
-    let Some(Signature { params, returns }) = &tool.signature else { return tool.name.clone() };
-    let param = |param: &Param| match (&param.kind, param.is_required) {
-        (kind, true) => format!(" {}:{kind}", param.name),
-        (Kind::Optional(kind), false) => format!(" [{}:{kind}]", param.name),
-        (kind, false) => format!(" [{}:{kind}]", param.name),
-    };
-    format!("{}{}>{returns}", tool.name, params.iter().map(param).collect::<String>())
+/// `search query:t [limit:n]>R _ t`
+pub fn header(tool: &Tool) -> String {
+    match (&tool.signature, &tool.route) {
+        (None, _) => tool.name.clone(),
+        (Some(_), Some(_)) => format!("{}>R {} t", call(tool), tool.reply),
+        (Some(signature), None) => format!("{}>{}", call(tool), signature.returns),
+    }
+}
+
+/// The header as a script sees it: with the reply unwrapped, and left out if it has no type.
+pub fn script_header(tool: &Tool) -> String {
+    match tool.reply.form {
+        Form::Any => call(tool),
+        _ => format!("{}>{}", call(tool), tool.reply),
+    }
 }
 
 fn commented(code: String, comment: &str) -> String {
     if comment.is_empty() { code } else { format!("{code} -- {comment}") }
 }
 
-/// The signature, and the start of the description.
-pub fn line(tool: &Tool) -> String {
+/// Some code, and the start of the tool's description.
+pub fn summarised(code: String, tool: &Tool) -> String {
     let description = description(tool);
-    let sentence = description.split(". ").next().unwrap_or_default();
-    match sentence.char_indices().nth(SUMMARY_CHARS) {
-        Some((end, _)) => commented(header(tool), &format!("{}…", &sentence[..end])),
-        None => commented(header(tool), sentence),
-    }
+    commented(code, &shortened(description.split(". ").next().unwrap_or_default(), SUMMARY_BYTES))
 }
 
-/// All that the provider says of a tool and its parameters.
-pub fn page(tool: &Tool) -> String {
-    let param = |param: &Param| {
-        Some(format!("\n  {}: {}", param.name, one_line(param.description.as_ref()?)))
-    };
-    commented(header(tool), &description(tool))
-        + &params(tool).iter().filter_map(param).collect::<String>()
+pub fn line(tool: &Tool) -> String {
+    summarised(header(tool), tool)
+}
+
+/// All that the provider says of a tool, with each of its texts cut to `text_bytes`.
+pub fn page(tool: &Tool, text_bytes: usize) -> String {
+    let mut page = commented(header(tool), &shortened(&description(tool), text_bytes));
+    for (param, schema) in tool.params().iter().filter_map(|it| Some((it, tool.schema_of(it)?))) {
+        explain(&mut page, &param.name, schema, text_bytes);
+    }
+    explain_parts(&mut page, REPLY, &tool.reply, text_bytes);
+    page
+}
+
+/// Adds a line for what the notation of types leaves unsaid, here and in each part.
+fn explain(page: &mut String, path: &str, schema: &Schema, text_bytes: usize) {
+    let bounds = schema.bounds.to_string();
+    let facts = [
+        schema.description.clone(),
+        (!bounds.is_empty() && !path.starts_with(REPLY)).then(|| match schema.form {
+            Form::Text | Form::List(_) => format!("(length {bounds})"),
+            _ => format!("({bounds})"),
+        }),
+        schema.default.as_ref().map(|value| format!("(default {value})")),
+    ];
+    let facts = facts.iter().flatten().map(|fact| shortened(&one_line(fact), text_bytes));
+    let facts = facts.collect::<Vec<_>>().join(" ");
+    if !facts.is_empty() {
+        *page += &format!("\n  {path}: {facts}");
+    }
+    explain_parts(page, path, schema, text_bytes);
+}
+
+fn explain_parts(page: &mut String, path: &str, schema: &Schema, text_bytes: usize) {
+    if let Form::List(item) = &schema.form {
+        explain(page, &format!("{path}[]"), item, text_bytes);
+    }
+    for member in schema.members() {
+        explain(page, &format!("{path}.{}", one_line(&member.key)), &member.schema, text_bytes);
+    }
 }
 
 /// A declaration to paste into a program and make more precise.
 pub fn declaration(tool: &Tool) -> String {
     let quoted = description(tool).replace('\\', r"\\").replace('"', "\\\"");
     let param = |param: &Param| format!("{}:{}", param.name, param.declared_kind());
-    let params: Vec<String> = params(tool).iter().map(param).collect();
+    let params: Vec<String> = tool.params().iter().map(param).collect();
     let returns = returns(tool).unwrap_or_else(|| "R t t".to_owned());
     format!("tool {}\"{quoted}\" {}>{returns}", tool.name, params.join(" "))
 }
@@ -91,7 +130,7 @@ pub fn to_json(tool: &Tool) -> Json {
         "name": tool.name,
         "source": if tool.signature.is_some() { "mcp" } else { "http" },
         "description": tool.description,
-        "params": params(tool).iter().map(param).collect::<Vec<_>>(),
+        "params": tool.params().iter().map(param).collect::<Vec<_>>(),
         "return": returns(tool),
     })
 }
@@ -106,7 +145,11 @@ pub fn links(tool: &Tool, others: &[&Tool]) -> String {
         let given = kind.declarable();
         let targets = others.iter().filter(|other| other.name != tool.name).flat_map(|other| {
             let fits = |param: &&Param| param.is_required && param.kind.declarable() == given;
-            params(other).iter().filter(fits).map(|param| format!(" {}.{}", other.name, param.name))
+            other
+                .params()
+                .iter()
+                .filter(fits)
+                .map(|param| format!(" {}.{}", other.name, param.name))
         });
         match (kind, targets.collect::<String>()) {
             (Kind::Any, _) => format!("{source}:_ -> (untyped, so any)"),

@@ -1,103 +1,146 @@
-//! ilo as an MCP server: a JSON-RPC message in, its response out.
+//! `ilo mcp`: a server whose tools run, check and explain programs that call other tools.
+//!
+//! rmcp speaks the protocol, on one asynchronous thread. Each request that needs ilo gets a thread and
+//! a host of its own, so that the protocol goes on while a program runs or waits for an approval.
 
-mod actions;
+mod answer;
+mod handler;
+mod help;
+pub mod http;
+mod opening;
+mod request;
+mod run;
+mod shelf;
+pub mod stdio;
 
+use std::hash::{BuildHasher, RandomState};
+use std::io;
 use std::sync::Arc;
+use std::time::Duration;
 
-use rmcp::model::{ErrorCode, ProtocolVersion};
-use serde_json::{Value as Json, json};
+use tokio::sync::Semaphore;
 
-use crate::host::System;
-use crate::invoke::runner::Runner;
+use crate::check::Options;
+use crate::engine::Engine;
+use crate::host::tools::layers::Ledger;
+use crate::host::tools::{Endpoints, Provider, Roster, Servers};
+use crate::host::{Grant, Sandbox, System};
+use crate::repl::Packed;
+use crate::runtime::limits;
+use shelf::Shelf;
 
-const INSTRUCTIONS: &str = "ilo runs short verified programs. One program can call many tools and \
-    return only what matters. Call `help` once before writing any.";
-
-pub struct Server {
-    pub runner: Runner,
-    /// The host under the runner's, which keeps what programs print.
-    pub system: Arc<System>,
+pub struct Settings {
+    pub engine: Engine,
+    pub options: Options,
+    pub supply: Supply,
+    /// Makes the real host of one request, which keeps what is printed.
+    pub system: Box<dyn Fn() -> System + Send + Sync>,
+    /// Each request gets one with the same grants and limits.
+    pub sandbox: Sandbox,
+    /// How long a program may run, apart from its waits for tools.
+    pub work_time: Option<Duration>,
+    pub most_calls: Option<usize>,
+    /// The tools whose calls need approval.
+    pub confirmed: Grant,
     /// How much of a program's output is sent.
     pub shown_bytes: usize,
+    /// How much all the sessions may hold.
+    pub kept_bytes: usize,
 }
 
-type Refusal = (ErrorCode, String);
+/// Where programs get their tools.
+pub enum Supply {
+    Nothing,
+    Endpoints(Endpoints),
+    Servers(Arc<Servers>),
+}
+
+/// The tools as they are now.
+#[derive(Default)]
+struct Stock {
+    provider: Option<Box<dyn Provider>>,
+    roster: Arc<Roster>,
+}
+
+impl Supply {
+    fn stock(&self) -> Stock {
+        match self {
+            Supply::Nothing => Stock::default(),
+            Supply::Endpoints(endpoints) => Stock {
+                provider: Some(Box::new(endpoints.clone())),
+                roster: Arc::new(Roster { tools: endpoints.tools().to_vec(), ..Roster::default() }),
+            },
+            Supply::Servers(servers) => {
+                let offer = servers.offer();
+                Stock { roster: offer.roster.clone(), provider: Some(Box::new(offer)) }
+            }
+        }
+    }
+}
+
+pub struct Server {
+    settings: Settings,
+    sessions: Shelf<Arc<Packed>>,
+    /// Of runs that failed, by the ID that resumes them.
+    ledgers: Shelf<Ledger>,
+    /// Requests that wait for their client to come back with an approval.
+    paused: Shelf<request::Request>,
+    seats: Semaphore,
+}
 
 impl Server {
-    /// A notification, or a response of the client's, gets no response.
-    pub fn respond(&self, message: &Json) -> Option<Json> {
-        match message {
-            Json::Array(batch) if !batch.is_empty() => {
-                let responses: Vec<_> =
-                    batch.iter().filter_map(|it| self.respond_to_one(it)).collect();
-                (!responses.is_empty()).then(|| responses.into())
-            }
-            single => self.respond_to_one(single),
-        }
-    }
-
-    fn respond_to_one(&self, message: &Json) -> Option<Json> {
-        let id = &message["id"];
-        let answer = match message["method"].as_str() {
-            Some(_) if id.is_null() => return None,
-            Some(method) => self.answer(method, &message["params"]),
-            None if message.get("result").or(message.get("error")).is_some() => return None,
-            None => Err((ErrorCode::INVALID_REQUEST, "a request needs a `method`".to_owned())),
-        };
-        Some(match answer {
-            Ok(result) => json!({"jsonrpc": "2.0", "id": id, "result": result}),
-            Err(refusal) => error(id, refusal),
-        })
-    }
-
-    fn answer(&self, method: &str, params: &Json) -> Result<Json, Refusal> {
-        match method {
-            "initialize" => Ok(introduction(&params["protocolVersion"])),
-            "ping" => Ok(json!({})),
-            "tools/list" => Ok(json!({"tools": self.descriptions()})),
-            "tools/call" => {
-                let outcome = match params["name"].as_str() {
-                    Some("run") => self.run(&params["arguments"]),
-                    Some("check") => self.check(&params["arguments"]),
-                    Some("help") => self.help(&params["arguments"]),
-                    _ => {
-                        let message =
-                            format!("no tool {}; there are run, check and help", params["name"]);
-                        return Err((ErrorCode::INVALID_PARAMS, message));
-                    }
-                };
-                let (Ok(text) | Err(text)) = &outcome;
-                Ok(
-                    json!({"content": [{"type": "text", "text": text}], "isError": outcome.is_err()}),
-                )
-            }
-            _ => Err((ErrorCode::METHOD_NOT_FOUND, format!("no method `{method}`"))),
+    pub fn new(settings: Settings) -> Server {
+        Server {
+            sessions: Shelf::new(settings.kept_bytes),
+            ledgers: Shelf::new(limits::RECORDED_BYTES_IN_ALL),
+            paused: Shelf::new(usize::MAX),
+            seats: Semaphore::new(limits::REQUESTS_AT_ONCE),
+            settings,
         }
     }
 }
 
-fn introduction(asked: &Json) -> Json {
-    let newest = ProtocolVersion::LATEST_WITH_INITIALIZE;
-    let known = ProtocolVersion::KNOWN_VERSIONS.iter().filter(|version| **version <= newest);
-    let agreed = known.map(ProtocolVersion::as_str).find(|version| asked == version);
-    json!({
-        "protocolVersion": agreed.unwrap_or(newest.as_str()),
-        "capabilities": {"tools": {}},
-        "serverInfo": {"name": "ilo", "version": env!("CARGO_PKG_VERSION")},
-        "instructions": INSTRUCTIONS,
-    })
+/// Whose sessions and failed runs a request may use.
+#[derive(Clone)]
+struct Client {
+    id: String,
+    /// Nothing in its requests says who it is, so each name that it is given ends in its id.
+    is_anonymous: bool,
 }
 
-fn error(id: &Json, (code, message): Refusal) -> Json {
-    json!({"jsonrpc": "2.0", "id": id, "error": {"code": code, "message": message}})
+impl Client {
+    /// Bytes of randomness in an id.
+    const ID_BYTES: usize = 16;
+
+    fn new(is_anonymous: bool) -> Client {
+        Client { id: random_name(Client::ID_BYTES), is_anonymous }
+    }
+
+    /// The one that was given any of these names, or else a new one.
+    fn bearing<'a>(handles: impl IntoIterator<Item = &'a str>) -> Client {
+        let mut ids = handles.into_iter().filter_map(|handle| Some(handle.rsplit_once('@')?.1));
+        let id = ids.find(|id| hex::decode(id).is_ok_and(|id| id.len() == Client::ID_BYTES));
+        id.map_or_else(|| Client::new(true), |id| Client { id: id.to_owned(), is_anonymous: true })
+    }
+
+    /// What the client must call something of its own to find it again.
+    fn handle(&self, name: &str) -> String {
+        match self.is_anonymous && !name.ends_with(&self.id) {
+            true => format!("{name}@{}", self.id),
+            false => name.to_owned(),
+        }
+    }
 }
 
-/// The response to a line that is no message.
-pub fn unreadable(cause: String) -> Json {
-    error(&Json::Null, (ErrorCode::PARSE_ERROR, cause))
+/// A name that cannot be guessed, and that an earlier process did not give out.
+fn random_name(bytes: usize) -> String {
+    let mut random = vec![0; bytes];
+    if getrandom::fill(&mut random).is_err() {
+        random.fill_with(|| RandomState::new().hash_one(0) as u8);
+    }
+    hex::encode(random)
 }
 
-/// The id of the request that this message cancels, if it cancels one.
-pub fn cancelled(message: &Json) -> Option<&Json> {
-    (message["method"] == "notifications/cancelled").then(|| message["params"].get("requestId"))?
+fn block_on<T>(work: impl Future<Output = io::Result<T>>) -> io::Result<T> {
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(work)
 }

@@ -130,6 +130,42 @@ fn prompt_json_is_checked_and_repaired_once() {
 }
 
 #[test]
+fn a_reply_may_be_parts_a_refusal_or_start_with_thoughts() {
+    let parts =
+        json!([{"type": "thinking"}, {"type": "text", "text": "a"}, {"type": "text", "text": "b"}]);
+    for (message, printed, complaint) in [
+        (json!({"content": parts, "refusal": null}), "ab\n", ""),
+        (json!({"content": "\n<think>1 or 2?</think>\n\n2 <think>"}), "2 <think>\n", ""),
+        (json!({"content": "<think>1 or"}), "", "still thinking"),
+        (json!({"content": "", "refusal": "no"}), "", "the model refused: no"),
+        (json!({"content": [{"type": "refusal", "refusal": "no"}]}), "", "the model refused: no"),
+    ] {
+        let body = json!({"choices": [{"message": message}]}).to_string();
+        let ran = asking(&Server::new(move |_| reply(200, &[], &body)), &[r#"prompt "x""#]);
+        assert!(ran.out == printed && ran.err.contains(complaint), "{ran:#?}");
+    }
+}
+
+#[test]
+fn a_busy_endpoint_is_asked_again_and_a_refused_format_is_left_out() {
+    let statuses = Mutex::new([429, 503].into_iter());
+    let server = Server::new(move |request| match statuses.lock().unwrap().next() {
+        Some(status) => reply(status, &["retry-after: 0"], ""),
+        None if request.body.contains("response_format") => reply(400, &[], "unknown field"),
+        None => reply(200, &[], r#"{"choices":[{"message":{"content":"4"}}]}"#),
+    });
+    assert_eq!(asking(&server, &[r#"prompt-json "x" "n""#]).out, "4\n");
+    let requests = server.requests();
+    let first: Json = serde_json::from_str(&requests[0].body).unwrap();
+    assert_eq!(first["response_format"]["json_schema"]["schema"], json!({"type": "number"}));
+    assert_eq!(requests.len(), 4);
+
+    let server = Server::new(|_| reply(429, &["retry-after: 3600"], "slow down"));
+    let refused = asking(&server, &[r#"prompt "x""#]).err;
+    assert!(refused.contains("a wait of 3600 s") && server.requests().len() == 1, "{refused}");
+}
+
+#[test]
 fn the_type_of_prompt_json_is_verified() {
     for (code, error) in [
         (r#"prompt-json "q" "L pet""#, "ILO-T003"),

@@ -134,7 +134,6 @@ fn every_failure_is_an_err() {
         (r#"misbehave "nest""#, "nests too deeply"),
         (r#"get-stock "tea""#, "`inStock` in the reply should be a number"),
         (r#"misbehave "die""#, "out of cheese ***"),
-        (r#"_=misbehave "die";echo "again""#, "the server `shop` closed the connection"),
         ("misbehave \"hang\"\ntool misbehave\"\" how:t>R _ t timeout:0.1", "timed out after 0.1 s"),
     ] {
         let mut command = folder.command(&["--mcp", "mcp.json", &format!("main>R _ t;{call}")]);
@@ -144,6 +143,11 @@ fn every_failure_is_an_err() {
             "{ran:#?}"
         );
     }
+}
+
+#[test]
+fn a_server_that_died_is_started_again() {
+    assert_eq!(prints(r#"print misbehave "die"??"gone";echo "again""#), "gone\nagain\n");
 }
 
 #[test]

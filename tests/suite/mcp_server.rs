@@ -133,7 +133,7 @@ fn programs_call_downstream_tools_and_help_finds_them() {
     assert_eq!(found[0], "9");
     assert!(found[1].starts_with("# ilo") && found[1].contains("\nmeet id:n>R _ t"));
     assert!(
-        found[2].ends_with("`jpar`.\nget-stock sku:t>R {inStock:n} t -- Units in stock"),
+        found[2].ends_with("## Tools\nget-stock sku:t>R {inStock:n} t -- Units in stock"),
         "{found:#?}"
     );
     assert!(found[3].starts_with("flatmap") && found[4].starts_with("!no help"));

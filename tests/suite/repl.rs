@@ -76,10 +76,9 @@ fn a_bracket_in_text_or_a_comment_continues_nothing() {
 }
 
 #[test]
-fn an_early_return_says_if_it_loses_bindings() {
+fn an_early_return_keeps_its_bindings() {
     prints(&["x=4", "ret [x]", "x"], "[4]\n4\n");
-    let ran = enter(&["x=4", "x=5;ret x", "x"]);
-    assert!(ran.out == "4\n" && ran.err.contains("not kept"), "{ran:#?}");
+    prints(&["x=4", "x=5;ret x", "x"], "5\n5\n");
 }
 
 #[test]

@@ -1,7 +1,10 @@
 //! What an unattended program needs: checks, a log, second tries, and a model to ask.
 
+use serde_json::Value as Json;
+
 use super::clock::sleep;
 use super::failure::{Attempt, Failure, attempt};
+use crate::builtins::primitive::tool;
 use crate::builtins::primitive::wanted::Wanted;
 use crate::builtins::row::{native, open, script};
 use crate::builtins::{Builtin, Context, Effect, Form, Repeat, Run, Trait};
@@ -46,6 +49,10 @@ pub static ROWS: &[Builtin] = &[
     )
     .example(r#"retry 2 1 (>R n t;num "ten") 0"#, "0")
     .traits(&[Trait::Effect(Effect::Clock)]),
+    open("tool-call", &[native("name:t args:_>R _ t", tool::call_whole)])
+        .doc("Calls an MCP tool with a record of arguments, and gives all of its reply: `text`, `data`, `parts` and `error`.")
+        .example(r#"(tool-call!! "get_stock" {sku:"nut"}).data.inStock"#, "7")
+        .traits(&[Trait::EffectOn(Effect::Tools, None)]),
     open("prompt", &[native("question:t>R t t", prompt)])
         .doc("The reply of the model at the chat endpoint that `OPENAI_BASE_URL` names.")
         .example(r#"prompt!! "What is six times seven?""#, "42")
@@ -99,13 +106,13 @@ fn from_user(content: String) -> Message {
     Message { role: "user", content }
 }
 
-fn ask(context: &Context, messages: &[Message]) -> Attempt<String> {
-    Ok(context.host.chat(&Chat { messages, ticket: None })??)
+fn ask(context: &Context, messages: &[Message], schema: Option<&Json>) -> Attempt<String> {
+    Ok(context.host.chat(&Chat { messages, schema, ticket: None })??)
 }
 
 fn prompt(context: &mut Context, args: &mut [Value]) -> Outcome {
     let question = from_user(args[0].text()?.to_owned());
-    attempt(|| ask(context, &[question]))
+    attempt(|| ask(context, &[question], None))
 }
 
 fn prompt_json(context: &mut Context, args: &mut [Value]) -> Outcome {
@@ -115,16 +122,17 @@ fn prompt_json(context: &mut Context, args: &mut [Value]) -> Outcome {
         let value = json::parse(unfenced(reply));
         wanted.fit(&value.map_err(|error| format!("the reply is not JSON: {error}"))?, "the reply")
     };
-    let rule = Message { role: "system", content: format!("{RULE}: {}", wanted.schema()) };
+    let schema = wanted.schema();
+    let rule = Message { role: "system", content: format!("{RULE}: {schema}") };
     let mut messages = vec![rule, from_user(args[0].text()?.to_owned())];
     attempt(|| {
-        let reply = ask(context, &messages)?;
+        let reply = ask(context, &messages, Some(&schema))?;
         read(&reply).or_else(|misfit| {
             messages.push(Message { role: "assistant", content: reply });
             messages.push(from_user(format!(
                 "That does not fit: {misfit}. Send corrected JSON alone."
             )));
-            read(&ask(context, &messages)?).map_err(Failure::Err)
+            read(&ask(context, &messages, Some(&schema))?).map_err(Failure::Err)
         })
     })
 }

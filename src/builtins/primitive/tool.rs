@@ -7,15 +7,18 @@ use serde::{Deserialize, Serialize};
 
 use super::fit::{Definitions, Fitter, envelope};
 use crate::builtins::Context;
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, closest, listed};
 use crate::formats::json;
 use crate::formats::json::Style;
-use crate::host::tools::{Answer, Kind, ToolCall};
+use crate::host::tools::{Answer, Kind, Tool, ToolCall, WholeReply};
 use crate::runtime::Fault;
-use crate::value::{Outcome, Value};
+use crate::value::{Outcome, Shape, ShapeKind, Value};
 
 /// What [`call`] is known by in a program. It is a keyword, so no builtin has it.
 pub const NAME: &str = "tool";
+
+/// Ends the message about a reply that does not fit, so that nobody sends the call again.
+const SUCCEEDED: &str = "; the call itself succeeded";
 
 /// A tool's declaration. A program holds it as JSON, since its only constants are scalars.
 #[derive(Serialize, Deserialize)]
@@ -43,6 +46,7 @@ impl Contract {
             Answer::Text(text) if is_textual(ok) => return fit(&text.as_str().into(), ok).map(Ok),
             Answer::Text(text) | Answer::Json(text) => (text.as_str(), false),
             Answer::Body(text) => (text.as_str(), true),
+            Answer::Whole(reply) => (reply.parts.as_str(), false),
         };
         let value = match json::parse(text) {
             Ok(value) => value,
@@ -97,12 +101,17 @@ pub fn call(context: &mut Context, args: &mut [Value]) -> Outcome {
     let call = ToolCall {
         name,
         arguments,
+        is_whole: false,
         timeout: contract.timeout,
         retries: contract.retries,
         ticket: None,
     };
     let answer = context.host.call_tool(&call)?.map_err(|error| error.to_string());
-    let read = |ok, err| answer.and_then(|answer| contract.read(&answer, ok, err));
+    let is_mcp = |tool: &Tool| tool.name == name && tool.route.is_some();
+    let misfit = |cause: String| {
+        if context.host.tools().iter().any(is_mcp) { cause + SUCCEEDED } else { cause }
+    };
+    let read = |ok, err| answer.and_then(|answer| contract.read(&answer, ok, err).map_err(misfit));
     match &contract.returns {
         Kind::Result(ok, err) => Ok(match read(ok, err) {
             Ok(result) => result.map_or_else(Value::err, Value::ok),
@@ -115,4 +124,59 @@ pub fn call(context: &mut Context, args: &mut [Value]) -> Outcome {
                 .suggest("to handle a failure, give the tool an `R` type")),
         },
     }
+}
+
+/// `tool-call name args`
+pub fn call_whole(context: &mut Context, args: &mut [Value]) -> Outcome {
+    let entries = args[1].written_entries().ok_or_else(|| Fault::expected("a record", &args[1]))?;
+    let tool = match find(context.host.tools(), args[0].text()?) {
+        Ok(tool) => tool,
+        Err(cause) => return Ok(Value::err(cause)),
+    };
+    let mut arguments: Vec<(&str, String)> = Vec::new();
+    for (name, value) in entries {
+        let (name, params) = (name.text()?, tool.params());
+        let respelled = params.iter().find(|param| param.name == name);
+        let key =
+            respelled.filter(|_| tool.input.member(name).is_none()).map_or(name, |it| &it.key);
+        arguments.push((key, json::to_string(value, Style::Envelope)?));
+    }
+    let name = tool.name.as_str();
+    let call =
+        ToolCall { name, arguments, is_whole: true, timeout: None, retries: None, ticket: None };
+    let reply = match context.host.call_tool(&call)? {
+        Ok(Answer::Whole(reply)) => whole(reply),
+        Ok(_) => Err(format!("`{name}` gave only part of its reply")),
+        Err(error) => Err(error.to_string()),
+    };
+    Ok(reply.map_or_else(Value::err, Value::ok))
+}
+
+/// The MCP tool that has this name in ilo or, failing that, on its server.
+pub fn find<'a>(tools: &'a [Tool], name: &str) -> Result<&'a Tool, String> {
+    let tools = || tools.iter().filter_map(|tool| Some((tool, tool.route.as_ref()?)));
+    let ways: [&dyn Fn(&Tool, &str) -> bool; 3] =
+        [&|tool, _| tool.name == name, &|_, key| key == name, &|tool, _| tool.is_also_named(name)];
+    for fits in ways {
+        let found = tools().filter(|(tool, route)| fits(tool, &route.key)).map(|(tool, _)| tool);
+        match found.collect::<Vec<_>>()[..] {
+            [] => {}
+            [tool] => return Ok(tool),
+            ref several => {
+                let names = listed(several.iter().map(|tool| &tool.name), " or ");
+                return Err(format!("`{name}` could be {names}"));
+            }
+        }
+    }
+    let near = closest(name, tools().map(|(tool, _)| tool.name.as_str()));
+    let advice = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+    Err(format!("no MCP server has a tool {}{advice}", Value::from(name).quoted()))
+}
+
+fn whole(reply: WholeReply) -> Result<Value, String> {
+    let shape = Shape::new(ShapeKind::Json, ["text", "data", "parts", "error"].map(Value::from));
+    let parse = |text: &str| json::parse(text).map_err(|error| format!("{error}{SUCCEEDED}"));
+    let (data, parts) =
+        (reply.data.as_deref().map_or(Ok(Value::NIL), parse)?, parse(&reply.parts)?);
+    Ok(Value::record(shape, [reply.text.into(), data, parts, reply.is_error.into()]))
 }

@@ -10,18 +10,22 @@ use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
 use ureq::http::{HeaderName, HeaderValue, Uri};
 
+use super::text::shortened;
 use crate::host::{Headers, decode};
 use crate::runtime::limits;
 
 /// Anything shorter is no secret, and hiding it would garble messages.
 const SECRET_BYTES: usize = 4;
 
-/// The named entries under the first of `keys` that the file has. `noun` is what one is called.
+/// An entry's name, and its settings or what is wrong with them.
+pub type Named<T> = (String, Result<T, String>);
+
+/// The entries under the first of `keys` that the file has. `noun` is what one is called.
 pub fn entries<T: DeserializeOwned>(
     path: &Path,
     keys: &[&str],
     noun: &str,
-) -> Result<Vec<(String, T)>, String> {
+) -> Result<Vec<Named<T>>, String> {
     let file = path.display();
     let mut bytes = Vec::new();
     File::open(path)
@@ -47,11 +51,10 @@ pub fn entries<T: DeserializeOwned>(
             keys[0]
         )
     })?;
-    let entry = |(name, entry): (&String, &Json)| match serde_path_to_error::deserialize(entry) {
-        Ok(entry) => Ok((name.clone(), entry)),
-        Err(error) => Err(format!("{file}: {noun} `{name}`: {}", without_value(&error))),
+    let entry = |(name, entry): (&String, &Json)| {
+        (name.clone(), serde_path_to_error::deserialize(entry).map_err(|it| without_value(&it)))
     };
-    entries.iter().map(entry).collect()
+    Ok(entries.iter().map(entry).collect())
 }
 
 /// serde quotes a value of the wrong type, which may be a secret.
@@ -127,21 +130,46 @@ impl Secrets {
         headers.iter().map(header).collect()
     }
 
-    fn keep(&mut self, secret: &str) {
-        if secret.trim().len() >= SECRET_BYTES {
+    #[cfg(feature = "mcp")]
+    pub fn include(&mut self, others: &Secrets) {
+        others.0.iter().for_each(|secret| self.keep(secret));
+    }
+
+    pub fn keep(&mut self, secret: &str) {
+        if secret.trim().len() >= SECRET_BYTES && !self.0.iter().any(|it| it == secret.trim()) {
             self.0.push(secret.trim().to_owned());
             // One secret may be the start of another.
             self.0.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
         }
     }
 
+    pub fn masked(&self, text: &str) -> String {
+        self.0.iter().fold(text.to_owned(), |text, secret| {
+            // A message may quote it as JSON does.
+            let quoted = Json::from(secret.as_str()).to_string();
+            text.replace(secret, "***").replace(&quoted[1..quoted.len() - 1], "***")
+        })
+    }
+
+    /// Changes each text in a tree, after masking it.
+    #[cfg(feature = "mcp")]
+    pub fn mask_tree(&self, tree: &mut Json, change: &dyn Fn(String) -> String) {
+        match tree {
+            Json::String(text) => *text = change(self.masked(text)),
+            Json::Number(number) if self.0.contains(&number.to_string()) => *tree = "***".into(),
+            Json::Array(items) => items.iter_mut().for_each(|it| self.mask_tree(it, change)),
+            Json::Object(members) => {
+                for (name, mut value) in std::mem::take(members) {
+                    self.mask_tree(&mut value, change);
+                    members.insert(self.masked(&name), value);
+                }
+            }
+            Json::Null | Json::Bool(_) | Json::Number(_) => {}
+        }
+    }
+
     /// A failure's message, with no secret in it and cut to a length worth reading.
     pub fn hide(&self, message: &str) -> String {
-        let hidden =
-            self.0.iter().fold(message.to_owned(), |text, secret| text.replace(secret, "***"));
-        match hidden.floor_char_boundary(limits::TOOL_ERROR_BYTES) {
-            end if end < hidden.len() => format!("{}…", &hidden[..end]),
-            _ => hidden,
-        }
+        shortened(&self.masked(message), limits::TOOL_ERROR_BYTES)
     }
 }

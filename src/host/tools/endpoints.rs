@@ -14,7 +14,7 @@ use crate::host::{Host, Reply, Request, Response};
 
 const METHODS: [&str; 5] = ["POST", "GET", "PUT", "PATCH", "DELETE"];
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Entry {
     url: String,
@@ -26,12 +26,14 @@ struct Entry {
     description: Option<String>,
 }
 
+#[derive(Clone)]
 pub struct Endpoints {
     file: String,
     tools: Vec<Tool>,
     endpoints: BTreeMap<String, Endpoint>,
 }
 
+#[derive(Clone)]
 struct Endpoint {
     entry: Entry,
     method: &'static str,
@@ -42,8 +44,9 @@ impl Endpoints {
     pub fn load(path: &Path) -> Result<Endpoints, String> {
         let (file, mut endpoints) = (path.display().to_string(), BTreeMap::new());
         for (name, entry) in config::entries(path, &["tools"], "tool")? {
-            let endpoint =
-                Endpoint::new(entry).map_err(|cause| format!("{file}: tool `{name}`: {cause}"))?;
+            let endpoint = entry
+                .and_then(Endpoint::new)
+                .map_err(|cause| format!("{file}: tool `{name}`: {cause}"))?;
             if endpoints.insert(spelled(&name), endpoint).is_some() {
                 return Err(format!("{file}: two tools are both spelled `{}`", spelled(&name)));
             }
@@ -51,7 +54,8 @@ impl Endpoints {
         let tool = |(name, endpoint): (&String, &Endpoint)| Tool {
             name: name.clone(),
             description: endpoint.entry.description.clone(),
-            signature: None,
+            is_read_only: endpoint.method == "GET",
+            ..Tool::default()
         };
         Ok(Endpoints { file, tools: endpoints.iter().map(tool).collect(), endpoints })
     }
@@ -60,6 +64,13 @@ impl Endpoints {
 impl Provider for Endpoints {
     fn tools(&self) -> &[Tool] {
         &self.tools
+    }
+
+    fn secrets(&self) -> Secrets {
+        let mut secrets = Secrets::default();
+        // An endpoint with an unset variable cannot be called, so it gives nothing away.
+        self.endpoints.values().for_each(|endpoint| drop(endpoint.request(None, &mut secrets)));
+        secrets
     }
 
     fn call(&self, call: &ToolCall, host: &dyn Host) -> Reply<Answer> {
@@ -75,7 +86,7 @@ impl Provider for Endpoints {
             Err(cause) => return failed(format!("tool `{}`: {cause}", call.name)),
         };
         call.ticket.inspect(|ticket| ticket.add_to(&mut request.headers));
-        endpoint.patience.persist(call, host, &secrets, |timeout| {
+        endpoint.patience.for_call(call).persist(host, &secrets, |timeout| {
             let request = Request { timeout: Some(timeout), ..request.clone() };
             Ok(answer(host.fetch(&request)?, timeout))
         })
@@ -109,10 +120,7 @@ impl Endpoint {
 fn answer(response: io::Result<Response>, timeout: Duration) -> Result<Answer, Failure> {
     match response {
         Ok(Response { status: 200..300, body, .. }) => Ok(Answer::Body(body)),
-        Ok(Response { status, headers, body }) => {
-            let wait = headers.iter().find(|(name, _)| name == "retry-after");
-            Err(Failure::of_status(status, &body, wait.map(|(_, value)| value.as_str())))
-        }
+        Ok(response) => Err(Failure::of_response(&response, &response.body)),
         Err(error) if error.kind() == io::ErrorKind::TimedOut => Err(Failure::timeout(timeout)),
         Err(error) => Err(Failure::of_connection(&error)),
     }

@@ -28,8 +28,8 @@ impl Functions {
         self.tools.retain(|tool| tool.name != name);
         self.tools.push(Tool {
             name: name.to_owned(),
-            description: None,
             signature: Some(signature),
+            ..Tool::default()
         });
         self.bodies.insert(name.to_owned(), Arc::new(body));
     }

@@ -2,27 +2,45 @@
 
 mod config;
 mod endpoints;
+#[cfg(feature = "mcp")]
+mod exact;
 mod functions;
+#[cfg(feature = "mcp")]
+pub mod layers;
+#[cfg(feature = "mcp")]
 mod mcp;
 mod names;
 mod retry;
 mod schema;
 mod signature;
+pub mod text;
+#[cfg(feature = "mcp")]
+mod whole;
 
 use std::time::Duration;
 
+pub use config::Secrets;
 pub use endpoints::Endpoints;
 pub use functions::Functions;
-pub use mcp::Servers;
+#[cfg(feature = "mcp")]
+pub use mcp::{Roster, Servers, TOKEN_VARIABLE};
 pub use names::spelled;
+pub(super) use retry::{Failure, Patience};
+pub use schema::{Form, Schema};
 use serde::{Deserialize, Serialize};
-pub use signature::{Kind, Param, Signature, Tool};
+pub use signature::{Kind, Param, Route, Signature, Tool};
 
 use super::{Host, Reply, Ticket};
 
 /// A source of tools. Workers of `par-map` call it at the same time.
 pub trait Provider: Send + Sync {
     fn tools(&self) -> &[Tool];
+
+    /// What its configuration took from the environment.
+    #[cfg_attr(not(feature = "mcp"), allow(dead_code))]
+    fn secrets(&self) -> Secrets {
+        Secrets::default()
+    }
 
     /// `host` is the one that holds the provider: no layer stands between them.
     fn call(&self, call: &ToolCall, host: &dyn Host) -> Reply<Answer>;
@@ -37,6 +55,8 @@ pub struct ToolCall<'a> {
     pub name: &'a str,
     /// Each parameter's name, with its value as JSON.
     pub arguments: Vec<(&'a str, String)>,
+    /// The arguments go out just as they are, and the answer is [`Answer::Whole`].
+    pub is_whole: bool,
     /// What the program's declaration asks for. A provider's own setting overrules it.
     pub timeout: Option<Duration>,
     pub retries: Option<u32>,
@@ -53,6 +73,20 @@ pub enum Answer {
     Body(String),
     Json(String),
     Text(String),
+    Whole(WholeReply),
+}
+
+/// All that an MCP tool gave.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WholeReply {
+    /// Its text parts, on separate lines.
+    pub text: String,
+    /// Its structured content, as JSON.
+    pub data: Option<String>,
+    /// Its content, as a JSON array.
+    pub parts: String,
+    pub is_all_text: bool,
+    pub is_error: bool,
 }
 
 impl ToolCall<'_> {

@@ -4,13 +4,53 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug)]
+use super::{Schema, spelled};
+
+#[derive(Clone, Debug, Default)]
 pub struct Tool {
     /// As a program spells it.
     pub name: String,
     pub description: Option<String>,
     /// A tool without one must be declared by the program that calls it.
     pub signature: Option<Signature>,
+    /// Only a tool of an MCP server has one.
+    pub route: Option<Route>,
+    /// What its arguments should be, as an object, and what its Ok should hold. They may say more
+    /// than the signature, but only that is enforced.
+    pub input: Schema,
+    pub reply: Schema,
+    pub is_read_only: bool,
+    /// A second call with the same arguments has no further effect.
+    pub is_idempotent: bool,
+}
+
+/// A server, and its own name for a tool.
+#[derive(Clone, Debug)]
+pub struct Route {
+    pub server: String,
+    pub key: String,
+}
+
+impl Tool {
+    pub fn params(&self) -> &[Param] {
+        self.signature.as_ref().map_or(&[], |signature| &signature.params)
+    }
+
+    /// What the tool's server says of a parameter.
+    pub fn schema_of(&self, param: &Param) -> Option<&Schema> {
+        self.input.member(&param.key).map(|member| &member.schema)
+    }
+
+    /// Whether this is its name in any spelling, with or without what a clash has put in front.
+    #[cfg(feature = "mcp")]
+    pub fn is_covered_by(&self, name: &str) -> bool {
+        self.name == spelled(name) || self.is_also_named(name)
+    }
+
+    /// Whether this is what its server calls it, in any spelling.
+    pub fn is_also_named(&self, name: &str) -> bool {
+        self.route.as_ref().is_some_and(|route| spelled(&route.key) == spelled(name))
+    }
 }
 
 #[derive(Clone, Debug)]

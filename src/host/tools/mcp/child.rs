@@ -8,16 +8,21 @@ use std::time::{Duration, Instant};
 
 use futures::channel::mpsc::{UnboundedReceiver, UnboundedSender, unbounded};
 use futures::executor::block_on_stream;
-use rmcp::model::{ClientJsonRpcMessage, ErrorData, RequestId, ServerJsonRpcMessage};
+use rmcp::model::{ClientJsonRpcMessage, ErrorCode, ErrorData, RequestId, ServerJsonRpcMessage};
 use serde::Deserialize;
 
+use super::TOKEN_VARIABLE;
 use super::group::Group;
 use super::settings::Launch;
+use crate::host::tools::exact;
 use crate::runtime::limits;
 
 /// How much of a server's standard error is kept, and how long the last of it is waited for.
 const LOG_BYTES: usize = 600;
 const LOG_WAIT: Duration = Duration::from_millis(100);
+
+/// The code of the error that stands for a reply that cannot be read. No server has a use for it.
+pub const UNREADABLE: ErrorCode = ErrorCode(i32::MIN);
 
 pub type Transport =
     (UnboundedSender<ClientJsonRpcMessage>, UnboundedReceiver<ServerJsonRpcMessage>);
@@ -31,7 +36,7 @@ pub struct Child {
 
 pub fn start(launch: &Launch) -> io::Result<(Child, Transport)> {
     let mut command = Command::new(&launch.command);
-    command.args(&launch.args).envs(launch.env.iter().cloned());
+    command.args(&launch.args).env_remove(TOKEN_VARIABLE).envs(launch.env.iter().cloned());
     if let Some(folder) = &launch.cwd {
         command.current_dir(folder);
     }
@@ -45,7 +50,10 @@ pub fn start(launch: &Launch) -> io::Result<(Child, Transport)> {
     let (reader, listener) = (child.witness(), child.witness());
     listener.log().is_open = true;
     thread::Builder::new().spawn(move || write_messages(stdin, to_send))?;
-    thread::Builder::new().spawn(move || read_messages(stdout, &received, &reader))?;
+    thread::Builder::new().spawn(move || {
+        read_messages(stdout, &received, &reader);
+        reader.log().has_ended = true;
+    })?;
     thread::Builder::new().spawn(move || listener.listen(stderr))?;
     Ok((child, (requests, replies)))
 }
@@ -80,11 +88,8 @@ fn write_messages(
     mut pipe: impl Write,
     messages: UnboundedReceiver<ClientJsonRpcMessage>,
 ) -> io::Result<()> {
-    block_on_stream(messages).try_for_each(|message| {
-        let mut line = serde_json::to_vec(&message)?;
-        line.push(b'\n');
-        pipe.write_all(&line)
-    })
+    block_on_stream(messages)
+        .try_for_each(|message| pipe.write_all((exact::to_string(&message) + "\n").as_bytes()))
 }
 
 fn read_messages(
@@ -117,10 +122,10 @@ fn message(line: &[u8]) -> Option<ServerJsonRpcMessage> {
     }
     let line = String::from_utf8_lossy(line);
     let line = line.trim_start_matches('\u{FEFF}');
-    serde_json::from_str(line).ok().or_else(|| {
+    serde_json::from_str(&exact::wrapped(line)).ok().or_else(|| {
         let reply = serde_json::from_str::<Envelope>(line).ok().filter(|it| it.method.is_none())?;
         let error =
-            ErrorData::parse_error("the server's reply is malformed or nests too deeply", None);
+            ErrorData::new(UNREADABLE, "the server's reply is malformed or nests too deeply", None);
         Some(ServerJsonRpcMessage::error(error, Some(reply.id)))
     })
 }
@@ -137,12 +142,18 @@ struct Log {
     tail: Vec<u8>,
     is_cut: bool,
     is_open: bool,
+    has_ended: bool,
     fault: Option<String>,
 }
 
 impl Witness {
     fn log(&self) -> MutexGuard<'_, Log> {
         self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether the server will send no more messages.
+    pub fn has_ended(&self) -> bool {
+        self.log().has_ended
     }
 
     fn listen(&self, mut pipe: impl Read) {

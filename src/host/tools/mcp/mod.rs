@@ -1,7 +1,9 @@
-//! Tools of MCP servers: `--mcp`. Nothing outside this module is asynchronous.
+//! Tools of MCP servers: `--mcp`. What this module offers is not asynchronous.
 
 mod child;
+mod connection;
 mod group;
+mod roster;
 mod runtime;
 mod session;
 mod settings;
@@ -9,145 +11,179 @@ mod streamable;
 
 use std::io;
 use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
-use foldhash::HashMap;
-use futures::future::{join_all, try_join_all};
-use serde_json::{Map, Value as Json};
+use futures::future::join_all;
+use rmcp::model::CallToolRequestParams;
+pub use roster::Roster;
 
-use super::names::{Taken, spelled};
-use super::retry::Failure;
-use super::{Answer, Param, Provider, Tool, ToolCall, schema};
+use super::{Answer, Failure, Provider, Secrets, Tool, ToolCall, WholeReply};
 use crate::host::{Host, Interrupt, Reply};
 use crate::runtime::Budget;
+use connection::{Connection, Listing};
 use runtime::Runtime;
-use session::Session;
 
-/// Running servers, which end when this is dropped.
-#[derive(Default)]
+/// Holds the bearer token of `ilo mcp --http`, which no server that ilo starts is given.
+pub const TOKEN_VARIABLE: &str = "ILO_MCP_TOKEN";
+
+/// The servers of one configuration, which end when this is dropped.
 pub struct Servers {
-    tools: Vec<Tool>,
-    /// For each tool: the position of its session, and its name there.
-    routes: HashMap<String, (usize, String)>,
-    sessions: Vec<Session>,
+    connections: Vec<Arc<Connection>>,
+    /// What is wrong with the entries that have no connection.
+    faults: Vec<String>,
+    is_reserved: fn(&str) -> bool,
+    /// The last roster, and the listings that it was made from.
+    latest: Mutex<(Arc<Roster>, Vec<Arc<Listing>>)>,
     runtime: Option<Runtime>,
 }
 
+/// The tools of some servers as they were at one time, for one run.
+#[derive(Clone)]
+pub struct Offer {
+    servers: Arc<Servers>,
+    pub roster: Arc<Roster>,
+}
+
 impl Servers {
-    /// Starts every server in a configuration and lists its tools. A tool whose name `is_reserved`,
-    /// or is that of another server's tool, gets its server's name in front.
-    pub fn start(path: &Path, is_reserved: fn(&str) -> bool) -> Result<Servers, String> {
-        let (settings, mut servers) = (settings::load(path)?, Servers::default());
-        if settings.is_empty() {
-            return Ok(servers);
+    /// For one program, which needs every server and every tool to be in order.
+    pub fn start_all(path: &Path, is_reserved: fn(&str) -> bool) -> Result<Offer, String> {
+        let servers = Servers::load(path, is_reserved, false)?;
+        let refuse = |fault: &String| Err(format!("{}: {fault}", path.display()));
+        servers.faults.first().map_or(Ok(()), refuse)?;
+        let offer = servers.offer();
+        offer.roster.left_out.first().map_or(Ok(()), refuse).map(|()| offer)
+    }
+
+    /// For many programs. The servers start meanwhile, and are watched for changes.
+    pub fn start_lasting(
+        path: &Path,
+        is_reserved: fn(&str) -> bool,
+    ) -> Result<Arc<Servers>, String> {
+        let servers = Servers::load(path, is_reserved, true)?;
+        if let Some(runtime) = &servers.runtime {
+            servers.connections.iter().for_each(|it| runtime.spawn(it.clone().refresh()));
         }
-        let runtime =
-            Runtime::start().map_err(|error| format!("cannot start a thread: {error}"))?;
-        let opening = try_join_all(settings.into_iter().map(Session::open));
-        let opened =
-            runtime.wait(opening, &Interrupt::default()).map_err(|error| error.to_string())?;
-        let (sessions, offers): (Vec<_>, Vec<_>) =
-            opened.map_err(|cause| format!("{}: {cause}", path.display()))?.into_iter().unzip();
-        (servers.sessions, servers.runtime) = (sessions, Some(runtime));
-        servers.name_tools(&offers, is_reserved);
         Ok(servers)
     }
 
-    fn name_tools(&mut self, offers: &[Vec<rmcp::model::Tool>], is_reserved: fn(&str) -> bool) {
-        let mut offered: Vec<_> = (offers.iter().enumerate())
-            .flat_map(|(server, tools)| {
-                tools.iter().map(move |tool| (spelled(&tool.name), server, tool))
-            })
-            .collect();
-        let (mut owners, mut taken) = (HashMap::default(), Taken::default());
-        for (name, server, _) in &offered {
-            let owner = owners.entry(name.clone()).or_insert(Some(*server));
-            *owner = owner.filter(|owner| owner == server && !is_reserved(name));
-        }
-        // Tools that can keep their own names choose first.
-        offered.sort_by_key(|(name, _, tool)| (owners[name].is_none(), *name != tool.name));
-        for (mut name, server, tool) in offered {
-            while owners.get(&name) == Some(&None) || is_reserved(&name) {
-                name = format!("{}-{name}", spelled(&self.sessions[server].settings.name));
+    fn load(
+        path: &Path,
+        is_reserved: fn(&str) -> bool,
+        is_lasting: bool,
+    ) -> Result<Arc<Servers>, String> {
+        let (mut connections, mut faults) = (Vec::new(), Vec::new());
+        for settings in settings::load(path)? {
+            match settings {
+                Ok(settings) => connections.push(Arc::new(Connection::new(settings, is_lasting))),
+                Err(fault) => faults.push(fault),
             }
-            let name = taken.claim(name);
-            self.routes.insert(name.clone(), (server, tool.name.to_string()));
-            self.tools.push(Tool {
-                name,
-                description: tool
-                    .description
-                    .as_deref()
-                    .or(tool.title.as_deref())
-                    .map(str::to_owned),
-                signature: Some(schema::signature(
-                    &tool.input_schema,
-                    tool.output_schema.as_deref(),
-                )),
-            });
         }
-        self.tools.sort_by(|a, b| a.name.cmp(&b.name));
+        let runtime = (!connections.is_empty()).then(Runtime::start).transpose();
+        let runtime = runtime.map_err(|error| format!("cannot start a thread: {error}"))?;
+        let roster = Arc::new(Roster { left_out: faults.clone(), ..Roster::default() });
+        let latest = Mutex::new((roster, Vec::new()));
+        Ok(Arc::new(Servers { connections, faults, is_reserved, latest, runtime }))
     }
 
-    fn params(&self, name: &str) -> &[Param] {
-        let tool = self.tools.iter().find(|tool| tool.name == name);
-        tool.and_then(|tool| tool.signature.as_ref()).map_or(&[], |signature| &signature.params)
+    /// Does some work for each server at once, and waits for all of it.
+    fn for_each<F>(&self, work: fn(Arc<Connection>) -> F)
+    where
+        F: Future<Output = ()> + Send + 'static,
+    {
+        if let Some(runtime) = &self.runtime {
+            let all = join_all(self.connections.iter().cloned().map(work));
+            drop(runtime.wait(all, &Interrupt::default()));
+        }
     }
-}
 
-impl Provider for Servers {
-    fn tools(&self) -> &[Tool] {
-        &self.tools
-    }
-
-    fn call(&self, call: &ToolCall, host: &dyn Host) -> Reply<Answer> {
-        let (Some((server, key)), Some(runtime)) = (self.routes.get(call.name), &self.runtime)
-        else {
-            return Ok(Err(io::Error::other(format!("no MCP server has a tool `{}`", call.name))));
-        };
-        let session = &self.sessions[*server];
-        session.settings.patience.persist(call, host, &session.settings.secrets, |timeout| {
-            // Memory that passes between threads is kept off the run's budget, which would count
-            // only its taking or only its giving back.
-            let unmetered = Budget::default();
-            let answer = unmetered.enter(|| {
-                let calling = session.call(
-                    key,
-                    arguments(call, self.params(call.name))?,
-                    call.ticket,
-                    timeout,
-                );
-                let answer = runtime.wait(calling, host.interrupt());
-                answer.map_err(|error| Failure::lasting(error.to_string()))?
-            });
-            let copy = answer.clone();
-            unmetered.enter(|| drop(answer));
-            host.interrupt().poll().map(|()| copy)
-        })
+    /// Waits for any server that is starting or has said that its tools have changed.
+    pub fn offer(self: &Arc<Self>) -> Offer {
+        self.for_each(Connection::refresh);
+        let (roster, sources) = &mut *self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let listings: Vec<_> =
+            self.connections.iter().map(|it| (it.settings.name.as_str(), it.listing())).collect();
+        if !listings.iter().map(|it| Arc::as_ptr(&it.1)).eq(sources.iter().map(Arc::as_ptr)) {
+            let mut fresh = Roster::of(&listings, self.is_reserved);
+            fresh.left_out.splice(..0, self.faults.iter().cloned());
+            (*roster, *sources) = (fresh.into(), listings.into_iter().map(|it| it.1).collect());
+        }
+        Offer { servers: self.clone(), roster: roster.clone() }
     }
 }
 
 impl Drop for Servers {
     fn drop(&mut self) {
-        if let Some(runtime) = &self.runtime {
-            let closing = join_all(self.sessions.drain(..).map(Session::close));
-            drop(runtime.wait(closing, &Interrupt::default()));
-        }
+        self.for_each(Connection::close);
     }
 }
 
-/// The arguments under the server's names. A program's own declaration may call a parameter
-/// something else, and then its position decides.
-fn arguments(call: &ToolCall, params: &[Param]) -> Result<Map<String, Json>, Failure> {
-    let is_unnamed = |param: &&Param| call.arguments.iter().all(|(name, _)| *name != param.name);
-    let mut members = Map::new();
-    for (position, (name, text)) in call.arguments.iter().enumerate() {
-        let value: Json = serde_json::from_str(text)
-            .map_err(|error| Failure::lasting(format!("cannot send `{name}`: {error}")))?;
-        let named = params.iter().find(|param| param.name == *name);
-        let param =
-            named.or(params.get(position).filter(|param| is_unnamed(param) && param.is_required));
-        if !value.is_null() || param.is_some_and(|param| param.is_required) {
-            members.insert(param.map_or(*name, |param| &param.key).to_owned(), value);
-        }
+impl Provider for Offer {
+    fn tools(&self) -> &[Tool] {
+        &self.roster.tools
     }
-    Ok(members)
+
+    fn secrets(&self) -> Secrets {
+        let mut secrets = Secrets::default();
+        self.servers.connections.iter().for_each(|it| secrets.include(&it.settings.secrets));
+        secrets
+    }
+
+    fn call(&self, call: &ToolCall, host: &dyn Host) -> Reply<Answer> {
+        let Some(target) = self.target(call.name) else {
+            return Ok(Err(io::Error::other(format!("no MCP server has a tool `{}`", call.name))));
+        };
+        let settings = &target.connection.settings;
+        let reply =
+            settings.patience.for_call(call).persist(host, &settings.secrets, |timeout| {
+                // Memory that passes between threads is kept off the run's budget, which would count
+                // only its taking or only its giving back.
+                let unmetered = Budget::default();
+                let reply = unmetered.enter(|| target.send(call, timeout, host.interrupt()));
+                let copy = reply.clone();
+                unmetered.enter(|| drop(reply));
+                // A reply that did come is passed on, so that it can be recorded.
+                if copy.is_err() {
+                    host.interrupt().poll()?;
+                }
+                Ok(copy)
+            })?;
+        Ok(reply.and_then(|reply| call.shaped(Answer::Whole(reply))))
+    }
+}
+
+/// Where the calls of one tool go.
+struct Target<'a> {
+    tool: &'a Tool,
+    key: &'a str,
+    connection: &'a Arc<Connection>,
+    runtime: &'a Runtime,
+}
+
+impl Offer {
+    fn target(&self, name: &str) -> Option<Target<'_>> {
+        let Servers { connections, runtime, .. } = &*self.servers;
+        let tool = self.tools().iter().find(|tool| tool.name == name)?;
+        let route = tool.route.as_ref()?;
+        let connection = connections.iter().find(|it| it.settings.name == route.server)?;
+        Some(Target { tool, key: &route.key, connection, runtime: runtime.as_ref()? })
+    }
+}
+
+impl Target<'_> {
+    fn send(
+        &self,
+        call: &ToolCall,
+        timeout: Duration,
+        interrupt: &Interrupt,
+    ) -> Result<WholeReply, Failure> {
+        let arguments = call.object(self.tool.params()).map_err(Failure::lasting)?;
+        let mut params = CallToolRequestParams::new(self.key.to_owned()).with_arguments(arguments);
+        if let Some(ticket) = call.ticket {
+            let meta = params.meta.get_or_insert_default();
+            meta.insert("idempotency-key".to_owned(), ticket.to_string().into());
+        }
+        let reply = self.runtime.wait(self.connection.clone().call(params, timeout), interrupt);
+        reply.map_err(|error| Failure::unanswered(error.to_string()))?
+    }
 }

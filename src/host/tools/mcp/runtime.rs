@@ -23,6 +23,11 @@ impl Runtime {
         Ok(Runtime { handle, running: Some((keep, thread)) })
     }
 
+    /// Starts some work, and does not wait for it.
+    pub fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
+        self.handle.spawn(work);
+    }
+
     /// Waits for some work, which is dropped if the interrupt is raised first.
     pub fn wait<T: Send + 'static>(
         &self,

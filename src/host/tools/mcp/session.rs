@@ -1,80 +1,158 @@
-//! The conversation with one server.
+//! One conversation with a server, from its start until the server or ilo ends it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use rmcp::model::{
-    CallToolRequestParams, CallToolResult, ClientCapabilities, ClientConfig, ContentBlock,
-    Implementation, ProtocolVersion, Tool,
+    CallToolRequestParams, CallToolResult, ClientCapabilities, ClientConfig, Implementation,
+    ListToolsRequest, PaginatedRequestParams, ProtocolVersion, ServerResult, SubscriptionFilter,
 };
-use rmcp::service::{ClientInitializeError, RunningService};
+use rmcp::service::{ClientInitializeError, NotificationContext, RunningService};
 use rmcp::transport::DynamicTransportError;
-use rmcp::{ClientLifecycleMode, ClientServiceExt, RoleClient, ServiceError};
-use serde_json::{Map, Value as Json, json};
-use tokio::time::timeout;
+use rmcp::{ClientHandler, ClientLifecycleMode, ClientServiceExt, RoleClient, ServiceError};
+use serde_json::{Value as Json, json};
 
 use super::child::{self, Child, Witness};
 use super::settings::{Address, Settings};
 use super::streamable;
-use crate::host::Ticket;
-use crate::host::tools::Answer;
-use crate::host::tools::retry::Failure;
+use crate::host::tools::{Failure, exact};
+use crate::runtime::limits;
 
 /// How long a server has to take its leave.
 const CLOSING: Duration = Duration::from_millis(500);
 
-type Service = RunningService<RoleClient, ClientConfig>;
+const CLOSED: &str = "it closed the connection";
+
+type Service = RunningService<RoleClient, Listener>;
+
+/// ilo's side of a conversation, which only notes that the tools have changed.
+#[derive(Clone)]
+pub struct Listener {
+    pub is_stale: Arc<AtomicBool>,
+    /// Whether it is worth a connection of its own to hear of that.
+    pub is_keen: bool,
+    pub version: Option<ProtocolVersion>,
+}
+
+impl ClientHandler for Listener {
+    async fn on_tool_list_changed(&self, _: NotificationContext<RoleClient>) {
+        self.is_stale.store(true, Ordering::Relaxed);
+    }
+
+    fn get_info(&self) -> ClientConfig {
+        let identity = Implementation::new("ilo", env!("CARGO_PKG_VERSION"));
+        let mut client = ClientConfig::new(ClientCapabilities::default(), identity);
+        client.protocol_version =
+            self.version.clone().unwrap_or(ProtocolVersion::LATEST_WITH_INITIALIZE);
+        client
+    }
+}
 
 pub struct Session {
-    pub settings: Settings,
     service: Service,
     child: Option<Child>,
+    witness: Arc<Witness>,
 }
 
 impl Session {
-    /// Connects, and reads every page of the server's tools.
-    pub async fn open(settings: Settings) -> Result<(Session, Vec<Tool>), String> {
-        let mut child = None;
-        let discovery = timeout(settings.startup, discover(&settings.address, &mut child)).await;
-        let witness = child.as_ref().map(Child::witness).unwrap_or_default();
-        let cause = match discovery {
-            Ok(Ok((service, tools))) => return Ok((Session { settings, service, child }, tools)),
-            Ok(Err(cause)) => cause,
-            Err(_) => format!(
-                "it listed no tools within {} s (`startup_timeout_secs`)",
-                settings.startup.as_secs_f64()
-            ),
+    /// `witness` hears the server from its start, so it can explain a failure or a silence.
+    pub async fn open(
+        settings: &Settings,
+        listener: &Listener,
+        witness: &mut Arc<Witness>,
+    ) -> Result<Session, String> {
+        let discover =
+            |version| ClientLifecycleMode::Discover { preferred_versions: vec![version] };
+        let mode = match settings.version.clone() {
+            Some(version) if !version.has_initialize() => discover(version),
+            // Most servers expect it, and some never answer anything else. The newest refuse it.
+            _ => ClientLifecycleMode::Initialize,
         };
-        let cause = settings.secrets.hide(&witness.explain(cause));
-        Err(format!("server `{}` did not start: {cause}", settings.name))
+        let mut opened = connect(settings, listener, mode, witness).await?;
+        if let (Err(ClientInitializeError::JsonRpcError(_)), None) = (&opened, &settings.version) {
+            let mode = discover(ProtocolVersion::LATEST);
+            opened = connect(settings, listener, mode, witness).await?.or(opened);
+        }
+        let session = opened.map_err(|error| match error {
+            ClientInitializeError::ConnectionClosed(_) => CLOSED.to_owned(),
+            ClientInitializeError::TransportError { error, .. } => {
+                transport_failure(&error).map_or(CLOSED.to_owned(), |failure| failure.message)
+            }
+            other => other.to_string(),
+        })?;
+        session.subscribe(listener);
+        Ok(session)
+    }
+
+    /// Since 2026-07-28 a server tells of a change only to those who ask.
+    fn subscribe(&self, listener: &Listener) {
+        let must_ask = self.service.peer_info().is_some_and(|info| {
+            let tools = info.capabilities.tools.as_ref();
+            !info.protocol_version.has_initialize()
+                && tools.is_some_and(|tools| tools.list_changed == Some(true))
+        });
+        if !(must_ask && listener.is_keen) {
+            return;
+        }
+        let (peer, is_stale) = (self.service.peer().clone(), listener.is_stale.clone());
+        let mut filter = SubscriptionFilter::default();
+        filter.tools_list_changed = Some(true);
+        tokio::spawn(async move {
+            let Ok(mut changes) = peer.listen(filter).await else { return };
+            while let Ok(Some(_)) = changes.next().await {
+                is_stale.store(true, Ordering::Relaxed);
+            }
+        });
+    }
+
+    pub fn is_alive(&self) -> bool {
+        !self.witness.has_ended() && !self.service.is_transport_closed()
+    }
+
+    pub fn instructions(&self) -> Option<String> {
+        self.service.peer_info()?.instructions.clone()
+    }
+
+    /// Every page of the server's tools. They stay JSON, so that a malformed one spoils no other.
+    pub async fn list(&self) -> Result<Vec<Json>, String> {
+        let promises_tools =
+            self.service.peer_info().is_some_and(|info| info.capabilities.tools.is_some());
+        let (mut tools, mut cursors) = (Vec::new(), Vec::new());
+        while tools.len().max(cursors.len()) <= limits::SERVER_TOOLS {
+            let params = PaginatedRequestParams::default().with_cursor(cursors.last().cloned());
+            let request = ListToolsRequest::with_param(params);
+            let mut page = match self.service.send_request(request.into()).await {
+                Ok(page @ (ServerResult::ListToolsResult(_) | ServerResult::CustomResult(_))) => {
+                    json!(page)
+                }
+                Ok(_) => Json::Null,
+                Err(ServiceError::McpError(_)) if !promises_tools => return Ok(tools),
+                Err(error) => return Err(failure(error).map_or(CLOSED.into(), |it| it.message)),
+            };
+            let listed = page.get_mut("tools").and_then(Json::as_array_mut);
+            tools.append(listed.ok_or("its list of tools is malformed")?);
+            match page["nextCursor"].as_str() {
+                None => return Ok(tools),
+                Some(next) if cursors.iter().any(|cursor| cursor == next) => break,
+                Some(next) => cursors.push(next.to_owned()),
+            }
+        }
+        Err("its list of tools never ends".to_owned())
     }
 
     /// Dropping the future tells the server that the call is cancelled.
-    pub fn call(
+    pub async fn call(
         &self,
-        name: &str,
-        arguments: Map<String, Json>,
-        ticket: Option<Ticket>,
-        time: Duration,
-    ) -> impl Future<Output = Result<Answer, Failure>> + use<> {
-        let mut params = CallToolRequestParams::new(name.to_owned()).with_arguments(arguments);
-        if let Some(ticket) = ticket {
-            let meta = params.meta.get_or_insert_default();
-            meta.insert("idempotency-key".to_owned(), ticket.to_string().into());
-        }
-        let (peer, server) = (self.service.peer().clone(), self.settings.name.clone());
-        let witness: Arc<Witness> = self.child.as_ref().map(Child::witness).unwrap_or_default();
-        async move {
-            match timeout(time, peer.call_tool(params)).await {
-                Ok(Ok(result)) => answer(result),
-                Ok(Err(error)) => Err(failure(error).unwrap_or_else(|| {
-                    Failure::lasting(
-                        witness.explain(format!("the server `{server}` closed the connection")),
-                    )
-                })),
-                Err(_) => Err(Failure::timeout(time)),
-            }
-        }
+        server: &str,
+        params: CallToolRequestParams,
+    ) -> Result<CallToolResult, Failure> {
+        self.service.call_tool(params).await.map_err(|error| {
+            failure(error).unwrap_or_else(|| {
+                let message = format!("the server `{server}` closed the connection");
+                Failure::unanswered(self.witness.explain(message))
+            })
+        })
     }
 
     pub async fn close(mut self) {
@@ -85,87 +163,51 @@ impl Session {
     }
 }
 
-async fn discover(
-    address: &Address,
-    child: &mut Option<Child>,
-) -> Result<(Service, Vec<Tool>), String> {
-    const CLOSED: &str = "it closed the connection";
-    // Most servers expect `initialize`, and some never answer anything else. The newest refuse it.
-    let mut connected = connect(address, ClientLifecycleMode::Initialize, child).await?;
-    if let Err(ClientInitializeError::JsonRpcError(_)) = connected {
-        let mode =
-            ClientLifecycleMode::Discover { preferred_versions: vec![ProtocolVersion::LATEST] };
-        connected = connect(address, mode, child).await?.or(connected);
-    }
-    let service = connected.map_err(|error| match error {
-        ClientInitializeError::ConnectionClosed(_) => CLOSED.to_owned(),
-        ClientInitializeError::TransportError { error, .. } => {
-            transport_failure(&error).map_or(CLOSED.to_owned(), |failure| failure.message)
-        }
-        other => other.to_string(),
-    })?;
-    let promises_tools = service.peer_info().is_some_and(|info| info.capabilities.tools.is_some());
-    match service.list_all_tools().await {
-        Ok(tools) => Ok((service, tools)),
-        Err(ServiceError::McpError(_)) if !promises_tools => Ok((service, Vec::new())),
-        Err(error) => Err(failure(error).map_or(CLOSED.to_owned(), |failure| failure.message)),
-    }
-}
-
 async fn connect(
-    address: &Address,
+    settings: &Settings,
+    listener: &Listener,
     mode: ClientLifecycleMode,
-    child: &mut Option<Child>,
-) -> Result<Result<Service, ClientInitializeError>, String> {
-    let identity = Implementation::new("ilo", env!("CARGO_PKG_VERSION"));
-    let mut client = ClientConfig::new(ClientCapabilities::default(), identity);
-    client.protocol_version = ProtocolVersion::LATEST_WITH_INITIALIZE;
-    Ok(match address {
+    witness: &mut Arc<Witness>,
+) -> Result<Result<Session, ClientInitializeError>, String> {
+    let (service, child) = match &settings.address {
         Address::Child(launch) => {
-            let (started, transport) = child::start(launch)
+            let (child, transport) = child::start(launch)
                 .map_err(|error| format!("cannot run {:?}: {error}", launch.command))?;
-            *child = Some(started);
-            client.serve_with_lifecycle(transport, mode).await
+            *witness = child.witness();
+            (listener.clone().serve_with_lifecycle(transport, mode).await, Some(child))
         }
         Address::Web { url, headers } => {
-            client.serve_with_lifecycle(streamable::transport(url, headers), mode).await
+            let transport = streamable::transport(url, headers, listener.is_keen);
+            (listener.clone().serve_with_lifecycle(transport, mode).await, None)
         }
-    })
+    };
+    Ok(service.map(|service| Session { service, child, witness: witness.clone() }))
 }
 
 /// `None` if all that is known is that the connection has gone.
 fn failure(error: ServiceError) -> Option<Failure> {
-    match error {
-        ServiceError::McpError(error) => Some(Failure::lasting(error.message)),
-        ServiceError::TransportSend(error) => transport_failure(&error),
-        ServiceError::TransportClosed => None,
-        ServiceError::UnexpectedResponse => {
-            Some(Failure::lasting("the server's reply is malformed"))
+    Some(match error {
+        ServiceError::McpError(error) if error.code == child::UNREADABLE => {
+            Failure::unanswered(error.message)
         }
-        other => Some(Failure::lasting(other.to_string())),
-    }
+        ServiceError::McpError(error) => Failure::lasting(match &error.data {
+            Some(data) => format!("{}: {}", error.message, exact::to_string(data)),
+            None => error.message.into_owned(),
+        }),
+        ServiceError::TransportSend(error) => transport_failure(&error)?,
+        ServiceError::TransportClosed => return None,
+        ServiceError::UnexpectedResponse => Failure::unanswered("the server's reply is malformed"),
+        other @ ServiceError::InputRequiredRoundsExceeded { .. } => {
+            Failure::lasting(other.to_string())
+        }
+        other => Failure::unanswered(other.to_string()),
+    })
 }
 
 fn transport_failure(error: &DynamicTransportError) -> Option<Failure> {
     error.error.downcast_ref().map(|error| match error {
         streamable::Error::Client(failure) => failure.clone(),
-        other => Failure::lasting(other.to_string()),
+        streamable::Error::SessionExpired => Failure::lasting(error.to_string()),
+        other => Failure::unanswered(other.to_string()),
     })
-}
-
-fn answer(result: CallToolResult) -> Result<Answer, Failure> {
-    let texts = result.content.iter().filter_map(|block| match block {
-        ContentBlock::Text(block) => Some(block.text.as_str()),
-        _ => None,
-    });
-    let texts: Vec<&str> = texts.collect();
-    match (result.is_error == Some(true), &result.structured_content) {
-        (true, _) if !texts.is_empty() => Err(Failure::lasting(texts.join("\n"))),
-        (true, Some(details)) => Err(Failure::lasting(details.to_string())),
-        (true, None) => Err(Failure::lasting("the tool failed, and did not say why")),
-        (false, Some(structured)) => Ok(Answer::Json(structured.to_string())),
-        (false, None) if result.content.is_empty() => Ok(Answer::Json(Json::Null.to_string())),
-        (false, None) if texts.len() == result.content.len() => Ok(Answer::Text(texts.join("\n"))),
-        (false, None) => Ok(Answer::Json(json!(result.content).to_string())),
-    }
 }

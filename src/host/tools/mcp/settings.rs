@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, fs};
 
+use rmcp::model::ProtocolVersion;
 use serde::Deserialize;
 
 use crate::host::Headers;
-use crate::host::tools::config::{self, Secrets, duration};
+use crate::host::tools::config::{self, Named, Secrets, duration};
 use crate::host::tools::retry::Patience;
 use crate::runtime::limits;
 
@@ -34,11 +35,14 @@ struct Entry {
     timeout_secs: Option<f64>,
     startup_timeout_secs: Option<f64>,
     retries: Option<u32>,
+    protocol_version: Option<String>,
 }
 
 pub struct Settings {
     pub name: String,
     pub address: Address,
+    /// The version to ask for, in place of the newest that the server has.
+    pub version: Option<ProtocolVersion>,
     pub startup: Duration,
     pub patience: Patience,
     pub secrets: Secrets,
@@ -56,7 +60,8 @@ pub struct Launch {
     pub cwd: Option<PathBuf>,
 }
 
-pub fn load(path: &Path) -> Result<Vec<Settings>, String> {
+/// Each server's settings, or what is wrong with them.
+pub fn load(path: &Path) -> Result<Vec<Result<Settings, String>>, String> {
     let entries = config::entries::<Entry>(path, &["mcpServers", "servers"], "server")?;
     let identity = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()).display().to_string();
     let ancestors = env::var(ANCESTORS).unwrap_or_default();
@@ -64,11 +69,20 @@ pub fn load(path: &Path) -> Result<Vec<Settings>, String> {
         return Ok(Vec::new());
     }
     let ancestors = format!("{ancestors}{identity}\n");
-    let settings = |(name, entry): (String, Entry)| {
-        let wrong = |cause| format!("{}: server `{name}`: {cause}", path.display());
-        entry.settings(&name, &ancestors).map_err(wrong)
+    let is_enabled = |(_, entry): &Named<Entry>| !entry.as_ref().is_ok_and(|it| it.disabled);
+    let settings = |(name, entry): Named<Entry>| {
+        let settings = entry.and_then(|entry| entry.settings(&name, &ancestors));
+        settings.map_err(|cause| format!("server `{name}`: {cause}"))
     };
-    entries.into_iter().filter(|(_, entry)| !entry.disabled).map(settings).collect()
+    Ok(entries.into_iter().filter(is_enabled).map(settings).collect())
+}
+
+fn version(name: &str) -> Result<ProtocolVersion, String> {
+    let known = ProtocolVersion::KNOWN_VERSIONS;
+    known.iter().find(|version| version.as_str() == name).cloned().ok_or_else(|| {
+        let names: Vec<&str> = known.iter().map(ProtocolVersion::as_str).collect();
+        format!("`protocol_version` must be one of {}", names.join(", "))
+    })
 }
 
 impl Entry {
@@ -90,6 +104,7 @@ impl Entry {
         Ok(Settings {
             name: name.to_owned(),
             address,
+            version: self.protocol_version.as_deref().map(version).transpose()?,
             startup: startup.unwrap_or(Duration::from_secs(limits::SERVER_START_SECONDS)),
             patience: Patience::new(self.timeout_secs, self.retries)?,
             secrets,

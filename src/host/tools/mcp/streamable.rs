@@ -6,9 +6,9 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use futures::StreamExt;
 use futures::channel::{mpsc, oneshot};
 use futures::stream::BoxStream;
+use futures::{StreamExt, TryStreamExt};
 use rmcp::model::{ClientJsonRpcMessage, ServerJsonRpcMessage};
 use rmcp::transport::StreamableHttpClientTransport;
 use rmcp::transport::common::client_side_sse::ExponentialBackoff;
@@ -20,6 +20,7 @@ use sse_stream::{Sse, SseStream};
 use ureq::http::{HeaderName, HeaderValue};
 use ureq::{Agent, Body};
 
+use crate::host::tools::exact;
 use crate::host::tools::retry::Failure;
 use crate::host::{Headers, Request, http};
 use crate::runtime::limits;
@@ -33,14 +34,19 @@ pub type Error = StreamableHttpError<Failure>;
 type Events = BoxStream<'static, Result<Sse, SseError>>;
 type ExtraHeaders = HashMap<HeaderName, HeaderValue>;
 
-pub fn transport(url: &str, headers: &Headers) -> StreamableHttpClientTransport<Client> {
+/// If it `listens`, it also takes what the server says unasked.
+pub fn transport(
+    url: &str,
+    headers: &Headers,
+    listens: bool,
+) -> StreamableHttpClientTransport<Client> {
     let mut resumption = ExponentialBackoff::default();
     (resumption.max_times, resumption.base_duration) = (Some(2), Duration::from_millis(100));
     let mut config =
         StreamableHttpClientTransportConfig::with_uri(url).max_concurrent_requests(limits::WORKERS);
     config.retry_config = Arc::new(resumption);
     StreamableHttpClientTransport::with_client(
-        Client { agent: http::agent(), headers: headers.clone() },
+        Client { agent: http::agent(), headers: headers.clone(), listens },
         config,
     )
 }
@@ -49,6 +55,7 @@ pub fn transport(url: &str, headers: &Headers) -> StreamableHttpClientTransport<
 pub struct Client {
     agent: Agent,
     headers: Headers,
+    listens: bool,
 }
 
 struct Received {
@@ -61,6 +68,16 @@ struct Received {
 enum Content {
     Whole(String),
     Events(Body),
+}
+
+impl Received {
+    /// The protocol asks for a 404, but after a restart many servers give a 400.
+    fn disowns_session(&self) -> bool {
+        match (self.status, &self.content) {
+            (400, Content::Whole(body)) => body.to_lowercase().contains("valid session"),
+            (status, _) => status == 404,
+        }
+    }
 }
 
 impl Client {
@@ -97,7 +114,7 @@ impl Client {
             drop(sender.send(exchange(&agent, &Request { body: body.as_deref(), ..request })));
         })?;
         match received.await.map_err(|_| Error::TransportChannelClosed)? {
-            Ok(Received { status: 404, .. }) if has_session => Err(Error::SessionExpired),
+            Ok(received) if has_session && received.disowns_session() => Err(Error::SessionExpired),
             received => received.map_err(|error| Error::Client(Failure::of_connection(&error))),
         }
     }
@@ -131,7 +148,11 @@ fn events(body: Body) -> Result<Events, Error> {
             }
         }
     })?;
-    Ok(SseStream::from_bytes_stream(blocks).boxed())
+    let exactly = |mut event: Sse| {
+        event.data = event.data.map(|data| exact::wrapped(&data).into_owned());
+        event
+    };
+    Ok(SseStream::from_bytes_stream(blocks).map_ok(exactly).boxed())
 }
 
 fn refusal(status: u16, body: &str, retry_after: Option<String>) -> Error {
@@ -151,7 +172,7 @@ impl StreamableHttpClient for Client {
     ) -> Result<Posted, Error> {
         let request = self.request("POST", &url, session.as_deref(), &extra);
         let Received { status, session, retry_after, content } =
-            self.send(request, Some(serde_json::to_string(&message)?)).await?;
+            self.send(request, Some(exact::to_string(&message))).await?;
         let body = match content {
             Content::Events(body) => return Ok(Posted::Sse(events(body)?, session)),
             Content::Whole(body) => body,
@@ -163,15 +184,15 @@ impl StreamableHttpClient for Client {
                 Err(refusal(status, &body, retry_after))
             };
         };
-        match (status, serde_json::from_str(&body)) {
+        match (status, serde_json::from_str(&exact::wrapped(&body))) {
             // A refusal may come without the id of what it refuses.
-            (..300 | 400, Ok(ServerJsonRpcMessage::Error(reply))) => Ok(Posted::Json(
+            (..300 | 400 | 404, Ok(ServerJsonRpcMessage::Error(reply))) => Ok(Posted::Json(
                 ServerJsonRpcMessage::error(reply.error, Some(request.id)),
                 session,
             )),
             (..300, Ok(reply)) => Ok(Posted::Json(reply, session)),
             (..300, Err(_)) => {
-                Err(Error::Client(Failure::lasting(format!("the reply is not MCP: {body}"))))
+                Err(Error::Client(Failure::unanswered(format!("the reply is not MCP: {body}"))))
             }
             _ => Err(refusal(status, &body, retry_after)),
         }
@@ -187,7 +208,6 @@ impl StreamableHttpClient for Client {
         self.send(self.request("DELETE", &url, Some(&session), &extra), None).await.map(drop)
     }
 
-    /// Only resumes a reply that was cut short: a program has no use for what a server says unasked.
     async fn get_stream(
         &self,
         url: Arc<str>,
@@ -197,9 +217,11 @@ impl StreamableHttpClient for Client {
         extra: ExtraHeaders,
     ) -> Result<Events, Error> {
         let mut request = self.request("GET", &url, session.as_deref(), &extra);
-        request
-            .headers
-            .push(("last-event-id".to_owned(), last_event.ok_or(Error::ServerDoesNotSupportSse)?));
+        match last_event {
+            Some(id) => request.headers.push(("last-event-id".to_owned(), id)),
+            None if self.listens => {}
+            None => return Err(Error::ServerDoesNotSupportSse),
+        }
         match self.send(request, None).await?.content {
             Content::Events(body) => events(body),
             Content::Whole(_) => Err(Error::ServerDoesNotSupportSse),

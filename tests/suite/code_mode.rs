@@ -1,1 +1,0 @@
-//! `ilo mcp` as a way to chain tools.
