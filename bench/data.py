@@ -3,14 +3,18 @@
 
 Prints CPU time and peak memory as a Markdown table, and exits 1 if ilo misses a target:
 half of Python's time, no more than Python's memory when both hold the rows, and a cost
-that grows in proportion to the file.
+that grows in proportion to the file. A streamed `.csv.gz` must hold under 30 MB, and with
+--baseline, ilo must take at most 5% more time than that other build.
 """
 
 import argparse
 import csv
+import gzip
+import itertools
 import json
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -109,9 +113,33 @@ def compare(ilo: str, style: str, full: Path, tenth: Path, runs: int) -> list[st
     return [f"{kind}, {style}: {name}" for name, is_met in targets.items() if not is_met]
 
 
+def compare_builds(ilo: str, baseline: str, style: str, path: Path, runs: int) -> list[str]:
+    """The builds take turns, so that a busy moment slows both."""
+    turns = [[run_once([it, ILO[style], str(path)]) for it in (ilo, baseline)] for _ in range(runs)]
+    ours, theirs = (min(cost.seconds for cost in costs) for costs in zip(*turns))
+    name = f"{path.suffix[1:]}, {style}"
+    print(f"{name}: {ours:.2f} s, {ours / theirs:.2f} of the baseline's time", flush=True)
+    return [] if ours <= 1.05 * theirs else [f"{name}: the baseline's time"]
+
+
+def stream_compressed(ilo: str, plain: Path, runs: int) -> list[str]:
+    packed = plain.with_suffix(".csv.gz")
+    if not packed.exists():
+        with plain.open("rb") as source, gzip.open(packed, "wb", compresslevel=6) as target:
+            shutil.copyfileobj(source, target)
+    cost = measure([ilo, ILO["stream"], str(packed)], runs)
+    print(f"csv.gz, stream: {cost.seconds:.2f} s, {cost.megabytes:.0f} MB")
+    targets = {
+        "the answer": cost.output == run_once([ilo, ILO["stream"], str(plain)]).output,
+        "memory": cost.megabytes < 30,
+    }
+    return [f"csv.gz: {name}" for name, is_met in targets.items() if not is_met]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ilo", default="target/release/ilo")
+    parser.add_argument("--baseline", help="another build of ilo, to keep up with")
     parser.add_argument("--megabytes", type=int, default=100)
     parser.add_argument("--runs", type=int, default=3, help="the quickest one counts")
     parser.add_argument("--data", type=Path, default=Path("target/bench-data"), help="kept for reuse")
@@ -121,6 +149,7 @@ def main() -> None:
     print("| file | rows | ilo | Python | time ratio | ilo at a tenth |")
     print("| --- | --- | --- | --- | --- | --- |")
     missed: list[str] = []
+    files: dict[str, Path] = {}
     for kind in PYTHON_READERS:
         sizes = [options.megabytes * 1_000_000, options.megabytes * 100_000]
         full, tenth = (options.data / f"orders-{size}.{kind}" for size in sizes)
@@ -129,6 +158,12 @@ def main() -> None:
                 generate(path, size)
         for style in ILO:
             missed += compare(options.ilo, style, full, tenth, options.runs)
+        files[kind] = full
+    print()
+    missed += stream_compressed(options.ilo, files["csv"], options.runs)
+    if options.baseline:
+        for path, style in itertools.product(files.values(), ILO):
+            missed += compare_builds(options.ilo, options.baseline, style, path, options.runs)
     if missed:
         sys.exit("missed: " + "; ".join(missed))
 

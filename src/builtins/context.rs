@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use regex::Regex;
 
-use crate::diagnostic::Code;
+use crate::diagnostic::{Cause, Code};
 use crate::host::Host;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Cycles, Outcome, Value};
@@ -108,7 +108,9 @@ pub(crate) struct Remarks {
     /// seldom the one to blame.
     notes: Vec<String>,
     /// The fields that the program uses as numbers.
-    pub(crate) numeric_fields: Vec<String>,
+    pub(super) numeric_fields: Vec<String>,
+    /// All the fields that it reads.
+    pub(super) read_fields: Vec<String>,
     /// The warnings that have been shown.
     warnings: Vec<String>,
     /// What the last Err about malformed data held.
@@ -118,6 +120,11 @@ pub(crate) struct Remarks {
 
 impl Remarks {
     const MOST: usize = 4;
+
+    /// Learns which columns of a table are worth a warning.
+    pub(crate) fn watch(&mut self, numeric_fields: &[String], read_fields: &[String]) {
+        (self.numeric_fields, self.read_fields) = (numeric_fields.to_vec(), read_fields.to_vec());
+    }
 
     pub(super) fn add(&mut self, note: String) {
         if self.notes.len() < Self::MOST && !self.notes.contains(&note) {
@@ -129,9 +136,7 @@ impl Remarks {
     pub(crate) fn explain(&mut self, outcome: Outcome) -> Outcome {
         let remarks = std::mem::take(&mut self.notes);
         outcome.map_err(|mut fault| {
-            if matches!(fault.code(), Code::R004 | Code::R009)
-                && fault.0.message.contains("the text")
-            {
+            if fault.cause() == Cause::WrongText {
                 fault.0.notes.extend(remarks);
             }
             fault

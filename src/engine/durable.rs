@@ -32,7 +32,7 @@ impl Job<'_> {
             Opened::Finished(packed) => return saved_result(self.journal, &packed),
         };
         let mut vm = Vm::new(program.clone(), Engine::Vm, Context::new(journal.clone()));
-        vm.context().remarks.numeric_fields.clone_from(&program.numeric_fields);
+        vm.context().remarks.watch(&program.numeric_fields, &program.read_fields);
         let function = calls::closure(program, function, Box::default());
         let outcome = vm.run_durably(&journal, &function, args);
         match &outcome {

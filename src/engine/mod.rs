@@ -54,7 +54,7 @@ trait Runner {
 
 impl Machine {
     pub fn new(program: Arc<Program>, engine: Engine, mut context: Context) -> Self {
-        context.remarks.numeric_fields.clone_from(&program.numeric_fields);
+        context.remarks.watch(&program.numeric_fields, &program.read_fields);
         match engine {
             Engine::Tree => Machine(Box::new(tree::Interpreter::new(program, context))),
             _ => Machine(Box::new(vm::Vm::new(program, engine, context))),

@@ -78,8 +78,8 @@ pub fn has_one_under(path: &Path) -> bool {
     marks().iter().flat_map(|mark| parts(mark)).any(|part| part.starts_with(path))
 }
 
-fn parts(path: &Path) -> [PathBuf; 4] {
-    ["", "-wal", "-shm", "-lock"].map(|end| suffixed(path, end))
+fn parts(path: &Path) -> [PathBuf; 3] {
+    ["", "-wal", "-shm"].map(|end| suffixed(path, end))
 }
 
 impl Format {

@@ -14,6 +14,7 @@ mod rearrange;
 mod root;
 mod sandbox;
 mod sql;
+mod stdin;
 mod store;
 mod system;
 pub mod tools;

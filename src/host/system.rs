@@ -11,6 +11,7 @@ use super::output::Printer;
 use super::reading::Reader;
 use super::rearrange::{self, Place};
 use super::root::Root;
+use super::stdin::Stdin;
 use super::store::Store;
 use super::tools::{Answer, Provider, Tool, ToolCall};
 use super::waiting::StoppableStdin;
@@ -20,9 +21,8 @@ use super::{
     chat, files, http, process, sql, waiting,
 };
 use crate::diagnostic::Code;
-use crate::formats::bytes::{check_length, read_to_end};
-use crate::formats::packing::Unpacker;
-use crate::formats::text::{self, TextReader, first_line};
+use crate::formats::bytes::read_to_end;
+use crate::formats::text;
 use crate::runtime::Fault;
 use crate::value::Outcome;
 
@@ -30,7 +30,7 @@ use crate::value::Outcome;
 pub struct System {
     interrupt: Interrupt,
     printer: Arc<Printer>,
-    stdin: Mutex<Option<Stdin>>,
+    stdin: Mutex<Option<Stdin<AfterOutput<StoppableStdin>>>>,
     children: process::Background,
     hides_stdin: bool,
     agent: OnceLock<ureq::Agent>,
@@ -140,12 +140,8 @@ impl Host for System {
         let mut stdin = self.stdin.lock().unwrap_or_else(PoisonError::into_inner);
         let stdin = match &mut *stdin {
             Some(stdin) => stdin,
-            unread => match Unpacker::new(self.raw_stdin()) {
-                Ok(source) => unread.insert(Stdin {
-                    reader: TextReader::new(source),
-                    block: String::new(),
-                    used: 0,
-                }),
+            unread => match Stdin::new(self.raw_stdin()) {
+                Ok(stdin) => unread.insert(stdin),
                 Err(error) => return Ok(Err(error)),
             },
         };
@@ -303,35 +299,5 @@ impl<R: Read> Read for AfterOutput<R> {
         // The printer remembers a failure, and the next print reports it.
         let _ = self.printer.flush();
         self.source.read(buffer)
-    }
-}
-
-/// Standard input, which keeps the lines that one reader leaves for the next.
-struct Stdin {
-    reader: TextReader<Unpacker<AfterOutput<StoppableStdin>>>,
-    block: String,
-    used: usize,
-}
-
-impl Stdin {
-    fn line(&mut self) -> io::Result<String> {
-        if self.used == self.block.len() {
-            (self.block, self.used) = (self.reader.next_block()?, 0);
-        }
-        let start = self.used;
-        self.used += first_line(&self.block[start..]).1;
-        Ok(self.block[start..self.used].to_owned())
-    }
-
-    fn rest(&mut self) -> io::Result<String> {
-        let mut text = self.block.split_off(self.used);
-        loop {
-            let block = self.reader.next_block()?;
-            if block.is_empty() {
-                return Ok(text);
-            }
-            check_length(text.len() + block.len())?;
-            text += &block;
-        }
     }
 }

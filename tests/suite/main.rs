@@ -36,6 +36,7 @@ mod numbers;
 mod python;
 mod recorder;
 mod repl;
+mod rows;
 mod sandbox;
 mod server;
 mod slips;

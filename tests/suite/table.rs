@@ -94,6 +94,8 @@ fn sample_call(row: &Builtin, form: &Form, url: &str) -> String {
         ("as", _) => " \"t\"".to_owned(),
         ("headers", _) => " (mmap)".to_owned(),
         ("args" | "lines", _) => " [\"x\"]".to_owned(),
+        ("path", _) => " \"kept.json\"".to_owned(),
+        ("f", _) => " {upper _}".to_owned(),
         (_, "n") => " 1".to_owned(),
         _ => " \"kept\"".to_owned(),
     };
@@ -103,7 +105,7 @@ fn sample_call(row: &Builtin, form: &Form, url: &str) -> String {
 #[test]
 fn the_sandbox_denies_every_builtin_that_reaches_outside() {
     let (server, folder) = (Server::new(example_server), Folder::new());
-    folder.write("kept", "old");
+    folder.write("kept", "old").write("kept.json", "1");
     let mut denied = 0;
     for row in builtins::all().filter(|row| !flags_for(row).is_empty()) {
         for form in row.forms {
@@ -119,4 +121,5 @@ fn the_sandbox_denies_every_builtin_that_reaches_outside() {
     assert!(denied > 50);
     assert!(server.requests().is_empty());
     assert_eq!(folder.read("kept").unwrap(), "old");
+    assert_eq!(folder.read("kept.json").unwrap(), "1");
 }

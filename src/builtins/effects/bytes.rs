@@ -1,13 +1,11 @@
 //! Files and text as lists of bytes.
 
-use std::borrow::Cow;
-
 use super::failure::attempt_on;
 use super::files::{READS, READS_STDIN};
 use super::input::read_stored;
 use crate::builtins::Builtin;
 use crate::builtins::row::{native, open};
-use crate::runtime::{Fault, check_size};
+use crate::runtime::check_size;
 use crate::value::{Outcome, Value};
 
 pub static ROWS: &[Builtin] = &[
@@ -35,16 +33,4 @@ pub static ROWS: &[Builtin] = &[
 pub fn byte_list(bytes: &[u8]) -> Outcome {
     check_size(bytes.len(), size_of::<Value>())?;
     Ok(bytes.iter().map(|&byte| f64::from(byte)).collect())
-}
-
-/// A list of bytes, or the UTF-8 of a text.
-pub fn to_bytes(value: &Value) -> Outcome<Cow<'_, [u8]>> {
-    let byte = |item: &Value| {
-        let byte = item.as_i64().and_then(|number| u8::try_from(number).ok());
-        byte.ok_or_else(|| Fault::expected("bytes, which are whole numbers from 0 to 255", item))
-    };
-    match value.as_text() {
-        Some(text) => Ok(text.as_bytes().into()),
-        None => value.list()?.iter().map(byte).collect(),
-    }
 }

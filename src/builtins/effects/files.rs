@@ -2,14 +2,12 @@
 
 use std::path::Path;
 
-use super::bytes::to_bytes;
 use super::failure::{Attempt, attempt, attempt_on, attempt_reading};
 use super::input::{self, STANDARD_STREAM, into_stream, read_all};
 use super::tables;
 use crate::builtins::row::{native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Effect, Form, Run, Step, Trait, Walk};
+use crate::builtins::{Builtin, Context, Effect, Form, Run, Step, Trait, Walk, pure};
 use crate::diagnostic::Code;
-use crate::formats::json;
 use crate::formats::packing::pack;
 use crate::formats::rows::{self, RowFormat, render_lines};
 use crate::formats::table::Rules;
@@ -169,7 +167,7 @@ fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let results = input::file(context, arguments[0].text()?).lines().and_then(|lines| {
-        let values = rows::json_lines(lines, json::parse);
+        let values = rows::line_by_line(lines);
         into_list(Box::new(values.map(|value| Ok(attempt(|| value)?))))
     });
     results.map_err(|failure| failure.about(&arguments[0]).into_fault())
@@ -204,10 +202,13 @@ fn append(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 fn write_as(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let (path, content, format) = (arguments[0].text()?, &arguments[1], arguments[2].text()?);
     if format == "bytes" {
-        return attempt(|| write_stored(context, path, &to_bytes(content)?).map(|()| Value::NIL));
+        return attempt(|| {
+            write_stored(context, path, &pure::bytes(content)?).map(|()| Value::NIL)
+        });
     }
     let unknown = || Fault::expected(r#""csv", "tsv", "json", "jsonl" or "bytes""#, &arguments[2]);
-    let text = rows::render(content, RowFormat::named(format).ok_or_else(unknown)?)?;
+    let text =
+        tables::render(context, path, content, RowFormat::named(format).ok_or_else(unknown)?)?;
     match path {
         STANDARD_STREAM => context.host.print(&text).map(|()| Value::ok(Value::NIL)),
         _ => save(context, &arguments[0], &text, WriteMode::Replace),
@@ -249,7 +250,9 @@ fn script_write(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
         let mut text = String::new();
         match (RowFormat::of_path(path), content.as_list()) {
-            (Some(format), _) if !content.is_text() => text = rows::render(content, format)?,
+            (Some(format), _) if !content.is_text() => {
+                text = tables::render(context, path, content, format)?
+            }
             (_, Some(items)) => text = render_lines(items, Value::print_to)?,
             _ => content.print_to(&mut text)?,
         }

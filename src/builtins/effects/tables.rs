@@ -1,13 +1,15 @@
 //! Files of rows, for `rows`, `load` and `save`.
 
-use super::files::write_all;
+use super::files::{write_all, write_packed};
 use super::input::{self, into_stream};
 use crate::builtins::Context;
+use crate::builtins::context::Remarks;
+use crate::diagnostic::Code;
 use crate::formats::Attempt;
 use crate::formats::rows::{self, RowFormat};
 use crate::formats::table::{Findings, Rules};
-use crate::formats::text::{Held, Items, Source, into_list};
-use crate::value::Value;
+use crate::formats::text::{Held, Items, Source, decode, encode_like, into_list};
+use crate::value::{Outcome, Value};
 
 /// All the rows of a file or of standard input.
 pub fn list(context: &mut Context, path: &str, format: Option<RowFormat>, rules: Rules) -> Attempt {
@@ -33,11 +35,34 @@ pub fn parse(context: &mut Context, text: &str, format: RowFormat) -> Attempt {
 }
 
 pub fn dump(rows: &Value, format: RowFormat) -> Attempt<String> {
-    Ok(rows::render(rows, format)?)
+    Ok(rows::render(rows, format, Rules::Load)?.0)
 }
 
+/// Keeps what it can of the file that it replaces.
 pub fn save(context: &Context, path: &str, rows: &Value, format: RowFormat) -> Attempt<()> {
-    write_all(context, path, &dump(rows, format)?)
+    let original = input::read_replaced(context, path)?.unwrap_or_default();
+    let old = decode(original.as_slice());
+    match rows::patch(&old, rows.list()?, format)? {
+        Some(new) if new == old && !original.is_empty() => Ok(()),
+        Some(new) => write_packed(context, path, &encode_like(&original, &new)?),
+        None => write_all(context, path, &dump(rows, format)?),
+    }
+}
+
+/// The text that `write` gives rows, which guards no formula.
+pub fn render(
+    context: &mut Context,
+    path: &str,
+    data: &Value,
+    format: RowFormat,
+) -> Outcome<String> {
+    let (text, formula) = rows::render(data, format, Rules::Rows)?;
+    if let Some(cell) = formula {
+        let cell = cell.quoted();
+        let warning = format!("a spreadsheet would run the cell {cell}; `save` writes it as text");
+        context.warn_once(Code::W112, path, warning);
+    }
+    Ok(text)
 }
 
 fn read(
@@ -47,7 +72,8 @@ fn read(
     format: Option<RowFormat>,
     rules: Rules,
 ) -> Attempt<Items> {
-    let mut findings = Findings::new(&context.remarks.numeric_fields);
+    let Remarks { numeric_fields, read_fields, .. } = &context.remarks;
+    let mut findings = Findings { numeric_fields, read_fields, ..Findings::default() };
     let rows = rows::read(source, format, rules, &mut findings);
     let Findings { notes, warnings, .. } = findings;
     notes.into_iter().for_each(|note| context.remarks.add(note));

@@ -5,15 +5,21 @@ use foldhash::{HashMap, HashSet};
 /// The names for a header's cells, trimmed. A second empty one is `column3`, by its position, and a
 /// second `x` is `x_2`.
 pub fn column_names(cells: &[&str]) -> Vec<String> {
-    let mut taken: HashSet<String> = cells.iter().map(|cell| cell.trim().to_owned()).collect();
+    let cells: Vec<_> = cells.iter().map(|cell| cell.trim()).enumerate().collect();
+    names_by_position(&cells).into_iter().map(|(_, name)| name).collect()
+}
+
+/// The same for some of a header's cells, each with its position.
+pub(super) fn names_by_position(cells: &[(usize, &str)]) -> Vec<(usize, String)> {
+    let mut taken: HashSet<String> = cells.iter().map(|(_, cell)| (*cell).to_owned()).collect();
     let mut counts = HashMap::<&str, usize>::default();
     let mut names = Vec::new();
-    for (position, cell) in cells.iter().map(|cell| cell.trim()).enumerate() {
+    for &(position, cell) in cells {
         let count = counts.entry(cell).or_default();
         *count += 1;
         let mut name = match cell {
             _ if *count == 1 => {
-                names.push(cell.to_owned());
+                names.push((position, cell.to_owned()));
                 continue;
             }
             "" => format!("column{}", position + 1),
@@ -23,7 +29,7 @@ pub fn column_names(cells: &[&str]) -> Vec<String> {
             name = if cell.is_empty() { name + "_" } else { format!("{cell}_{}", *count + 1) };
             *count += 1;
         }
-        names.push(name);
+        names.push((position, name));
     }
     names
 }

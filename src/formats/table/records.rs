@@ -1,16 +1,16 @@
-//! Splitting CSV and TSV into cells.
-//!
-//! The csv crate does the splitting. It accepts a quote that never closes, and takes one after a
-//! space for text, so each block's quotes are checked and tidied before it sees them.
+//! Splitting CSV and TSV into rows of cells, each of which remembers how it was written.
 
-use std::io::Cursor;
+use std::ops::Range;
 
-use csv::{Reader, ReaderBuilder, StringRecord};
-use memchr::{memchr, memchr2_iter};
+use memchr::memchr2_iter;
 
-use crate::formats::text::{BLOCK_BYTES, Blocks, first_line};
+use super::cell::{Quoting, Scanner, Unclosed, push_unescaped};
+use crate::formats::text::{Blocks, END_OF_FILE, first_line};
 use crate::formats::{Attempt, Failure};
 use crate::runtime::check_size;
+
+/// Stands for the separator of a table that has one column.
+pub const NO_SEPARATOR: u8 = b'\n';
 
 /// The separator that a first line such as `sep=;` names.
 pub fn declared_separator(text: &str) -> Option<u8> {
@@ -37,147 +37,183 @@ pub fn usual_separator(text: &str) -> u8 {
     separator
 }
 
-/// The rows of a file, one at a time. Blank lines and a `sep=` line are not rows.
+pub fn is_blank(cell: &str) -> bool {
+    cell.trim_start().is_empty()
+}
+
+#[derive(Clone, Default)]
+pub struct Row {
+    /// The row as it is written, and then the text of each cell that had escapes.
+    buffer: String,
+    cells: Vec<Cell>,
+    /// Where it starts in the whole text.
+    pub offset: usize,
+    pub line: usize,
+}
+
+/// Two parts of a row's buffer.
+#[derive(Clone)]
+struct Cell {
+    written: Range<usize>,
+    text: Range<usize>,
+}
+
+impl Row {
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The text of a cell, which is empty past the end of a short row.
+    #[inline(always)]
+    pub fn cell(&self, position: usize) -> &str {
+        self.cells.get(position).map_or("", |cell| &self.buffer[cell.text.clone()])
+    }
+
+    #[inline(always)]
+    pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+        self.cells.iter().map(|cell| &self.buffer[cell.text.clone()])
+    }
+
+    pub fn written_cell(&self, position: usize) -> &str {
+        self.cells.get(position).map_or("", |cell| &self.buffer[cell.written.clone()])
+    }
+
+    /// Without its line end.
+    pub fn written(&self) -> &str {
+        &self.buffer[..self.cells.last().map_or(0, |cell| cell.written.end)]
+    }
+
+    pub fn is_quoted(&self, position: usize) -> bool {
+        self.cells.get(position).is_some_and(|cell| cell.written != cell.text)
+    }
+
+    /// Whether it holds nothing, as spreadsheets leave rows, or is the fence around a table that was
+    /// copied out of Markdown. A row that is meant to be empty has no needless quotes but on its first cell.
+    #[inline]
+    pub fn is_filler(&self) -> bool {
+        let is_meant = || {
+            self.is_quoted(0) && !(1..self.len()).any(|at| self.written_cell(at).trim() == "\"\"")
+        };
+        let is_fence = || matches!(self.written(), "```" | "```csv" | "```tsv");
+        (self.cells().all(is_blank) && !is_meant()) || is_fence()
+    }
+
+    /// Becomes the row that starts a text. A failure has the offset of the cell.
+    fn read(&mut self, text: &str, scanner: Scanner) -> Result<(), (usize, Unclosed)> {
+        self.cells.clear();
+        let (mut start, mut escaped) = (0, Vec::new());
+        let end = loop {
+            let (end, quoting) = scanner.cell(start).map_err(|why| (start, why))?;
+            let inner = match quoting {
+                Quoting::None => start..end,
+                Quoting::Plain(inner) => inner,
+                Quoting::Doubled(ref inner) | Quoting::Backslashed(ref inner) => {
+                    let is_doubled = matches!(quoting, Quoting::Doubled(_));
+                    escaped.push((self.cells.len(), if is_doubled { '"' } else { '\\' }));
+                    inner.clone()
+                }
+            };
+            self.cells.push(Cell { written: start..end, text: inner });
+            if scanner.separator == NO_SEPARATOR
+                || scanner.text.get(end) != Some(&scanner.separator)
+            {
+                break end;
+            }
+            start = end + 1;
+        };
+        self.buffer.clear();
+        self.buffer.push_str(&text[..end]);
+        for (position, escape) in escaped {
+            let (cell, start) = (&mut self.cells[position], self.buffer.len());
+            push_unescaped(&mut self.buffer, &text[cell.text.clone()], escape);
+            self.buffer.push_str(&text[cell.text.end + 1..cell.written.end]);
+            cell.text = start..self.buffer.len();
+        }
+        Ok(())
+    }
+}
+
+/// The rows of a text, one at a time. Blank lines and a `sep=` line are not rows.
 pub struct Records {
-    blocks: Blocks,
+    /// `None` once they have all been taken.
+    blocks: Option<Blocks>,
     separator: u8,
-    /// Reads a block of whole rows.
-    reader: Option<Reader<Cursor<String>>>,
-    lines_before: usize,
-    cells: StringRecord,
+    /// Whole lines, of which `used` bytes are done with and `dropped` came before.
+    text: String,
+    used: usize,
+    dropped: usize,
+    line: usize,
+    pub row: Row,
 }
 
 impl Records {
     pub fn new(blocks: Blocks, separator: u8) -> Self {
-        Records { blocks, separator, reader: None, lines_before: 0, cells: StringRecord::new() }
+        let (blocks, text, row) = (Some(blocks), String::new(), Row::default());
+        Records { blocks, separator, text, used: 0, dropped: 0, line: 1, row }
     }
 
     /// Moves to the next row, if there is one.
     pub fn advance(&mut self) -> Attempt<bool> {
         loop {
-            if let Some(reader) = &mut self.reader
-                && reader.read_record(&mut self.cells).map_err(|error| error.to_string())?
-            {
-                return Ok(true);
-            }
-            self.lines_before += count_lines(self.block());
-            let block = self.next_block()?;
-            let has_more = !block.is_empty();
-            let mut builder = ReaderBuilder::new();
-            builder.has_headers(false).flexible(true).delimiter(self.separator);
-            self.reader = Some(builder.from_reader(Cursor::new(block)));
-            if !has_more {
-                return Ok(false);
-            }
-        }
-    }
-
-    pub fn cells(&self) -> &StringRecord {
-        &self.cells
-    }
-
-    /// The line on which this row starts. It takes a search, so it is for messages.
-    pub fn line(&self) -> usize {
-        let block = self.block();
-        let after_previous = self.cells.position().map_or(0, |position| position.byte() as usize);
-        let row = block.get(after_previous..).unwrap_or_default().trim_start_matches(['\n', '\r']);
-        self.line_at(block, block.len() - row.len())
-    }
-
-    fn block(&self) -> &str {
-        self.reader.as_ref().map_or("", |reader| reader.get_ref().get_ref())
-    }
-
-    fn line_at(&self, block: &str, offset: usize) -> usize {
-        self.lines_before + count_lines(&block[..offset]) + 1
-    }
-
-    /// Lines enough to end outside quotes, tidied. It is empty at the end of the file.
-    fn next_block(&mut self) -> Attempt<String> {
-        let mut text = String::new();
-        let mut wanted = BLOCK_BYTES / 2;
-        loop {
-            while text.len() < wanted
-                && let Some(block) = self.blocks.next()
-            {
-                let block = block??;
-                check_size(text.len() + block.len(), 1)?;
-                text = if text.is_empty() { block } else { text + &block };
-            }
-            let is_last = text.len() < wanted;
-            if self.reader.is_none() && declared_separator(&text).is_some() {
-                text.drain(..first_line(&text).0.len());
-            }
-            match padding_before_quotes(text.as_bytes(), self.separator) {
-                Ok(padding) => return Ok(without(text, &padding)),
-                Err(BadQuote::Open(_)) if !is_last => wanted = 2 * text.len(),
-                Err(BadQuote::Open(at) | BadQuote::Stray(at)) => {
-                    let cause = "a quote opens a cell and is not closed";
-                    return Err(Failure::at_line(self.line_at(&text, at), cause));
+            let (rest, is_last) = (&self.text[self.used..], self.blocks.is_none());
+            let scanner = Scanner { text: rest.as_bytes(), separator: self.separator, is_last };
+            match scanner.text {
+                [] if is_last => return Ok(false),
+                [] => self.take_more()?,
+                [b'\n' | b'\r', ..] => {
+                    self.used += if rest.starts_with("\r\n") { 2 } else { 1 };
+                    self.line += 1;
                 }
+                _ => match self.row.read(rest, scanner) {
+                    Ok(()) => {
+                        (self.row.offset, self.row.line) = (self.dropped + self.used, self.line);
+                        self.used += self.row.written().len();
+                        if self.row.cells.iter().any(|cell| cell.written != cell.text) {
+                            self.line += count_lines(self.row.written());
+                        }
+                        return Ok(true);
+                    }
+                    Err((_, Unclosed::SoFar)) => self.take_more()?,
+                    Err((at, Unclosed::ForGood)) => {
+                        let line = self.line + count_lines(&rest[..at]);
+                        return Err(Failure::at_line(
+                            line,
+                            "a quote opens a cell and is not closed",
+                        ));
+                    }
+                },
             }
         }
+    }
+
+    /// At least doubles what is left, so that a very long row is not scanned many times.
+    fn take_more(&mut self) -> Attempt<()> {
+        let is_first = self.dropped == 0 && self.text.is_empty();
+        self.text.drain(..self.used);
+        self.dropped += std::mem::take(&mut self.used);
+        let wanted = 2 * self.text.len();
+        while self.text.len() <= wanted
+            && let Some(blocks) = &mut self.blocks
+        {
+            match blocks.next().transpose()?.transpose()? {
+                Some(block) if self.text.is_empty() => self.text = block,
+                Some(block) => {
+                    check_size(self.text.len() + block.len(), 1)?;
+                    self.text += &block;
+                }
+                None => self.blocks = None,
+            }
+        }
+        // Only the last block can end in anything but a line end.
+        self.text.truncate(self.text.trim_end_matches(END_OF_FILE).len());
+        if is_first && declared_separator(&self.text).is_some() {
+            self.used = first_line(&self.text).0.len();
+        }
+        Ok(())
     }
 }
 
 fn count_lines(text: &str) -> usize {
     let bytes = text.as_bytes();
     memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n")).count()
-}
-
-/// Each holds the offset of the opening quote.
-enum BadQuote {
-    /// The text ends inside the cell.
-    Open(usize),
-    /// The next quote is in the middle of a cell on a later line, so it cannot be this one's partner.
-    Stray(usize),
-}
-
-type Span = std::ops::Range<usize>;
-
-/// Where spaces come between the start of a cell and its opening quote.
-fn padding_before_quotes(text: &[u8], separator: u8) -> Result<Vec<Span>, BadQuote> {
-    let is_edge = |byte: &u8| [separator, b'\n', b'\r'].contains(byte);
-    let is_padding = |byte: &&u8| **byte == b' ' && separator != b' ';
-    let mut padding = Vec::new();
-    let mut done = 0;
-    while let Some(quote) = next_quote(text, done) {
-        done = quote + 1;
-        let start = quote - text[..quote].iter().rev().take_while(is_padding).count();
-        if !text[..start].last().is_none_or(is_edge) {
-            continue;
-        }
-        if start < quote {
-            padding.push(start..quote);
-        }
-        done = after_closing_quote(text, done).ok_or(BadQuote::Open(quote))?;
-        let ends_cell = text[done..].iter().find(|byte| !is_padding(byte)).is_none_or(is_edge);
-        if !ends_cell && text[quote..done].iter().any(|byte| matches!(byte, b'\n' | b'\r')) {
-            return Err(BadQuote::Stray(quote));
-        }
-    }
-    Ok(padding)
-}
-
-fn next_quote(text: &[u8], from: usize) -> Option<usize> {
-    memchr(b'"', &text[from..]).map(|offset| from + offset)
-}
-
-fn after_closing_quote(text: &[u8], mut from: usize) -> Option<usize> {
-    loop {
-        let after = next_quote(text, from)? + 1;
-        if text.get(after) != Some(&b'"') {
-            return Some(after);
-        }
-        from = after + 1;
-    }
-}
-
-fn without(text: String, spans: &[Span]) -> String {
-    if spans.is_empty() {
-        return text;
-    }
-    let starts = [0].into_iter().chain(spans.iter().map(|span| span.end));
-    let ends = spans.iter().map(|span| span.start).chain([text.len()]);
-    starts.zip(ends).map(|(start, end)| &text[start..end]).collect()
 }

@@ -18,6 +18,9 @@ use crate::value::{Outcome, Value};
 /// Large enough that the work done once for each block does not count.
 pub const BLOCK_BYTES: usize = 256 << 10;
 
+/// Ctrl-Z, with which old programs end a file.
+pub const END_OF_FILE: char = '\x1A';
+
 /// Decoded text that arrives in pieces, each a run of whole lines.
 pub type Blocks = Box<dyn Iterator<Item = Outcome<io::Result<String>>>>;
 
@@ -76,24 +79,36 @@ pub struct Lines {
     blocks: Blocks,
     block: String,
     used: usize,
+    /// Bytes in the blocks before this one.
+    before: usize,
     number: usize,
+}
+
+pub struct Line<'a> {
+    /// Without its end.
+    pub text: &'a str,
+    /// From 1.
+    pub number: usize,
+    pub offset: usize,
 }
 
 impl Lines {
     pub fn new(blocks: Blocks) -> Self {
-        Lines { blocks, block: String::new(), used: 0, number: 0 }
+        Lines { blocks, block: String::new(), used: 0, before: 0, number: 0 }
     }
 
-    /// The next line, without its end, and its number from 1.
-    fn next(&mut self) -> Attempt<Option<(usize, &str)>> {
+    #[inline]
+    pub(super) fn next(&mut self) -> Attempt<Option<Line<'_>>> {
         while self.used == self.block.len() {
             let Some(block) = self.blocks.next() else { return Ok(None) };
+            self.before += self.used;
             (self.block, self.used) = (block??, 0);
         }
-        let (line, length) = first_line(&self.block[self.used..]);
+        let (text, length) = first_line(&self.block[self.used..]);
+        let offset = self.before + self.used;
         self.used += length;
         self.number += 1;
-        Ok(Some((self.number, line)))
+        Ok(Some(Line { text, number: self.number, offset }))
     }
 
     pub fn texts(self) -> Items {
@@ -104,7 +119,7 @@ impl Lines {
     pub fn filter_map(mut self, read: impl Fn(usize, &str) -> Option<Attempt> + 'static) -> Items {
         Box::new(iter::from_fn(move || {
             loop {
-                let item = self.next().transpose()?.map(|(number, line)| read(number, line));
+                let item = self.next().transpose()?.map(|line| read(line.number, line.text));
                 if let Some(item) = item.unwrap_or_else(|failure| Some(Err(failure))) {
                     return Some(item);
                 }

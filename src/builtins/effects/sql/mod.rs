@@ -4,11 +4,11 @@ mod slots;
 
 use std::path::Path;
 
-use super::bytes::{byte_list, to_bytes};
+use super::bytes::byte_list;
 use super::failure::{Attempt, attempt_on};
 use super::files::{READS, WRITES};
 use crate::builtins::row::{native, open};
-use crate::builtins::{Builtin, Context, Trait};
+use crate::builtins::{Builtin, Context, Trait, pure};
 use crate::formats::table::column_names;
 use crate::formats::text::into_list;
 use crate::host::{Bindings, Datum, Query, Selection};
@@ -82,7 +82,7 @@ fn datum(value: &Value) -> Outcome<Datum> {
             (None, None) => Datum::Real(number.to_bits()),
         },
         View::Text(text) => Datum::Text(text.to_owned()),
-        View::List(_) => Datum::Blob(to_bytes(value).map_err(|_| unfit())?.into_owned()),
+        View::List(_) => Datum::Blob(pure::bytes(value).map_err(|_| unfit())?.into_owned()),
         _ => return Err(unfit()),
     })
 }
