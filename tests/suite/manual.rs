@@ -1,6 +1,9 @@
 //! The examples and the manual say what the binary does.
 
+use std::collections::BTreeSet;
 use std::fs;
+
+use ilo::internals::builtins;
 
 use crate::support::{Folder, files_in, project};
 
@@ -41,6 +44,47 @@ fn help_finds_builtins_topics_codes_and_commands() {
     let missed = help("flatmpa");
     assert_eq!((missed.status, missed.out.as_str()), (Some(1), ""));
     assert!(missed.err.contains("Did you mean `flatmap`?"), "{missed:#?}");
+}
+
+#[test]
+fn the_guide_names_only_builtins_that_exist() {
+    let guide = fs::read_to_string(project("docs/guide.md")).unwrap();
+    let lines = guide.lines().filter(|line| line.starts_with("- "));
+    let spans = lines.flat_map(|line| line.split('`').skip(1).step_by(2));
+    let heads = spans.filter_map(|span| span.split([' ', '(', '{']).next());
+    let is_name = |head: &&str| head.starts_with(char::is_lowercase) && !head.contains('=');
+    let names: Vec<_> =
+        heads.filter(is_name).filter(|name| !["args", "to"].contains(name)).collect();
+    assert!(names.len() > 100);
+    for name in names {
+        assert!(builtins::find(name, true).next().is_some(), "{name}");
+    }
+}
+
+#[test]
+fn help_answers_several_names_in_a_short_line_each() {
+    let names: BTreeSet<_> = builtins::all().map(|row| row.name).collect();
+    let answer = Folder::new().prints(&[&["help"], &*Vec::from_iter(names.clone())].concat());
+    assert_eq!(answer.lines().count(), names.len());
+    let tokens = tiktoken_rs::o200k_base_singleton().encode_ordinary(&answer).len();
+    println!("a builtin takes {} tokens on average", tokens / names.len());
+    assert!(tokens <= 40 * names.len());
+}
+
+#[test]
+fn help_finds_a_builtin_by_its_python_name_or_by_what_it_does() {
+    for (query, answer) in [
+        ("rstrip os.path.exists", "rtrim s"),
+        ("rstrip os.path.exists", "isfile path"),
+        ("most common", "rank freq"),
+        ("priority queue", "heappush heap item"),
+        ("pad left", "padl s width"),
+        ("map len sortt", "Did you mean `sort`?"),
+    ] {
+        let words: Vec<_> = ["help"].into_iter().chain(query.split(' ')).collect();
+        let found = Folder::new().prints(&words);
+        assert!(found.contains(answer), "{query}: {found}");
+    }
 }
 
 #[test]

@@ -1,48 +1,67 @@
 //! The token benchmark in `bench/tokens`: its ilo programs are right, and shorter than its Python.
 
 use std::fs;
-use std::process::Command;
+use std::path::Path;
 
-use serde::Deserialize;
+use toml::{Table, Value};
 
-use crate::support::{ILO, finish, project};
+use crate::conformance::Case;
+use crate::support::{files_in, project};
 
-#[derive(Deserialize)]
-struct Task {
-    name: String,
-    answer: String,
-    ilo: String,
-    python: String,
+/// The most tokens that ilo may take for each hundred of Python's.
+const JOBS_PERCENT: usize = 75;
+const FUNCTIONS_PERCENT: usize = 90;
+
+fn tasks(set: &Path) -> Vec<Table> {
+    let mut file: Table = toml::from_str(&fs::read_to_string(set).unwrap()).unwrap();
+    file.remove("case").unwrap().try_into().unwrap()
 }
 
-fn tasks() -> Vec<Task> {
-    #[derive(Deserialize)]
-    struct File {
-        task: Vec<Task>,
+fn answer(task: &Table, extension: &str) -> String {
+    let name = task["name"].as_str().unwrap();
+    fs::read_to_string(project(&format!("bench/tokens/answers/{name}.{extension}"))).unwrap()
+}
+
+/// A job is a conformance case but for its program. A function is followed by its checks.
+fn case(mut task: Table) -> Case {
+    let mut source = answer(&task, "ilo");
+    if let Some(checks) = task.remove("checks") {
+        let parsed: Vec<(Vec<serde_json::Value>, serde_json::Value)> =
+            serde_json::from_str(checks.as_str().unwrap()).unwrap();
+        let arguments: Vec<_> =
+            (0..parsed[0].0.len()).map(|at| format!("check[0][{at}]")).collect();
+        let call = format!("f({})", arguments.join(","));
+        source += &format!("\n@check read \"checks.json\"{{print jdmp {call}}}");
+        let results: Vec<_> = parsed.iter().map(|(_, result)| result.to_string()).collect();
+        task.insert("out".into(), results.join("\n").into());
+        task.insert("files".into(), Table::from_iter([("checks.json".into(), checks)]).into());
     }
-    toml::from_str::<File>(&fs::read_to_string(project("bench/tokens/tasks.toml")).unwrap())
-        .unwrap()
-        .task
+    task.retain(|key, _| key != "task" && key != "python");
+    task.insert("src".into(), source.into());
+    Value::Table(task).try_into().unwrap()
 }
 
 #[test]
 fn each_program_gives_its_answer() {
-    for task in tasks() {
-        let ran = finish(
-            Command::new(ILO).arg("-").current_dir(project("bench/tokens/inputs")),
-            &task.ilo,
-        );
-        assert_eq!(ran.out, task.answer, "{}: {}", task.name, ran.err);
-    }
+    let sets = files_in(&project("bench/tokens"), "toml");
+    let tasks = sets.iter().flat_map(|set| tasks(set));
+    let failures: Vec<_> = tasks.filter_map(|task| case(task).failure(None)).collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 #[test]
-fn ilo_takes_at_most_nine_tenths_of_the_tokens() {
-    let (tasks, encoder) = (tasks(), tiktoken_rs::o200k_base_singleton());
-    let count = |program: fn(&Task) -> &str| -> usize {
-        tasks.iter().map(|task| encoder.encode_ordinary(program(task).trim()).len()).sum()
-    };
-    let (ilo, python) = (count(|task| &task.ilo), count(|task| &task.python));
-    println!("{} tasks: ilo {ilo} tokens, Python {python}", tasks.len());
-    assert!(ilo * 10 <= python * 9, "ilo {ilo}, Python {python}");
+fn ilo_takes_fewer_tokens_than_python() {
+    let encoder = tiktoken_rs::o200k_base_singleton();
+    for set in files_in(&project("bench/tokens"), "toml") {
+        let tasks = tasks(&set);
+        let [ilo, python] = ["ilo", "py"].map(|extension| -> usize {
+            let count = |task| encoder.encode_ordinary(answer(task, extension).trim()).len();
+            tasks.iter().map(count).sum()
+        });
+        let figures =
+            format!("{}: ilo {ilo} tokens, Python {python}", set.file_name().unwrap().display());
+        println!("{figures}");
+        let most = if tasks[0].contains_key("checks") { FUNCTIONS_PERCENT } else { JOBS_PERCENT };
+        assert!(ilo * 100 <= python * most, "{figures}");
+    }
 }

@@ -1,0 +1,1 @@
+def f(xs):return sorted(xs,key=lambda x:sum(map(int,str(x))))

@@ -1,0 +1,1 @@
+def f(n,b):return(f(n//b,b)if n>=b else"")+str(n%b)

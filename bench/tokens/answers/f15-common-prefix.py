@@ -1,0 +1,2 @@
+import os
+f=os.path.commonprefix

@@ -1,0 +1,1 @@
+def f(s):return"".join("_"*c.isupper()+c for c in s).lower()
