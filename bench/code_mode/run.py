@@ -24,7 +24,7 @@ from pathlib import Path
 import tiktoken
 
 sys.dont_write_bytecode = True
-from company import SERVERS, Json  # noqa: E402
+from company import SERVERS, Json
 
 HERE = Path(__file__).resolve().parent
 TARGET = 0.3
@@ -66,7 +66,7 @@ def conversations(ilo: str, job: Json) -> tuple[list[str], list[str], int]:
     """The texts of the job through ilo and done directly, and the number of its calls."""
     with tempfile.TemporaryDirectory() as name:
         flags = configure(Path(name))
-        steps = [{"name": "run", "arguments": {"program": job["program"]}}]
+        steps: list[Json] = [{"name": "run", "arguments": {"program": job["program"]}}]
         hello, listing, *results = ask(ilo, flags, ("initialize", {}), ("tools/list", {}), ("tools/call", steps[0]))
         calls = [json.loads(line) for line in (Path(name) / "calls").read_text().splitlines()]
         named_only = listing["tools"][0]["description"].partition("signatures of ")[2].split()

@@ -14,10 +14,10 @@ from pathlib import Path
 SCRIPT = json.loads(Path(sys.argv[1]).read_text())
 CALLS = Path("calls")
 OUTPUT = threading.Lock()
-THINGS = (
-    "invoice customer ticket project comment label branch release channel message "
-    "folder contact meeting report budget vendor parcel coupon review webhook"
-).split()
+THINGS = [
+    "invoice", "customer", "ticket", "project", "comment", "label", "branch", "release", "channel", "message",
+    "folder", "contact", "meeting", "report", "budget", "vendor", "parcel", "coupon", "review", "webhook",
+]
 offered = SCRIPT["tools"]
 
 
