@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::root::{MOST_LINKS, Opening, Root};
-use super::{FileKind, WriteMode};
+use super::{FileKind, Output, WriteMode};
 use crate::formats::bytes::check_running;
 use crate::formats::packing::{Compression, pack};
 
@@ -29,6 +29,12 @@ fn appended_compression(root: Root, path: &Path) -> Option<Compression> {
         drop(root.open(path, Opening::Read).and_then(|file| file.take(4).read_to_end(&mut start)));
     }
     if start.is_empty() { Some(named) } else { Compression::of_bytes(&start) }
+}
+
+/// Whether writing to a path would replace what a file holds.
+pub fn would_replace(root: Root, path: &Path) -> bool {
+    Output::named(path).is_none()
+        && root.metadata(path).is_ok_and(|it| it.kind == FileKind::Regular)
 }
 
 pub fn replace(root: Root, path: &Path, bytes: &[u8]) -> io::Result<()> {

@@ -45,6 +45,7 @@ layer! {
     fn read_text(&self, path: &Path) -> Reply<String>;
     fn read_blocks(&self, path: &Path) -> Reply<Blocks>;
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>>;
+    fn read_replaced(&self, path: &Path) -> Reply<Option<Vec<u8>>>;
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()>;
     fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()>;
     fn rearrange(&self, change: Rearrangement<&Path>) -> Reply<()>;

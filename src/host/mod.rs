@@ -80,8 +80,11 @@ pub trait Host: Send + Sync {
     /// The same text, without holding all of it.
     fn read_blocks(&self, path: &Path) -> Reply<Blocks>;
 
-    /// A whole file as it is stored. If there is none, the error's kind is `NotFound`.
+    /// A whole file as it is stored.
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>>;
+
+    /// The same, for a path that is about to be written. Only a regular file has anything to replace.
+    fn read_replaced(&self, path: &Path) -> Reply<Option<Vec<u8>>>;
 
     /// Compresses the text if the extension says so.
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()>;

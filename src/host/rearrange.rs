@@ -88,10 +88,12 @@ impl<'a> Slot<'a> {
                 refuse("the target is a folder; to go inside it, end its path with `/`")
             }
             Ok(_) if is_folder => refuse("the target is a file, which a folder does not replace"),
-            _ => {
-                to.path.parent().map_or(Ok(()), |parent| to.root.make_folders(parent))?;
-                Slot::of(to)
-            }
+            _ => match to.path.parent().map_or(Ok(()), |parent| to.root.make_folders(parent)) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                    refuse("a file is where the target needs a folder")
+                }
+                made => made.and_then(|()| Slot::of(to)),
+            },
         }
     }
 

@@ -178,6 +178,13 @@ impl Host for System {
         Ok(self.reader.read_bytes(Root::Anywhere, path))
     }
 
+    fn read_replaced(&self, path: &Path) -> Reply<Option<Vec<u8>>> {
+        files::would_replace(Root::Anywhere, path)
+            .then(|| self.read_bytes(path))
+            .transpose()
+            .map(Option::transpose)
+    }
+
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
         self.write_to(path, text.as_bytes(), || files::write(Root::Anywhere, path, text, mode))
     }

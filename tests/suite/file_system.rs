@@ -199,3 +199,10 @@ fn a_journal_with_a_step_for_each_pass_over_a_table_resumes() {
     approve(&folder);
     assert_eq!(folder.prints(&JOB), "5 2 k,n");
 }
+
+#[test]
+fn only_a_new_file_is_saved_without_the_right_to_read() {
+    let (folder, args) = (Folder::new(), ["--allow-write=.", r#"save "a.csv" [{n:1}]"#]);
+    folder.prints(&args);
+    assert!(folder.ilo(&args).err.contains("--allow-read=a.csv"));
+}

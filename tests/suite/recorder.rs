@@ -90,6 +90,10 @@ impl Host for Recorder {
         self.print(&format!("write {path:?} {bytes:?}")).map(Ok)
     }
 
+    fn read_replaced(&self, path: &Path) -> Reply<Option<Vec<u8>>> {
+        self.system.read_replaced(&self.inside(path))
+    }
+
     fn write(&self, path: &Path, text: &str, _: WriteMode) -> Reply<()> {
         self.print(&format!("write {path:?} {text}")).map(Ok)
     }

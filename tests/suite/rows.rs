@@ -180,7 +180,8 @@ fn rows_keep_their_spelling_when_they_are_moved_and_changed() {
 fn any_rows_saved_over_any_file_load_back_equal() {
     for_each_seed(|random, format| {
         let (text, rows) = (foreign_file(random, format), any_rows(random));
-        let saved = save(&text, &rows, format);
+        let fresh = || render(&rows.clone().into(), format, Rules::Load).unwrap().0;
+        let saved = patch(&text, &rows, format).unwrap().unwrap_or_else(fresh);
         assert_eq!(load(&saved, format, Rules::Load), rows, "{text:?} became {saved:?}");
     });
 }

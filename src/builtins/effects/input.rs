@@ -9,7 +9,7 @@ use crate::diagnostic::Code;
 use crate::formats::Attempt;
 use crate::formats::packing::unpack;
 use crate::formats::text::{Blocks, Held, Items, Source, into_list};
-use crate::host::{Amount, FileKind, Host, Output};
+use crate::host::{Amount, FileKind, Host};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
@@ -39,15 +39,10 @@ pub fn read_unpacked(context: &Context, path: &str) -> Attempt<Vec<u8>> {
 
 /// The unpacked bytes of the file that writing to a path would replace, if there is one.
 pub fn read_replaced(context: &Context, path: &str) -> Attempt<Option<Vec<u8>>> {
-    let file = Path::new(path);
-    // Reading a pipe would wait, and take what is meant for another.
-    if path == STANDARD_STREAM
-        || Output::named(file).is_some()
-        || !context.host.metadata(file)?.is_ok_and(|found| found.kind == FileKind::Regular)
-    {
-        return Ok(None);
+    match path {
+        STANDARD_STREAM => Ok(None),
+        _ => Ok(context.host.read_replaced(Path::new(path))??.map(unpack).transpose()?),
     }
-    read_unpacked(context, path).map(Some)
 }
 
 /// A file or standard input, of which nothing is read until it is needed.

@@ -66,9 +66,11 @@ impl Tar {
             return Ok(Box::new(Checked::new("tar", unpacked, bytes, None)));
         }
         if !held.contains_key(&position) {
+            // A program that reads one member may well want no other.
+            let room = if held.is_empty() { bytes } else { AHEAD_BYTES };
             held.clear();
             let mut reached = 0;
-            for (position, bytes) in batch(name, members) {
+            for (position, bytes) in batch(name, members, room) {
                 skip(&mut unpacked, position - reached)?;
                 let data = Checked::new("tar", &mut unpacked, bytes, None);
                 held.insert(position, read_to_end(data, bytes as usize)?.into());
@@ -79,15 +81,15 @@ impl Tar {
     }
 }
 
-/// The positions and sizes of a member and of as many after it as are worth holding.
-fn batch(name: &str, members: &Members) -> BTreeMap<u64, u64> {
+/// The positions and sizes of a member and of as many after it as there is room for.
+fn batch(name: &str, members: &Members, room: u64) -> BTreeMap<u64, u64> {
     let mut total = 0;
     let small = members.range(name.to_owned()..).map(|(_, member)| member).filter(|member| {
         member.kind == MemberKind::File && (1..=AHEAD_BYTES).contains(&member.bytes)
     });
     let fitting = small.take_while(|member| {
         total += member.bytes;
-        total <= AHEAD_BYTES
+        total <= room
     });
     fitting.map(|member| (member.position, member.bytes)).collect()
 }

@@ -43,7 +43,7 @@ impl Header {
         let others = SEPARATORS.into_iter().filter(|&other| known.is_none() && other != usual);
         let mut best: Option<Header> = None;
         for separator in iter::once(usual).chain(others) {
-            let rows = sample(&start, separator);
+            let Ok(rows) = sample(&start, separator) else { continue };
             let preamble = Preamble::of(&rows);
             let is_misnamed = is_tsv && separator != usual;
             let fits =
@@ -65,7 +65,7 @@ impl Header {
         if let Some(header) = best {
             return Ok(header);
         }
-        let rows = sample(&start, usual);
+        let rows = sample(&start, usual).unwrap_or_else(|rows| rows);
         let mut header = Header::new(usual, Preamble::of(&rows), rows);
         if header.width == 1 && known.is_none() && !is_tsv {
             header.separator = NO_SEPARATOR;
@@ -88,8 +88,8 @@ impl Header {
     }
 }
 
-/// The first rows that hold something. What is wrong with the file is for the full reading to say.
-fn sample(start: &str, separator: u8) -> Vec<Row> {
+/// The first rows that hold something, or else those before a fault, which the full reading names.
+fn sample(start: &str, separator: u8) -> Result<Vec<Row>, Vec<Row>> {
     let mut rows = Vec::new();
     // The start may end inside a quoted cell, which a quote then closes.
     for ending in ["", "\""] {
@@ -98,10 +98,10 @@ fn sample(start: &str, separator: u8) -> Vec<Row> {
         rows.clear();
         while let Ok(has_more) = records.advance() {
             if !has_more || rows.len() == SAMPLE_ROWS {
-                return rows;
+                return Ok(rows);
             }
             rows.extend((!records.row.is_filler()).then(|| records.row.clone()));
         }
     }
-    rows
+    Err(rows)
 }

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::header::Header;
 use super::number::Mark;
 use super::read::{Body, Layout, Table};
 use super::records::{NO_SEPARATOR, Row};
@@ -28,7 +29,10 @@ pub fn patch(old: &str, rows: &[Value], is_tsv: bool) -> Attempt<Option<String>>
     let mut patcher = Patcher { table: &table, slots, separator, writer };
     if !rows.iter().all(has_keys) || patcher.slots.iter().all(|slot| slot.old.is_none()) {
         patcher.writer.table(rows)?;
-        return Ok(Some(patcher.writer.text));
+        let text = patcher.writer.text;
+        let header = Header::find(&Held::from(text.clone()), is_tsv);
+        let is_found = |it: Header| it.separator == separator || it.width <= 1;
+        return Ok(header.is_ok_and(is_found).then_some(text));
     }
     let (mut body, mut layout) =
         (Body::new(&source, &table.header)?, Layout::new(&table, Rules::Load));
@@ -250,7 +254,10 @@ impl Patcher<'_> {
     fn check(&self, text: &str, rows: usize, is_tsv: bool) -> Attempt<()> {
         let source = Held::from(text.to_owned());
         let cause = match Table::survey(&source, is_tsv, Rules::Load, &mut Findings::default()) {
-            Ok(new) if new.rows == rows && new.header.skipped == self.table.header.skipped => {
+            Ok(new)
+                if (new.rows, new.header.skipped, new.header.width)
+                    == (rows, self.table.header.skipped, self.slots.len()) =>
+            {
                 return Ok(());
             }
             Ok(_) => "its header or its rows would be taken for others".to_owned(),

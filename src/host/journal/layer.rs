@@ -1,7 +1,7 @@
 //! Each effect as a step of the journal. What a step is called is part of the format.
 
 use std::ffi::OsString;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -100,16 +100,22 @@ impl Host for Journal {
         Ok(self.read_text(path)?.map(|text| Box::new(whole(text)) as Blocks))
     }
 
-    /// A record keeps no error's kind, so a missing file is recorded as nothing.
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {
-        let found = self.effect(on_path(Quick, "read the bytes of", path), |_| {
-            Ok(match self.inner.read_bytes(path)? {
-                Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-                read => read.map(|bytes| Some(BASE64_STANDARD.encode(bytes))),
-            })
+        let read =
+            |_: Ticket| Ok(self.inner.read_bytes(path)?.map(|it| BASE64_STANDARD.encode(it)));
+        self.recorded_bytes(self.effect(on_path(Quick, "take the bytes of", path), read)?)
+    }
+
+    fn read_replaced(&self, path: &Path) -> Reply<Option<Vec<u8>>> {
+        let record = self.effect(on_path(Quick, "prepare to replace", path), |_| {
+            let found = self.inner.read_replaced(path)?;
+            Ok(found.map(|found| found.map(|bytes| BASE64_STANDARD.encode(bytes))))
         })?;
-        let missing = || io::Error::new(ErrorKind::NotFound, "No such file or directory");
-        self.recorded_bytes(found.and_then(|text| text.ok_or_else(missing)))
+        record
+            .transpose()
+            .map(|record| self.recorded_bytes(record))
+            .transpose()
+            .map(Option::transpose)
     }
 
     fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {

@@ -155,6 +155,15 @@ impl Host for Sandbox {
         )
     }
 
+    fn read_replaced(&self, path: &Path) -> Reply<Option<Vec<u8>>> {
+        // A new file takes no right to read.
+        let is_there = Output::named(path).is_none() && {
+            let route = self.files.writable.route_to_open(path)?;
+            real::would_replace(route.place().root, route.place().path)
+        };
+        is_there.then(|| self.read_bytes(path)).transpose().map(Option::transpose)
+    }
+
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
         match Output::named(path) {
             Some(Output::Stdout) => self.print(text).and_then(|()| self.flush()).map(Ok),
