@@ -1,8 +1,10 @@
 //! Whole documents, in any format.
 
+use std::path::Path;
+
 use super::failure::{attempt, attempt_on, attempt_reading};
 use super::files::{READS, write_all, write_packed};
-use super::input::{read_all, read_replaced, read_unpacked};
+use super::input::{STANDARD_STREAM, read_all, read_replaced, read_unpacked};
 use super::tables;
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Effect, Trait};
@@ -39,19 +41,26 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"e=hd (select "p.x" "<p>a<p class=x>b");e.text"#, "b"),
 ];
 
-fn format_of(path: &str, named: Option<&Value>) -> Attempt<Format> {
-    named.map_or_else(|| Format::of_path(path), |name| Format::named(name.text()?))
+fn format_of(context: &Context, path: &str, named: Option<&Value>) -> Attempt<Format> {
+    let format = named.map_or_else(|| Format::of_path(path), |name| Format::named(name.text()?));
+    if format.is_err() && path != STANDARD_STREAM {
+        // A sandbox's denial comes first, since no format would get past it.
+        context.host.metadata(Path::new(path))?.ok();
+    }
+    format
 }
 
 fn load(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    attempt_on(context, &arguments[0], |context, path| match format_of(path, arguments.get(1))? {
-        Format::Rows(format) => tables::list(context, path, Some(format), Rules::Load),
-        Format::Text(format) => {
-            let text = read_all(context, path)?;
-            refuse_binary(&text)?;
-            read(context, path, &text, format)
+    attempt_on(context, &arguments[0], |context, path| {
+        match format_of(context, path, arguments.get(1))? {
+            Format::Rows(format) => tables::list(context, path, Some(format), Rules::Load),
+            Format::Text(format) => {
+                let text = read_all(context, path)?;
+                refuse_binary(&text)?;
+                read(context, path, &text, format)
+            }
+            Format::Xlsx => Ok(read_workbook(context, path, usize::MAX)?.into_record()),
         }
-        Format::Xlsx => Ok(read_workbook(context, path, usize::MAX)?.into_record()),
     })
 }
 
@@ -64,7 +73,8 @@ pub fn read_workbook(context: &mut Context, path: &str, sheets: usize) -> Attemp
 
 /// As the head of a loop, rows are read one at a time.
 fn stream(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    let Ok(Format::Rows(format)) = format_of(arguments[0].text()?, arguments.get(1)) else {
+    let Ok(Format::Rows(format)) = format_of(context, arguments[0].text()?, arguments.get(1))
+    else {
         return load(context, arguments);
     };
     attempt_on(context, &arguments[0], |context, path| {
@@ -82,7 +92,7 @@ fn read(context: &mut Context, name: &str, text: &str, format: TextFormat) -> At
 fn save(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let value = &arguments[1];
     attempt_on(context, &arguments[0], |context, path| {
-        match format_of(path, arguments.get(2))? {
+        match format_of(context, path, arguments.get(2))? {
             Format::Rows(format) => tables::save(context, path, value, format)?,
             Format::Text(format) => save_text(context, path, value, format)?,
             Format::Xlsx => save_workbook(context, path, value)?,

@@ -77,7 +77,7 @@ impl TextFormat {
     pub fn write(self, value: &Value) -> Attempt<String> {
         let codec = self.codec()?;
         let value = (codec.fit)(value)?;
-        codec.checked((codec.write)(&value)?, &value)
+        Ok(codec.checked((codec.write)(&value)?, &value)?.0)
     }
 
     /// `old`, changed only where it differs from the value.
@@ -89,14 +89,22 @@ impl TextFormat {
         let mut value = (codec.fit)(value)?;
         let unread =
             |failure: Failure| failure.about("the file is left alone, since it does not load");
-        if same(&self.read(old, &mut Vec::new()).map_err(unread)?, &value) {
-            return Ok(old.to_owned());
-        }
+        let mut loaded = self.read(old, &mut Vec::new()).map_err(unread)?;
         let (marks, old) = old.split_at(old.len() - old.trim_start_matches('\u{FEFF}').len());
-        let lacked = lacked_line_end(old);
-        let new = (codec.patch)(&[old, lacked].concat(), &mut value)?;
-        let new = codec.checked(new.strip_suffix(lacked).unwrap_or(&new).to_owned(), &value)?;
-        Ok(marks.to_owned() + &new)
+        let mut text = old.to_owned();
+        if !same(&loaded, &value) {
+            (text, loaded) = codec.patched(&text, &mut value)?;
+        }
+        // Each round orders one more level of keys. Where that cannot be done, as when an alias would
+        // come before its anchor, the value is still right.
+        while patch::is_reordered(&loaded, &value) {
+            match codec.patched(&text, &mut value) {
+                Ok(next) if next.0 != text => (text, loaded) = next,
+                Err(fault @ Failure::Fault(_)) => return Err(fault),
+                _ => break,
+            }
+        }
+        Ok(marks.to_owned() + &text)
     }
 }
 
@@ -111,12 +119,18 @@ fn lacked_line_end(text: &str) -> &str {
 }
 
 impl Codec {
-    /// The text, if it loads as the value.
-    fn checked(&self, text: String, value: &Value) -> Attempt<String> {
+    fn patched(&self, old: &str, value: &mut Value) -> Attempt<(String, Value)> {
+        let lacked = lacked_line_end(old);
+        let new = (self.patch)(&[old, lacked].concat(), value)?;
+        self.checked(new.strip_suffix(lacked).unwrap_or(&new).to_owned(), value)
+    }
+
+    /// The text and what it loads as, if that is the value.
+    fn checked(&self, text: String, value: &Value) -> Attempt<(String, Value)> {
         let cause = match (self.read)(&text, &mut Vec::new()) {
             Ok(loaded) => match (self.difference)(value, &loaded) {
                 Some(path) => format!("it would differ at {path}"),
-                None => return Ok(text),
+                None => return Ok((text, loaded)),
             },
             Err(failure) => failure.into_cause()?,
         };

@@ -40,18 +40,19 @@ fn scalar(value: &Value, out: &mut String) {
 }
 
 fn read(text: &str) -> Attempt {
-    json::parse(text).or_else(|_| read_strict(&made_strict(text)))
+    json::parse_file(text).or_else(|_| read_strict(&made_strict(text)))
 }
 
 fn read_strict(text: &str) -> Attempt {
-    json::parse(text).map_err(|error| {
-        let cause = &error.cause;
+    json::parse_file(text).map_err(|error| {
         let is_value = |line| json::parse(line).is_ok();
-        let advice = match error.line > 1 && text.lines().next().is_some_and(is_value) {
-            true => "; if each line is a value, the format is \"jsonl\"",
-            false => "",
-        };
-        Failure::at_line(error.line, format_args!("{cause} at column {}{advice}", error.column))
+        match error.line > 1 && text.lines().next().is_some_and(is_value) {
+            true => Failure::at_line(
+                error.line,
+                "a second value; with one to a line, the format is \"jsonl\"",
+            ),
+            false => error.on_line(error.line),
+        }
     })
 }
 

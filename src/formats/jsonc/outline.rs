@@ -73,7 +73,7 @@ impl Scanner<'_> {
         let quoted = &self.text[self.at..string_end(self.text, self.at)];
         self.at += quoted.len();
         match quoted.contains('\\') {
-            true => json::parse(quoted).unwrap_or_default(),
+            true => json::parse_file(quoted).unwrap_or_default(),
             false => quoted[1..quoted.len() - 1].into(),
         }
     }

@@ -38,7 +38,10 @@ fn next(lines: &mut Lines, parse: Parser) -> Attempt<Option<(Value, Range<usize>
             Err(error) => error.on_line(number),
         };
         let (whole, end) = rest_of_object(text.to_owned(), lines)?.ok_or(error)?;
-        return Ok(Some((parse(&whole).map_err(|error| error.on_line(number + error.line.saturating_sub(1)))?, start..end)));
+        return Ok(Some((
+            parse(&whole).map_err(|error| error.on_line(number + error.line.saturating_sub(1)))?,
+            start..end,
+        )));
     }
     Ok(None)
 }

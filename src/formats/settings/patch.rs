@@ -85,6 +85,15 @@ impl<D: Dialect> Layout for Settings<'_, D> {
         is_setting(node) && new.is_text()
     }
 
+    fn extent(&self, entry: &Entry) -> Span {
+        let end = entry.node.style.last().unwrap_or(&entry.node.span).end;
+        line_start(self.text, entry.head.start)..line_end(self.text, end)
+    }
+
+    fn is_section(&self, node: &Node) -> bool {
+        !is_setting(node)
+    }
+
     fn replace(&self, place: &Place<Vec<Span>>, new: &Value, edits: &mut Edits) -> Attempt<()> {
         let (Some((entry, _)), Some(new)) = (place.within, new.as_text()) else { return Ok(()) };
         let (text, span) = (self.text, place.node.span.clone());

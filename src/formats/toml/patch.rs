@@ -36,6 +36,14 @@ impl Layout for Toml<'_> {
         node.style == Style::Inline
     }
 
+    fn extent(&self, entry: &Entry) -> Span {
+        entry.head.start..end_of(&entry.node)
+    }
+
+    fn is_section(&self, node: &Node) -> bool {
+        !matches!(node.style, Style::Inline | Style::Dotted)
+    }
+
     fn replace(&self, place: &Place<Style>, new: &Value, edits: &mut Edits) -> Attempt<()> {
         let span = place.node.span.clone();
         edits.replace(span.clone(), like(&self.text[span], new)?);

@@ -72,8 +72,7 @@ impl Sheet {
         }
         check_size(body.len(), kept.len() * size_of::<Value>())?;
 
-        let shape =
-            Shape::loose(kept.iter().map(|&at| names[at].as_str().into()));
+        let shape = Shape::loose(kept.iter().map(|&at| names[at].as_str().into()));
         // As in CSV, an empty cell is nil among numbers, and empty text elsewhere.
         let blank =
             |&at: &usize| (columns[at].has_text || !columns[at].is_used).then_some("").into();

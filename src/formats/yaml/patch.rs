@@ -86,6 +86,12 @@ impl Layout for Yaml<'_> {
         }
     }
 
+    fn extent(&self, entry: &Entry) -> Span {
+        let Span { start, end } = entry.span();
+        // A comment on the last line of a block belongs to the entry of that line.
+        start..if entry.node.style.form == Form::Block { line_end(self.text, end) } else { end }
+    }
+
     fn replace(&self, place: &Place<Style>, new: &Value, edits: &mut Edits) -> Attempt<()> {
         let (text, old) = (self.text, place.node);
         self.drop_wrong_tag(old, new, edits);

@@ -6,11 +6,11 @@ use std::{env, fs};
 use ilo::internals::formats::document::data::{same, size};
 use ilo::internals::formats::document::{Format, TextFormat};
 use ilo::internals::formats::text::decode;
-use ilo::internals::value::Value;
+use ilo::internals::value::{Map, Value};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
-use super::edit::{Generator, Range, strayed};
+use super::edit::{Generator, Range, strayed, words};
 use crate::support::project;
 
 const FORMATS: [TextFormat; 6] = {
@@ -123,6 +123,32 @@ fn many_edits_at_once_load_back() {
                     .inspect(|it| panic!("{format:?} {it} in\n{old}"));
             }
         }
+    }
+}
+
+#[test]
+fn reordering_keys_loses_no_word() {
+    fn reversed(value: &Value) -> Value {
+        match (value.written_entries(), value.as_list()) {
+            (Some(entries), _) => entries
+                .iter()
+                .rev()
+                .map(|&(key, it)| (key.clone(), reversed(it)))
+                .collect::<Map>()
+                .into(),
+            (_, Some(items)) => items.iter().map(reversed).collect(),
+            _ => value.clone(),
+        }
+    }
+    let sorted_words = |text: &str| {
+        let mut words: Vec<_> = words(text).map(str::to_owned).collect();
+        words.sort();
+        words
+    };
+    for (format, text) in samples() {
+        let new = format.patch(&text, &reversed(&load(format, &text))).unwrap();
+        assert_eq!(sorted_words(&new), sorted_words(&text), "{new}");
+        assert!(new != text || text.contains("<<:"), "{text}");
     }
 }
 

@@ -101,7 +101,7 @@ pub fn comment_end(text: &str, at: usize) -> Option<usize> {
 }
 
 /// Where the line ends, if only blanks and comments follow `at` on it.
-fn bare_line_end(text: &str, mut at: usize) -> Option<usize> {
+pub(super) fn bare_line_end(text: &str, mut at: usize) -> Option<usize> {
     while let Some(end) = comment_end(text, skip_blanks(text, at)) {
         at = end;
     }

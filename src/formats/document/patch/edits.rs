@@ -33,6 +33,10 @@ impl Edits {
         self.replace(span, "");
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.edits.iter().chain(&self.last).all(|(span, text)| span.is_empty() && text.is_empty())
+    }
+
     pub(super) fn apply(mut self, text: &str) -> Attempt<String> {
         self.edits.append(&mut self.last);
         self.edits.sort_by_key(|(span, _)| span.start);

@@ -6,12 +6,15 @@
 mod align;
 pub mod brackets;
 mod edits;
+mod order;
 
 use foldhash::{HashMap, HashSet};
 
 pub use edits::Edits;
+pub use order::is_reordered;
 
 use super::data::{are_alike, member, members, same};
+use super::lines::Span;
 use super::outline::{Content, Entry, Key, Node, merged};
 use crate::formats::Attempt;
 use crate::runtime::checkpoint;
@@ -28,6 +31,16 @@ pub trait Layout {
     /// Whether `new` can stand where the node does. If not, its entry is removed and added again.
     fn can_replace(&self, _node: &Node<Self::Style>, _new: &Value) -> bool {
         true
+    }
+
+    /// The text that moves when an entry changes places with another.
+    fn extent(&self, entry: &Entry<Self::Style>) -> Span {
+        entry.span()
+    }
+
+    /// Whether the node has a header, so that it can change places only with others that do.
+    fn is_section(&self, _node: &Node<Self::Style>) -> bool {
+        false
     }
 
     fn replace(&self, place: &Place<Self::Style>, new: &Value, edits: &mut Edits) -> Attempt<()>;
@@ -75,7 +88,8 @@ impl<'a, S> Change<'a, S> {
     }
 }
 
-/// `text`, which `root` outlines, changed to hold `new`.
+/// `text`, which `root` outlines, changed to hold `new`. If it does already, its keys are brought a
+/// step nearer to the order of those of `new`.
 pub fn apply<L: Layout>(
     layout: &L,
     text: &str,
@@ -84,6 +98,9 @@ pub fn apply<L: Layout>(
 ) -> Attempt<String> {
     let mut patcher = Patcher { layout, edits: Edits::default(), anchors: HashMap::default() };
     patcher.node(&Place { node: root, within: None }, new)?;
+    if patcher.edits.is_empty() {
+        order::reorder(layout, text, root, new, &mut patcher.edits);
+    }
     patcher.edits.apply(text)
 }
 
@@ -190,20 +207,15 @@ impl<L: Layout> Patcher<'_, L> {
         }
         positions.retain(|name, _| !leaving.contains(name));
 
-        let (mut after, mut is_in_order) = (None, true);
+        // What is inherited has no place of its own, so among such keys a new one goes last.
+        let last = change.removed.iter().rposition(|removed| !removed);
+        let mut after = last.filter(|_| inherited.len() > 0);
         for (key, value) in members(new).into_iter().filter_map(|(key, it)| Some((key?, it))) {
             if let Some(&position) = positions.get(&hashed(key)) {
-                is_in_order &= after < Some(position);
-                after = Some(position);
+                after = after.max(Some(position));
             } else if !inherited.get(key).is_some_and(|known| same(known, value)) {
                 change.added.push(Addition { after, key: Some(key), value, moved: None });
             }
-        }
-        // Keys keep the file's order. If the value has another, it says nothing of where one belongs.
-        let has_merge = inherited.len() > 0;
-        if !is_in_order || has_merge {
-            let last = change.removed.iter().rposition(|removed| !removed);
-            change.added.iter_mut().for_each(|addition| addition.after = last);
         }
         Ok(change)
     }
