@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::documents::save_workbook;
 use super::failure::{Attempt, attempt, attempt_on, attempt_reading};
 use super::input::{self, STANDARD_STREAM, into_stream, read_all};
 use super::tables;
@@ -64,7 +65,7 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"rdjl (wrl!! "a.jsonl" ["1" "" "[2]"])"#, "[~1, ~[2]]")
         .traits(&[READS]),
     open("rows", &[native("path:t>R (L _) t", rows)])
-        .doc("The records of a CSV, TSV, JSONL or JSON file, or of \"-\". Numeric columns become numbers.")
+        .doc("The records of a CSV, TSV, JSONL, JSON or xlsx file, or of \"-\". Numeric columns become numbers.")
         .example(r#"rows!! (wr!! "t.csv" "id,n\n007,2.50\n")"#, "[{id: 007, n: 2.5}]")
         .traits(&[READS, READS_STDIN, Trait::Streams(stream_rows)]),
     reserved("wr", &[native("path:t content:t>R t t", write), native("path:t content:_ format:t>R t t", write_as)])
@@ -175,13 +176,18 @@ fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 fn rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
-        tables::list(context, path, RowFormat::of_path(path), Rules::Rows)
+        let sheet = tables::first_sheet(context, path)?;
+        sheet.map_or_else(|| tables::list(context, path, RowFormat::of_path(path), Rules::Rows), Ok)
     })
 }
 
 fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
-        tables::stream(context, path, RowFormat::of_path(path), Rules::Rows)
+        let sheet = tables::first_sheet(context, path)?;
+        sheet.map_or_else(
+            || tables::stream(context, path, RowFormat::of_path(path), Rules::Rows),
+            Ok,
+        )
     })
 }
 
@@ -250,6 +256,9 @@ fn script_write(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
         let mut text = String::new();
         match (RowFormat::of_path(path), content.as_list()) {
+            _ if tables::names_workbook(path) && !content.is_text() => {
+                return save_workbook(context, path, content).map(|()| Value::NIL);
+            }
             (Some(format), _) if !content.is_text() => {
                 text = tables::render(context, path, content, format)?
             }

@@ -1,11 +1,13 @@
 //! Files of rows, for `rows`, `load` and `save`.
 
+use super::documents::read_workbook;
 use super::files::{write_all, write_packed};
 use super::input::{self, into_stream};
 use crate::builtins::Context;
 use crate::builtins::context::Remarks;
 use crate::diagnostic::Code;
 use crate::formats::Attempt;
+use crate::formats::document::Format;
 use crate::formats::rows::{self, RowFormat};
 use crate::formats::table::{Findings, Rules};
 use crate::formats::text::{Held, Items, Source, decode, encode_like, into_list};
@@ -27,6 +29,18 @@ pub fn stream(
     let source = input::streamed(context, path)?;
     let rows = read(context, &*source, path, format, rules)?;
     into_stream(context, rows, path)
+}
+
+pub fn names_workbook(path: &str) -> bool {
+    matches!(Format::of_path(path), Ok(Format::Xlsx))
+}
+
+/// The rows of a workbook's first sheet. Some programs give that name to a text, which has none.
+pub fn first_sheet(context: &mut Context, path: &str) -> Attempt<Option<Value>> {
+    if !names_workbook(path) || !input::read_unpacked(context, path)?.starts_with(b"PK\x03\x04") {
+        return Ok(None);
+    }
+    Ok(Some(read_workbook(context, path, 1)?.first_sheet()))
 }
 
 pub fn parse(context: &mut Context, text: &str, format: RowFormat) -> Attempt {
