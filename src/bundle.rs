@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::check::Files;
 use crate::host::{Host, Reply};
+use crate::resolve::Files;
 
 /// It is only ever read by the runtime that wrote it, since the two are one file.
 const FORMAT: u32 = 1;

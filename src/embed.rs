@@ -7,7 +7,7 @@ use serde_json::Value as Json;
 
 use crate::builtins::primitive::fit::{Definitions, Fitter};
 use crate::builtins::{self, Context};
-use crate::check::{self, Checked, Options, check};
+use crate::check::{Checked, Options, check};
 use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::engine::{Engine, Machine};
@@ -99,7 +99,7 @@ impl Compiler {
             Error::Invalid(vec![Report::of(&error, &Sources::default())])
         };
         let (name, rest) = header.split_at(header.find([' ', '>']).unwrap_or(header.len()));
-        let signature = check::host_signature(rest).filter(|_| is_identifier(name));
+        let signature = crate::resolve::host_signature(rest).filter(|_| is_identifier(name));
         let signature =
             signature.ok_or_else(|| refuse(Code::P003, "should be like `price sku:t>R n t`"))?;
         if is_reserved_word(name) || builtins::is_reserved(name) {

@@ -18,11 +18,15 @@ mod host;
 mod inspect;
 mod invoke;
 mod ir;
+mod lint;
+mod lower;
 mod manual;
 mod python;
+mod resolve;
 mod rewrite;
 mod runtime;
 mod syntax;
+mod types;
 mod value;
 
 /// The modules, for the project's own tests. Nothing in them is stable.
@@ -34,7 +38,7 @@ pub mod internals {
     }
     expose! {
         builtins check compile diagnostic engine expectations formats frontends host inspect invoke ir
-        manual python rewrite runtime syntax value
+        manual python resolve rewrite runtime syntax value
     }
 }
 

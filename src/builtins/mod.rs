@@ -3,6 +3,7 @@
 mod argument;
 mod context;
 mod effects;
+mod original;
 pub mod primitive;
 mod pure;
 #[cfg(test)]
@@ -14,8 +15,12 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 pub use context::Context;
+pub use original::is_original;
 pub use pure::{exact_integer, fmt_placeholders};
 pub use row::{Builtin, Effect, Form, Intrinsic, Native, Reach, Repeat, Run, Step, Trait, Walk};
+
+/// The builtin that a function's `xs.i` stands for.
+pub const AT: &str = "at";
 
 /// Rows that belong together, under the heading that they have in the reference.
 pub struct Family {
@@ -56,6 +61,13 @@ pub fn named(name: &str) -> Named {
     BY_NAME.get(name).copied().unwrap_or_default()
 }
 
+impl Named {
+    /// The rows that it means in script code or in a declared function, the preferred one first.
+    pub fn rows(self, in_script: bool) -> impl Iterator<Item = &'static Builtin> + Clone {
+        self.script.filter(|_| in_script).into_iter().chain(self.general)
+    }
+}
+
 /// One form of one row, named so that plain data can hold it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FormId {
@@ -84,10 +96,8 @@ impl FormId {
     }
 }
 
-/// The rows that a name means in script code or in a declared function, the preferred one first.
 pub fn find(name: &str, in_script: bool) -> impl Iterator<Item = &'static Builtin> + Clone + use<> {
-    let Named { script, general } = named(name);
-    script.filter(|_| in_script).into_iter().chain(general)
+    named(name).rows(in_script)
 }
 
 /// Whether a function may not bind or declare this name. Long aliases stay free.

@@ -1,7 +1,7 @@
 //! A program with each of its statements labelled by the part that it plays.
 
 use crate::diagnostic::{Sources, Span};
-use crate::inspect::outline::{assigned, spelled};
+use crate::inspect::outline::spelled;
 use crate::syntax::ast::{Expr, ExprKind, Item, ItemKind, Module, Signature};
 
 /// Comments start in one column, unless a line of code is wider than this.
@@ -56,7 +56,7 @@ fn header_lines(name: &str, signature: &Signature) -> Vec<Line> {
 }
 
 fn role(statement: &Expr, is_last: bool) -> String {
-    let names: Vec<_> = assigned(statement).iter().map(|name| name.text.as_str()).collect();
+    let names: Vec<_> = statement.assigned().iter().map(|name| name.text.as_str()).collect();
     let role = match &statement.kind {
         _ if !names.is_empty() => return format!("bind {}", names.join(", ")),
         _ if statement.is_loop() => "loop",

@@ -36,7 +36,7 @@ impl<'a> Graph<'a> {
     pub fn of(checked: &'a Checked) -> Self {
         let outline = Outline::of(checked);
         let node = |label: &str, space, module, items: Vec<&'a Item>| {
-            let mentions = items.iter().flat_map(|item| outline::mentions(item));
+            let mentions = items.iter().flat_map(|item| outline::mentions(item, &checked.names));
             let uses =
                 mentions.filter_map(|(space, name)| outline.resolve(module, space, &name.text));
             Node {

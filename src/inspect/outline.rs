@@ -1,19 +1,14 @@
-//! A program's declarations, and what each name in each file refers to.
+//! A program's declarations as a flat list, and the names that each mentions.
 
 use foldhash::HashMap;
 
 use crate::check::Checked;
 use crate::diagnostic::Span;
+pub use crate::resolve::Space;
+use crate::resolve::{Callee, Declarations, Place, Resolution};
 use crate::syntax::ast::{
     Expr, ExprKind, Item, ItemKind, LambdaParams, Name, Pattern, Signature, Type,
 };
-
-/// Functions and types may share a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Space {
-    Value,
-    Type,
-}
 
 pub struct Declaration<'a> {
     /// Its name in the main file. If that file cannot see it, its own, made unique.
@@ -27,46 +22,27 @@ pub struct Declaration<'a> {
 
 pub struct Outline<'a> {
     pub declarations: Vec<Declaration<'a>>,
-    /// For each file, the position of the declaration that each name means. A variant means its union.
-    scopes: Vec<HashMap<(Space, &'a str), usize>>,
+    resolved: &'a Declarations,
+    positions: HashMap<Place, usize>,
 }
 
 impl<'a> Outline<'a> {
     pub fn of(checked: &'a Checked) -> Self {
-        let mut outline = Outline { declarations: Vec::new(), scopes: Vec::new() };
-        for (module, (tree, imports)) in checked.modules.iter().zip(&checked.imports).enumerate() {
-            let mut scope = HashMap::default();
-            for (import, space) in
-                imports.iter().flat_map(|it| [(it, Space::Value), (it, Space::Type)])
-            {
-                let found = outline.resolve(import.unit, space, &import.name);
-                scope.extend(found.map(|at| ((space, import.local_name.as_str()), at)));
-            }
-            for item in &tree.items {
+        let (mut declarations, mut positions) = (Vec::new(), HashMap::default());
+        for (module, tree) in checked.modules.iter().enumerate() {
+            for (position, item) in tree.items.iter().enumerate() {
                 let Some((space, name)) = declared_name(item) else { continue };
-                let at = outline.declarations.len();
-                scope.insert((space, name.text.as_str()), at);
-                if let ItemKind::Union { variants, .. } = &item.kind {
-                    scope.extend(
-                        variants.iter().map(|(name, _)| ((Space::Value, name.text.as_str()), at)),
-                    );
-                }
-                outline.declarations.push(Declaration {
-                    label: String::new(),
-                    name,
-                    item,
-                    space,
-                    module,
-                });
+                positions.insert(Place { unit: module, item: position }, declarations.len());
+                declarations.push(Declaration { label: String::new(), name, item, space, module });
             }
-            outline.scopes.push(scope);
         }
+        let mut outline = Outline { declarations, resolved: &checked.declarations, positions };
         outline.give_labels();
         outline
     }
 
     fn give_labels(&mut self) {
-        let mut taken = self.scopes.last().cloned().unwrap_or_default();
+        let mut taken: HashMap<_, _> = self.main_names().collect();
         for (&(space, name), &at) in &taken {
             let Declaration { label, space: own, .. } = &mut self.declarations[at];
             if space == *own && (label.is_empty() || name < label.as_str()) {
@@ -84,17 +60,23 @@ impl<'a> Outline<'a> {
         }
     }
 
+    /// The position of the declaration that a name in this file means. A variant means its union.
     pub fn resolve(&self, module: usize, space: Space, name: &str) -> Option<usize> {
-        self.scopes.get(module)?.get(&(space, name)).copied()
+        self.positions.get(&self.resolved.place_of(module, space, name)?).copied()
+    }
+
+    fn main_names(&self) -> impl Iterator<Item = ((Space, &'a str), usize)> {
+        let namespaces = &self.resolved.namespaces;
+        let names = namespaces.last().into_iter().flat_map(|main| {
+            let types = main.types.keys().map(|name| (Space::Type, name.as_str()));
+            main.values.keys().map(|name| (Space::Value, name.as_str())).chain(types)
+        });
+        names.filter_map(|key| Some((key, self.resolve(namespaces.len() - 1, key.0, key.1)?)))
     }
 
     /// The names that the main file can use, with what they mean.
     pub fn visible(&self) -> impl Iterator<Item = (&'a str, &Declaration<'a>)> {
-        self.scopes
-            .last()
-            .into_iter()
-            .flatten()
-            .map(|(&(_, name), &at)| (name, &self.declarations[at]))
+        self.main_names().map(|((_, name), at)| (name, &self.declarations[at]))
     }
 }
 
@@ -153,7 +135,7 @@ pub fn spelled(kind: &Type) -> String {
 }
 
 /// Every use in an item of a name that is not a variable's: functions, builtins, variants and types.
-pub fn mentions(item: &Item) -> Vec<(Space, &Name)> {
+pub fn mentions<'a>(item: &'a Item, names: &Resolution) -> Vec<(Space, &'a Name)> {
     let mut types: Vec<&Type> = match &item.kind {
         ItemKind::Alias { target, .. } => vec![target],
         ItemKind::Record { fields, .. } => fields.iter().map(|field| &field.kind).collect(),
@@ -164,7 +146,9 @@ pub fn mentions(item: &Item) -> Vec<(Space, &Name)> {
     };
     let mut found = Vec::new();
     walk(item, |expr| match &expr.kind {
-        ExprKind::Call(call) | ExprKind::Pipe(_, call) if !call.through_variable => {
+        ExprKind::Call(call) | ExprKind::Pipe(_, call)
+            if matches!(names.callee(call), Some(Callee::Named(_) | Callee::Either(_))) =>
+        {
             found.push((Space::Value, &call.callee));
         }
         ExprKind::Reference(name) => found.push((Space::Value, name)),
@@ -206,18 +190,6 @@ pub fn walk<'a>(item: &'a Item, mut visit: impl FnMut(&'a Expr)) {
             visit(expr);
             true
         });
-    }
-}
-
-/// The variables that an expression itself gives a value, as `x=1` and `{a;b}=r` do.
-pub fn assigned(expr: &Expr) -> Vec<&Name> {
-    match &expr.kind {
-        ExprKind::Bind { targets, .. } => {
-            let whole = targets.iter().filter(|target| target.path.is_empty());
-            whole.map(|target| &target.root).filter(|name| name.text != "_").collect()
-        }
-        ExprKind::Destructure { fields, .. } => fields.iter().collect(),
-        _ => Vec::new(),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Turning a word of the command line into a value of a parameter's type.
 
-use crate::check::types::Type;
+use crate::resolve::Type;
 use crate::runtime::stack::descend;
 use crate::syntax::ast::Bound;
 use crate::value::Value;

@@ -13,8 +13,8 @@ use crate::builtins::primitive::Operation;
 use crate::builtins::primitive::access::{Keys, Missing};
 use crate::builtins::primitive::control::Test;
 use crate::builtins::primitive::update::Fields;
-use crate::check::types::Type;
 use crate::diagnostic::Span;
+use crate::resolve::Type;
 use crate::value::{Shape, ShapeKind, Value};
 
 #[derive(Default)]
@@ -82,8 +82,6 @@ pub struct Variable {
     pub storage: Storage,
     /// It is read somewhere that it may have no value yet.
     pub is_checked: bool,
-    /// Its types say that it only ever holds numbers or bools. A hint, never a proof.
-    pub is_scalar: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +106,8 @@ pub enum Const {
     Unset,
     Bool(bool),
     Number(f64),
+    /// The digits of a whole number that a float may round.
+    Whole(String),
     Text(String),
 }
 
@@ -118,6 +118,7 @@ impl Const {
             Const::Unset => Value::UNSET,
             Const::Bool(truth) => (*truth).into(),
             Const::Number(number) => (*number).into(),
+            Const::Whole(digits) => Value::from_digits(digits).into(),
             Const::Text(text) => text.as_str().into(),
         }
     }

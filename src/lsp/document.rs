@@ -8,7 +8,6 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_perc
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use super::names::binders;
 use crate::check::{Checked, Options, check};
 use crate::diagnostic::{Diagnostic, SourceFile, Sources, Span};
 use crate::host::Host;
@@ -55,8 +54,9 @@ impl Document {
         let checked = check(file.text.clone(), path_of(uri).as_deref(), host, options);
         let earlier = earlier.filter(|_| checked.program.is_none());
         let mut variables = earlier.map(|it| it.variables).unwrap_or_default();
-        let items = checked.modules.last().into_iter().flat_map(|module| &module.items);
-        variables.extend(items.flat_map(binders).map(|binder| binder.name.text.clone()));
+        let own =
+            checked.names.variables.iter().filter(|it| it.span.end as usize <= file.text.len());
+        variables.extend(own.map(|it| it.name.clone()).filter(|name| name != "_"));
         Document { uri: uri.to_owned(), file, checked, variables }
     }
 

@@ -10,143 +10,90 @@ use crate::diagnostic::Span;
 use crate::inspect::outline;
 use crate::inspect::outline::{Declaration, Outline, Space, touches};
 use crate::manual::builtin_page;
-use crate::syntax::ast::{ExprKind, Item, ItemKind, LambdaParams, Name, Signature, Type};
-
-/// A place that brings a variable into being.
-pub struct Binder<'a> {
-    pub name: &'a Name,
-    kind: Option<&'a Type>,
-    /// The lambda, loop or arm that it is confined to.
-    scope: Option<Span>,
-}
+use crate::resolve::{Type, Variable};
+use crate::syntax::ast::{ExprKind, Item, ItemKind, LambdaParams};
 
 enum Meaning<'a> {
-    Variable(Binder<'a>),
+    Variable(&'a Variable),
     Declared(&'a Declaration<'a>),
     /// A builtin, or nothing known.
-    Other,
+    Other(&'a str),
 }
 
-pub fn binders(item: &Item) -> Vec<Binder<'_>> {
-    fn params(signature: &Signature, scope: Option<Span>) -> impl Iterator<Item = Binder<'_>> {
-        signature.params.iter().map(move |param| Binder {
-            name: &param.name,
-            kind: Some(&param.kind),
-            scope,
-        })
-    }
-    let mut found: Vec<_> =
-        outline::signature_of(item).into_iter().flat_map(|it| params(it, None)).collect();
-    let mut lambdas: Vec<Span> = Vec::new();
-    outline::walk(item, |expr| {
-        lambdas.retain(|lambda| lambda.end > expr.span.start);
-        let confined = |scope| move |name| Binder { name, kind: None, scope };
-        let here = Some(expr.span);
-        match &expr.kind {
-            ExprKind::Lambda(lambda) => {
-                lambdas.push(expr.span);
-                match &lambda.params {
-                    LambdaParams::Typed(signature) => found.extend(params(signature, here)),
-                    LambdaParams::Named(names) => found.extend(names.iter().map(confined(here))),
-                    LambdaParams::Implicit => {}
-                }
-            }
-            ExprKind::Each { names, .. } => found.extend(names.iter().map(confined(here))),
-            ExprKind::Range { name, .. } => found.push(confined(here)(name)),
-            ExprKind::Match { arms, .. } => {
-                for arm in arms {
-                    let scope = arm.body.last().map(|last| arm.span.to(last.span));
-                    found.extend(
-                        arm.patterns.iter().filter_map(|it| it.binding()).map(confined(scope)),
-                    );
-                }
-            }
-            _ => found
-                .extend(outline::assigned(expr).into_iter().map(confined(lambdas.last().copied()))),
-        }
-    });
-    found
-}
-
-/// Every place where an item reads, calls or binds a variable.
-fn variables(item: &Item) -> Vec<&Name> {
-    let mut found: Vec<_> = binders(item).into_iter().map(|binder| binder.name).collect();
-    outline::walk(item, |expr| match &expr.kind {
-        ExprKind::Variable(name) => found.push(name),
-        ExprKind::Call(call) | ExprKind::Pipe(_, call) if call.through_variable => {
-            found.push(&call.callee)
-        }
-        ExprKind::Update { target, .. } => found.push(&target.root),
-        ExprKind::Bind { targets, .. } => found.extend(targets.iter().map(|target| &target.root)),
-        _ => {}
-    });
-    found
-}
-
+/// Where the name under the cursor is, and what it means.
 fn name_at<'a>(
     document: &'a Document,
     outline: &'a Outline,
     position: Position,
-) -> Option<(&'a Name, Meaning<'a>)> {
-    let offset = document.offset(position);
-    let item = document.items().iter().rfind(|item| touches(item.span, offset))?;
-    let mut mentions = outline::mentions(item).into_iter().chain(outline::declared_name(item));
-    let variable = variables(item).into_iter().find(|name| touches(name.span, offset));
-    if let Some(name) = variable {
-        return Some((
-            name,
-            binder_of(name, item, document).map_or(Meaning::Other, Meaning::Variable),
-        ));
+) -> Option<(Span, Meaning<'a>)> {
+    let (offset, names) = (document.offset(position), &document.checked.names);
+    if let Some((span, variable)) = names.variable_at(offset as u32) {
+        return Some((span, Meaning::Variable(names.variable(variable))));
     }
+    let item = document.items().iter().rfind(|item| touches(item.span, offset))?;
+    let mut mentions =
+        outline::mentions(item, names).into_iter().chain(outline::declared_name(item));
     let (space, name) = mentions.find(|(_, name)| touches(name.span, offset))?;
     let declared = outline.resolve(document.checked.modules.len() - 1, space, &name.text);
-    Some((name, declared.map_or(Meaning::Other, |at| Meaning::Declared(&outline.declarations[at]))))
-}
-
-/// The first binder of a variable in the narrowest scope around it that has one.
-fn binder_of<'a>(name: &Name, item: &'a Item, document: &'a Document) -> Option<Binder<'a>> {
-    let is_statement = |item: &Item| matches!(item.kind, ItemKind::Statement(_));
-    let candidates = match is_statement(item) {
-        true => document.items().iter().filter(|it| is_statement(it)).flat_map(binders).collect(),
-        false => binders(item),
-    };
-    let is_in_scope =
-        |binder: &Binder| binder.scope.is_none_or(|scope| touches(scope, name.span.start as usize));
-    let width = |binder: &Binder| binder.scope.map_or(u32::MAX, |scope| scope.end - scope.start);
-    candidates
-        .into_iter()
-        .filter(|it| it.name.text == name.text && is_in_scope(it))
-        .min_by_key(width)
+    Some((
+        name.span,
+        declared
+            .map_or(Meaning::Other(&name.text), |at| Meaning::Declared(&outline.declarations[at])),
+    ))
 }
 
 pub fn definition(document: &Document, position: Position) -> Option<Json> {
     let outline = Outline::of(&document.checked);
-    let name = match name_at(document, &outline, position)?.1 {
-        Meaning::Variable(binder) => binder.name,
-        Meaning::Declared(declaration) => declaration.name,
-        Meaning::Other => return None,
-    };
-    Some(document.location(name.span))
+    Some(document.location(match name_at(document, &outline, position)?.1 {
+        Meaning::Variable(variable) => variable.span,
+        Meaning::Declared(declaration) => declaration.name.span,
+        Meaning::Other(_) => return None,
+    }))
 }
 
 pub fn hover(document: &Document, position: Position) -> Option<Json> {
     let outline = Outline::of(&document.checked);
-    let (name, meaning) = name_at(document, &outline, position)?;
+    let (span, meaning) = name_at(document, &outline, position)?;
     let text = match meaning {
-        Meaning::Variable(Binder { kind: Some(kind), .. }) => {
-            format!("{}:{}", name.text, outline::spelled(kind))
-        }
-        Meaning::Variable(binder) => {
-            let line = document.file.position(binder.name.span.start as usize).0;
-            format!("{:.200}", document.file.text[document.file.line_range(line)].trim())
-        }
+        Meaning::Variable(variable) => describe(variable, document),
         Meaning::Declared(declaration) => {
             comment_above(declaration.item, document) + &summary(declaration, document)
         }
-        Meaning::Other => builtin_page(&name.text)?,
+        Meaning::Other(name) => builtin_page(name)?,
     };
     let contents = json!({"kind": "markdown", "value": format!("```ilo\n{text}\n```")});
-    Some(json!({"contents": contents, "range": document.range(name.span)}))
+    Some(json!({"contents": contents, "range": document.range(span)}))
+}
+
+/// A parameter with its written type. Any other is its first binding's line, and the type found there.
+fn describe(variable: &Variable, document: &Document) -> String {
+    let (mut signatures, mut inferred) = (Vec::new(), &Type::Any);
+    for item in document.items().iter().filter(|item| item.span.to(variable.span) == item.span) {
+        signatures.extend(outline::signature_of(item));
+        outline::walk(item, |expr| match &expr.kind {
+            ExprKind::Lambda(lambda) if let LambdaParams::Typed(signature) = &lambda.params => {
+                signatures.push(signature)
+            }
+            _ if let Some(name) =
+                expr.assigned().into_iter().find(|it| it.span == variable.span) =>
+            {
+                inferred = document.checked.types.given_to(name);
+            }
+            _ => {}
+        });
+    }
+    if let Some(param) =
+        signatures.iter().flat_map(|it| &it.params).find(|it| it.name.span == variable.span)
+    {
+        return format!("{}:{}", variable.name, outline::spelled(&param.kind));
+    }
+    let line = document.file.position(variable.span.start as usize).0;
+    let line = document.file.text[document.file.line_range(line)].trim();
+    if inferred.is_open() {
+        format!("{line:.200}")
+    } else {
+        format!("{line:.200}\n-- {}:{inferred}", variable.name)
+    }
 }
 
 /// A function's header, or a type whole.

@@ -38,6 +38,9 @@ impl Body<'_> {
             Op::Const(Const::Unset) => "_UNSET".to_owned(),
             Op::Const(Const::Bool(value)) => truth(*value).to_owned(),
             Op::Const(Const::Number(value)) => number(*value),
+            Op::Const(Const::Whole(_)) => {
+                return Err(refusal("a whole number past 2^53", node.span));
+            }
             Op::Const(Const::Text(text)) => literal(text),
             Op::Get(var) => self.place(*var),
             Op::GetChecked(var) => self.read(*var),

@@ -7,10 +7,10 @@ mod expression;
 mod names;
 mod runtime;
 
-use crate::check::types::Type;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::invoke::entry::Origin;
 use crate::ir::{FunctionId, Program, Storage, Var};
+use crate::resolve::Type;
 use crate::syntax::ast::Bound;
 use body::Body;
 use names::{Names, literal};

@@ -12,7 +12,7 @@ use super::variables::expose;
 use crate::check::{Checked, Options, check};
 use crate::diagnostic::{Code, Diagnostic, Sources, Span};
 use crate::host::tools;
-use crate::inspect::outline::{Space, assigned, declared_name};
+use crate::inspect::outline::{Space, declared_name};
 use crate::invoke::runner::Runner;
 use crate::runtime::Fault;
 use crate::syntax::Draft;
@@ -136,10 +136,11 @@ impl Memory {
     fn note_lambdas(&mut self, statement: &Expr, sources: &Sources) {
         let lambdas = &mut self.code.lambdas;
         statement.walk(&mut |expr| {
-            lambdas.retain(|(name, _)| assigned(expr).iter().all(|bound| bound.text != *name));
+            lambdas.retain(|(name, _)| expr.assigned().iter().all(|bound| bound.text != *name));
             !matches!(expr.kind, ExprKind::Lambda(_))
         });
-        if let (ExprKind::Bind { values, .. }, [name]) = (&statement.kind, &assigned(statement)[..])
+        if let (ExprKind::Bind { values, .. }, [name]) =
+            (&statement.kind, &statement.assigned()[..])
             && matches!(&values[..], [value] if matches!(value.ungrouped().kind, ExprKind::Lambda(_)))
         {
             lambdas.push((name.text.clone(), sources.slice(statement.span).to_owned()));

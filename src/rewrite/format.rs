@@ -2,8 +2,9 @@
 
 use crate::check::Checked;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::frontends::translation::{PASSED, Test};
+use crate::frontends::translation::PASSED;
 use crate::invoke::envelope::Phase;
+use crate::syntax::Test;
 use crate::syntax::format::{self, Comments, Style};
 
 /// The file that was checked, laid out, or the errors that stand in the way.

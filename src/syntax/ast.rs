@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
+use super::Translation;
 pub use crate::builtins::primitive::{Operator, Spec};
 use crate::diagnostic::Span;
-use crate::frontends::translation::Translation;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Module {
@@ -129,6 +129,8 @@ pub enum ExprKind {
     Nil,
     Bool(bool),
     Number(f64),
+    /// The decimal digits of a whole number that a float may round, after any sign.
+    Whole(String),
     Text(String),
     /// Text with slots.
     Template(Vec<Piece>),
@@ -216,6 +218,9 @@ pub enum ExprKind {
         name: Name,
         start: Box<Expr>,
         end: Box<Expr>,
+        /// Written `start..=end`.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        is_inclusive: bool,
         step: Option<Box<Expr>>,
         body: Block,
     },
@@ -345,13 +350,13 @@ pub enum Pattern {
     Literal(Expr),
     Ok(Name),
     Err(Name),
-    Kind(Kind, Name),
+    Kind(KindPattern, Name),
     /// A variant of a union, or a bare word of a sum type.
     Variant(Name, Option<Name>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-pub enum Kind {
+pub enum KindPattern {
     Number,
     Text,
     Bool,
@@ -388,6 +393,28 @@ impl Binary {
     }
 }
 
+impl Module {
+    /// A name as the source spells it.
+    pub fn written<'a>(&'a self, name: &'a str) -> &'a str {
+        self.translation.as_ref().map_or(name, |translation| translation.written(name))
+    }
+
+    /// The top-level statements, which make it a script.
+    pub fn statements(&self) -> impl Iterator<Item = &Expr> {
+        self.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Statement(statement) => Some(statement),
+            _ => None,
+        })
+    }
+}
+
+impl Arm {
+    /// Whether it takes a Result apart.
+    pub fn takes_result(&self) -> bool {
+        self.patterns.iter().any(|pattern| matches!(pattern, Pattern::Ok(_) | Pattern::Err(_)))
+    }
+}
+
 impl Pattern {
     pub fn binding(&self) -> Option<&Name> {
         match self {
@@ -412,6 +439,45 @@ impl Expr {
             expr = inner;
         }
         expr
+    }
+
+    /// The variables that it gives a value itself, as `x=1` and `{a;b}=r` do.
+    pub fn assigned(&self) -> Vec<&Name> {
+        match &self.kind {
+            ExprKind::Bind { targets, .. } => {
+                let whole = targets.iter().filter(|target| target.path.is_empty());
+                whole.map(|target| &target.root).filter(|name| name.text != "_").collect()
+            }
+            ExprKind::Destructure { fields, .. } => fields.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The places that it binds or updates itself.
+    pub fn targets(&self) -> &[Target] {
+        match &self.kind {
+            ExprKind::Bind { targets, .. } => targets,
+            ExprKind::Update { target, .. } => std::slice::from_ref(target),
+            _ => &[],
+        }
+    }
+
+    /// The call that it is, and any value that is piped into that.
+    pub fn as_call(&self) -> Option<(&Call, Option<&Expr>)> {
+        match &self.kind {
+            ExprKind::Call(call) => Some((call, None)),
+            ExprKind::Pipe(value, call) => Some((call, Some(value))),
+            _ => None,
+        }
+    }
+
+    /// The text, if it is a literal with no slots.
+    pub fn as_text(&self) -> Option<&str> {
+        if let ExprKind::Text(text) = &self.ungrouped().kind { Some(text) } else { None }
+    }
+
+    pub fn is_lambda(&self) -> bool {
+        matches!(self.kind, ExprKind::Lambda(_))
     }
 
     pub fn is_loop(&self) -> bool {
@@ -458,7 +524,8 @@ impl ExprKind {
         let values = |fields: &'a [(Name, Expr)]| fields.iter().map(|(_, value)| value);
         let args = |call: &'a self::Call| call.args.iter().map(|arg| &arg.value);
         match self {
-            Nil | Bool(_) | Number(_) | Text(_) | Variable(_) | Reference(_) | Continue => {}
+            Nil | Bool(_) | Number(_) | Whole(_) | Text(_) | Variable(_) | Reference(_)
+            | Continue => {}
             Template(pieces) => {
                 for piece in pieces {
                     if let Piece::Slot { value, width, precision, .. } = piece {

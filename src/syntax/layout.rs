@@ -129,8 +129,9 @@ impl<'s> Reader<'s> {
         }
         let first_part = tokens.text(0, 1);
         let is_builtin = |name| builtins::find(name, true).next().is_some();
-        let is_value =
-            builtins::find(name, true).any(|row| row.forms.iter().any(|form| form.accepts(0)));
+        let is_value = builtins::find(name, true)
+            .any(|row| row.forms.iter().any(|form| form.accepts(0)))
+            && builtins::is_original(name);
         let is_declaration = match tokens.header(0) {
             Ok(header) if header.has_params => true,
             // `now>t` and `hi-lo>k` compare, but `pi>n;3` declares.
@@ -360,7 +361,10 @@ impl<'s> Reader<'s> {
                     || variables.contains(tokens.text(at, at + 1))
                     || self.declared.contains(name)
                     || builtins::is_reserved(name)
-                    || (is_spaced && (!ends_clearly || builtins::named(name).general.is_some()));
+                    || (is_spaced
+                        && (!ends_clearly
+                            || (builtins::named(name).general.is_some()
+                                && builtins::is_original(name))));
                 (header.has_params || !compares) && !is_nested_function(tokens, start, at)
             }
         };

@@ -12,13 +12,17 @@ mod header;
 mod layout;
 mod lexer;
 mod parser;
+pub mod scopes;
+pub mod table;
 pub mod text;
 mod token;
+mod translation;
 mod vocabulary;
 
 pub use layout::has_open_bracket;
 pub use parser::{Draft, parse_signature};
 pub use token::is_reserved_word;
+pub use translation::{Test, Translation};
 pub use vocabulary::Vocabulary;
 
 use crate::diagnostic::{Code, Diagnostic, Span};

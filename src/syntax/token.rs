@@ -34,6 +34,8 @@ pub enum Kind {
     StarEqual,
     #[token("/=")]
     SlashEqual,
+    #[token("%=")]
+    PercentEqual,
     #[token("=")]
     Equal,
     #[token("==")]

@@ -98,6 +98,16 @@ pub fn as_list(_: &mut Context, args: &mut [Value]) -> Outcome {
     Ok(listed(&args[0]).unwrap_or_else(|| args[0].take()))
 }
 
+/// The same, for a builtin that takes a map as it is.
+pub fn as_characters(context: &mut Context, args: &mut [Value]) -> Outcome {
+    if args[0].is_text() { as_list(context, args) } else { Ok(args[0].take()) }
+}
+
+/// The same, for one that takes text as it is.
+pub fn as_pairs(context: &mut Context, args: &mut [Value]) -> Outcome {
+    if args[0].is_text() { Ok(args[0].take()) } else { as_list(context, args) }
+}
+
 /// A script's argument for text: a number gives its digits.
 pub fn as_text(_: &mut Context, args: &mut [Value]) -> Outcome {
     Ok(if args[0].as_number().is_some() { args[0].to_string().into() } else { args[0].take() })
@@ -105,11 +115,19 @@ pub fn as_text(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 /// A script's argument for a list or text.
 pub fn as_list_or_text(context: &mut Context, args: &mut [Value]) -> Outcome {
-    if args[0].as_map().is_some() || args[0].as_record().is_some() {
-        as_list(context, args)
-    } else {
-        as_text(context, args)
-    }
+    if args[0].is_number() { as_text(context, args) } else { as_pairs(context, args) }
+}
+
+pub fn is_function(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(args[0].as_closure().is_some().into())
+}
+
+/// Where a range from a start, by a step, must stop so as to include its end. It is whole if it can be.
+pub fn past_end(_: &mut Context, args: &mut [Value]) -> Outcome {
+    check_range(&args[0], &args[1], &args[2])?;
+    let (start, end, step) = (args[0].number()?, args[1].number()?, args[2].number()?);
+    let is_whole = start.fract() == 0.0 && step.fract() == 0.0;
+    Ok(if is_whole { end.floor() + 1.0 } else { end.next_up() }.into())
 }
 
 pub fn require_list(_: &mut Context, args: &mut [Value]) -> Outcome {

@@ -26,12 +26,11 @@ use super::translation::build::At;
 use super::translation::names::{Names, is_special, own};
 use super::translation::reader::{Reader, Reads};
 use super::translation::scope::Scope;
-use super::translation::{Test, Translation};
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Span};
 use crate::host::tools::spelled;
-use crate::syntax::Parsed;
 use crate::syntax::ast::{Expr, Item, Module, Name, Unwrap};
+use crate::syntax::{Parsed, Test, Translation};
 use types::Ty;
 
 pub const EXTENSION: &str = "ai";
@@ -80,12 +79,11 @@ pub fn translate(
         }
     }
     parser.declare_tools();
-    let Parser { files, names, mut items, tests, errors, .. } = parser;
+    let Parser { names, mut items, tests, errors, .. } = parser;
     if !errors.is_empty() {
         items.clear();
     }
-    let files = files.iter().map(|file| file.reader.extent()).collect();
-    let translation = Some(Translation { written: names.written, files, tests });
+    let translation = Some(Translation { written: names.written, tests });
     (Module { items, comments: Vec::new(), incomplete: !errors.is_empty(), translation }, errors)
 }
 

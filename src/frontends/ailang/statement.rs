@@ -5,13 +5,12 @@ use super::recipe::unfolded;
 use super::types::Ty;
 use super::{Parser, Sort, Typed, left_out};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::frontends::translation::Test;
 use crate::frontends::translation::build::At;
 use crate::frontends::translation::reader::{Kind, Reads};
 use crate::frontends::translation::scope::Scope;
 use crate::host::tools::spelled;
-use crate::syntax::Parsed;
 use crate::syntax::ast::{Block, ExprKind, Name, Param, Signature};
+use crate::syntax::{Parsed, Test};
 
 impl Parser {
     /// A module's own tests and entry are no part of a program that uses it.

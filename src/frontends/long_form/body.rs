@@ -5,12 +5,11 @@ use foldhash::{HashMap, HashSet};
 use super::statement::Want;
 use super::{Draft, Function, Returns, Sort, dependency};
 use crate::diagnostic::Code;
-use crate::frontends::translation::Test;
 use crate::frontends::translation::build::At;
 use crate::frontends::translation::reader::{Reader, Reads};
 use crate::frontends::translation::scope::Scope;
 use crate::syntax::ast::{Binary, Block, ItemKind, Name, Operator};
-use crate::syntax::{Parsed, Vocabulary};
+use crate::syntax::{Parsed, Test, Vocabulary};
 
 pub struct Body<'a> {
     pub draft: &'a mut Draft,

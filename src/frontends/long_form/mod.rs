@@ -12,13 +12,12 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::translation::Translation;
 use super::translation::names::{Names, is_special, own};
 use super::translation::reader::Reader;
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, SourceFile};
 use crate::syntax::ast::{Item, Module, Name};
-use crate::syntax::{Parsed, Vocabulary};
+use crate::syntax::{Parsed, Translation, Vocabulary};
 use dependency::Dependency;
 
 /// Builtins that the translation calls, though a program may use their names.
@@ -168,12 +167,12 @@ impl Draft {
     pub fn finish(mut self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
         let tests = self.read_bodies(vocabulary);
         errors.append(&mut self.errors);
-        let (written, files) = (self.spelling.names.written, vec![self.reader.extent()]);
+        let written = self.spelling.names.written;
         Module {
             items: self.items,
             comments: Vec::new(),
             incomplete: self.is_incomplete,
-            translation: Some(Translation { written, files, tests }),
+            translation: Some(Translation { written, tests }),
         }
     }
 }

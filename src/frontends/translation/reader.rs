@@ -42,11 +42,6 @@ impl Reader {
         Reader { file, tokens, lines, at: 0, depth: 0, max_depth }
     }
 
-    /// The offsets of the whole file.
-    pub fn extent(&self) -> Span {
-        Span::new(self.file.base, self.file.base + self.file.text.len())
-    }
-
     pub fn words(&self) -> impl Iterator<Item = &str> {
         let words = self.tokens.iter().filter(|token| token.kind == Kind::Word);
         words.map(|token| self.file.slice(token.span))

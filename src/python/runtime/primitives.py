@@ -198,6 +198,22 @@ def _as_list(value: Any) -> Any:
     return list(value) if type(value) is str else value.pairs() if _is_table(value) else value
 
 
+def _as_characters(value: Any) -> Any:
+    return _as_list(value) if type(value) is str else value
+
+
+def _as_pairs(value: Any) -> Any:
+    return value if type(value) is str else _as_list(value)
+
+
+def _is_function(value: Any) -> bool:
+    return type(value) is _Closure
+
+
+def _past_end(start: Any, end: Any, step: Any) -> Any:
+    return _math.nextafter(end, _math.inf) if type(end) is float else end
+
+
 def _as_text(value: Any) -> Any:
     return _show(value) if type(value) is float else value
 

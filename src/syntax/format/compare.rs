@@ -66,8 +66,10 @@ fn children(expr: &Expr) -> Vec<&Expr> {
 fn number(expr: &Expr) -> Option<u64> {
     match &expr.kind {
         ExprKind::Number(number) => Some(number.to_bits()),
+        ExprKind::Whole(digits) => digits.parse().ok().map(f64::to_bits),
         ExprKind::Unary(Unary::Negate, inner) => match inner.ungrouped().kind {
             ExprKind::Number(number) => Some((-number).to_bits()),
+            ExprKind::Whole(ref digits) => digits.parse().ok().map(|it: f64| (-it).to_bits()),
             _ => None,
         },
         _ => None,
@@ -164,6 +166,7 @@ like! {
         ExprKind::Nil [] []
         ExprKind::Bool [] [0]
         ExprKind::Number [] [0]
+        ExprKind::Whole [] [0]
         ExprKind::Text [] [0]
         ExprKind::Template [0] []
         ExprKind::Variable [0] []
@@ -188,7 +191,7 @@ like! {
         ExprKind::Destructure [fields] []
         ExprKind::Guard [] []
         ExprKind::Each [names] []
-        ExprKind::Range [name step] []
+        ExprKind::Range [name step] [is_inclusive]
         ExprKind::While [] []
         ExprKind::Return [] []
         ExprKind::Break [] []

@@ -44,7 +44,10 @@ impl Printer<'_> {
         match &expr.kind {
             ExprKind::Nil => self.put("nil"),
             ExprKind::Bool(truth) => self.put(if *truth { "true" } else { "false" }),
-            ExprKind::Number(_) | ExprKind::Text(_) | ExprKind::Template(_) => self.literal(expr),
+            ExprKind::Number(_)
+            | ExprKind::Whole(_)
+            | ExprKind::Text(_)
+            | ExprKind::Template(_) => self.literal(expr),
             ExprKind::Variable(name) | ExprKind::Reference(name) => self.name(name),
             ExprKind::Group(inner) => self.enclosed("(", inner, ")"),
             ExprKind::List(items) => self.list(items, expr.span),
@@ -106,9 +109,9 @@ impl Printer<'_> {
                 self.loop_head(names, items);
                 self.loop_body(body);
             }
-            ExprKind::Range { name, start, end, step, body } => {
+            ExprKind::Range { name, start, end, is_inclusive, step, body } => {
                 self.loop_head(std::slice::from_ref(name), start);
-                self.put("..");
+                self.put(if *is_inclusive { "..=" } else { ".." });
                 self.expression(end, Head);
                 if step.is_some() {
                     self.space();

@@ -72,13 +72,18 @@ impl Printer<'_> {
     pub(super) fn needs_parentheses(&self, expr: &Expr, position: Position) -> bool {
         use ExprKind::*;
         use Position::*;
-        if self.original.is_some() || position == Whole {
+        if self.original.is_some() || position == Position::Whole {
             return false;
         }
         let is_careful = self.care > Care::Usual;
         let is_head = matches!(position, Head | Condition | Test);
         match &expr.kind {
-            Number(_) | Text(_) | Template(_) | List(_) | Nil if position == Condition => true,
+            Number(_) | ExprKind::Whole(_) | Text(_) | Template(_) | List(_) | Nil
+                if position == Condition =>
+            {
+                true
+            }
+            ExprKind::Whole(digits) => position == Base || (is_careful && digits.starts_with('-')),
             Number(number) => position == Base || (is_careful && number.is_sign_negative()),
             Text(_) | Template(_) | Nil | Bool(_) => position == Base,
             Variable(_) | Reference(_) | Group(_) | Lambda(_) => false,

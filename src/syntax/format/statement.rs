@@ -6,7 +6,7 @@ use super::page::Gap;
 use super::printer::Printer;
 use crate::runtime::stack::descend;
 use crate::syntax::ast::{
-    Arm, Expr, ExprKind, IfStyle, Kind, Lambda, LambdaParams, Name, Pattern, Target,
+    Arm, Expr, ExprKind, IfStyle, KindPattern, Lambda, LambdaParams, Name, Pattern, Target,
 };
 
 /// In the expanded style, a block with more nodes than this gets lines of its own.
@@ -251,10 +251,10 @@ impl Printer<'_> {
             Pattern::Err(name) => self.put(&format!("^{}", name.text)),
             Pattern::Kind(kind, name) => {
                 self.put(match kind {
-                    Kind::Number => "n",
-                    Kind::Text => "t",
-                    Kind::Bool => "b",
-                    Kind::List => "l",
+                    KindPattern::Number => "n",
+                    KindPattern::Text => "t",
+                    KindPattern::Bool => "b",
+                    KindPattern::List => "l",
                 });
                 self.name(name);
             }

@@ -55,6 +55,7 @@ impl Parser<'_, '_> {
             Kind::PlusEqual if targets == 1 => Some(Operator::Add),
             Kind::MinusEqual if targets == 1 => Some(Operator::Subtract),
             Kind::StarEqual if targets == 1 => Some(Operator::Multiply),
+            Kind::PercentEqual if targets == 1 => Some(Operator::Modulo),
             Kind::SlashEqual if targets == 1 => Some(Operator::Divide),
             _ => return Ok(None),
         };

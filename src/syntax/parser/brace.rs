@@ -1,5 +1,6 @@
 //! Lambdas, and the literals that share their braces.
 
+use super::callee::Callee;
 use super::scope::Holds;
 use super::{Parser, Place};
 use crate::builtins;
@@ -44,7 +45,10 @@ pub fn classify_brace(tokens: Tokens, open: usize) -> Brace {
     // `{_>3}` and `{len _>3}` compare.
     let first_is_function = tokens.word(first).is_some_and(|(name, _)| {
         let mut forms = builtins::find(name, true).flat_map(|row| row.forms);
-        params > 0 && forms.any(|form| form.accepts(params - 1))
+        let mut body = at..tokens.after(open);
+        params > 0
+            && forms.any(|form| form.accepts(params - 1))
+            && (builtins::is_original(name) || !body.any(|at| tokens.is_word(at, name)))
     });
     let compares = underscores > 0 && (params == 1 || first_is_function);
     if tokens.kind(at) == Kind::Greater && params > 0 && !compares {
@@ -57,6 +61,14 @@ pub fn classify_brace(tokens: Tokens, open: usize) -> Brace {
 impl Parser<'_, '_> {
     pub(super) fn is_brace_literal(&self) -> bool {
         matches!(classify_brace(self.tokens, self.at), Brace::Literal)
+    }
+
+    /// Whether `{` and a key are at `at`, which can start no block. After a head they start arms.
+    pub(super) fn starts_keyed_literal(&self, at: usize) -> bool {
+        self.tokens.kind(at) == Kind::OpenBrace
+            && !self.place.is_head
+            && self.tokens.kind(at + 1) != Kind::CloseBrace
+            && matches!(classify_brace(self.tokens, at), Brace::Literal)
     }
 
     pub(super) fn brace_value(&mut self) -> Parsed<Expr> {
@@ -73,9 +85,11 @@ impl Parser<'_, '_> {
 
     /// In `{f _>3}`, a function of the user's makes the names a call and not parameters.
     fn calls_on_underscore(&self, params: usize) -> bool {
-        let is_function = self
-            .name_at(self.at + 1)
-            .is_some_and(|(name, _)| self.callee(name).accepts(params - 1));
+        let is_function = self.name_at(self.at + 1).is_some_and(|(name, _)| {
+            let callee = self.callee(name);
+            !matches!(callee, Callee::Builtin(..) if !builtins::is_original(name))
+                && callee.accepts(params - 1)
+        });
         let mut names = (self.at + 1..)
             .map(|at| self.tokens.kind(at))
             .take_while(|&kind| kind != Kind::Greater);
@@ -135,11 +149,12 @@ impl Parser<'_, '_> {
         &mut self,
         params: impl FnOnce(&mut Self) -> Parsed<LambdaParams>,
     ) -> Parsed<ExprKind> {
-        self.scopes.open_lambda();
+        let closer = self.token_at(self.token().partner as usize);
+        self.scopes.open_lambda(self.token().span.to(closer.span));
         let lambda = self.bracketed(Place::default(), |parser| {
             Ok(Lambda { params: params(parser)?, body: parser.statements()? })
         })?;
-        self.scopes.close();
+        self.scopes.close_lambda();
         Ok(ExprKind::Lambda(Box::new(lambda)))
     }
 

@@ -357,7 +357,12 @@ impl<'p> Parser<'p, '_> {
         let (callee, taken) = (site.callee, site.taken());
         let is_short = callee.is_short(taken);
         if self.is(Kind::OpenBrace) {
-            return is_short || (site.call.args.is_empty() && callee.may_take_function(0));
+            return is_short
+                || (site.call.args.is_empty() && callee.may_take_function(0))
+                || (self.starts_keyed_literal(self.at)
+                    && !callee.is_variable()
+                    && site.may_take_more(taken)
+                    && self.is_free_to_take(site));
         }
         if is_short {
             // A function's name with nothing to call it on is a reference, and may be compared.
@@ -421,5 +426,8 @@ impl<'p> Parser<'p, '_> {
 }
 
 fn is_bare_literal(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Text(_) | ExprKind::Template(_) | ExprKind::Number(_))
+    matches!(
+        expr.kind,
+        ExprKind::Text(_) | ExprKind::Template(_) | ExprKind::Number(_) | ExprKind::Whole(_)
+    )
 }

@@ -44,13 +44,16 @@ impl<'p, 's> Parser<'p, 's> {
         }
     }
 
-    /// What the name would mean if no variable hid it.
+    /// What the name would mean if no variable hid it. Only an original builtin shows through one.
     pub(super) fn function(&self, name: &str) -> Callee<'p> {
         if let Some(params) = self.vocabulary.functions.get(name) {
             return Callee::Declared(params);
         }
         if let Some(&has_payload) = self.vocabulary.variants.get(name) {
             return Callee::Variant { has_payload };
+        }
+        if self.scopes.may_have_value(name) && !builtins::is_original(name) {
+            return Callee::Unknown;
         }
         let mut rows = builtins::find(name, self.in_script);
         rows.next().map_or(Callee::Unknown, |row| Callee::Builtin(row, rows.next()))

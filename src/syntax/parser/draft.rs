@@ -4,14 +4,17 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::scope::Scopes;
+use super::scope::Variables;
 use super::{Parser, Place};
 use crate::diagnostic::{Diagnostic, SourceFile};
 use crate::runtime::limits;
-use crate::syntax::ast::{Item, ItemKind, Module, Signature};
+use crate::syntax::ast::{Block, Item, ItemKind, Module, Signature};
 use crate::syntax::layout::{Chunk, Layout, Role, lay_out};
 use crate::syntax::token::{Kind, Token, Tokens};
 use crate::syntax::vocabulary::Vocabulary;
+
+/// The most times that a script is parsed, each knowing more of which braces are lambdas.
+const SCRIPT_PARSES: usize = 4;
 
 pub struct Draft {
     file: Arc<SourceFile>,
@@ -35,7 +38,7 @@ impl Draft {
                 Layout { chunks: Vec::new(), comments: Vec::new() }
             });
         let (mut items, mut bodies, mut lost_names) = (Vec::new(), Vec::new(), HashSet::default());
-        let (vocabulary, mut scopes) = (Vocabulary::default(), Scopes::default());
+        let (vocabulary, mut scopes) = (Vocabulary::default(), Variables::default());
         for (index, chunk) in chunks.iter().enumerate() {
             let tokens = view(&file, &chunk.tokens);
             let mut parser = Parser::new(tokens, &vocabulary, &mut scopes, max_depth);
@@ -68,64 +71,98 @@ impl Draft {
     }
 
     /// Reads the bodies and the script. `vocabulary` holds this file's declarations and its imports.
-    pub fn finish(self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
-        let Draft { file, max_depth, chunks, mut module, bodies, lost_names, errors: earlier } =
-            self;
-        errors.extend(earlier);
-        let declarations = std::mem::take(&mut module.items);
-        let mut declarations = declarations.into_iter().zip(bodies).peekable();
-        let script = chunks.iter().filter(|chunk| chunk.role == Role::Script);
-        let mut script_scopes = Scopes::for_script(script.map(|chunk| view(&file, &chunk.tokens)));
+    pub fn finish(mut self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
+        errors.append(&mut self.errors);
+        let mut items = std::mem::take(&mut self.module.items);
+        for (item, &(chunk, start)) in items.iter_mut().zip(&self.bodies) {
+            let ItemKind::Function { name, signature, body, .. } = &mut item.kind else { continue };
+            let mut variables = Variables::default();
+            let mut parser = self.parser(chunk, vocabulary, &mut variables);
+            parser.at = start;
+            match parser.function_body(signature) {
+                _ if self.uses_lost_name(parser.tokens) => {}
+                Ok(block) => *body = Some(block),
+                Err(error) => errors.push(error.note(format!("in function `{}`", name.text))),
+            }
+        }
+        match self.script(vocabulary) {
+            Ok(statements) => items.extend(statements.into_iter().map(|statement| Item {
+                span: statement.span,
+                kind: ItemKind::Statement(statement),
+            })),
+            // What is left would be checked without the variables of the lost lines.
+            Err(found) => {
+                errors.extend(found);
+                self.module.incomplete = true;
+            }
+        }
+        items.sort_by_key(|item| item.span.start);
+        Module { items, ..self.module }
+    }
+
+    fn script(&self, vocabulary: &Vocabulary) -> Result<Block, Vec<Diagnostic>> {
+        let (mut lambdas, mut rounds) = (HashSet::default(), 1..SCRIPT_PARSES);
+        loop {
+            let lines = self.chunks.iter().filter(|chunk| chunk.role == Role::Script);
+            let lines = lines.map(|chunk| view(&self.file, &chunk.tokens));
+            let mut variables = Variables::for_script(lines, &lambdas);
+            let statements = self.statements(vocabulary, &mut variables);
+            if variables.misjudged().is_empty() || rounds.next().is_none() {
+                return statements;
+            }
+            lambdas.extend(variables.misjudged());
+        }
+    }
+
+    fn statements<'s>(
+        &'s self,
+        vocabulary: &Vocabulary,
+        variables: &mut Variables<'s>,
+    ) -> Result<Block, Vec<Diagnostic>> {
+        let (mut statements, mut errors, mut is_broken) = (Vec::new(), Vec::new(), false);
         // The indent of the last line, if it could not be read.
-        let (mut script_is_broken, mut failed_at) = (false, None);
-        for (index, chunk) in chunks.iter().enumerate() {
-            let mut function_scopes = Scopes::default();
-            let in_script = chunk.role == Role::Script;
-            let scopes = if in_script { &mut script_scopes } else { &mut function_scopes };
-            let tokens = view(&file, &chunk.tokens);
-            let uses_lost_name =
-                !lost_names.is_empty() && words(tokens).any(|(word, _)| lost_names.contains(word));
-            let mut parser = Parser::new(tokens, vocabulary, scopes, max_depth);
-            (parser.in_script, parser.ends_input) = (in_script, index + 1 == chunks.len());
-            if let Some((mut item, (_, start))) =
-                declarations.next_if(|(_, (owner, _))| *owner == index)
+        let mut failed_at = None;
+        let has_pragma = matches!(self.chunks[..], [ref first, _, ..] if is_pragma(view(&self.file, &first.tokens)));
+        for (index, chunk) in self.chunks.iter().enumerate().skip(has_pragma.into()) {
+            if chunk.role != Role::Script {
+                continue;
+            }
+            let mut parser = self.parser(index, vocabulary, variables);
+            if self.uses_lost_name(parser.tokens)
+                || failed_at.is_some_and(|indent| continues(parser.tokens, indent))
             {
-                if let ItemKind::Function { name, signature, body, .. } = &mut item.kind {
-                    parser.at = start;
-                    match parser.function_body(signature) {
-                        _ if uses_lost_name => {}
-                        Ok(block) => *body = Some(block),
-                        Err(error) => {
-                            errors.push(error.note(format!("in function `{}`", name.text)))
-                        }
-                    }
-                }
-                module.items.push(item);
-            } else if in_script
-                && (uses_lost_name || failed_at.is_some_and(|indent| continues(tokens, indent)))
-            {
-                script_is_broken = true;
-            } else if in_script {
-                failed_at = None;
-                match parser.placed(Place::default(), Parser::statements_to_end) {
-                    Ok(block) => module.items.extend(block.into_iter().map(|statement| Item {
-                        span: statement.span,
-                        kind: ItemKind::Statement(statement),
-                    })),
-                    Err(error) => {
-                        errors.push(*error);
-                        (script_is_broken, failed_at) = (true, Some(chunk.tokens[0].indent));
-                        script_scopes.recover();
-                    }
+                is_broken = true;
+                continue;
+            }
+            failed_at = None;
+            match parser.placed(Place::default(), Parser::statements_to_end) {
+                Ok(block) => statements.extend(block),
+                Err(error) => {
+                    errors.push(*error);
+                    (is_broken, failed_at) = (true, Some(chunk.tokens[0].indent));
+                    variables.recover();
                 }
             }
         }
-        if script_is_broken {
-            // What is left would be checked without the variables of the lost lines.
-            module.items.retain(|item| !matches!(item.kind, ItemKind::Statement(_)));
-            module.incomplete = true;
-        }
-        module
+        if is_broken { Err(errors) } else { Ok(statements) }
+    }
+
+    fn parser<'p, 's: 'p>(
+        &'s self,
+        chunk: usize,
+        vocabulary: &'p Vocabulary,
+        variables: &'p mut Variables<'s>,
+    ) -> Parser<'p, 's> {
+        let Chunk { role, tokens } = &self.chunks[chunk];
+        let mut parser =
+            Parser::new(view(&self.file, tokens), vocabulary, variables, self.max_depth);
+        parser.in_script = *role == Role::Script;
+        parser.ends_input = chunk + 1 == self.chunks.len();
+        parser
+    }
+
+    fn uses_lost_name(&self, tokens: Tokens) -> bool {
+        !self.lost_names.is_empty() && words(tokens).any(|(word, _)| self.lost_names.contains(word))
     }
 }
 
@@ -173,7 +210,7 @@ pub fn parse_signature(text: &str) -> Option<Signature> {
     let source = format!("f {}", text.replace("...", ""));
     let layout = lay_out(&source, 0, &[]).ok()?;
     let tokens = Tokens { source: &source, base: 0, list: &layout.chunks.first()?.tokens };
-    let (vocabulary, mut scopes) = (Vocabulary::default(), Scopes::default());
+    let (vocabulary, mut scopes) = (Vocabulary::default(), Variables::default());
     let mut parser = Parser::new(tokens, &vocabulary, &mut scopes, limits::NESTING);
     parser.advance();
     let signature = parser.signature(|parser| parser.whole_name("a parameter")).ok();

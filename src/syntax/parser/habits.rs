@@ -141,7 +141,6 @@ impl Parser<'_, '_> {
             "!==" => ("write `!=`", Some("!=")),
             "=<" => ("write `<=`", Some("<=")),
             "<>" => ("write `!=`", Some("!=")),
-            "%=" => ("write `x=x%k`", None),
             "->" => ("a lambda is `{x>x+1}`", None),
             "<<" => ("write `bshl x k`", None),
             "=>" => ("a lambda is `{x>x+1}`, an arm `pattern:value`, and a comparison `>=`", None),

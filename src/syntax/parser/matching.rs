@@ -208,12 +208,12 @@ impl Parser<'_, '_> {
     }
 }
 
-fn kind_pattern(word: &str) -> Option<ast::Kind> {
+fn kind_pattern(word: &str) -> Option<ast::KindPattern> {
     match word {
-        "n" => Some(ast::Kind::Number),
-        "t" => Some(ast::Kind::Text),
-        "b" => Some(ast::Kind::Bool),
-        "l" => Some(ast::Kind::List),
+        "n" => Some(ast::KindPattern::Number),
+        "t" => Some(ast::KindPattern::Text),
+        "b" => Some(ast::KindPattern::Bool),
+        "l" => Some(ast::KindPattern::List),
         _ => None,
     }
 }

@@ -28,7 +28,7 @@ use super::token::{Kind, Token, Tokens};
 use super::vocabulary::Vocabulary;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::runtime::stack::descend;
-use scope::Scopes;
+use scope::Variables;
 
 pub use draft::{Draft, parse_signature};
 
@@ -59,7 +59,7 @@ struct Parser<'p, 's> {
     tokens: Tokens<'s, 'p>,
     at: usize,
     vocabulary: &'p Vocabulary,
-    scopes: &'p mut Scopes<'s>,
+    scopes: &'p mut Variables<'s>,
     in_script: bool,
     /// No text follows these tokens.
     ends_input: bool,
@@ -74,7 +74,7 @@ impl<'p, 's> Parser<'p, 's> {
     fn new(
         tokens: Tokens<'s, 'p>,
         vocabulary: &'p Vocabulary,
-        scopes: &'p mut Scopes<'s>,
+        scopes: &'p mut Variables<'s>,
         max_depth: usize,
     ) -> Self {
         Parser {

@@ -1,12 +1,16 @@
 //! Operands: literals, brackets, prefix operators, and the fields and indexes after a value.
 
+use num_bigint::BigInt;
+
 use super::lookahead::Minus;
 use super::{Follows, Parser, Place};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::runtime::limits;
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Binary, Expr, ExprKind, Operator, Step, Unary, Unwrap};
 use crate::syntax::lexer::radix_value;
 use crate::syntax::token::Kind;
+use crate::value::Value;
 
 impl Parser<'_, '_> {
     /// The first operand of an expression, where a call takes all the operands that follow.
@@ -93,9 +97,16 @@ impl Parser<'_, '_> {
 
     pub(super) fn number_literal(&mut self) -> Parsed<Expr> {
         let start = self.at;
-        let sign = if self.eat(Kind::Minus) { -1.0 } else { 1.0 };
-        let number = sign * self.number();
-        self.node(start, ExprKind::Number(number))
+        let is_negative = self.eat(Kind::Minus);
+        let (first, number) = (self.at, self.number());
+        let whole = (number >= EXACT_WHOLES).then(|| digits_of(self.tokens.text(first, self.at)));
+        let kind = match (whole.flatten(), is_negative) {
+            (Some(digits), true) => ExprKind::Whole(format!("-{digits}")),
+            (Some(digits), false) => ExprKind::Whole(digits),
+            (None, true) => ExprKind::Number(-number),
+            (None, false) => ExprKind::Number(number),
+        };
+        self.node(start, kind)
     }
 
     /// The number at `at` and its end. `0x1` is two tokens, since `x1` may be a variable.
@@ -275,4 +286,20 @@ fn is_difference_of_groups(expr: &Expr) -> bool {
         matches!(side.kind, ExprKind::Binary { op: Binary::Strict(Add | Multiply | Divide), .. })
     };
     matches!(&expr.kind, ExprKind::Binary { op: Binary::Strict(Subtract), left, right, .. } if is_group(left) && is_group(right))
+}
+
+/// Every whole number up to this is a float.
+const EXACT_WHOLES: f64 = (1u64 << 53) as f64;
+
+/// The decimal digits of a literal, if it is a whole number that a float may round.
+fn digits_of(literal: &str) -> Option<String> {
+    let (radix, digits) = match literal.split_at_checked(2)? {
+        ("0x", digits) => (16, digits),
+        ("0o", digits) => (8, digits),
+        ("0b", digits) => (2, digits),
+        _ => return Value::from_digits(literal)?.as_big().map(ToString::to_string),
+    };
+    let whole = (digits.len() <= limits::WHOLE_DIGITS)
+        .then(|| BigInt::parse_bytes(digits.as_bytes(), radix))??;
+    Value::from(whole).as_big().map(ToString::to_string)
 }

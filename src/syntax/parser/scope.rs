@@ -1,10 +1,14 @@
 //! The variables in scope, as far as parsing depends on them: whether a name is one, and whether it
 //! holds a function.
 
-use foldhash::HashMap;
+use std::cell::Cell;
+
+use foldhash::{HashMap, HashSet};
 
 use super::brace::{Brace, classify_brace};
+use crate::diagnostic::Span;
 use crate::syntax::bindings::bound_names;
+use crate::syntax::scopes::Scopes;
 use crate::syntax::token::{Kind, Tokens};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,107 +20,142 @@ pub enum Holds {
     Lambda(usize),
 }
 
-struct Variable {
-    holds: Holds,
-    /// The position in `Scopes::open` of the scope that it belongs to.
-    scope: usize,
+#[derive(Default)]
+pub struct Variables<'s> {
+    bound: Scopes<'s, Holds>,
+    /// What the script and each open lambda bind anywhere, for use before that binding.
+    later: Scopes<'s, Holds>,
+    /// The names that each lambda binds, by its start.
+    of_lambdas: HashMap<u32, Vec<(&'s str, Holds)>>,
+    /// Where each binding in the script is, in order.
+    bindings: Vec<u32>,
+    /// The starts of lambdas that bind names, and were taken for blocks when those were gathered.
+    unforeseen: Vec<u32>,
+    has_looked_ahead: Cell<bool>,
+    pub in_loop: bool,
 }
 
-pub struct Scopes<'s> {
-    variables: HashMap<&'s str, Vec<Variable>>,
-    /// The names that each open scope has added.
-    open: Vec<Vec<&'s str>>,
-    /// The positions in `open` of the scopes that are lambdas.
-    lambdas: Vec<usize>,
-    /// Every name that the script binds anywhere, for use before that binding.
-    later: HashMap<&'s str, Holds>,
-}
-
-impl Default for Scopes<'_> {
-    fn default() -> Self {
-        Scopes {
-            variables: HashMap::default(),
-            open: vec![Vec::new()],
-            lambdas: Vec::new(),
-            later: HashMap::default(),
-        }
-    }
-}
-
-impl<'s> Scopes<'s> {
-    pub fn for_script<'t>(lines: impl Iterator<Item = Tokens<'s, 't>>) -> Self {
-        let mut scopes = Scopes::default();
-        scopes.declare("args", Holds::Unknown);
+impl<'s> Variables<'s> {
+    /// Only a parse can tell a lambda from a block, so `lambdas` has the starts of those found so far.
+    pub fn for_script<'t>(
+        lines: impl Iterator<Item = Tokens<'s, 't>>,
+        lambdas: &HashSet<u32>,
+    ) -> Self {
+        let mut variables = Variables::default();
+        variables.declare("args", Holds::Unknown);
         for tokens in lines {
-            for (name, at) in bound_names(tokens) {
-                let Some((_, end)) =
-                    tokens.word(at).filter(|&(_, end)| tokens.kind(end) != Kind::Colon)
-                else {
-                    continue;
-                };
-                let known = scopes.later.entry(name).or_insert(Holds::Unknown);
-                if *known == Holds::Unknown && tokens.kind(end) == Kind::Equal {
-                    *known = lambda_at(tokens, end + 1).unwrap_or(Holds::Unknown);
-                }
+            variables.gather(tokens, lambdas);
+        }
+        variables
+    }
+
+    fn gather(&mut self, tokens: Tokens<'s, '_>, lambdas: &HashSet<u32>) {
+        let (mut names, mut open) = (bound_names(tokens).peekable(), Vec::<usize>::new());
+        for (at, token) in tokens.list.iter().enumerate() {
+            open.pop_if(|opener| tokens.after(*opener) <= at);
+            let is_bound_lambda =
+                at > 0 && tokens.kind(at - 1) == Kind::Equal && lambda_at(tokens, at).is_some();
+            if is_bound_lambda || (token.kind.opens() && lambdas.contains(&token.span.start)) {
+                open.push(at);
+                self.of_lambdas.insert(token.span.start, Vec::new());
+            }
+            let Some((name, end)) = names.next_if(|&(_, start)| start == at).and(tokens.word(at))
+            else {
+                continue;
+            };
+            let holds = match tokens.kind(end) {
+                Kind::Colon => continue,
+                Kind::Equal => lambda_at(tokens, end + 1).unwrap_or(Holds::Unknown),
+                _ => Holds::Unknown,
+            };
+            self.bindings.push(token.span.start);
+            match open.last().and_then(|&it| self.of_lambdas.get_mut(&tokens.list[it].span.start)) {
+                Some(of_lambda) => of_lambda.push((name, holds)),
+                None => self.foresee(name, holds),
             }
         }
-        scopes
+    }
+
+    /// Of several bindings of one name, the first of a lambda says how it is called.
+    fn foresee(&mut self, name: &'s str, holds: Holds) {
+        if !self.later.is_local(name) {
+            self.later.declare(name, holds);
+        } else if let Some(known @ Holds::Unknown) = self.later.get_mut(name) {
+            *known = holds;
+        }
+    }
+
+    /// The lambdas to add and parse again with, if a name of theirs may have been seen from outside.
+    pub fn misjudged(&self) -> &[u32] {
+        if self.has_looked_ahead.get() { &self.unforeseen } else { &[] }
     }
 
     pub fn get(&self, name: &str) -> Option<Holds> {
-        Some(self.variables.get(name)?.last()?.holds)
+        self.bound.get(name).copied()
     }
 
     /// What a name that is not in scope yet will hold.
     pub fn later(&self, name: &str) -> Option<Holds> {
-        self.later.get(name).copied()
+        self.later.get(name).copied().inspect(|_| self.has_looked_ahead.set(true))
+    }
+
+    /// Whether a variable of this name may have a value when the code here runs.
+    pub fn may_have_value(&self, name: &str) -> bool {
+        self.get(name).is_some()
+            || (self.later(name).is_some() && (self.in_loop || !self.later.is_local(name)))
     }
 
     pub fn in_lambda(&self) -> bool {
-        !self.lambdas.is_empty()
+        self.bound.in_lambda()
     }
 
     pub fn open_block(&mut self) {
-        self.open.push(Vec::new());
-    }
-
-    pub fn open_lambda(&mut self) {
-        self.lambdas.push(self.open.len());
-        self.open_block();
+        self.bound.open_block();
     }
 
     pub fn close(&mut self) {
-        for name in self.open.pop().into_iter().flatten() {
-            self.variables.get_mut(name).and_then(Vec::pop);
+        self.bound.close();
+    }
+
+    pub fn open_lambda(&mut self, span: Span) {
+        self.bound.open_lambda();
+        self.later.open_lambda();
+        let first_binding = self.bindings.get(self.bindings.partition_point(|&at| at < span.start));
+        match self.of_lambdas.remove(&span.start) {
+            Some(names) => names.into_iter().for_each(|(name, holds)| self.foresee(name, holds)),
+            None if first_binding.is_some_and(|&at| at < span.end) => {
+                self.unforeseen.push(span.start)
+            }
+            None => {}
         }
-        self.lambdas.pop_if(|&mut scope| scope == self.open.len());
+    }
+
+    pub fn close_lambda(&mut self) {
+        self.bound.close();
+        self.later.close();
     }
 
     /// Closes what a failed parse left open.
     pub fn recover(&mut self) {
-        while self.open.len() > 1 {
-            self.close();
+        for scopes in [&mut self.bound, &mut self.later] {
+            while scopes.depth() > 0 {
+                scopes.close();
+            }
         }
     }
 
-    /// A parameter, or a variable of a loop or pattern: it hides any other of its name.
+    /// A parameter, or a variable of a loop or pattern.
     pub fn declare(&mut self, name: &'s str, holds: Holds) {
-        self.add(name, holds, self.open.len() - 1);
+        self.bound.declare(name, holds);
     }
 
-    /// `name=..`: in a script the variable lasts to the end of its lambda, elsewhere of its block.
+    /// `name=..`
     pub fn bind(&mut self, name: &'s str, holds: Holds, in_script: bool) {
-        let lambda = self.lambdas.last().copied().unwrap_or(0);
-        match self.variables.get_mut(name).and_then(|stack| stack.last_mut()) {
-            Some(variable) if variable.scope >= lambda => variable.holds = holds,
-            _ if in_script => self.add(name, holds, lambda),
-            _ => self.declare(name, holds),
+        if !self.bound.is_local(name) {
+            self.bound.bind(name, holds, in_script);
+        } else if let Some(known) = self.bound.get_mut(name) {
+            *known = holds;
         }
-    }
-
-    fn add(&mut self, name: &'s str, holds: Holds, scope: usize) {
-        self.variables.entry(name).or_default().push(Variable { holds, scope });
-        self.open[scope].push(name);
     }
 }
 

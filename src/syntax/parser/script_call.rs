@@ -70,11 +70,12 @@ impl<'p> Parser<'p, '_> {
         }
     }
 
-    /// A name, literal, `(`, `[` or prefix minus is taken if the call has room for it.
+    /// A name, literal, `(`, `[`, `{key:` or prefix minus is taken if the call has room for it.
     fn starts_optional_argument(&self, site: &Site, has_key: bool) -> bool {
         let is_minus =
             self.is(Kind::Minus) && self.is_prefix_style(self.at) && !site.callee.is_variable();
-        if !(is_minus || self.starts_plain_operand(self.at)) {
+        let is_literal = self.starts_keyed_literal(self.at) && !site.callee.is_variable();
+        if !(is_minus || is_literal || self.starts_plain_operand(self.at)) {
             return false;
         }
         let taken = site.taken();
@@ -101,7 +102,7 @@ impl<'p> Parser<'p, '_> {
             _ => site.may_take_more(taken),
         };
         // A spare operand that nothing could take joins the call, so that the verifier can count it.
-        let is_spare = site.is_head && !is_minus && !is_index_of_result;
+        let is_spare = site.is_head && !is_minus && !is_literal && !is_index_of_result;
         (has_room && self.is_free_to_take(site)) || is_spare
     }
 

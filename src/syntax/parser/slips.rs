@@ -88,6 +88,7 @@ impl Parser<'_, '_> {
         let error = |message| Diagnostic::error(Code::P003, condition.span, message);
         match condition.kind {
             ExprKind::Number(_)
+            | ExprKind::Whole(_)
             | ExprKind::Text(_)
             | ExprKind::Template(_)
             | ExprKind::List(_)

@@ -92,8 +92,10 @@ impl Parser<'_, '_> {
             _ if self.is(Kind::At) => self.for_loop()?,
             "wh" => {
                 self.advance();
-                let condition = self.head(Place::default())?;
-                ExprKind::While { condition, body: self.open_block(true)? }
+                self.repeated(|parser| {
+                    let condition = parser.head(Place::default())?;
+                    Ok(ExprKind::While { condition, body: parser.open_block(true)? })
+                })?
             }
             "ret" => ExprKind::Return(self.value_after_keyword()?),
             "brk" => ExprKind::Break(self.value_after_keyword()?),
@@ -126,6 +128,14 @@ impl Parser<'_, '_> {
         self.placed(Place { is_head: true, ..place }, Self::expression).map(Box::new)
     }
 
+    /// Reads what a loop may run more than once.
+    fn repeated<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = std::mem::replace(&mut self.scopes.in_loop, true);
+        let value = read(self);
+        self.scopes.in_loop = outer;
+        value
+    }
+
     fn for_loop(&mut self) -> Parsed<ExprKind> {
         self.advance();
         let mut names = vec![self.variable_name("a loop's variable")?];
@@ -134,12 +144,9 @@ impl Parser<'_, '_> {
         }
         self.refuse_loop_habit()?;
         let items = self.head(Place::default())?;
-        let (mut end, mut step) = (None, None);
+        let (mut end, mut step, mut is_inclusive) = (None, None, false);
         if names.len() == 1 && self.eat(Kind::DotDot) {
-            if self.is_glued(Kind::Equal) {
-                let error = self.error(Code::P003, "a range always leaves its end out");
-                return Err(error.suggest("to include it, add one: `@i 1..k+1{..}`").into());
-            }
+            is_inclusive = self.is_glued(Kind::Equal) && self.eat(Kind::Equal);
             end = Some(self.head(Place { is_range_end: true, ..Place::default() })?);
             step = self.eat_word("by").then(|| self.head(Place::default())).transpose()?;
         }
@@ -147,12 +154,17 @@ impl Parser<'_, '_> {
         names
             .iter()
             .for_each(|name| self.scopes.declare(self.source_of(name.span), Holds::Unknown));
-        let body = self.open_block(true)?;
+        let body = self.repeated(|parser| parser.open_block(true))?;
         self.scopes.close();
         Ok(match end {
-            Some(end) => {
-                ExprKind::Range { name: names.swap_remove(0), start: items, end, step, body }
-            }
+            Some(end) => ExprKind::Range {
+                name: names.swap_remove(0),
+                start: items,
+                end,
+                is_inclusive,
+                step,
+                body,
+            },
             None => ExprKind::Each { names, items, body },
         })
     }

@@ -1,0 +1,116 @@
+//! Runs the passes from source text to the IR, in order.
+
+use std::path::Path;
+
+use crate::builtins::primitive::fit::Definitions;
+use crate::diagnostic::{Code, Diagnostic, Severity, Sources};
+use crate::host::Host;
+use crate::ir::Program;
+use crate::lint::lint;
+use crate::lower::lower;
+use crate::resolve::{self, Declarations, Files, Loaded, Resolution, Resolved};
+use crate::runtime::limits;
+use crate::syntax::Vocabulary;
+use crate::syntax::ast::Module;
+use crate::types::{self, Hints, Types};
+
+/// The warnings that a strict check refuses for: those of what would fail once a tool had acted.
+const STRICT: [Code; 4] = [Code::W107, Code::W108, Code::W109, Code::W110];
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// How deep the source may nest.
+    pub max_depth: usize,
+    /// A script may declare a `main` that it never calls, as an entry at a prompt does.
+    pub allows_idle_main: bool,
+    pub is_strict: bool,
+    /// Without this, lowering is told nothing of types. A program does the same, more slowly.
+    pub uses_inference: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            max_depth: limits::NESTING,
+            allows_idle_main: false,
+            is_strict: false,
+            uses_inference: true,
+        }
+    }
+}
+
+/// All that is known of a program before it runs.
+pub struct Checked {
+    pub sources: Sources,
+    /// The tree of each file, with the one that was asked for last.
+    pub modules: Vec<Module>,
+    /// The declared names that the last of them was parsed with.
+    pub vocabulary: Vocabulary,
+    pub declarations: Declarations,
+    pub definitions: Definitions,
+    pub names: Resolution,
+    pub types: Types,
+    /// In order of position.
+    pub diagnostics: Vec<Diagnostic>,
+    /// `None` if any diagnostic is an error.
+    pub program: Option<Program>,
+}
+
+/// Verifies `text`, which is the file at `path` or, without one, inline code.
+pub fn check(text: String, path: Option<&Path>, host: &dyn Host, options: Options) -> Checked {
+    check_files(text, path, &host, host, options)
+}
+
+/// The same, with imports from `files`.
+pub fn check_files(
+    text: String,
+    path: Option<&Path>,
+    files: &dyn Files,
+    host: &dyn Host,
+    options: Options,
+) -> Checked {
+    let loaded = resolve::load(text, path, files, host, options.max_depth);
+    let tools = host.tools();
+    let (declarations, names, of_names) =
+        resolve::resolve(&loaded, tools, options.allows_idle_main);
+    let Loaded { sources, modules, mut vocabularies, diagnostics: of_syntax, .. } = loaded;
+    let resolved = Resolved {
+        sources: &sources,
+        modules: &modules,
+        tools,
+        declarations: &declarations,
+        names: &names,
+    };
+    let (types, of_types) = types::infer(resolved);
+    let (columns, of_lints) = lint(resolved, &types, host);
+    let diagnostics = in_order([of_syntax, of_names, of_types, of_lints].concat(), options);
+    let hints = if options.uses_inference { Hints::new(&types, &names) } else { Hints::NONE };
+    let program = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| Program {
+        numeric_fields: columns.numeric.into_iter().collect(),
+        read_fields: columns.read.into_iter().collect(),
+        ..lower(resolved, hints)
+    });
+    let (vocabulary, definitions) =
+        (vocabularies.pop().unwrap_or_default(), declarations.definitions());
+    Checked {
+        sources,
+        modules,
+        vocabulary,
+        declarations,
+        definitions,
+        names,
+        types,
+        diagnostics,
+        program,
+    }
+}
+
+fn in_order(mut diagnostics: Vec<Diagnostic>, options: Options) -> Vec<Diagnostic> {
+    for found in diagnostics.iter_mut().filter(|it| options.is_strict && STRICT.contains(&it.code))
+    {
+        found.severity = Severity::Error;
+    }
+    diagnostics.sort_by_key(|found| found.span.map(|span| span.start));
+    diagnostics.dedup();
+    diagnostics
+}
