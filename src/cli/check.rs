@@ -20,9 +20,6 @@ pub struct Check {
     /// Files, folders, code, or `-` for standard input
     #[arg(required = true, value_name = "PROGRAM")]
     programs: Vec<String>,
-    /// Fail on warnings too
-    #[arg(long)]
-    strict: bool,
     /// List what each program can touch, and the flags that would allow it
     #[arg(long)]
     effects: bool,
@@ -61,7 +58,7 @@ impl Check {
         if let Some(program) = checked.program.as_ref().filter(|_| self.effects) {
             self.show_effects(&Effects::of(program), path, common)?;
         }
-        let fails = diagnostics.iter().any(|found| self.strict || found.is_error());
+        let fails = diagnostics.iter().any(|found| common.strict || found.is_error());
         if fails { Err(Stop::Failed) } else { Ok(()) }
     }
 

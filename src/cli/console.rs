@@ -100,6 +100,9 @@ pub struct Common {
     /// Give no hints after a run (also -nh)
     #[arg(long, global = true)]
     pub no_hints: bool,
+    /// Refuse a program that is warned of a missing field or a misused tool; with `check`, of anything
+    #[arg(long, global = true)]
+    pub strict: bool,
     /// Refuse source that nests deeper than this
     #[arg(long, global = true, value_name = "N")]
     max_ast_depth: Option<usize>,
@@ -107,7 +110,7 @@ pub struct Common {
 
 impl Common {
     pub fn check_options(&self) -> Options {
-        let mut options = Options::default();
+        let mut options = Options { is_strict: self.strict, ..Options::default() };
         options.max_depth = self.max_ast_depth.unwrap_or(options.max_depth);
         options
     }

@@ -6,6 +6,7 @@ use serde_json::json;
 use super::console::{Common, Done, Stop, say, say_json};
 use super::format;
 use super::source::Source;
+use crate::compile::compile;
 use crate::host::Host;
 use crate::inspect::annotate::annotate;
 use crate::python;
@@ -28,14 +29,16 @@ pub struct ViewFlags {
     /// Show the program laid out for reading (as -e, only after the program)
     #[arg(long, short, alias = "fmt-expanded")]
     expanded: bool,
-    /// Show the program in another language
+    /// Show the program in another language, or as the compiler has it
     #[arg(long, value_name = "LANGUAGE")]
     emit: Option<Language>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Language {
+pub enum Language {
     Python,
+    Ir,
+    Bytecode,
 }
 
 #[derive(Clone, Copy)]
@@ -43,7 +46,7 @@ pub enum View {
     Tree,
     Annotated,
     Formatted(Style, Comments),
-    Python,
+    Emitted(Language),
 }
 
 impl ViewFlags {
@@ -55,7 +58,7 @@ impl ViewFlags {
             ViewFlags { expanded: true, .. } => {
                 Some(View::Formatted(Style::Expanded, Comments::Keep))
             }
-            ViewFlags { emit: Some(Language::Python), .. } => Some(View::Python),
+            ViewFlags { emit: Some(language), .. } => Some(View::Emitted(*language)),
             _ => None,
         }
     }
@@ -78,9 +81,15 @@ impl View {
             View::Formatted(style, comments) => {
                 format::show(&format::formatted(&checked, style, comments, common)?, common)
             }
-            View::Python => {
-                let code = python::emit(checked.program.as_ref().ok_or(Stop::Rejected)?, origin);
-                format::show(&code.map_err(|error| common.fail(&error, &checked.sources))?, common)
+            View::Emitted(language) => {
+                let program = checked.program.as_ref().ok_or(Stop::Rejected)?;
+                let text = match language {
+                    Language::Python => python::emit(program, origin)
+                        .map_err(|error| common.fail(&error, &checked.sources))?,
+                    Language::Ir => program.to_string(),
+                    Language::Bytecode => compile(program).to_string(),
+                };
+                format::show(&text, common)
             }
         }
     }

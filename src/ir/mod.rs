@@ -1,8 +1,9 @@
-//! The core language: what is left of a program when names are resolved and the sugar is gone.
+//! The intermediate representation: what is left of a program when names are resolved and the sugar is gone.
 //!
 //! It holds no values, only descriptions of them, so threads can share it.
 
 mod callable;
+mod print;
 
 use std::rc::Rc;
 use std::sync::Arc;

@@ -8,7 +8,7 @@ pub fn expose(program: &mut Program) -> Option<Var> {
     let script = &mut program.functions[program.script?.0 as usize];
     let progress = Var(program.variables.len() as u32);
     let (name, storage) = (String::new(), Storage::Global);
-    program.variables.push(Variable { name, storage, is_checked: false, is_scalar: true });
+    program.variables.push(Variable { name, storage, is_checked: false });
 
     let (span, mut steps) = (script.body.span, vec![std::mem::take(&mut script.body)]);
     while let Some(Node { op: Op::Block(inner), .. }) = steps.last_mut()
