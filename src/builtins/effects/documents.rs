@@ -4,15 +4,14 @@ use std::path::Path;
 
 use super::failure::{attempt, attempt_on, attempt_reading};
 use super::files::{READS, write_all, write_packed};
-use super::input::{STANDARD_STREAM, read_all, read_replaced, read_unpacked};
+use super::input::{STANDARD_STREAM, read_replaced, read_unpacked};
 use super::tables;
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Effect, Trait};
 use crate::diagnostic::Code;
 use crate::formats::document::data::same;
 use crate::formats::document::{Format, TextFormat};
-use crate::formats::table::Rules;
-use crate::formats::text::{decode, encode_like, refuse_binary};
+use crate::formats::table::{Findings, Rules};
 use crate::formats::xlsx::{self, Workbook};
 use crate::formats::{Attempt, Failure};
 use crate::runtime::Fault;
@@ -55,8 +54,7 @@ fn load(context: &mut Context, arguments: &mut [Value]) -> Outcome {
         match format_of(context, path, arguments.get(1))? {
             Format::Rows(format) => tables::list(context, path, Some(format), Rules::Load),
             Format::Text(format) => {
-                let text = read_all(context, path)?;
-                refuse_binary(&text)?;
+                let text = format.decode(read_unpacked(context, path)?)?;
                 read(context, path, &text, format)
             }
             Format::Xlsx => Ok(read_workbook(context, path, usize::MAX)?.into_record()),
@@ -66,9 +64,8 @@ fn load(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 
 /// Reads at most this many sheets.
 pub fn read_workbook(context: &mut Context, path: &str, sheets: usize) -> Attempt<Workbook> {
-    let mut workbook = Workbook::read(&read_unpacked(context, path)?, sheets)?;
-    workbook.warnings.drain(..).for_each(|warning| context.warn_once(Code::W111, path, warning));
-    Ok(workbook)
+    let bytes = read_unpacked(context, path)?;
+    tables::reporting(context, path, |findings| Workbook::read(&bytes, sheets, findings))
 }
 
 /// As the head of a loop, rows are read one at a time.
@@ -105,18 +102,17 @@ fn save_text(context: &Context, path: &str, value: &Value, format: TextFormat) -
     let Some(bytes) = read_replaced(context, path)? else {
         return write_all(context, path, &format.write(value)?);
     };
-    let old = decode(bytes.as_slice());
-    refuse_binary(&old)?;
+    let old = format.decode(bytes.clone())?;
     let new = format.patch(&old, value)?;
     if new != old {
-        write_packed(context, path, &encode_like(&bytes, &new)?)?;
+        write_packed(context, path, &format.encode(&bytes, &new)?)?;
     }
     Ok(())
 }
 
 pub fn save_workbook(context: &mut Context, path: &str, value: &Value) -> Attempt<()> {
-    let old =
-        read_replaced(context, path)?.and_then(|bytes| Workbook::read(&bytes, usize::MAX).ok());
+    let old = read_replaced(context, path)?
+        .and_then(|bytes| Workbook::read(&bytes, usize::MAX, &mut Findings::default()).ok());
     let loses_more = old.as_ref().is_some_and(|old| old.has_more_than_values);
     if old.is_some_and(|old| same(&old.into_record(), value)) {
         return Ok(());

@@ -86,9 +86,14 @@ fn read(
     format: Option<RowFormat>,
     rules: Rules,
 ) -> Attempt<Items> {
+    reporting(context, name, |findings| rows::read(source, format, rules, findings))
+}
+
+/// Reads a table, and tells the user what that finds.
+pub fn reporting<T>(context: &mut Context, name: &str, read: impl FnOnce(&mut Findings) -> T) -> T {
     let Remarks { numeric_fields, read_fields, .. } = &context.remarks;
     let mut findings = Findings { numeric_fields, read_fields, ..Findings::default() };
-    let rows = rows::read(source, format, rules, &mut findings);
+    let rows = read(&mut findings);
     let Findings { notes, warnings, .. } = findings;
     notes.into_iter().for_each(|note| context.remarks.add(note));
     for (code, message) in warnings {

@@ -54,10 +54,10 @@ pub fn skip_blanks_back(text: &str, at: usize) -> usize {
     text[..at].trim_end_matches(BLANKS).len()
 }
 
-/// The span without the blanks at its ends. If that is all of it, what is left lies at its start.
+/// The span without the white space at its ends. If that is all of it, what is left lies at its start.
 pub fn trimmed(text: &str, span: Span) -> Span {
-    let end = skip_blanks_back(text, span.end).max(span.start);
-    skip_blanks(text, span.start).min(end)..end
+    let end = span.start + text[span.clone()].trim_end().len();
+    end - text[span.start..end].trim_start().len()..end
 }
 
 /// Whether only blanks come before `at` on its line.

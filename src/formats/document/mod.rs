@@ -1,5 +1,6 @@
 //! Documents: what their formats share, and the way in to each.
 
+mod charset;
 pub mod data;
 mod format;
 pub mod lines;
@@ -33,7 +34,19 @@ pub struct Codec {
 
 /// An error at a byte offset of a text.
 pub fn error_at(text: &str, offset: usize, cause: impl Display) -> Failure {
-    Failure::at_line(line_number(text, offset), cause)
+    error_on_line(text, line_number(text, offset), cause)
+}
+
+/// An error, with what a paste from a web page may have left on its line and is hard to see.
+pub fn error_on_line(text: &str, number: usize, cause: impl Display) -> Failure {
+    let line =
+        lines::lines_from(text, 0).nth(number.saturating_sub(1)).map_or("", |line| &text[line]);
+    let remark = match line {
+        _ if line.starts_with("```") => "; the line is a Markdown fence",
+        _ if line.contains('\u{A0}') => "; the line has a no-break space",
+        _ => "",
+    };
+    Failure::at_line(number, format_args!("{cause}{remark}"))
 }
 
 /// The cause of an error in a document that nests too deep.

@@ -5,7 +5,7 @@ use quick_xml::events::Event;
 
 use super::element::{Element, FIELDS};
 use crate::formats::document::data::members;
-use crate::formats::document::lines::Span;
+use crate::formats::document::lines::{Span, trimmed};
 use crate::formats::document::outline::{self, Key};
 use crate::formats::{Attempt, Failure};
 use crate::runtime::stack::descend;
@@ -69,14 +69,12 @@ impl Scanner<'_> {
             false => self.next_tag()?,
         };
         let inside = opening.end..closing.start;
-        let end = inside.start + text[inside.clone()].trim_end().len();
-        let start = end - text[inside.start..end].trim_start().len();
         let name = opening.start + 1..opening.start + 1 + element.tag.len();
         let field = |name| element.field(name).cloned().unwrap_or_default();
         let nodes = [
             Node::opaque(field("tag"), name.clone(), Part::Tag),
             attributes(text, name.end, field("attrs")),
-            Node::opaque(field("text"), start..end, Part::Text),
+            Node::opaque(field("text"), trimmed(text, inside.clone()), Part::Text),
             Node::collection(field("kids"), inside, Part::Kids, kids),
         ];
         let entry = |(name, node): (&str, Node)| Entry {

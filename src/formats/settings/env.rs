@@ -22,7 +22,7 @@ fn unquote(source: &str, quote: char) -> Option<(String, usize)> {
             _ => None,
         };
         characters.next_if(|_| escaped.is_some());
-        value.push(escaped.unwrap_or(c));
+        value.push(escaped.unwrap_or(if c == '\r' { '\n' } else { c }));
     }
     None
 }

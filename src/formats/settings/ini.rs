@@ -21,7 +21,9 @@ fn quoted(text: &str) -> Option<&str> {
 /// Where a comment starts after a value. Its mark has a blank on each side, unlike `#fff` or `a;b`.
 fn comment_start(text: &str) -> Option<usize> {
     let mut marks = text.match_indices([';', '#']).map(|(at, _)| at);
-    marks.find(|&at| text[..at].ends_with(BLANKS) && text[at + 1..].starts_with(BLANKS))
+    marks.find(|&at| {
+        text[..at].ends_with(char::is_whitespace) && text[at + 1..].starts_with(char::is_whitespace)
+    })
 }
 
 /// The value that starts after a key's `=`, and where it lies.
@@ -101,7 +103,7 @@ impl Dialect for Ini {
         let mut old_lines = lines_from(model, 0).map(|line| &model[line]).peekable();
         let old_first = old_lines.next().unwrap_or_default();
 
-        let is_plain = first == first.trim_matches(BLANKS)
+        let is_plain = first == first.trim()
             && quoted(first).is_none()
             && comment_start(&format!(" {first} ")).is_none();
         let old_quote = quoted(old_first).map(|_| &old_first[..1]);

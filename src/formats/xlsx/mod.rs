@@ -3,29 +3,31 @@
 #[cfg(feature = "xlsx")]
 mod read;
 #[cfg(feature = "xlsx")]
+mod review;
+#[cfg(feature = "xlsx")]
 mod sheet;
 #[cfg(feature = "xlsx")]
 mod write;
 
 use super::Attempt;
 use super::document::records::record_of;
+use super::table::Findings;
 use crate::value::{Map, Value};
 
 #[derive(Default)]
 pub struct Workbook {
     /// The rows of each sheet, by its name.
     pub sheets: Map,
-    pub warnings: Vec<String>,
     /// It has formulas or dates, which its values would not bring back.
     pub has_more_than_values: bool,
 }
 
 impl Workbook {
     /// Reads at most this many sheets.
-    pub fn read(bytes: &[u8], sheets: usize) -> Attempt<Workbook> {
+    pub fn read(bytes: &[u8], sheets: usize, findings: &mut Findings) -> Attempt<Workbook> {
         cfg_select! {
-            feature = "xlsx" => read::read(bytes, sheets),
-            _ => Err(lacking((bytes, sheets))),
+            feature = "xlsx" => read::read(bytes, sheets, findings),
+            _ => Err(lacking((bytes, sheets, findings))),
         }
     }
 

@@ -8,7 +8,9 @@ use zip::ZipArchive;
 
 use super::Workbook;
 use super::sheet::Sheet;
+use crate::diagnostic::Code;
 use crate::formats::packing::check_growth;
+use crate::formats::table::Findings;
 use crate::formats::{Attempt, Failure};
 use crate::runtime::checkpoint;
 use crate::value::{RecentTexts, Value};
@@ -19,7 +21,7 @@ fn damaged(cause: impl Display) -> Failure {
     Failure::Malformed(format!("it is no readable xlsx workbook ({cause})"))
 }
 
-pub fn read(bytes: &[u8], sheets: usize) -> Attempt<Workbook> {
+pub fn read(bytes: &[u8], sheets: usize, findings: &mut Findings) -> Attempt<Workbook> {
     check_archive(bytes)?;
     let mut file = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let worksheets =
@@ -28,23 +30,24 @@ pub fn read(bytes: &[u8], sheets: usize) -> Attempt<Workbook> {
     let (mut workbook, mut texts) = (Workbook::default(), RecentTexts::default());
     for name in names {
         let mut cells = file.worksheet_cells_reader(&name).map_err(damaged)?;
-        let (mut sheet, mut warnings) = (Sheet::default(), Vec::new());
+        let (mut sheet, earlier) = (Sheet::default(), findings.warnings.len());
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
             checkpoint()?;
             let is_date = matches!(cell.value, DataRef::DateTime(_));
             workbook.has_more_than_values |= is_date || cell.formula.is_some();
-            if cell.formula.is_some() && cell.value == DataRef::Empty && warnings.is_empty() {
+            let is_unknown = cell.formula.is_some() && cell.value == DataRef::Empty;
+            if is_unknown && findings.warnings.len() == earlier {
                 let row = cell.pos.0.saturating_add(1);
-                warnings.push(format!(
-                    "row {row} has a formula with no stored result, so its cell is empty"
-                ));
+                let warning =
+                    format!("row {row} has a formula with no stored result, so its cell is empty");
+                findings.warnings.push((Code::W111, warning));
             }
             sheet.add(cell.pos, value_of(&cell.value, &mut texts))?;
         }
-        workbook.sheets.insert(name.as_str().into(), sheet.into_rows(&mut warnings)?);
-        workbook
-            .warnings
-            .extend(warnings.iter().map(|warning| format!("sheet {name:?}: {warning}")));
+        workbook.sheets.insert(name.as_str().into(), sheet.into_rows(findings)?);
+        for (_, warning) in &mut findings.warnings[earlier..] {
+            warning.insert_str(0, &format!("sheet {name:?}: "));
+        }
     }
     Ok(workbook)
 }

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use crate::formats::table::column_names;
+use super::review::review;
+use crate::diagnostic::Code;
+use crate::formats::table::{Findings, column_names};
 use crate::formats::{Attempt, Failure};
 use crate::runtime::{check_size, checkpoint};
 use crate::value::{Shape, Value};
 
 /// As many as a sheet of Excel has.
 const COLUMNS: u32 = 1 << 14;
+const ROWS: u32 = 1 << 20;
 
 struct Cell {
     row: u32,
@@ -31,8 +34,10 @@ struct Column {
 
 impl Sheet {
     pub fn add(&mut self, (row, column): (u32, u32), value: Value) -> Attempt<()> {
-        if column >= COLUMNS {
-            return Err(Failure::Malformed(format!("a sheet has more than {COLUMNS} columns")));
+        if column >= COLUMNS || row >= ROWS {
+            return Err(Failure::Malformed(format!(
+                "a sheet has more than {COLUMNS} columns or {ROWS} rows"
+            )));
         }
         if self.cells.len() == self.cells.capacity() {
             check_size(self.cells.len(), size_of::<Cell>())?;
@@ -43,15 +48,16 @@ impl Sheet {
         Ok(())
     }
 
-    pub fn into_rows(mut self, warnings: &mut Vec<String>) -> Attempt {
+    pub fn into_rows(mut self, findings: &mut Findings) -> Attempt {
         self.cells.sort_by_key(|cell| cell.row);
         let rows: Vec<_> = self.cells.chunk_by(|a, b| a.row == b.row).collect();
         let titles = count_titles(&rows);
         let [header, body @ ..] = &rows[titles..] else { return Ok(Vec::new().into()) };
+        let mut doubt = |doubt| findings.warnings.push((Code::W111, doubt));
         if titles > 0 {
-            warnings.push(format!(
+            doubt(format!(
                 "row {} is taken as the header, and what is above as a title",
-                header[0].row + 1
+                number(header)
             ));
         }
         let width = self.cells.iter().map(|cell| cell.column as usize + 1).max().unwrap_or(0);
@@ -68,7 +74,7 @@ impl Sheet {
         let is_renamed =
             |&&at: &&usize| !labels[at].trim().is_empty() && names[at] != labels[at].trim();
         if let Some(&at) = kept.iter().find(is_renamed) {
-            warnings.push(format!("a second column {:?} is named {:?}", labels[at], names[at]));
+            doubt(format!("a second column {:?} is named {:?}", labels[at], names[at]));
         }
         check_size(body.len(), kept.len() * size_of::<Value>())?;
 
@@ -84,8 +90,15 @@ impl Sheet {
             cells.iter().for_each(|cell| values[slots[cell.column as usize]] = cell.value.clone());
             checkpoint().map(|()| Value::record(shape.clone(), values))
         };
-        Ok(body.iter().map(record).collect::<Result<_, _>>()?)
+        let records = body.iter().map(record).collect::<Result<Vec<_>, _>>()?;
+        let numbers: Vec<_> = rows[titles..].iter().map(|row| number(row)).collect();
+        review(shape.names(), &records, &numbers, findings)?;
+        Ok(records.into())
     }
+}
+
+fn number(row: &[Cell]) -> usize {
+    row[0].row as usize + 1
 }
 
 /// A title is a lone cell above a row of texts, which has rows below it and names their columns.

@@ -7,7 +7,7 @@ use super::scalar::resolve;
 use crate::formats::document::data::is_mapping;
 use crate::formats::document::outline::merged;
 use crate::formats::document::records::{Records, record_of};
-use crate::formats::document::{error_at, too_deep};
+use crate::formats::document::{error_at, error_on_line, too_deep};
 use crate::formats::{Attempt, Failure};
 use crate::runtime::stack::descend;
 use crate::runtime::{check_size, checkpoint, limits};
@@ -39,7 +39,7 @@ impl<'t> Events<'t> {
             rest if rest.starts_with('\t') => "; YAML is indented with spaces, not tabs",
             _ => "",
         };
-        Failure::at_line(line, format_args!("{}{advice}", error.info()))
+        error_on_line(self.text, line, format_args!("{}{advice}", error.info()))
     }
 }
 

@@ -7,6 +7,7 @@ use rand::RngExt;
 
 use super::edit::{Generator, TEXTS, lost_lines};
 use super::properties::{generator, load, rounds};
+use crate::support::Folder;
 
 pub const POM: &str = r#"<?xml version="1.0"?>
 <!DOCTYPE project [<!ENTITY org "example.org">]>
@@ -105,4 +106,14 @@ fn an_edit_of_xml_changes_only_its_own_lines() {
             assert!(is_marked && lost_lines(&text, &new).len() <= most, "{seed}:\n{new}");
         }
     }
+}
+
+#[test]
+fn a_declared_encoding_is_obeyed_and_kept() {
+    let xml = |text: &[u8]| [b"<?xml version='1.0' encoding='KOI8-R'?><a>", text, b"</a>"].concat();
+    let folder = Folder::new();
+    folder.write("a.xml", xml(b"\xC4\xC1")).write("a.html", b"<meta charset=shift_jis><p>\x93\xFA");
+    let program = r#"x=load "a.xml";x.text+="я☃";save "a.xml" x;x.text+(load "a.html").text"#;
+    assert_eq!(folder.prints(&[program]), "дая☃日");
+    assert_eq!(std::fs::read(folder.path("a.xml")).unwrap(), xml(b"\xC4\xC1\xD1&#9731;"));
 }

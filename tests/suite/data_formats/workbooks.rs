@@ -28,7 +28,9 @@ fn saved_rows_load_back_equal() {
         let sheets = ["stock", "2024 ☃"].map(|name| (name.into(), (0..20).map(&mut row).collect()));
         let value = sheets.into_iter().collect::<Map>().into();
         let loaded =
-            Workbook::read(&xlsx::write(&value).unwrap(), usize::MAX).unwrap().into_record();
+            Workbook::read(&xlsx::write(&value).unwrap(), usize::MAX, &mut Default::default())
+                .unwrap()
+                .into_record();
         assert!(same(&loaded, &value), "{loaded}\n{value}");
     }
 }
@@ -65,6 +67,15 @@ fn a_workbook_that_a_person_typed_loads_and_saves_unchanged() {
 fn a_workbook_that_is_cut_short_is_refused() {
     let bytes = typed_workbook();
     for length in (0..bytes.len()).step_by(97) {
-        assert!(Workbook::read(&bytes[..length], usize::MAX).is_err());
+        assert!(Workbook::read(&bytes[..length], usize::MAX, &mut Default::default()).is_err());
     }
+}
+
+#[test]
+fn a_total_row_and_numbers_stored_as_text_get_warnings() {
+    let rows = r#"[{k:"a",n:1,p:"9"},{k:"b",n:2,p:"10"},{k:"Total",n:3,p:""}]"#;
+    let program = format!(r#"save "a.xlsx" {rows};len sort{{_.p*1}}take 2 rows "a.xlsx""#);
+    let ran = Folder::new().ilo(&[&program]);
+    assert!(ran.err.contains("on line 4, totals the others"), "{}", ran.err);
+    assert!(ran.err.contains("row 2 stores"), "{}", ran.err);
 }
