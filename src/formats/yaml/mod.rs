@@ -1,5 +1,6 @@
 //! YAML 1.2 with the core schema, and merge keys.
 
+mod lenient;
 mod outline;
 mod patch;
 mod read;

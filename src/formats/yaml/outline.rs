@@ -7,6 +7,7 @@ use std::vec;
 
 use saphyr_parser::{Event, Marker, ScalarStyle};
 
+use super::lenient::{Source, leniently};
 use super::read::{Events, as_key, is_merge_key, is_nothing, node_values, stream_value};
 use crate::formats::Attempt;
 use crate::formats::document::error_at;
@@ -34,8 +35,12 @@ pub enum Form {
 }
 
 pub fn outline(text: &str) -> Attempt<Node> {
-    let values = node_values(text)?.into_iter();
-    let mut cursor = Cursor { text, events: Events::new(text), values, at: 0, counted: (0, 0) };
+    leniently(text, |source| outline_from(text, source))
+}
+
+fn outline_from(text: &str, source: &Source) -> Attempt<Node> {
+    let (values, events) = (node_values(source.text)?.into_iter(), Events::new(source.text));
+    let mut cursor = Cursor { text, source, events, values, at: 0, counted: (0, 0) };
     let (mut documents, mut head) = (Vec::new(), 0..0);
     loop {
         match cursor.events.next()? {
@@ -67,6 +72,7 @@ pub fn outline(text: &str) -> Attempt<Node> {
 
 struct Cursor<'t> {
     text: &'t str,
+    source: &'t Source<'t>,
     events: Events<'t>,
     values: vec::IntoIter<Value>,
     /// The end of the last token.
@@ -79,7 +85,7 @@ impl Cursor<'_> {
     /// The parser counts characters. It is asked about places in order.
     fn offset(&mut self, marker: Marker) -> usize {
         let (characters, bytes) = self.counted;
-        let more = marker.index().saturating_sub(characters);
+        let more = self.source.in_file(marker.index()).saturating_sub(characters);
         let length: usize = self.text[bytes..].chars().take(more).map(char::len_utf8).sum();
         self.counted = (characters + more, bytes + length);
         self.counted.1

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, Span, StrInput, Tag};
 
+use super::lenient::leniently;
 use super::scalar::resolve;
 use crate::formats::document::data::is_mapping;
 use crate::formats::document::outline::merged;
@@ -54,7 +55,7 @@ pub fn is_merge_key(event: &Event) -> bool {
 
 /// The one document of a text, or the list of them.
 pub fn read(text: &str) -> Attempt {
-    Reader::new(text, None).documents().map(stream_value)
+    leniently(text, |source| Reader::new(source.text, None).documents()).map(stream_value)
 }
 
 pub fn stream_value(mut documents: Vec<Value>) -> Value {

@@ -14,6 +14,9 @@ jobs:
           linux,   # the default
           macos,
           ]
+        node: [
+          '20'
+        ]
         include: []
     steps:
     - uses: checkout@v4   # pinned
