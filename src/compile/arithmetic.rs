@@ -1,5 +1,6 @@
 //! One view of every instruction that applies an operator to two numbers and leaves the result in `a`.
 
+use super::flag::{LAST_A, LAST_B, LAST_C};
 use super::{Code, Instruction, Opcode, Register, Role};
 use crate::builtins::primitive::Operation;
 use crate::value::Value;
@@ -22,21 +23,26 @@ impl Side<'_> {
 
 impl Instruction {
     /// The two values that it works on. A constant is second, wherever the source has it.
-    #[inline]
+    #[inline(always)]
     pub fn sides(&self) -> [Side<'_>; 2] {
-        let side = |register, is_last_use| Side::Register { register, is_last_use };
-        if self.opcode == Opcode::Update {
-            return [side(self.a, false), side(self.b, true)];
+        let side =
+            |register, last_use| Side::Register { register, is_last_use: self.has(last_use) };
+        let constant = Side::Constant(&self.constant);
+        match self.opcode.roles() {
+            [Role::Out, _, Role::In] => [side(self.b, LAST_B), side(self.c, LAST_C)],
+            [Role::Out, ..] => [side(self.b, LAST_B), constant],
+            [_, Role::In, _] => [side(self.a, LAST_A), side(self.b, LAST_B)],
+            [_, Role::Window, _] => {
+                [side(self.a, LAST_A), Side::Register { register: self.b, is_last_use: true }]
+            }
+            _ => [side(self.a, LAST_A), constant],
         }
-        let read = self.operands().filter(|(_, role, _)| matches!(role, Role::In | Role::Both));
-        let mut read = read.map(|(register, _, last_use)| side(register, self.has(last_use)));
-        [(); 2].map(|()| read.next().unwrap_or(Side::Constant(&self.constant)))
     }
 }
 
 impl Code {
     /// The operation, if the instruction at `pc` is `a = left op right` of its [`Instruction::sides`].
-    #[inline]
+    #[inline(always)]
     pub fn arithmetic(&self, pc: usize) -> Option<Operation> {
         use Opcode::*;
         let it = &self.instructions[pc];

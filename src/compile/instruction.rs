@@ -39,6 +39,7 @@ macro_rules! opcodes {
 
         impl Opcode {
             /// The roles of `a`, `b` and `c`.
+            #[inline]
             pub fn roles(self) -> [Role; 3] {
                 match self {
                     $(Opcode::$name => const { padded(&[$(Role::$role),*]) },)+

@@ -92,10 +92,6 @@ impl Map {
         self.entries.iter().filter(|(key, _)| !key.is_unset()).map(|(key, value)| (key, value))
     }
 
-    pub fn unordered(&self) -> impl Iterator<Item = (&Value, &Value)> {
-        self.iter()
-    }
-
     /// Entries in key order: by kind (bool, number, text, list), then by value.
     pub fn sorted(&self) -> Vec<(&Value, &Value)> {
         let mut entries = Vec::with_capacity(self.len());

@@ -133,10 +133,12 @@ impl Value {
 
     /// # Safety
     /// The bits must be those of a value, and if it is on the heap, one of its counts must be given up.
+    #[inline(always)]
     const unsafe fn from_bits(bits: u64) -> Value {
         Value(bits, std::marker::PhantomData)
     }
 
+    #[inline(always)]
     const fn immediate(payload: u8) -> Value {
         // SAFETY: nothing trusts the payload of this tag.
         unsafe { Value::from_bits(IMMEDIATE | payload as u64) }

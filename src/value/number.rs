@@ -81,14 +81,15 @@ impl Value {
     }
 
     /// An exact whole number, if it fits.
-    #[inline]
+    #[inline(always)]
     pub fn as_i128(&self) -> Option<i128> {
-        if let Some(whole) = self.as_big() {
-            return whole.to_i128();
-        }
-        let number = self.as_number()?;
+        let number = match self.as_boxed_number() {
+            Some(BoxedNumber::Big(whole)) => return whole.to_i128(),
+            Some(BoxedNumber::Spelled(number, _)) => *number,
+            None => self.as_float(),
+        };
         let whole = truncate(number);
-        (whole as f64 == number && whole.unsigned_abs() <= MAX_NATURAL).then_some(whole.into())
+        (whole as f64 == number && whole.unsigned_abs() <= MAX_NATURAL).then_some(whole as i128)
     }
 
     /// A whole number from an optional sign and decimal digits. With too many it is infinite.

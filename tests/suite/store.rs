@@ -93,3 +93,13 @@ fn a_store_of_the_first_format_opens() {
     let kinds = fs::read_to_string(project("tests/fixtures/1/store.out")).unwrap();
     assert_eq!(folder.prints(&[code]), kinds + "42");
 }
+
+#[test]
+fn stored_digits_spellings_and_order_open() {
+    let folder = Folder::new();
+    folder.write(".ilo/store.db", fs::read(project("tests/fixtures/1-numbers/store.db")).unwrap());
+    let code =
+        r#"a,b,version,m,row=store-get "kinds";"{a} {b} {version} {fields m} {row.unit_price}""#;
+    let wanted = "18446744073709551617 -9007199254740993 3.10 [[z, 1], [a, 2], [m, 3]] 5";
+    assert_eq!(folder.prints(&[code]), wanted);
+}

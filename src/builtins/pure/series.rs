@@ -7,9 +7,10 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 
 use super::bounded::{check_items, list_of};
-use crate::builtins::row::{native, open, reserved};
+use crate::builtins::primitive::Precision;
+use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context};
-use crate::runtime::{Fault, check_size};
+use crate::runtime::{Fault, check_size, checkpoint};
 use crate::value::{Outcome, Value};
 
 const RUNNING: &str = "list:L n>L n";
@@ -42,9 +43,15 @@ pub static ROWS: &[Builtin] = &[
     reserved("cumsum", &[native(RUNNING, |_, args| running(&args[0], f64::add))])
         .doc("The sum so far at each item.")
         .example("cumsum [1 2 3]", "[1, 3, 6]"),
+    script("cumsum", &[native(RUNNING, |_, args| running_exactly(&args[0], Precision::add))])
+        .doc("The sum so far at each item, exact on whole numbers.")
+        .example("cumsum[9007199254740992,1]", "[9007199254740992, 9007199254740993]"),
     open("cprod", &[native(RUNNING, |_, args| running(&args[0], f64::mul))])
         .doc("The product so far at each item.")
         .example("cprod [2 5 3]", "[2, 10, 30]"),
+    script("cprod", &[native(RUNNING, |_, args| running_exactly(&args[0], Precision::multiply))])
+        .doc("The product so far at each item, exact on whole numbers.")
+        .example("cprod[9007199254740991,3]", "[9007199254740991, 27021597764222973]"),
     open("ewm", &[native("list:L n alpha:n>L n", smoothed)])
         .doc("The exponentially weighted mean so far; a new item has weight `alpha`, from 0 to 1.")
         .example("ewm [8 0 0] 0.5", "[8, 4, 2]"),
@@ -109,6 +116,19 @@ fn running(list: &Value, combine: impl Fn(f64, f64) -> f64) -> Outcome {
     let mut numbers = list.numbers()?;
     accumulate(numbers.iter_mut(), combine);
     Ok(numbers.into_iter().collect())
+}
+
+fn running_exactly(list: &Value, combine: fn(Precision, &Value, &Value) -> Outcome) -> Outcome {
+    let mut so_far: Option<Value> = None;
+    let next = |item: &Value| {
+        checkpoint()?;
+        let total = match &so_far {
+            Some(before) => combine(Precision::Exact, before, item)?,
+            None => item.number().map(|_| item.unspelled())?,
+        };
+        Ok(so_far.insert(total).clone())
+    };
+    list.list()?.iter().map(next).collect()
 }
 
 fn smoothed(_: &mut Context, args: &mut [Value]) -> Outcome {

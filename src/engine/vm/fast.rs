@@ -18,11 +18,15 @@ pub enum Next {
     Repeat,
     /// Nothing has been done, and the general path must do it all.
     General,
+    // These change frames, which the VM's loop does. It dispatches once by having them here.
+    Call,
+    CallValue,
+    TailCall,
+    Return,
+    ReturnOk,
 }
 
 impl Vm {
-    /// Any instruction but a call or a return.
-    ///
     /// # Safety
     /// The contract of a running instruction.
     #[inline(always)]
@@ -41,19 +45,17 @@ impl Vm {
 
     #[inline(always)]
     unsafe fn try_fast(&mut self, opcode: Opcode, it: &Instruction, frame: Frame) -> Option<Next> {
-        let k = || it.constant.as_float();
+        let k = move || it.constant.as_float();
         // Anything but a number reads as NaN, and so makes the result NaN.
-        let number = |result: f64| Value::unless_nan(result).map(|value| frame.put(it.a, value));
-        let grown = |vm: &Vm, result: f64| {
-            unless_inexact(result, || vm.site(it).operation()).map(|value| frame.put(it.a, value))
-        };
+        let number =
+            move |result: f64| Value::unless_nan(result).map(|value| frame.put(it.a, value));
         let test =
-            |holds: bool| if holds != it.has(flag::UNLESS) { Next::Jump } else { Next::Step };
-        let ordered = |holds: bool, fails: bool| {
+            move |holds: bool| if holds != it.has(flag::UNLESS) { Next::Jump } else { Next::Step };
+        let ordered = move |holds: bool, fails: bool| {
             if holds { Some(test(true)) } else { fails.then(|| test(false)) }
         };
         // The result is part of `b`, so it is shared before `b` can be released.
-        let part_of_b = |part: Value| {
+        let part_of_b = move |part: Value| {
             frame.finish_with(it.b, it.has(LAST_B));
             frame.put(it.a, part);
         };
@@ -78,10 +80,11 @@ impl Vm {
                 frame.finish_with(it.a, it.has(LAST_A));
             }
 
-            Opcode::Add => grown(self, frame.float(it.b) + frame.float(it.c))
+            Opcode::Add => self
+                .put_grown(it, frame, frame.float(it.b) + frame.float(it.c))
                 .or_else(|| join_texts(it, frame))?,
-            Opcode::Subtract => grown(self, frame.float(it.b) - frame.float(it.c))?,
-            Opcode::Multiply => grown(self, frame.float(it.b) * frame.float(it.c))?,
+            Opcode::Subtract => self.put_grown(it, frame, frame.float(it.b) - frame.float(it.c))?,
+            Opcode::Multiply => self.put_grown(it, frame, frame.float(it.b) * frame.float(it.c))?,
             Opcode::Divide => number(
                 frame.float(it.b) / Some(frame.float(it.c)).filter(|divisor| *divisor != 0.0)?,
             )?,
@@ -96,9 +99,9 @@ impl Vm {
                     )?,
                 );
             }
-            Opcode::AddK => grown(self, frame.float(it.b) + k())?,
-            Opcode::SubtractK => grown(self, frame.float(it.b) - k())?,
-            Opcode::MultiplyK => grown(self, frame.float(it.b) * k())?,
+            Opcode::AddK => self.put_grown(it, frame, frame.float(it.b) + k())?,
+            Opcode::SubtractK => self.put_grown(it, frame, frame.float(it.b) - k())?,
+            Opcode::MultiplyK => self.put_grown(it, frame, frame.float(it.b) * k())?,
             Opcode::DivideK => number(frame.float(it.b) / k())?,
             Opcode::ModuloK | Opcode::RemainderK => {
                 frame.put(
@@ -171,7 +174,8 @@ impl Vm {
                 *field = frame.fetch_b(it);
             }
             Opcode::Push => push(it, frame)?,
-            Opcode::Gain => grown(self, frame.float(it.a) + frame.float(it.b))
+            Opcode::Gain => self
+                .put_grown(it, frame, frame.float(it.a) + frame.float(it.b))
                 .or_else(|| push(it, frame).map(|()| it.note(feedback::OTHER)))?,
             Opcode::Update => update(it, self.site(it).operation(), frame.get_mut(it.a), frame)?,
             Opcode::UpdateGlobal => {
@@ -313,13 +317,28 @@ impl Vm {
             }
             Opcode::Rescue | Opcode::Label => {}
             Opcode::Closure | Opcode::Native | Opcode::Parallel | Opcode::Reraise => return None,
-            Opcode::Call
-            | Opcode::CallValue
-            | Opcode::TailCall
-            | Opcode::TailCallValue
-            | Opcode::Return
-            | Opcode::ReturnOk => return None,
+            Opcode::Call => return Some(Next::Call),
+            Opcode::CallValue => return Some(Next::CallValue),
+            Opcode::TailCall | Opcode::TailCallValue => return Some(Next::TailCall),
+            Opcode::Return => return Some(Next::Return),
+            Opcode::ReturnOk => return Some(Next::ReturnOk),
         }
         Some(Next::Step)
+    }
+
+    /// Gives `a` a sum, difference or product of floats, unless it is left to the general path.
+    #[inline(always)]
+    unsafe fn put_grown(&self, it: &Instruction, frame: Frame, result: f64) -> Option<()> {
+        match Value::if_small(result) {
+            Some(small) => frame.put(it.a, small),
+            None => frame.put(it.a, self.large_result(it, result)?),
+        }
+        Some(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn large_result(&self, it: &Instruction, result: f64) -> Option<Value> {
+        unless_inexact(result, self.site(it).operation())
     }
 }

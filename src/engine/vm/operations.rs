@@ -21,12 +21,11 @@ pub fn plain_key(key: &Value) -> Option<&Value> {
 
 /// A sum, difference or product of floats, unless it is NaN or may have lost digits that must be kept.
 #[inline(always)]
-pub fn unless_inexact(result: f64, operation: impl Fn() -> Option<Operation>) -> Option<Value> {
-    Value::if_small(result).or_else(|| {
-        std::hint::cold_path();
-        Value::unless_nan(result)
-            .filter(|_| operation().is_some_and(|it| it.precision == Precision::Float))
-    })
+pub fn unless_inexact(result: f64, operation: Option<Operation>) -> Option<Value> {
+    match operation {
+        Some(Operation { precision: Precision::Float, .. }) => Value::unless_nan(result),
+        _ => Value::if_small(result),
+    }
 }
 
 /// Without SSE4, `f64::floor` is a call.
@@ -168,7 +167,7 @@ pub unsafe fn update(
 ) -> Option<()> {
     let (value, path) = frame.window(it.b, it.c).split_last_mut()?;
     let target = path.iter().try_fold(root, |whole, key| unique_part(it, whole, key))?;
-    let grown = |result| unless_inexact(result, || operation);
+    let grown = move |result| unless_inexact(result, operation);
     match operation.map(|operation| operation.operator) {
         None if !target.is_unset() => *target = value.take(),
         Some(Operator::Add)

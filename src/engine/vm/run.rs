@@ -93,23 +93,23 @@ impl Vm {
         let pause = loop {
             // The verifier has proved that control stays within a routine.
             let instruction = &*at;
-            match instruction.opcode {
-                Opcode::Call => enter!(self.call(instruction, frame, instruction.c)),
-                Opcode::CallValue => {
+            match self.fast(instruction.opcode, instruction, frame) {
+                Next::Call => enter!(self.call(instruction, frame, instruction.c)),
+                Next::CallValue => {
                     let function = attempt!(self.prepare_call(instruction, frame));
                     enter!(self.call(instruction, frame, function.0));
                 }
-                Opcode::TailCall | Opcode::TailCallValue => {
+                Next::TailCall => {
                     enter!(self.tail_call(instruction, frame))
                 }
-                Opcode::Return => {
+                Next::Return => {
                     let value = frame.fetch_a(instruction);
                     let Some(call) = self.pop_call() else { break Pause::Returned(value) };
                     frame = frame.caller(call.b);
                     frame.put(call.a, value);
                     at = code.with_addr(std::ptr::from_ref(call).addr()).wrapping_add(1);
                 }
-                Opcode::ReturnOk => {
+                Next::ReturnOk => {
                     let value = frame.fetch_a(instruction);
                     let Some(call) = self.pop_call() else {
                         break Pause::Returned(Value::ok(value));
@@ -124,26 +124,24 @@ impl Vm {
                         frame.put(call.a, Value::ok(value));
                     }
                 }
-                opcode => match self.fast(opcode, instruction, frame) {
-                    Next::Step => at = at.wrapping_add(1),
-                    Next::Jump => at = code.wrapping_add(instruction.c as usize),
-                    Next::Repeat => go_to_top!(code.wrapping_add(instruction.c as usize)),
-                    Next::General => {
-                        if opcode.may_overflow() {
-                            let (pc, start) = (self.pc(at), at);
-                            at = code.wrapping_add(self.run_past_overflow(pc, frame));
-                            if at != start {
-                                continue;
-                            }
+                Next::Step => at = at.wrapping_add(1),
+                Next::Jump => at = code.wrapping_add(instruction.c as usize),
+                Next::Repeat => go_to_top!(code.wrapping_add(instruction.c as usize)),
+                Next::General => {
+                    if instruction.opcode.may_overflow() {
+                        let (pc, start) = (self.pc(at), at);
+                        at = code.wrapping_add(self.run_past_overflow(pc, frame));
+                        if at != start {
+                            continue;
                         }
-                        let jumps = attempt!(self.general(instruction, frame));
-                        at = if jumps {
-                            code.wrapping_add(instruction.c as usize)
-                        } else {
-                            at.wrapping_add(1)
-                        };
                     }
-                },
+                    let jumps = attempt!(self.general(instruction, frame));
+                    at = if jumps {
+                        code.wrapping_add(instruction.c as usize)
+                    } else {
+                        at.wrapping_add(1)
+                    };
+                }
             }
         };
         (*position, self.fuel) = (Position { pc: self.pc(at), base: self.stack.base(frame) }, fuel);

@@ -8,7 +8,6 @@ mod write;
 
 pub use error::Error;
 pub use read::{forget_shapes, from_tree, parse, parse_file, parse_keeping_ids};
-pub use vast::first_vast_integer;
 pub use write::{Style, to_indented, to_string, to_tree};
 
 #[cfg(test)]

@@ -38,16 +38,11 @@ fn is_vast(number: &str) -> bool {
         && number.parse::<u64>().is_err()
 }
 
-/// The first integer in a JSON text that a [`serde_json::Value`] cannot hold exactly.
-pub fn first_vast_integer(text: &str) -> Option<&str> {
-    numbers(text).map(|span| &text[span]).find(|number| is_vast(number))
-}
-
 /// If the text has vast integers: the text with a float of the same width in the place of each, and
 /// what each of its floats from [`LEAST`] up stands for, last first.
 #[cold]
 pub fn set_aside(text: &str, read: fn(&str) -> Value) -> Option<(String, Vec<Value>)> {
-    first_vast_integer(text)?;
+    numbers(text).find(|span| is_vast(&text[span.clone()]))?;
     let (mut rewritten, mut meant) = (text.to_owned(), Vec::new());
     for span in numbers(text) {
         let number = &text[span.clone()];

@@ -25,13 +25,16 @@ impl Operator {
     }
 
     /// A sum, difference or product that fits, or a remainder by a positive number.
-    #[inline]
+    #[inline(always)]
     pub fn of_integers(self, a: i128, b: i128) -> Option<i128> {
         match self {
             Operator::Add => a.checked_add(b),
             Operator::Subtract => a.checked_sub(b),
             Operator::Multiply => a.checked_mul(b),
-            Operator::Modulo if b > 0 => Some(a.rem_euclid(b)),
+            Operator::Modulo if b > 0 => Some(match (u64::try_from(a), u64::try_from(b)) {
+                (Ok(a), Ok(b)) => (a % b).into(),
+                _ => a.rem_euclid(b),
+            }),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::F64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 
 use super::registers::Slot;
 use super::{Speculation, Translator};
@@ -117,12 +117,17 @@ impl Translator<'_> {
 
     /// Exact arithmetic may use floats if its result is below 2^53, or a side is no exact whole number.
     fn guard_no_digits_lost(&mut self, it: &Instruction, sides: [Value; 2], result: Value) {
-        let limit = self.builder.ins().f64const(MAX_NATURAL as f64);
-        let size = self.builder.ins().fabs(result);
-        let mut is_sound = self.builder.ins().fcmp(FloatCC::UnorderedOrLessThan, size, limit);
+        // A square has no sign, and a loaded limit stays in a register, where a constant would not.
+        static SQUARED_LIMIT: f64 = (1u128 << 106) as f64;
+        let place = self.int((&raw const SQUARED_LIMIT).expose_provenance() as u64);
+        let never_changes = MemFlagsData::trusted().with_readonly().with_can_move();
+        let limit = self.builder.ins().load(F64, never_changes, place, 0);
+        let square = self.builder.ins().fmul(result, result);
+        let mut is_sound = self.builder.ins().fcmp(FloatCC::UnorderedOrLessThan, square, limit);
         for side in sides.into_iter().filter(|_| it.has_feedback(feedback::LARGE_FLOAT)) {
-            let (size, whole) = (self.builder.ins().fabs(side), self.builder.ins().floor(side));
-            let is_large = self.builder.ins().fcmp(FloatCC::GreaterThan, size, limit);
+            let (square, whole) =
+                (self.builder.ins().fmul(side, side), self.builder.ins().floor(side));
+            let is_large = self.builder.ins().fcmp(FloatCC::GreaterThan, square, limit);
             let has_fraction = self.builder.ins().fcmp(FloatCC::LessThan, whole, side);
             let is_float = self.builder.ins().bor(is_large, has_fraction);
             is_sound = self.builder.ins().bor(is_sound, is_float);

@@ -117,7 +117,7 @@ impl Link {
         match next {
             Next::Step => stepped::ON,
             Next::Jump | Next::Repeat => stepped::JUMP,
-            Next::General => match self.vm().general(it, frame) {
+            _ => match self.vm().general(it, frame) {
                 Ok(jumps) => jumps.into(),
                 Err(fault) => self.fail(fault),
             },
