@@ -12,9 +12,6 @@ pub struct Mcp {
     /// Serve streamable HTTP at this address, such as 127.0.0.1:8080, and not standard input
     #[arg(long, value_name = "ADDR")]
     http: Option<String>,
-    /// Refuse a program that does not fit its tools' schemas or grants, before it calls any
-    #[arg(long)]
-    strict: bool,
     /// Ask the user before each call of a tool that acts (or of these tools)
     #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = entry)]
@@ -83,10 +80,9 @@ mod serving {
                 true => None,
                 false => allowed.runtime.replace(Duration::from_secs(limits::RUN_SECONDS)),
             };
-            let options = common.check_options();
             Ok(Settings {
                 engine: self.engine.engine()?,
-                options,
+                options: common.check_options(),
                 supply: world.tools.supply()?,
                 sandbox: Sandbox::new(Arc::new(System::default()), flags.permissions(), allowed),
                 work_time,

@@ -34,6 +34,8 @@ pub(super) fn check(cx: &mut Context) {
         if let (Type::Shaped(shape), false) =
             (cx.likely(base).plain(), matches!(cx.types.of(base), Type::Anonymous(_)))
             && !shape.fields.iter().any(|(field, _)| *field == name.text)
+            // A field of what a reply wraps has a warning of its own.
+            && !(is_dotted && cx.wrapped(base).is_some_and(|it| it.shape_field(&name.text).is_some()))
             && cx.reporter.may_search()
         {
             warning(shape, name, is_dotted).into_iter().for_each(|it| cx.report(it));

@@ -10,9 +10,13 @@ mod loop_heads;
 mod lost_write;
 mod missing_field;
 mod needless_keyword;
+mod tool_argument;
+mod tool_calls;
+mod tool_grant;
 mod touching_comment;
 mod unreachable;
 mod unused_value;
+mod wrapped_result;
 
 use std::cell::OnceCell;
 
@@ -36,6 +40,9 @@ const LINTS: &[fn(&mut Context)] = &[
     fixed_result::check,
     literals::check,
     missing_field::check,
+    tool_argument::check,
+    wrapped_result::check,
+    tool_grant::check,
 ];
 
 pub fn lint(program: Resolved, types: &Types, host: &dyn Host) -> (Columns, Vec<Diagnostic>) {

@@ -31,30 +31,12 @@ fn description(tool: &Tool) -> String {
     one_line(tool.description.as_deref().unwrap_or_default())
 }
 
-/// `search query:t [limit:n]`, where brackets hold what is given by label or left out.
-fn call(tool: &Tool) -> String {
-    let param = |param: &Param| match (tool.schema_of(param), param.is_required) {
-        (Some(schema), true) => format!(" {}:{schema}", param.name),
-        (Some(schema), false) => format!(" [{}:{}]", param.name, schema.when_present()),
-        (None, _) => format!(" {}:{}", param.name, param.kind),
-    };
-    format!("{}{}", tool.name, tool.params().iter().map(param).collect::<String>())
-}
-
 /// `search query:t [limit:n]>R _ t`
-pub fn header(tool: &Tool) -> String {
+fn header(tool: &Tool) -> String {
     match (&tool.signature, &tool.route) {
         (None, _) => tool.name.clone(),
-        (Some(_), Some(_)) => format!("{}>R {} t", call(tool), tool.reply),
-        (Some(signature), None) => format!("{}>{}", call(tool), signature.returns),
-    }
-}
-
-/// The header as a script sees it: with the reply unwrapped, and left out if it has no type.
-pub fn script_header(tool: &Tool) -> String {
-    match tool.reply.form {
-        Form::Any => call(tool),
-        _ => format!("{}>{}", call(tool), tool.reply),
+        (Some(_), Some(_)) => format!("{}>R {} t", tool.usage(), tool.reply),
+        (Some(signature), None) => format!("{}>{}", tool.usage(), signature.returns),
     }
 }
 

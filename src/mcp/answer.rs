@@ -8,15 +8,10 @@ use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::host::tools::Tool;
 use crate::host::tools::layers::LABELS;
-use crate::host::tools::text::shortened;
 use crate::invoke::entry::Shown;
 use crate::invoke::envelope::Phase;
-use crate::manual::catalogue;
 use crate::runtime::limits;
 use crate::value::{Outcome, Value};
-
-/// Bytes of a tool's signature that an error shows.
-const SIGNATURE_BYTES: usize = 1000;
 
 #[derive(Default)]
 pub struct Answer {
@@ -143,8 +138,7 @@ impl Desk<'_> {
                 self.tool_before(&found, sources).filter(|it| !explained.contains(&&it.name))
             {
                 explained.push(&tool.name);
-                let header = shortened(&catalogue::script_header(tool), SIGNATURE_BYTES);
-                found.notes.push(format!("the tool is `{header}`"));
+                found.notes.push(tool.note());
             }
             has_unknown |=
                 matches!(found.code, Code::T004 | Code::T005) || Phase::of(&found) == Phase::Parse;
@@ -155,16 +149,23 @@ impl Desk<'_> {
         text.text
     }
 
-    /// The last tool that is named on a mistake's line, up to the mistake. Even a call that cannot be
-    /// parsed is found so.
+    /// The last tool that is named in a mistake's statement, up to the mistake. Even a call that
+    /// cannot be parsed is found so.
     fn tool_before(&self, found: &Diagnostic, sources: &Sources) -> Option<&Tool> {
-        let is_about_data = !found.code.name().starts_with("ILO-R") || found.code == Code::R014;
-        let span = found.span.filter(|_| is_about_data)?;
+        let needs_one = match found.code {
+            Code::W108 | Code::W109 | Code::W110 => false,
+            code => !code.name().starts_with("ILO-R") || code == Code::R014,
+        };
+        let span = found.span.filter(|_| needs_one)?;
         let file = sources.file_of(span)?;
         let range = file.range(span);
-        let line = &file.text[file.line_range(file.position(range.start).0).start..range.end];
-        let statement = &line[line[..line.len() - range.len()].rfind(';').unwrap_or(0)..];
-        let mut words = statement.rsplit(|it: char| !it.is_ascii_alphanumeric() && it != '-');
+        let start = file.text[..range.start].rfind([';', '\n']).unwrap_or(0);
+        let text = match found.code {
+            // The mistake is an argument, so a call inside it or in an earlier one is not the one.
+            Code::T007 => outside_parentheses(&file.text[start..range.start]),
+            _ => file.text[start..range.end].to_owned(),
+        };
+        let mut words = text.rsplit(|it: char| !it.is_ascii_alphanumeric() && it != '-');
         let tools = &self.roster.tools;
         let named = |word: &str| tools.binary_search_by(|tool| tool.name.as_str().cmp(word)).ok();
         words.find_map(named).map(|position| &tools[position]).filter(|it| it.signature.is_some())
@@ -182,4 +183,16 @@ impl Desk<'_> {
             ),
         }
     }
+}
+
+/// The text without what is in parentheses that it also closes.
+fn outside_parentheses(text: &str) -> String {
+    let mut kept = String::new();
+    for letter in text.chars() {
+        match (letter == ')').then(|| kept.rfind('(')).flatten() {
+            Some(opening) => kept.replace_range(opening.., " "),
+            None => kept.push(letter),
+        }
+    }
+    kept
 }

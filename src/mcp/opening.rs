@@ -45,14 +45,14 @@ fn listing(tools: &[Tool]) -> String {
         Some(_) => "Tools",
         None => "Tools, each to be declared as in tool name\"\" param:t>R _ t",
     };
-    let described = tools.iter().map(|it| catalogue::summarised(catalogue::script_header(it), it));
+    let described = tools.iter().map(|it| catalogue::summarised(it.script_header(), it));
     let described = described.collect::<Vec<_>>().join("; ");
     if tokens(&described) <= LIST_TOKENS {
         return format!(" {heading}: {described}");
     }
     // The shortest signatures come in first, since most of them then fit.
     let mut room = LIST_TOKENS.saturating_sub(tools.iter().map(|it| tokens(&it.name) + 1).sum());
-    let mut headers: Vec<_> = tools.iter().map(|it| (it, catalogue::script_header(it))).collect();
+    let mut headers: Vec<_> = tools.iter().map(|it| (it, it.script_header())).collect();
     let cost = |(tool, header): &(&Tool, String)| tokens(header) - tokens(&tool.name);
     headers.sort_by_cached_key(cost);
     let fits =

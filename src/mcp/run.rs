@@ -238,11 +238,9 @@ impl Desk<'_> {
 /// The function that a job calls. In a session, declarations alone are only kept, but for `main`.
 fn chosen(job: &Job, verified: &mut Verified) -> Outcome<Option<Call>> {
     let is_alone = matches!(verified, Verified::Alone(_));
-    let only_declares =
-        matches!(verified, Verified::InSession(_, it) if it.statements().next().is_none());
+    let is_main_due = matches!(verified, Verified::InSession(_, entry)
+        if entry.statements().next().is_none() && entry.declares("main"));
     let Some(program) = &verified.checked().program else { return Ok(None) };
-    let is_main_due =
-        only_declares && job.program.contains("main") && program.entry("main").is_some();
     match job.func.as_deref().or(is_main_due.then_some("main")) {
         Some(name) => Call::with_data(program, Some(name), &job.words(), Origin::Inline).map(Some),
         None if is_alone => Call::from_words(program, &job.words(), Origin::Inline).map(Some),

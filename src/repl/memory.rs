@@ -215,6 +215,16 @@ impl<'a> Entry<'a> {
         statements(&self.checked, self.start)
     }
 
+    /// Whether it declares a function of this name.
+    #[cfg(feature = "mcp")]
+    pub fn declares(&self, function: &str) -> bool {
+        let mut items = self.checked.modules.last().into_iter().flat_map(|module| &module.items);
+        items.any(|item| {
+            item.span.start >= self.start
+                && matches!(&item.kind, ItemKind::Function { name, .. } if name.text == function)
+        })
+    }
+
     /// Runs the statements and hands their value to `finish`. What they bound is remembered even if
     /// they fail, and each loss is something that could not be.
     pub fn run<T>(

@@ -26,7 +26,7 @@ pub use functions::Functions;
 pub use mcp::{Roster, Servers, TOKEN_VARIABLE};
 pub use names::spelled;
 pub(super) use retry::{Failure, Patience};
-pub use schema::{Form, Schema};
+pub use schema::{Form, Member, Schema};
 use serde::{Deserialize, Serialize};
 pub use signature::{Kind, Param, Route, Signature, Tool};
 

@@ -4,7 +4,11 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Schema, spelled};
+use super::text::shortened;
+use super::{Form, Schema, spelled};
+
+/// Bytes of a tool's signature that an error shows.
+const NOTE_BYTES: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Tool {
@@ -39,6 +43,29 @@ impl Tool {
     /// What the tool's server says of a parameter.
     pub fn schema_of(&self, param: &Param) -> Option<&Schema> {
         self.input.member(&param.key).map(|member| &member.schema)
+    }
+
+    /// `search query:t [limit:n]`, where brackets hold what is given by label or left out.
+    pub fn usage(&self) -> String {
+        let param = |param: &Param| match (self.schema_of(param), param.is_required) {
+            (Some(schema), true) => format!(" {}:{schema}", param.name),
+            (Some(schema), false) => format!(" [{}:{}]", param.name, schema.when_present()),
+            (None, _) => format!(" {}:{}", param.name, param.kind),
+        };
+        format!("{}{}", self.name, self.params().iter().map(param).collect::<String>())
+    }
+
+    /// The same with the reply as a script sees it: unwrapped, and left out if it has no type.
+    pub fn script_header(&self) -> String {
+        match self.reply.form {
+            Form::Any => self.usage(),
+            _ => format!("{}>{}", self.usage(), self.reply),
+        }
+    }
+
+    /// What an error about a call of it adds.
+    pub fn note(&self) -> String {
+        format!("the tool is `{}`", shortened(&self.script_header(), NOTE_BYTES))
     }
 
     /// Whether this is its name in any spelling, with or without what a clash has put in front.

@@ -165,7 +165,7 @@ macro_rules! groups {
     };
 }
 
-groups!(basics cost failed state replies servers time approvals trust);
+groups!(basics cost verify failed state replies servers time approvals trust);
 
 #[test]
 #[ignore = "takes half a minute"]
