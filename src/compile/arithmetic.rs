@@ -12,6 +12,7 @@ pub enum Side<'a> {
     Constant(&'a Value),
 }
 
+#[cfg(feature = "jit")]
 impl Side<'_> {
     pub fn register(self) -> Option<Register> {
         match self {

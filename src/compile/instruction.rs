@@ -349,6 +349,7 @@ impl Instruction {
         self.feedback.set(self.feedback.get() | feedback);
     }
 
+    #[cfg(feature = "jit")]
     pub fn has_feedback(&self, feedback: u8) -> bool {
         self.feedback.get() & feedback != 0
     }

@@ -25,6 +25,7 @@ mod compare;
 mod copy;
 mod cycles;
 mod display;
+#[cfg(feature = "jit")]
 pub mod layout;
 mod list;
 mod map;
