@@ -1,33 +1,47 @@
-mod bundle;
-mod cli;
-mod embed;
-mod expectations;
-mod lsp;
-mod mcp;
-mod repl;
-mod serv;
+// Without the command, the parts of the language that only it calls are left to the linker.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod builtins;
 mod check;
 mod compile;
 mod diagnostic;
+mod embed;
 mod engine;
 mod formats;
 mod frontends;
 mod host;
-mod inspect;
 mod invoke;
 mod ir;
 mod lint;
 mod lower;
-mod manual;
-mod python;
 mod resolve;
-mod rewrite;
 mod runtime;
 mod syntax;
 mod types;
 mod value;
+
+#[cfg(feature = "cli")]
+mod bundle;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "cli")]
+mod expectations;
+#[cfg(feature = "cli")]
+mod inspect;
+#[cfg(feature = "lsp")]
+mod lsp;
+#[cfg(feature = "cli")]
+mod manual;
+#[cfg(all(feature = "cli", feature = "mcp"))]
+mod mcp;
+#[cfg(feature = "cli")]
+mod python;
+#[cfg(feature = "cli")]
+mod repl;
+#[cfg(feature = "cli")]
+mod rewrite;
+#[cfg(feature = "cli")]
+mod serv;
 
 /// The modules, for the project's own tests. Nothing in them is stable.
 #[cfg(feature = "internals")]
@@ -43,6 +57,7 @@ pub mod internals {
 }
 
 /// The `ilo` command, which gives its exit status.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
 pub use embed::{Compiler, Error, Program, Report};

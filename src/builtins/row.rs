@@ -131,6 +131,8 @@ pub enum Step {
     All,
     /// The last result, each call having been given the one before and an item.
     Fold,
+    /// The first item, and then every result of such a fold.
+    Scan,
 }
 
 /// What the parser or verifier must know of a builtin beyond its signature.

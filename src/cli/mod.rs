@@ -14,6 +14,7 @@ mod explain;
 mod format;
 mod graph;
 mod help;
+#[cfg(feature = "lsp")]
 mod lsp;
 mod mcp;
 mod repl;
@@ -80,6 +81,7 @@ enum Command {
     /// Give the manual as Agent Skills
     Skill(skill::Skill),
     /// Serve an editor, over the Language Server Protocol
+    #[cfg(feature = "lsp")]
     Lsp(lsp::Lsp),
     /// Write a shell's completion script
     Completions(completions::Completions),
@@ -105,6 +107,7 @@ impl Command {
             Command::Tools(command) => command.run(common),
             Command::Repl(command) => command.run(common),
             Command::Skill(command) => command.run(common),
+            #[cfg(feature = "lsp")]
             Command::Lsp(command) => command.run(common),
             Command::Graph(command) => command.run(common),
             Command::Completions(command) => command.run(),

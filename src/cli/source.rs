@@ -8,12 +8,11 @@ use std::path::{Path, PathBuf};
 use super::console::{Common, Done, Stop};
 use crate::check::{Checked, check};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::frontends::EXTENSIONS;
 use crate::host::{Host, WriteMode, decode};
 use crate::invoke::entry::Origin;
 use crate::invoke::envelope::Phase;
 use crate::runtime::limits;
-
-const EXTENSIONS: [&str; 2] = ["ilo", crate::frontends::ailang::EXTENSION];
 
 pub struct Source {
     pub text: String,

@@ -1,10 +1,20 @@
 //! The other source languages, each read into ilo's own tree.
 
-pub mod ailang;
-pub mod long_form;
+mod ailang;
+mod long_form;
 pub mod translation;
 
-use crate::diagnostic::SourceFile;
+use std::sync::Arc;
+
+use crate::diagnostic::{Diagnostic, SourceFile, Span};
+use crate::syntax::ast::{Item, Module};
+use crate::syntax::{self, Parsed, Vocabulary};
+
+/// What the names of source files end in.
+pub const EXTENSIONS: [&str; 2] = ["ilo", ailang::EXTENSION];
+
+/// Gives the file of this name beside another, if there is one. The span is of its import.
+pub type Load<'a> = dyn FnMut(&SourceFile, &str, Span) -> Parsed<Option<Arc<SourceFile>>> + 'a;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Language {
@@ -21,6 +31,47 @@ impl Language {
             Language::LongForm
         } else {
             Language::Ilo
+        }
+    }
+}
+
+/// A file whose declarations are known, in whichever language it is.
+pub enum Draft {
+    Ilo(syntax::Draft),
+    LongForm(long_form::Draft),
+    /// AILang reads its own modules, so nothing waits for imports.
+    Whole(Module, Vec<Diagnostic>),
+}
+
+impl Draft {
+    /// `tools` are the names of the host's.
+    pub fn new(file: Arc<SourceFile>, max_depth: usize, tools: &[&str], load: &mut Load) -> Draft {
+        match Language::of(&file) {
+            Language::Ilo => Draft::Ilo(syntax::Draft::new(file, max_depth, tools)),
+            Language::LongForm => Draft::LongForm(long_form::Draft::new(file, max_depth)),
+            Language::AiLang => {
+                let (module, errors) = ailang::translate(file, max_depth, load);
+                Draft::Whole(module, errors)
+            }
+        }
+    }
+
+    pub fn declarations(&self) -> &[Item] {
+        match self {
+            Draft::Ilo(draft) => draft.declarations(),
+            Draft::LongForm(draft) => draft.declarations(),
+            Draft::Whole(module, _) => &module.items,
+        }
+    }
+
+    pub fn finish(self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
+        match self {
+            Draft::Ilo(draft) => draft.finish(vocabulary, errors),
+            Draft::LongForm(draft) => draft.finish(vocabulary, errors),
+            Draft::Whole(module, found) => {
+                errors.extend(found);
+                module
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::build::{Kept, branch, hinted, nil, primitive, sequence, text};
+use crate::builtins::Run;
 use crate::builtins::primitive::Primitive;
 use crate::diagnostic::Span;
 use crate::ir::{FunctionId, Node, Op};
@@ -149,6 +150,8 @@ impl<'a> Lowerer<'a, '_> {
                 let overloads = Overloads::of(rows, args.len()).expect("a form takes this many");
                 let may_be_result = overloads.signatures().any(|it| match it.returns {
                     Type::Result(_) => true,
+                    // Its loop unwraps what its function gives.
+                    _ if matches!(overloads.first().0.form().run, Run::Repeat(_)) => false,
                     Type::Letter(..) => self.hints.may_be_result(site),
                     _ => false,
                 });

@@ -47,13 +47,18 @@ impl<'a> Lowerer<'a, '_> {
             ExprKind::Unary(op, operand) => unary(*op, self.value(operand), span),
             ExprKind::Binary { op, left, right, .. } => self.infix(*op, left, right, span),
             ExprKind::Access { base, step, tolerant } => self.access(base, step, *tolerant, span),
-            ExprKind::Slice { base, from, to } => {
-                let args = vec![
+            ExprKind::Slice { base, from, to, step } => {
+                let mut args = vec![
                     self.value(base),
                     self.or_unset(from.as_deref(), span),
                     self.or_unset(to.as_deref(), span),
                 ];
-                primitive(Primitive::Slice, args, span)
+                args.extend(step.as_ref().map(|step| self.value(step)));
+                primitive(
+                    if step.is_some() { Primitive::Stride } else { Primitive::Slice },
+                    args,
+                    span,
+                )
             }
             ExprKind::Unwrap(value, mark) => {
                 let value = self.value(value);

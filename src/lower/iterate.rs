@@ -100,7 +100,9 @@ impl<'a> Lowerer<'a, '_> {
         let first = named("init").map_or_else(|| first_total(walk.step, span), Kept::get);
         let total = self.keep(first, Hint::default(), &mut statements);
         let progress = Progress { item: each, total, done: self.new_label() };
+        let latest = (walk.step == Step::Scan).then(|| Kept { var: self.temporary(), ..total });
         let mut given: Vec<Argument> = match walk.step {
+            Step::Scan => vec![latest.unwrap_or(total).into(), each.into()],
             Step::Fold => vec![total.into(), each.into()],
             Step::CollectPairs => {
                 (0..2).map(|position| item(each.get(), position, span).into()).collect()
@@ -108,7 +110,14 @@ impl<'a> Lowerer<'a, '_> {
             _ => vec![each.into()],
         };
         given.extend(named("ctx").map(Argument::from));
-        let result = callback.map_or(nil(span), |callback| self.apply(callback, given, caller));
+        let mut result = callback.map_or(nil(span), |callback| self.apply(callback, given, caller));
+        if let Some(latest) = latest {
+            // While there is no result, the list of them is false.
+            result = sequence(
+                vec![set(latest.var, branch(total.get(), result, each.get()))],
+                latest.get(),
+            );
+        }
         let body = Box::new(self.step(walk.step, result, &progress, caller));
         let turns = Node::new(Op::Each { var: each.var, items: Box::new(items), body }, span);
         let outcome =
@@ -152,7 +161,9 @@ impl<'a> Lowerer<'a, '_> {
         };
         let truth = |truth| constant(Const::Bool(truth), span);
         match step {
-            Step::Collect | Step::CollectPairs => combine(self, Operator::Append, result),
+            Step::Collect | Step::CollectPairs | Step::Scan => {
+                combine(self, Operator::Append, result)
+            }
             Step::Fold => set(total.var, result),
             Step::Keep => {
                 branch(test(result), combine(self, Operator::Append, item.get()), nil(span))
@@ -184,7 +195,7 @@ fn first_total(step: Step, span: Span) -> Node {
         Step::Count => scalar(Const::Number(0.0)),
         Step::Any | Step::All => scalar(Const::Bool(step == Step::All)),
         Step::Find | Step::Fold => nil(span),
-        Step::Collect | Step::CollectPairs | Step::CollectOks | Step::Keep => {
+        Step::Collect | Step::CollectPairs | Step::CollectOks | Step::Keep | Step::Scan => {
             Node::new(Op::List(Vec::new()), span)
         }
     }

@@ -76,6 +76,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A word fits the variant of that name, and unless it binds a payload, the text that it spells.
+    /// The other source languages never match text by a variant.
     fn word(&self, name: &Name, binds: bool, subject: Kept, span: Span) -> Node {
         let is_text = self.binary(Operator::Equal, subject.get(), text(&name.text, span), span);
         let Some(variant) = self.source.declarations.variant(self.body.unit, &name.text) else {
@@ -85,7 +86,9 @@ impl<'a> Lowerer<'a, '_> {
             primitive(Primitive::HasTag, vec![subject.get(), text(&variant.name, span)], span);
         match subject.hint.class {
             Class::Text if !binds => is_text,
-            Class::Unknown if !binds => either(has_tag, is_text),
+            Class::Unknown if !binds && self.body.module.translation.is_none() => {
+                either(has_tag, is_text)
+            }
             _ => has_tag,
         }
     }

@@ -80,6 +80,7 @@ fn primitive(primitive: Primitive) -> &'static str {
         Primitive::PositionOrNil => "_position_or_nil",
         Primitive::IndexFloored => "_function_index",
         Primitive::IndexExact => "_script_index",
+        Primitive::Stride => "_stride",
         Primitive::Slice => "_slice",
         Primitive::Unpacked => "_unpacked",
         Primitive::MapLiteral => "_map_literal",

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span, did_you_mean};
-use crate::frontends::{Language, ailang, long_form};
+use crate::frontends::Draft;
 use crate::host::{Host, Reply, tools};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, limits};
+use crate::syntax::Vocabulary;
 use crate::syntax::ast::{Item, ItemKind, Module, Name};
-use crate::syntax::{Draft, Vocabulary};
 
 /// A name that a `use` brings in.
 pub struct Import {
@@ -84,32 +84,6 @@ struct Loader<'a> {
     main: Option<&'a Path>,
 }
 
-/// A file whose declarations are known, in whichever language it is.
-enum Headers {
-    Ilo(Draft),
-    LongForm(long_form::Draft),
-    /// AILang reads its own modules, so nothing waits for imports.
-    Whole(Module),
-}
-
-impl Headers {
-    fn declarations(&self) -> &[Item] {
-        match self {
-            Headers::Ilo(draft) => draft.declarations(),
-            Headers::LongForm(draft) => draft.declarations(),
-            Headers::Whole(module) => &module.items,
-        }
-    }
-
-    fn finish(self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
-        match self {
-            Headers::Ilo(draft) => draft.finish(vocabulary, errors),
-            Headers::LongForm(draft) => draft.finish(vocabulary, errors),
-            Headers::Whole(module) => module,
-        }
-    }
-}
-
 impl Loader<'_> {
     fn add_source(&mut self, mut text: String, path: Option<&Path>) -> Arc<SourceFile> {
         if self.loaded.sources.bytes() + text.len() > limits::SOURCE_BYTES {
@@ -120,7 +94,9 @@ impl Loader<'_> {
         self.loaded.sources.add(path.map(|path| path.display().to_string()), text)
     }
 
-    fn ailang(&mut self, first: Arc<SourceFile>) -> Module {
+    /// A front end that reads its own modules gets each of their files once.
+    fn draft(&mut self, first: Arc<SourceFile>) -> Draft {
+        let tools = tools::names(self.host.tools());
         let (source, max_depth, mut files) = (self.source, self.max_depth, HashMap::default());
         let mut load = |importer: &SourceFile, name: &str, span: Span| {
             let Some(importer) = importer.path.as_deref().map(Path::new) else { return Ok(None) };
@@ -138,20 +114,12 @@ impl Loader<'_> {
             }
             Ok(files.get(&identity).cloned())
         };
-        let (module, errors) = ailang::translate(first.clone(), max_depth, &mut load);
-        self.loaded.diagnostics.extend(errors);
-        module
+        Draft::new(first.clone(), max_depth, &tools, &mut load)
     }
 
     fn parse(&mut self, text: String, path: Option<&Path>) -> usize {
-        let (file, max_depth) = (self.add_source(text, path), self.max_depth);
-        let draft = match Language::of(&file) {
-            Language::Ilo => {
-                Headers::Ilo(Draft::new(file, max_depth, &tools::names(self.host.tools())))
-            }
-            Language::LongForm => Headers::LongForm(long_form::Draft::new(file, max_depth)),
-            Language::AiLang => Headers::Whole(self.ailang(file)),
-        };
+        let file = self.add_source(text, path);
+        let draft = self.draft(file);
         let (mut imports, mut whole, mut lacks_imports) = (Vec::new(), HashSet::default(), false);
         for item in draft.declarations() {
             if let Err(error) = self.import(item, path, &mut imports, &mut whole) {

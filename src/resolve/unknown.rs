@@ -39,8 +39,9 @@ impl Resolver<'_, '_> {
             Some(advice) => self.reporter.report(error.suggest(advice)),
             None => {
                 let near = own.or_else(|| self.near_builtin(&name.text, code));
-                let by_meaning = (near.is_none() && code == Code::T005)
-                    .then(|| foreign::advice_by_meaning(&name.text));
+                let by_meaning =
+                    (near.is_none() && code == Code::T005 && name.text.contains(['_', '-']))
+                        .then(|| foreign::advice_by_meaning(&name.text));
                 self.reporter.advise(error.maybe_suggest(by_meaning.flatten()), near);
             }
         }

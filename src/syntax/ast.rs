@@ -166,11 +166,13 @@ pub enum ExprKind {
         step: Step,
         tolerant: bool,
     },
-    /// `base[from:to]`
+    /// `base[from:to]` or `base[from:to:step]`
     Slice {
         base: Box<Expr>,
         from: Option<Box<Expr>>,
         to: Option<Box<Expr>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        step: Option<Box<Expr>>,
     },
     /// `value.!` or `value.!!`
     Unwrap(Box<Expr>, Unwrap),
@@ -544,7 +546,9 @@ impl ExprKind {
             Binary { left, right, .. } => all(&mut one(left).chain(one(right))),
             Guard { condition, value } => all(&mut one(condition).chain(one(value))),
             Access { base, step, .. } => all(&mut one(base).chain(step.key())),
-            Slice { base, from, to } => all(&mut one(base).chain(boxed(from)).chain(boxed(to))),
+            Slice { base, from, to, step } => {
+                all(&mut one(base).chain([from, to, step].into_iter().flat_map(boxed)))
+            }
             With(base, fields) => all(&mut one(base).chain(values(fields))),
             If { condition, then, otherwise, .. } => {
                 all(&mut one(condition).chain(then).chain(otherwise.iter().flatten()));

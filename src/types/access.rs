@@ -125,7 +125,7 @@ impl<'a> Inference<'a, '_> {
     pub(super) fn slice(
         &mut self,
         base: &'a Expr,
-        bounds: [&'a Option<Box<Expr>>; 2],
+        bounds: [&'a Option<Box<Expr>>; 3],
         span: Span,
     ) -> Type {
         let base = self.value(base);

@@ -132,7 +132,7 @@ impl<'a> Inference<'a, '_> {
             ExprKind::Unary(op, operand) => self.unary(*op, operand, span),
             ExprKind::Binary { op, left, right, .. } => self.binary(*op, left, right, span),
             ExprKind::Access { base, step, tolerant } => self.access(base, step, *tolerant, span),
-            ExprKind::Slice { base, from, to } => self.slice(base, [from, to], span),
+            ExprKind::Slice { base, from, to, step } => self.slice(base, [from, to, step], span),
             ExprKind::Unwrap(value, mark) => {
                 let kind = self.infer(value, Want::Inspected);
                 self.unwrap(kind, *mark, None, span)

@@ -56,7 +56,7 @@ impl<'a> Inference<'a, '_> {
         self.note_site(Site::new(name, Stage::Item), &item);
         let args = match walk.step {
             // A fold's total is of whatever type its function gives.
-            Step::Fold => vec![Type::Any, item],
+            Step::Fold | Step::Scan => vec![Type::Any, item],
             Step::CollectPairs => vec![if self.is_likely() { listed } else { Type::Any }; 2],
             _ => vec![item],
         };

@@ -179,7 +179,10 @@ impl<'a, 'b> Inference<'a, 'b> {
 
     /// The same, for what stops a run only for want of something, and so may have a default.
     fn refuse_unless_defaulted(&mut self, error: Diagnostic) -> Type {
-        if self.is_defaulted { Type::Any } else { self.refuse(error) }
+        if !self.is_defaulted {
+            return self.refuse(error);
+        }
+        self.refuse(error.with_severity(Severity::Warning).note("so `??` always gives its default"))
     }
 
     /// Reports a value that does not fit where it is put. `place` is like "the field `x` is".

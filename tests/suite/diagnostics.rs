@@ -68,7 +68,6 @@ fn habits_of_other_languages() {
             "console.log(1)",
             "f = x => x + 1",
             "1>0 ? 1 : 2",
-            "@i 0..=3{print i}",
             "main>R n t;Ok(1)",
             "f xs:List>n;1",
         ]

@@ -19,6 +19,9 @@ fn long_sources_are_checked() {
         format!("a=1;[{}]", many("a,")),
         format!("main x:n>n;?x{{{}_:0}}", many("#:#;")),
         format!("type wide{{{}}}\nmain r:wide>n;{}1", many("a#:n;"), many("r.a#;")),
+        many("f#={r>r.a+#};print f#({a:#})\n"),
+        format!("r={{a:1}}\n{}", many("r.a#=r.a\n")),
+        format!("t=0;f0={{t+=_}}\n{}", many("t+=f0 #\n")),
         format!("main x:n>n;{}0", many("defer prnt 1;=x # 2;")),
     ];
     for source in sources {

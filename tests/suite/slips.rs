@@ -190,7 +190,6 @@ fn test_counts_runs_without_an_expectation() {
 #[test]
 fn refusals_say_what_to_write() {
     let advice = [
-        ("round(2.567,2)", "{x:.2f}"),
         ("sort{a b>b-a}[1,2]", "`rsort`"),
         (r#"sort{a b>b.qty-a.qty}rows "q.csv""#, "`rsort`"),
         (r#"d=read "d.json";d.items.length"#, "`len xs`"),

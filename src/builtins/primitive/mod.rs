@@ -5,6 +5,7 @@ pub mod access;
 pub mod control;
 pub mod fit;
 mod operator;
+mod stride;
 pub mod template;
 pub mod tool;
 pub mod update;
@@ -35,6 +36,7 @@ primitives! {
     IndexFloored => access::index_floored,
     IndexExact => access::index_exact,
     Slice => access::slice,
+    Stride => stride::stride,
     Unpacked => access::unpacked,
     MapLiteral => access::map_literal,
     Variant => control::variant,

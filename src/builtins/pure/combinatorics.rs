@@ -1,10 +1,14 @@
 //! The ways to choose and to arrange items.
 
 use std::iter::successors;
+use std::ops::Range;
+
+use num_bigint::BigInt;
 
 use super::bounded::{check_items, list_of};
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context};
+use crate::runtime::{checkpoint, limits};
 use crate::value::{Outcome, Value};
 
 /// What a list takes beyond its items, in items.
@@ -26,7 +30,36 @@ pub static ROWS: &[Builtin] = &[
     )
     .doc("Every way to take one item from each list: the Cartesian product.")
     .example("product [1 2] [8 9]", "[[1, 8], [1, 9], [2, 8], [2, 9]]"),
+    open("comb", &[native("n:n k:n>n", |_, args| choices(&args[0], &args[1]))])
+        .doc("How many ways there are to choose `k` of `n` items: the binomial coefficient.")
+        .example("comb 5 2", "10"),
+    open("factorial", &[native("n:n>n", |_, args| factorial(&args[0]))])
+        .doc("The product of the whole numbers from 1 to `n`.")
+        .example("factorial 5", "120"),
 ];
+
+fn choices(n: &Value, k: &Value) -> Outcome {
+    let (n, k) = (n.size()?, k.size()?);
+    let Some(left) = n.checked_sub(k) else { return Ok(0.0.into()) };
+    growing_product(0..k.min(left), |product, at| product * (n - at) / (at + 1))
+}
+
+fn factorial(n: &Value) -> Outcome {
+    growing_product(0..n.size()?, |product, at| product * (at + 1))
+}
+
+/// Once it has more digits than a whole number may, it is infinite.
+fn growing_product(steps: Range<usize>, next: impl Fn(BigInt, usize) -> BigInt) -> Outcome {
+    let mut product = BigInt::from(1);
+    for at in steps {
+        checkpoint()?;
+        product = next(product, at);
+        if product.bits() > 4 * limits::WHOLE_DIGITS as u64 {
+            break;
+        }
+    }
+    Ok(product.into())
+}
 
 /// `count` lists, each of what `item` gives for a place and the index in it. `advance` changes the
 /// indices to the next ones, or gives `None` after the last.

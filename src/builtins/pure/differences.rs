@@ -20,7 +20,20 @@ pub static ROWS: &[Builtin] = &[
     open("editdist", &[native("a:t b:t>n", edit_distance)])
         .doc("The Levenshtein edit distance: how many characters must be added, dropped or changed.")
         .example(r#"editdist "kitten" "sitting""#, "3"),
+    open("commonprefix", &[native("texts:L t>t", common_prefix)])
+        .doc("The longest start that all the texts share.")
+        .example(r#"commonprefix ["flower" "flow" "flight"]"#, "fl"),
 ];
+
+fn common_prefix(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let mut texts = args[0].list()?.iter().map(Value::text);
+    let mut prefix = texts.next().transpose()?.unwrap_or_default();
+    for text in texts {
+        let shared = prefix.bytes().zip(text?.bytes()).take_while(|(a, b)| a == b).count();
+        prefix = &prefix[..prefix.floor_char_boundary(shared)];
+    }
+    Ok(prefix.into())
+}
 
 fn lines(value: &Value) -> Outcome<Cow<'_, str>> {
     let Some(items) = value.as_list() else {

@@ -48,6 +48,9 @@ pub static ROWS: &[Builtin] = &[
     .aliases(&["fold"])
     .doc("Starts from `init` and gives `f` the result so far and each item in turn.")
     .example("fld (acc:n x:n>n;+*acc 10 x) [1 2 3] 0", "123"),
+    open("scan", &[walk("f:F a a a list:L a>L a", Step::Scan)])
+        .doc("A running fold: the first item, then what `f` gives for the last result and each next item.")
+        .example("scan (a:n b:n>n;max a b) [1 3 2 5]", "[1, 3, 3, 5]"),
     reserved("ct", &[COUNT, walk("f:F a x b ctx:x list:L a>n", Step::Count)])
         .doc("For how many items `f` is true.")
         .example("ct (x:n>b;>x 1) [1 2 3]", "2"),

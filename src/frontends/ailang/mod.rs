@@ -22,6 +22,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::Load;
 use super::translation::build::At;
 use super::translation::names::{Names, is_special, own};
 use super::translation::reader::{Reader, Reads};
@@ -34,10 +35,6 @@ use crate::syntax::{Parsed, Test, Translation};
 use types::Ty;
 
 pub const EXTENSION: &str = "ai";
-
-/// Gives the file at a path from an importing one, or `None` if there is no such file. It gives the
-/// same for a file that it has read before.
-pub type Load<'a> = dyn FnMut(&SourceFile, &str, Span) -> Parsed<Option<Arc<SourceFile>>> + 'a;
 
 /// Whether a file is AILang by its name or by its first line, which no ilo can have.
 pub fn is_ailang(file: &SourceFile) -> bool {

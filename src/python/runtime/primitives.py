@@ -198,6 +198,10 @@ def _as_list(value: Any) -> Any:
     return list(value) if type(value) is str else value.pairs() if _is_table(value) else value
 
 
+def _stride(base: Any, start: Any, end: Any, step: Any) -> Any:
+    return _sequence(base)[slice(*(None if it is _UNSET else int(it) for it in (start, end, step)))]
+
+
 def _as_characters(value: Any) -> Any:
     return _as_list(value) if type(value) is str else value
 

@@ -181,7 +181,7 @@ like! {
         ExprKind::Unary [] [0]
         ExprKind::Binary [] [op]
         ExprKind::Access [step] [tolerant]
-        ExprKind::Slice [from to] []
+        ExprKind::Slice [from to step] []
         ExprKind::Unwrap [] [1]
         ExprKind::With [1] []
         ExprKind::If [then otherwise] []

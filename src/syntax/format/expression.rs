@@ -75,12 +75,16 @@ impl Printer<'_> {
                 self.base(base, matches!(step, Step::Position(_)));
                 self.step(step, *tolerant);
             }
-            ExprKind::Slice { base, from, to } => {
+            ExprKind::Slice { base, from, to, step } => {
                 self.base(base, false);
                 self.put("[");
                 from.iter().for_each(|from| self.expression(from, Whole));
                 self.put(":");
                 to.iter().for_each(|to| self.expression(to, Whole));
+                if let Some(step) = step {
+                    self.put(":");
+                    self.expression(step, Whole);
+                }
                 self.put("]");
             }
             ExprKind::Unwrap(value, mark) => {

@@ -236,15 +236,4 @@ impl Parser<'_, '_> {
         };
         Err(self.error(Code::P003, "ilo has no methods").suggest(suggestion).into())
     }
-
-    /// `x[::-1]`
-    pub(super) fn refuse_slice_step(&self) -> Parsed<()> {
-        match self.kind() {
-            Kind::Colon => Err(self
-                .error(Code::P003, "a slice has no step")
-                .suggest("to reverse, write `rev x`")
-                .into()),
-            _ => Ok(()),
-        }
-    }
 }

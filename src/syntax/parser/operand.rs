@@ -257,35 +257,23 @@ impl Parser<'_, '_> {
     }
 
     fn index(&mut self, base: Box<Expr>) -> Parsed<ExprKind> {
+        let bound = |parser: &mut Self| {
+            let is_left_out = parser.is(Kind::Colon) || parser.is(Kind::CloseBracket);
+            (!is_left_out).then(|| parser.expression().map(Box::new)).transpose()
+        };
         self.bracketed(Place { is_index: true, ..Place::default() }, |parser| {
-            let from =
-                (!parser.is(Kind::Colon)).then(|| parser.expression()).transpose()?.map(Box::new);
-            match from {
-                Some(key) if !parser.is(Kind::Colon) => {
-                    Ok(ExprKind::Access { base, step: Step::Key(key), tolerant: false })
+            let from = match (bound(parser)?, parser.eat(Kind::Colon)) {
+                (Some(key), false) => {
+                    return Ok(ExprKind::Access { base, step: Step::Key(key), tolerant: false });
                 }
-                from => {
-                    parser.advance();
-                    parser.refuse_slice_step()?;
-                    let to = (!parser.is(Kind::CloseBracket))
-                        .then(|| parser.expression())
-                        .transpose()?
-                        .map(Box::new);
-                    parser.refuse_slice_step()?;
-                    Ok(ExprKind::Slice { base, from, to })
-                }
-            }
+                (None, false) => return Err(parser.expected(Code::P009, "a value").into()),
+                (from, true) => from,
+            };
+            let to = bound(parser)?;
+            let step = if parser.eat(Kind::Colon) { bound(parser)? } else { None };
+            Ok(ExprKind::Slice { base, from, to, step })
         })
     }
-}
-
-/// `-*a b *c d`, which a `-` before it seems to split in two.
-fn is_difference_of_groups(expr: &Expr) -> bool {
-    use Operator::*;
-    let is_group = |side: &Expr| {
-        matches!(side.kind, ExprKind::Binary { op: Binary::Strict(Add | Multiply | Divide), .. })
-    };
-    matches!(&expr.kind, ExprKind::Binary { op: Binary::Strict(Subtract), left, right, .. } if is_group(left) && is_group(right))
 }
 
 /// Every whole number up to this is a float.
