@@ -147,6 +147,8 @@ pub enum Trait {
     ChecksLiteral(fn(&str) -> Option<(String, String)>),
     /// Doubts the literal text in the argument at this position (ILO-W105): a message and a suggestion.
     DoubtsLiteral(usize, fn(&str) -> Option<(&'static str, &'static str)>),
+    /// It gives its text in one case, so labels that differ only in case are no slip.
+    FoldsCase,
     /// It puts its items, or their keys, in order.
     Orders,
     /// It makes a key to sort by, so `sort semver xs` passes it and does not call it.

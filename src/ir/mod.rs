@@ -29,7 +29,7 @@ pub struct Program {
     pub script: Option<FunctionId>,
     /// Fields that it multiplies, orders or compares with numbers, where text would not fail.
     pub numeric_fields: Vec<String>,
-    /// Every field that it reads by name.
+    /// Fields that it reads by name, and takes as they are.
     pub read_fields: Vec<String>,
 }
 

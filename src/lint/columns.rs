@@ -8,6 +8,7 @@ use super::Context;
 use crate::builtins::{self, Run, Trait, Walk};
 use crate::resolve::Type;
 use crate::syntax::ast::{Binary, Call, Expr, ExprKind, Operator, Step};
+use crate::syntax::table::Table;
 
 /// Parts of an expression that are looked at to find the fields that it gives.
 const FOLLOWED_PARTS: usize = 16;
@@ -16,6 +17,7 @@ const FOLLOWED_PARTS: usize = 16;
 pub struct Columns {
     /// The fields that it uses as numbers where text would not fail.
     pub numeric: BTreeSet<String>,
+    /// Those that it reads other than to put them in one case.
     pub read: BTreeSet<String>,
 }
 
@@ -25,8 +27,14 @@ type Holders<'a> = HashMap<&'a str, Vec<&'a str>>;
 impl Columns {
     pub(super) fn gather(&mut self, cx: &mut Context) {
         let mut holders = Holders::default();
+        let mut folded = Table::default();
         cx.each(|cx, expr| {
-            self.read.extend(field_read(expr).map(str::to_owned));
+            let folds = |(call, _)| cx.has_trait(call, |it| matches!(it, Trait::FoldsCase));
+            if folded.contains(expr) || expr.as_call().is_some_and(folds) {
+                expr.kind.for_each_child(&mut |part| folded.insert(part, ()));
+            } else {
+                self.read.extend(field_read(expr).map(str::to_owned));
+            }
             let as_numbers = match &expr.kind {
                 ExprKind::Bind { targets, values } => {
                     if let ([target], [value], true) =

@@ -59,7 +59,7 @@ impl<'a> Lowerer<'a, '_> {
             .any(|it| matches!(it, Piece::Slot { value, .. } if !self.hints.of(value).is_scalar))
     }
 
-    /// `fmt "{s} {}" 1`, where the value of `s` is no placeholder. In `{:.{d}f}`, that of `d` is part of one.
+    /// `fmt "{s} {}" 1`, where the value of `s` is no placeholder. In `{{:.{d}f}}`, that of `d` is part of one.
     pub(super) fn fill_around_slots(
         &mut self,
         fill: Callable,

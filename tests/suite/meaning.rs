@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use ilo::internals::builtins::Context;
 use ilo::internals::check::{Options, check};
 use ilo::internals::diagnostic::Code;
-use ilo::internals::engine::Engine;
+use ilo::internals::engine::{Engine, Machine};
 use ilo::internals::host::{Output, System};
 use ilo::internals::inspect::effects::Effects;
 use rand::rngs::StdRng;
@@ -13,7 +14,6 @@ use rand::{RngExt, SeedableRng};
 use regex::Regex;
 
 use crate::conformance::cases;
-use crate::engines::start;
 use crate::generator;
 
 const PRELUDE: &str = "type light=red|green
@@ -91,7 +91,12 @@ fn outcome(source: &str, uses_inference: bool) -> (String, Result<String, Code>)
     let checked =
         check(source.to_owned(), None, &*host, Options { uses_inference, ..Options::default() });
     let program = checked.program.unwrap_or_else(|| panic!("{:?}\n{source}", checked.diagnostics));
-    let ending = start(&Arc::new(program), Engine::Vm, host.clone());
+    let (entry, args) = match program.script {
+        Some(script) => (script, vec![Vec::new().into()]),
+        None => (program.entry("main").unwrap().function, Vec::new()),
+    };
+    let ending =
+        Machine::new(Arc::new(program), Engine::Vm, Context::new(host.clone())).call(entry, args);
     (host.take_printed(), ending.map(|value| value.to_string()).map_err(|fault| fault.code()))
 }
 

@@ -14,9 +14,8 @@ use crate::conformance::cases;
 use crate::support::project;
 
 /// The sources that have been corrected since, or that get a warning that is new.
-const CHANGED: [&str; 4] = [
+const CHANGED: [&str; 3] = [
     "main>L n;[1152921504606846976 18446744073709551616]",
-    "print \"a\";round(1.25,1)",
     "r={a:1};print \"a\";r.b",
     "r={name:\"ann\"};r.nmae",
 ];

@@ -199,6 +199,6 @@ fn refusals_say_what_to_write() {
     for (program, wanted) in advice {
         assert_told("run", wanted, &[program], &[]);
     }
-    assert!(folder().prints(&["help", "csv"]).contains("rows: "));
+    assert!(folder().prints(&["help", "csv"]).contains("load path"));
     assert!(folder().prints(&["help", "dates"]).contains("dtparse: "));
 }

@@ -35,10 +35,10 @@ pub static ROWS: &[Builtin] = &[
         .long_forms(&[native(STRIP, |_, args| strip(args, |text, it| text.trim_end_matches(it)))])
         .doc("The text without white space, or any of `chars`, at its end.")
         .example(r#"rtrim("a/b//","/")"#, "a/b"),
-    reserved("upr", UPPER).doc("The text in upper case.").example(r#"upr "née""#, "NÉE"),
-    open("upper", UPPER).doc("The same as `upr`.").example(r#"upper "ok""#, "OK"),
-    reserved("lwr", LOWER).doc("The text in lower case.").example(r#"lwr "NÉE""#, "née"),
-    open("lower", LOWER).doc("The same as `lwr`.").example(r#"lower "OK""#, "ok"),
+    reserved("upr", UPPER).traits(&[Trait::FoldsCase]).doc("The text in upper case.").example(r#"upr "née""#, "NÉE"),
+    open("upper", UPPER).traits(&[Trait::FoldsCase]).doc("The same as `upr`.").example(r#"upper "ok""#, "OK"),
+    reserved("lwr", LOWER).traits(&[Trait::FoldsCase]).doc("The text in lower case.").example(r#"lwr "NÉE""#, "née"),
+    open("lower", LOWER).traits(&[Trait::FoldsCase]).doc("The same as `lwr`.").example(r#"lower "OK""#, "ok"),
     reserved("cap", &[native(CHANGE, capitalise)])
         .doc("The text with its first character in upper case.")
         .example(r#"cap "old town""#, "Old town"),

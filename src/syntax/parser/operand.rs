@@ -291,3 +291,12 @@ fn digits_of(literal: &str) -> Option<String> {
         .then(|| BigInt::parse_bytes(digits.as_bytes(), radix))??;
     Value::from(whole).as_big().map(ToString::to_string)
 }
+
+/// `-*a b *c d`, which a `-` before it seems to split in two.
+fn is_difference_of_groups(expr: &Expr) -> bool {
+    use Operator::*;
+    let is_group = |side: &Expr| {
+        matches!(side.kind, ExprKind::Binary { op: Binary::Strict(Add | Multiply | Divide), .. })
+    };
+    matches!(&expr.kind, ExprKind::Binary { op: Binary::Strict(Subtract), left, right, .. } if is_group(left) && is_group(right))
+}
