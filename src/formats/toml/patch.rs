@@ -101,21 +101,19 @@ fn end_of(node: &Node) -> usize {
     descend(|| within.map(|entry| end_of(&entry.node)).fold(node.span.end, usize::max))
 }
 
-/// Whether a table or an array of them should follow an `=`, as its neighbours do.
-fn suits_inline(table: &Place<Style>, value: &Value) -> bool {
+/// The test of whether a new table, or an array of them, should follow an `=` as its neighbours do.
+fn inline_test(table: &Place<Style>) -> fn(&Value) -> bool {
     let neighbours = || table.node.entries().iter().map(|entry| &entry.node);
-    let is_flat = is_mapping(value) && !members(value).iter().any(|(_, part)| is_section(part));
+    let has_inline = neighbours().any(|it| it.style == Style::Inline && is_section(&it.value));
+    let has_sections = neighbours().any(|it| !matches!(it.style, Style::Inline | Style::Dotted));
+    let is_nested = table.within.is_some();
     match table.node.style {
-        Style::Dotted => true,
-        Style::Section
-            if neighbours().any(|it| it.style == Style::Inline && is_section(&it.value)) =>
-        {
-            table.within.is_some() || is_flat
+        Style::Dotted => |_| true,
+        Style::Section if has_inline && is_nested => |_| true,
+        Style::Section if has_inline || (is_nested && !has_sections) => {
+            |value| is_mapping(value) && !members(value).iter().any(|(_, part)| is_section(part))
         }
-        Style::Section if table.within.is_some() => {
-            is_flat && neighbours().all(|it| matches!(it.style, Style::Inline | Style::Dotted))
-        }
-        _ => false,
+        _ => |_| false,
     }
 }
 
@@ -189,11 +187,11 @@ impl Toml<'_> {
         let (text, table) = (self.text, place.node);
         let (full_path, prefix) =
             (path(place, |_| false), path(place, |style| style != Style::Dotted));
-        let last = last_statement_in(table);
+        let (last, suits_inline) = (last_statement_in(table), inline_test(place));
         // Statements that have no other to follow, and sections.
         let (mut first_lines, mut below) = (String::new(), String::new());
         for Addition { after, key, value, .. } in added {
-            if let Some(key) = key.filter(|_| is_section(value) && !suits_inline(place, value)) {
+            if let Some(key) = key.filter(|_| is_section(value) && !suits_inline(value)) {
                 sections(&joined(&full_path, key), value, &mut below)?;
                 continue;
             }

@@ -324,6 +324,7 @@ impl Yaml<'_> {
         edits: &mut Edits,
     ) -> Attempt<()> {
         let (text, entries) = (self.text, node.entries());
+        let mut leading = String::new();
         for addition in &change.added {
             let document = match addition.moved.map(|entry| &entry.node) {
                 Some(old)
@@ -333,17 +334,17 @@ impl Yaml<'_> {
                 }
                 _ => self.writer.document(addition.value)?,
             };
-            let top = line_start(text, entries[0].head.start);
             match addition.after {
                 Some(after) => {
                     edits.insert(self.below(&entries[after], 0), format!("---\n{document}"))
                 }
                 None if entries[0].head.is_empty() && !change.removed[0] => {
-                    edits.insert(top, document + "---\n");
+                    leading.extend([&document, "---\n"]);
                 }
-                None => edits.insert(top, format!("---\n{document}")),
+                None => leading.extend(["---\n", &document]),
             }
         }
+        edits.insert_first(line_start(text, entries[0].head.start), leading);
         change.removals(node).for_each(|entry| edits.delete(whole_lines(text, entry.span())));
         Ok(())
     }

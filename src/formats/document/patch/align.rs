@@ -20,6 +20,9 @@ pub enum Origin {
 }
 
 pub fn align(old: &[&Value], new: &[Value]) -> Vec<Origin> {
+    if old.len() == 1 && new.len() == 1 {
+        return vec![Origin::Kept(0)];
+    }
     let before: Vec<_> = old.iter().map(|item| item.content_hash()).collect();
     let after: Vec<_> = new.iter().map(Value::content_hash).collect();
     let mut origins = match_equals(&before, &after);

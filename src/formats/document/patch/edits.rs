@@ -23,6 +23,12 @@ impl Edits {
         self.replace(at..at, text);
     }
 
+    /// Inserts before whatever has been inserted there.
+    #[cfg(feature = "yaml")]
+    pub fn insert_first(&mut self, at: usize, text: String) {
+        self.edits.insert(0, (at..at, text));
+    }
+
     /// Inserts after whatever else is inserted there, as a new section must be, or it would take in
     /// the keys that are added to the one above it.
     pub fn insert_last(&mut self, at: usize, text: String) {
