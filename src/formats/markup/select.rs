@@ -34,7 +34,9 @@ pub fn select(css: &str, roots: &[Value], may_match: bool) -> Outcome<Vec<Value>
     };
     match css.len() {
         ..=SHORT_SELECTOR_BYTES => work(),
-        ..=limits::SELECTOR_BYTES => stacker::grow(css.len() * STACK_BYTES_PER_BYTE, work),
+        length if length <= limits::SELECTOR_BYTES => {
+            stacker::grow(length * STACK_BYTES_PER_BYTE, work)
+        }
         _ => Err(Fault::argument(format!("a selector may have {} bytes", limits::SELECTOR_BYTES))),
     }
 }

@@ -78,11 +78,15 @@ impl<'t> Reader<'t> {
         let mut table = root;
         for (position, name) in section.iter().enumerate() {
             let opened = match opening.filter(|_| position + 1 == section.len()) {
-                Some(EventKind::ArrayTableOpen) => table.append(name, &header, &mut self.finisher),
-                Some(_) => table.open(name, &header),
+                Some(EventKind::ArrayTableOpen) => {
+                    table.append(name.clone(), &header, &mut self.finisher)
+                }
+                Some(_) => table.open(name.clone(), &header),
                 None => Ok(()),
             };
-            table = opened.and(table.step(name, &header)).map_err(|Clash| self.clash(&header))?;
+            table = opened
+                .and(table.step(name.clone(), &header))
+                .map_err(|Clash| self.clash(&header))?;
         }
         self.assignments(events, table, section.len())
     }

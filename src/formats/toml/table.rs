@@ -58,16 +58,16 @@ impl<'t> Table<'t> {
     }
 
     /// The table that `name` means in a header, made if there is none.
-    pub fn step(&mut self, name: &Cow<'t, str>, header: &Span) -> Result<&mut Self, Clash> {
+    pub fn step(&mut self, name: Cow<'t, str>, header: &Span) -> Result<&mut Self, Clash> {
         let implied = || Slot::Table(Table::new(Style::Implied, header.clone()));
-        match self.slots.entry(name.clone()).or_insert_with(implied) {
+        match self.slots.entry(name).or_insert_with(implied) {
             Slot::Table(table) | Slot::Tables(_, table) => Ok(table),
             Slot::Value(..) => Err(Clash),
         }
     }
 
     /// `[name]`
-    pub fn open(&mut self, name: &Cow<'t, str>, header: &Span) -> Result<(), Clash> {
+    pub fn open(&mut self, name: Cow<'t, str>, header: &Span) -> Result<(), Clash> {
         let table = self.step(name, header)?;
         if table.style != Style::Implied {
             return Err(Clash);
@@ -79,12 +79,12 @@ impl<'t> Table<'t> {
     /// `[[name]]`
     pub fn append(
         &mut self,
-        name: &Cow<'t, str>,
+        name: Cow<'t, str>,
         header: &Span,
         finisher: &mut Finisher,
     ) -> Result<(), Clash> {
         let table = Table::new(Style::Section, header.clone());
-        match self.slots.entry(name.clone()) {
+        match self.slots.entry(name) {
             Vacant(slot) => drop(slot.insert(Slot::Tables(Vec::new(), table))),
             Occupied(slot) => {
                 let Slot::Tables(earlier, last) = slot.into_mut() else { return Err(Clash) };
@@ -99,7 +99,7 @@ impl<'t> Table<'t> {
         let (name, path) = path.split_last().ok_or(Clash)?;
         let mut table = self;
         for name in path {
-            table = table.step(name, &head)?;
+            table = table.step(name.clone(), &head)?;
             if table.style == Style::Section {
                 return Err(Clash);
             }

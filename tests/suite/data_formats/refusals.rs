@@ -38,7 +38,8 @@ fn a_damaged_text_is_read_or_refused_and_so_is_an_edit_of_it() {
 
 #[test]
 fn nesting_stops_at_the_limit() {
-    let nests: [(TextFormat, fn(usize) -> String); 7] = [
+    type Nest = fn(usize) -> String;
+    let nests: [(TextFormat, Nest); 7] = [
         (Yaml, |depth| "- ".repeat(depth) + "1"),
         (Toml, |depth| format!("a = {}1{}", "[".repeat(depth), "]".repeat(depth))),
         (Toml, |depth| format!("a = {}1{}", "{b=".repeat(depth), "}".repeat(depth))),
