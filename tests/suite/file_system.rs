@@ -83,6 +83,30 @@ fn a_move_to_another_file_system_is_whole_or_not_made() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_move_that_is_killed_leaves_each_file_whole_somewhere() {
+    let content = "x".repeat(1 << 20);
+    for files_copied in [0, 3, 8] {
+        let (folder, other) = (Folder::new(), TempDir::new_in("/dev/shm").unwrap());
+        let names: Vec<String> = (0..16).map(|number| number.to_string()).collect();
+        names.iter().for_each(|name| _ = folder.write(&format!("in/{name}"), &content));
+        let target = other.path().join("moved");
+        let mut child = folder.command(&[r#"mv "in" args[0]"#, target.to_str().unwrap()]).spawn().unwrap();
+        let is_under_way = || {
+            let drafts = fs::read_dir(other.path()).unwrap().flatten();
+            drafts.flat_map(|draft| fs::read_dir(draft.path())).any(|files| files.count() >= files_copied)
+        };
+        while child.try_wait().unwrap().is_none() && !is_under_way() {}
+        child.kill().unwrap();
+        child.wait().unwrap();
+        for name in names {
+            let places = [folder.path("in").join(&name), target.join(&name)];
+            assert!(places.iter().any(|it| fs::read_to_string(it).is_ok_and(|it| it == content)), "{name}");
+        }
+    }
+}
+
+#[test]
 fn no_effect_leads_out_of_a_grant() {
     let folder = folder();
     let before = folder.prints(&[ALL_FILES]);
