@@ -22,8 +22,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import tiktoken
-
-sys.dont_write_bytecode = True
 from company import SERVERS, Json
 
 HERE = Path(__file__).resolve().parent

@@ -37,6 +37,9 @@ impl<'a> Lowerer<'a, '_> {
             ExprKind::List(items) => {
                 Node::new(Op::List(items.iter().map(|it| self.value(it)).collect()), span)
             }
+            ExprKind::Interval { start, end, is_inclusive } => {
+                self.interval([start, end], *is_inclusive, span)
+            }
             ExprKind::Map(entries) => self.map(entries, span),
             ExprKind::Record { name, fields } => self.record(name.as_ref(), fields, span),
             ExprKind::Lambda(lambda) => self.closure(lambda, span, None),

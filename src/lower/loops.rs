@@ -3,7 +3,7 @@
 use super::build::{Kept, hinted, nil, number, primitive, sequence, set, start};
 use super::call::Results;
 use super::{Lowerer, Want};
-use crate::builtins::primitive::Primitive;
+use crate::builtins::primitive::{Operator, Primitive};
 use crate::diagnostic::Span;
 use crate::ir::{Label, Node, Op, Var};
 use crate::syntax::ast::{Expr, ExprKind, Name};
@@ -33,17 +33,8 @@ impl<'a> Lowerer<'a, '_> {
                 Op::While { condition, body }
             }
             ExprKind::Range { name, start, end, is_inclusive, step, body } => {
-                let mut bounds = [
-                    self.value(start),
-                    self.value(end),
-                    step.as_ref().map_or(number(1, span), |it| self.value(it)),
-                ];
-                if *is_inclusive {
-                    let kept = bounds.map(|bound| self.keep(bound, Hint::default(), &mut before));
-                    bounds = kept.map(Kept::get);
-                    bounds[1] = primitive(Primitive::PastEnd, kept.map(Kept::get).into(), end.span);
-                }
-                let [start, end, step] = bounds.map(Box::new);
+                let [start, end, step] =
+                    self.bounds([start, end], step.as_deref(), *is_inclusive, &mut before, span);
                 Op::Range {
                     var: self.loop_variable(name),
                     start,
@@ -66,6 +57,40 @@ impl<'a> Lowerer<'a, '_> {
             }
             None => node,
         }
+    }
+
+    /// The start, end and step of a range that leaves its end out.
+    fn bounds(
+        &mut self,
+        [start, end]: [&'a Expr; 2],
+        step: Option<&'a Expr>,
+        is_inclusive: bool,
+        before: &mut Vec<Node>,
+        span: Span,
+    ) -> [Box<Node>; 3] {
+        let mut bounds =
+            [self.value(start), self.value(end), step.map_or(number(1, span), |it| self.value(it))];
+        if is_inclusive {
+            let kept = bounds.map(|bound| self.keep(bound, Hint::default(), before));
+            bounds = kept.map(Kept::get);
+            bounds[1] = primitive(Primitive::PastEnd, kept.map(Kept::get).into(), end.span);
+        }
+        bounds.map(Box::new)
+    }
+
+    /// A range as a list.
+    pub(super) fn interval(&mut self, ends: [&'a Expr; 2], is_inclusive: bool, span: Span) -> Node {
+        let mut statements = Vec::new();
+        let list =
+            self.keep(Node::new(Op::List(Vec::new()), span), Hint::default(), &mut statements);
+        let [start, end, step] = self.bounds(ends, None, is_inclusive, &mut statements, span);
+        let var = self.temporary();
+        let longer = self.binary(Operator::Append, list.get(), Node::new(Op::Get(var), span), span);
+        statements.push(Node::new(
+            Op::Range { var, start, end, step, body: Box::new(set(list.var, longer)) },
+            span,
+        ));
+        sequence(statements, list.get())
     }
 
     fn turn(&mut self, body: &'a [Expr], after: Label, result: Option<Var>, span: Span) -> Node {

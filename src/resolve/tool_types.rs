@@ -64,7 +64,6 @@ pub fn host_signature(text: &str) -> Option<tools::Signature> {
         key: name.clone(),
         kind: kind.into(),
         is_required: true,
-        description: None,
     };
     is_plain.then(|| tools::Signature {
         params: params.iter().map(param).collect(),

@@ -141,6 +141,12 @@ pub enum ExprKind {
     /// `(x)`
     Group(Box<Expr>),
     List(Vec<Expr>),
+    /// `(start..end)` or `(start..=end)`, as a list.
+    Interval {
+        start: Box<Expr>,
+        end: Box<Expr>,
+        is_inclusive: bool,
+    },
     /// `{}` or `{"k":v}`
     Map(Vec<(Expr, Expr)>),
     /// `point x:1 y:2`, or without a name `{x:1,y:2}`.
@@ -544,6 +550,7 @@ impl ExprKind {
             Call(call) => all(&mut args(call)),
             Pipe(value, call) => all(&mut one(value).chain(args(call))),
             Binary { left, right, .. } => all(&mut one(left).chain(one(right))),
+            Interval { start, end, .. } => all(&mut one(start).chain(one(end))),
             Guard { condition, value } => all(&mut one(condition).chain(one(value))),
             Access { base, step, .. } => all(&mut one(base).chain(step.key())),
             Slice { base, from, to, step } => {

@@ -121,7 +121,10 @@ impl<'a> Inference<'a, '_> {
             self.expect(arg, wanted, Code::T007, |it| {
                 format!("the parameter `{}` of `{}` is", it.name(param), it.name(&name.text))
             });
-            self.check_word(arg, wanted);
+            // A lint holds the arguments of the host's tools against their schemas.
+            if !matches!(value, ValueName::Offered(_)) {
+                self.check_word(arg, wanted);
+            }
         }
         let kind = self.generic_result(signature, &args);
         self.declared_result(value, kind)

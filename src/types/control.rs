@@ -114,12 +114,7 @@ impl<'a> Inference<'a, '_> {
         let (names, item, body): (&[Name], _, _) = match &expr.kind {
             ExprKind::Each { names, items, body } => (names, self.loop_item(items), body),
             ExprKind::Range { name, start, end, step, body, .. } => {
-                for bound in [start, end].into_iter().chain(step) {
-                    let bound = self.value(bound);
-                    self.expect(&bound, &Type::Number, Code::T014, |_| {
-                        "a range counts in".to_owned()
-                    });
-                }
+                self.bounds([start, end].into_iter().chain(step));
                 (std::slice::from_ref(name), Type::Number, body)
             }
             ExprKind::While { body, .. } => (&[], Type::Any, body),
@@ -139,6 +134,13 @@ impl<'a> Inference<'a, '_> {
             inference.block(body, want);
         });
         Type::Any
+    }
+
+    pub(super) fn bounds(&mut self, bounds: impl IntoIterator<Item = &'a Box<Expr>>) {
+        for bound in bounds {
+            let bound = self.value(bound);
+            self.expect(&bound, &Type::Number, Code::T014, |_| "a range counts in".to_owned());
+        }
     }
 
     fn loop_item(&mut self, items: &'a Expr) -> Type {

@@ -118,6 +118,10 @@ impl<'a> Inference<'a, '_> {
             ExprKind::Variable(name) => self.variable(name),
             ExprKind::Reference(name) => self.reference(name),
             ExprKind::List(items) => self.list(items),
+            ExprKind::Interval { start, end, .. } => {
+                self.bounds([start, end]);
+                Type::list(Type::Number)
+            }
             ExprKind::Map(entries) => self.map(entries),
             ExprKind::Record { name: Some(name), fields } => {
                 self.declared_record(name, fields, span)

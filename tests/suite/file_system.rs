@@ -91,17 +91,23 @@ fn a_move_that_is_killed_leaves_each_file_whole_somewhere() {
         let names: Vec<String> = (0..16).map(|number| number.to_string()).collect();
         names.iter().for_each(|name| _ = folder.write(&format!("in/{name}"), &content));
         let target = other.path().join("moved");
-        let mut child = folder.command(&[r#"mv "in" args[0]"#, target.to_str().unwrap()]).spawn().unwrap();
+        let mut child =
+            folder.command(&[r#"mv "in" args[0]"#, target.to_str().unwrap()]).spawn().unwrap();
         let is_under_way = || {
             let drafts = fs::read_dir(other.path()).unwrap().flatten();
-            drafts.flat_map(|draft| fs::read_dir(draft.path())).any(|files| files.count() >= files_copied)
+            drafts
+                .flat_map(|draft| fs::read_dir(draft.path()))
+                .any(|files| files.count() >= files_copied)
         };
         while child.try_wait().unwrap().is_none() && !is_under_way() {}
         child.kill().unwrap();
         child.wait().unwrap();
         for name in names {
             let places = [folder.path("in").join(&name), target.join(&name)];
-            assert!(places.iter().any(|it| fs::read_to_string(it).is_ok_and(|it| it == content)), "{name}");
+            assert!(
+                places.iter().any(|it| fs::read_to_string(it).is_ok_and(|it| it == content)),
+                "{name}"
+            );
         }
     }
 }

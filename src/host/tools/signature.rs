@@ -95,7 +95,6 @@ pub struct Param {
     pub key: String,
     pub kind: Kind,
     pub is_required: bool,
-    pub description: Option<String>,
 }
 
 /// The type of data that crosses between a program and the outside.

@@ -173,6 +173,7 @@ like! {
         ExprKind::Reference [0] []
         ExprKind::Group [] []
         ExprKind::List [] []
+        ExprKind::Interval [] [is_inclusive]
         ExprKind::Map [] []
         ExprKind::Record [name fields] []
         ExprKind::Lambda [0] []

@@ -49,6 +49,11 @@ impl Printer<'_> {
             | ExprKind::Text(_)
             | ExprKind::Template(_) => self.literal(expr),
             ExprKind::Variable(name) | ExprKind::Reference(name) => self.name(name),
+            ExprKind::Interval { start, end, is_inclusive } => {
+                self.expression(start, Whole);
+                self.put(if *is_inclusive { "..=" } else { ".." });
+                self.expression(end, Whole);
+            }
             ExprKind::Group(inner) => self.enclosed("(", inner, ")"),
             ExprKind::List(items) => self.list(items, expr.span),
             ExprKind::Map(entries) => self.map(entries),

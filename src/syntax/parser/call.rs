@@ -228,7 +228,7 @@ impl<'p> Parser<'p, '_> {
                     .is_some_and(|(_, end)| parser.tokens.kind(end).ends_expression());
                 let value = match is_alone && callee.needs_function(args.len()) {
                     true => parser.reference()?,
-                    false => parser.expression()?,
+                    false => parser.parenthesised()?,
                 };
                 args.push(Argument { label, value });
                 if !parser.eat(Kind::Comma) {

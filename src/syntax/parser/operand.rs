@@ -48,7 +48,7 @@ impl Parser<'_, '_> {
             Kind::Question => return self.question(),
             Kind::OpenParen if self.starts_typed_lambda(self.at) => return self.typed_lambda(),
             Kind::OpenParen => {
-                let inner = self.bracketed(Place::default(), Self::expression)?;
+                let inner = self.bracketed(Place::default(), Self::parenthesised)?;
                 self.node(start, ExprKind::Group(Box::new(inner)))?
             }
             Kind::OpenBracket => self.list()?,
@@ -93,6 +93,17 @@ impl Parser<'_, '_> {
         let word_part = self.tokens.text(end - 1, end);
         let callee = self.callee(word_part);
         callee.is_variable() || callee.accepts(0)
+    }
+
+    /// What may stand alone in parentheses: an expression, or a range of two.
+    pub(super) fn parenthesised(&mut self) -> Parsed<Expr> {
+        let (first, start) = (self.at, self.expression()?);
+        if !self.eat(Kind::DotDot) {
+            return Ok(start);
+        }
+        let is_inclusive = self.is_glued(Kind::Equal) && self.eat(Kind::Equal);
+        let (start, end) = (Box::new(start), Box::new(self.expression()?));
+        self.node(first, ExprKind::Interval { start, end, is_inclusive })
     }
 
     pub(super) fn number_literal(&mut self) -> Parsed<Expr> {

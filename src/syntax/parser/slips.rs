@@ -29,7 +29,7 @@ impl Parser<'_, '_> {
             (Kind::Question, _) => "to choose between values, write `condition{a}{b}`",
             (Kind::Caret, _) => "for a power, write `pow a b`",
             (Kind::Bang, _) if self.token().glued => "`!` goes after the function's name: `num! s`",
-            (Kind::DotDot, _) => "`a..b` is only for `@`; elsewhere write `range a b`",
+            (Kind::DotDot, _) => "outside the head of `@`, a range needs parentheses: `(a..b)`",
             (Kind::OpenParen, _) if self.token().glued => {
                 "only a name can be called, so bind the function first: `f=fs[0];f(x)`"
             }

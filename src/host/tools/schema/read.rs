@@ -23,11 +23,7 @@ pub fn described(input: &Object, output: Option<&Object>) -> Tool {
         let (kind, comes_first) =
             at_root.remove(key.as_str()).unwrap_or_else(|| (schema.declarable(), false));
         let name = taken.claim(spelled(key));
-        let description = schema.description.clone();
-        (
-            comes_first,
-            Param { name, key: key.clone(), kind, is_required: *is_required, description },
-        )
+        (comes_first, Param { name, key: key.clone(), kind, is_required: *is_required })
     };
     let mut params: Vec<_> = arguments.members().iter().map(param).collect();
     params.sort_by_key(|(comes_first, param)| (!comes_first, !param.is_required));
