@@ -10,7 +10,7 @@ use crate::builtins::Context;
 use crate::diagnostic::{Code, closest, listed};
 use crate::formats::json;
 use crate::formats::json::Style;
-use crate::host::tools::{Answer, Kind, Tool, ToolCall, WholeReply};
+use crate::host::tools::{Answer, Kind, Route, Tool, ToolCall, WholeReply};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Shape, ShapeKind, Value};
 
@@ -155,17 +155,17 @@ pub fn call_whole(context: &mut Context, args: &mut [Value]) -> Outcome {
 /// The MCP tool that has this name in ilo or, failing that, on its server.
 pub fn find<'a>(tools: &'a [Tool], name: &str) -> Result<&'a Tool, String> {
     let tools = || tools.iter().filter_map(|tool| Some((tool, tool.route.as_ref()?)));
-    let ways: [&dyn Fn(&Tool, &str) -> bool; 3] =
-        [&|tool, _| tool.name == name, &|_, key| key == name, &|tool, _| tool.is_also_named(name)];
-    for fits in ways {
-        let found = tools().filter(|(tool, route)| fits(tool, &route.key)).map(|(tool, _)| tool);
-        match found.collect::<Vec<_>>()[..] {
-            [] => {}
-            [tool] => return Ok(tool),
-            ref several => {
-                let names = listed(several.iter().map(|tool| &tool.name), " or ");
-                return Err(format!("`{name}` could be {names}"));
-            }
+    let closeness = |(tool, route): (&Tool, &Route)| {
+        [tool.name == name, route.key == name, tool.is_also_named(name)].iter().position(|it| *it)
+    };
+    let best = tools().filter_map(closeness).min();
+    let found = tools().filter(|&it| best.is_some() && closeness(it) == best).map(|(tool, _)| tool);
+    match found.collect::<Vec<_>>()[..] {
+        [] => {}
+        [tool] => return Ok(tool),
+        ref several => {
+            let names = listed(several.iter().map(|tool| &tool.name), " or ");
+            return Err(format!("`{name}` could be {names}"));
         }
     }
     let near = closest(name, tools().map(|(tool, _)| tool.name.as_str()));

@@ -56,6 +56,7 @@ pub struct ToolCall<'a> {
     /// Each parameter's name, with its value as JSON.
     pub arguments: Vec<(&'a str, String)>,
     /// The arguments go out just as they are, and the answer is [`Answer::Whole`].
+    #[cfg_attr(not(feature = "mcp"), allow(dead_code))]
     pub is_whole: bool,
     /// What the program's declaration asks for. A provider's own setting overrules it.
     pub timeout: Option<Duration>,

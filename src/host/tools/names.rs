@@ -1,5 +1,6 @@
 //! Other people's names, in ilo's spelling.
 
+#[cfg(feature = "mcp")]
 use foldhash::HashSet;
 
 /// `getUser`, `get_user` and `GET.user` are all `get-user`.
@@ -24,9 +25,11 @@ pub fn spelled(name: &str) -> String {
 }
 
 /// Names that have been given out.
+#[cfg(feature = "mcp")]
 #[derive(Default)]
 pub struct Taken(HashSet<String>);
 
+#[cfg(feature = "mcp")]
 impl Taken {
     /// The name, with a number after it if it has been given out already.
     pub fn claim(&mut self, name: String) -> String {
@@ -59,6 +62,7 @@ mod tests {
         }
     }
 
+    #[cfg(feature = "mcp")]
     #[test]
     fn no_name_is_given_twice() {
         let mut taken = Taken::default();

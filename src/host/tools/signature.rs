@@ -11,6 +11,7 @@ use super::{Form, Schema, spelled};
 const NOTE_BYTES: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(not(feature = "mcp"), allow(dead_code))]
 pub struct Tool {
     /// As a program spells it.
     pub name: String,
@@ -30,6 +31,7 @@ pub struct Tool {
 
 /// A server, and its own name for a tool.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "mcp"), allow(dead_code))]
 pub struct Route {
     pub server: String,
     pub key: String,

@@ -1,4 +1,5 @@
 //! The limits of tools, and of their servers.
+#![cfg_attr(not(feature = "mcp"), allow(dead_code))]
 
 /// Bytes in a `--tools` or `--mcp` file.
 pub const CONFIG_BYTES: usize = 16 << 20;
