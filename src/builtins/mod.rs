@@ -17,7 +17,9 @@ use foldhash::HashMap;
 pub use context::Context;
 pub use original::is_original;
 pub use pure::{exact_integer, fmt_placeholders};
-pub use row::{Builtin, Effect, Form, Intrinsic, Native, Reach, Repeat, Run, Step, Trait, Walk};
+pub use row::{
+    Builtin, Effect, Form, Intrinsic, Iteration, Native, Reach, Repeat, Run, Step, Trait,
+};
 
 /// The builtin that a function's `xs.i` stands for.
 pub const AT: &str = "at";

@@ -54,10 +54,10 @@ pub enum Run {
     /// Engines do the common case themselves and call the function for all others.
     Fast(Intrinsic, Native),
     /// Calls a function for each item. It is compiled to a loop, so no Rust frame holds an ilo call.
-    Walk(Walk),
+    Iterate(Iteration),
     /// Calls a function for each item on several threads, which only an engine can do.
     Parallel,
-    /// Calls a function until that works. Like a walk, it is compiled to a loop.
+    /// Calls a function until that works. Like an iteration, it is compiled to a loop.
     Repeat(Repeat),
     /// Its last argument is a type in a text literal, which the letter in its result stands for. The
     /// function is given a [`Wanted`](super::primitive::wanted::Wanted) in its place.
@@ -103,7 +103,7 @@ pub enum Intrinsic {
 /// The parameters' names and types give their parts: the one of type `F` is called, `list` is
 /// walked, `ctx` is passed after each item, and `init` starts a fold.
 #[derive(Clone, Copy)]
-pub struct Walk {
+pub struct Iteration {
     pub step: Step,
     /// Makes the list to walk from the arguments but the function, in place of `list`.
     pub items: Option<Native>,
@@ -111,7 +111,7 @@ pub struct Walk {
     pub finish: Option<Native>,
 }
 
-/// What a walk does with each result of its function. A test is a bool in a declared function and
+/// What an iteration does with each result of its function. A test is a bool in a declared function and
 /// any value, by its truth, in a script.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
@@ -298,14 +298,14 @@ pub const fn fast(signature: &'static str, intrinsic: Intrinsic, run: Native) ->
     Form { signature, run: Run::Fast(intrinsic, run) }
 }
 
-pub const fn walk(signature: &'static str, step: Step) -> Form {
-    Form { signature, run: Run::Walk(Walk { step, items: None, finish: None }) }
+pub const fn iterating(signature: &'static str, step: Step) -> Form {
+    Form { signature, run: Run::Iterate(Iteration { step, items: None, finish: None }) }
 }
 
-/// A walk that collects the function's results and hands them to `finish`.
+/// An iteration that collects the function's results and hands them to `finish`.
 pub const fn keyed(signature: &'static str, finish: Native) -> Form {
     Form {
         signature,
-        run: Run::Walk(Walk { step: Step::Collect, items: None, finish: Some(finish) }),
+        run: Run::Iterate(Iteration { step: Step::Collect, items: None, finish: Some(finish) }),
     }
 }

@@ -65,8 +65,8 @@ impl Stage {
                 Trait::Streams(run) => Some(*run),
                 _ => None,
             }),
-            (Stage::Before, Run::Walk(walk)) => walk.items,
-            (Stage::After, Run::Walk(walk)) => walk.finish,
+            (Stage::Before, Run::Iterate(iteration)) => iteration.items,
+            (Stage::After, Run::Iterate(iteration)) => iteration.finish,
             (Stage::Before, Run::Repeat(Repeat::Update { read: run, .. }))
             | (Stage::Before, Run::Repeat(Repeat::Retry { check: run, .. }))
             | (Stage::After, Run::Repeat(Repeat::Update { commit: run, .. }))

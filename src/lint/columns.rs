@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 
 use super::Context;
-use crate::builtins::{self, Run, Trait, Walk};
+use crate::builtins::{self, Iteration, Run, Trait};
 use crate::resolve::Type;
 use crate::syntax::ast::{Binary, Call, Expr, ExprKind, Operator, Step};
 use crate::syntax::table::Table;
@@ -102,6 +102,9 @@ fn fields_in<'a>(cx: &Context, holders: &Holders<'a>, expr: &'a Expr) -> Vec<&'a
 
 fn only_maps(cx: &Context, call: &Call) -> bool {
     cx.builtin_of(call).into_iter().flat_map(|row| row.forms).any(|form| {
-        matches!(form.run, Run::Walk(Walk { step: builtins::Step::Collect, finish: None, .. }))
+        matches!(
+            form.run,
+            Run::Iterate(Iteration { step: builtins::Step::Collect, finish: None, .. })
+        )
     })
 }

@@ -149,7 +149,7 @@ impl<'a, 'b> Context<'a, 'b> {
         };
         let run = overloads.first().0.form().run;
         lambda.body.last().filter(
-            |_| matches!(run, Run::Walk(it) if matches!(it.step, Keep | Count | Find | Any | All)),
+            |_| matches!(run, Run::Iterate(it) if matches!(it.step, Keep | Count | Find | Any | All)),
         )
     }
 }

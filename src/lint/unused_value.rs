@@ -1,7 +1,7 @@
 //! A statement whose whole point is a value that nothing uses.
 
 use super::Context;
-use crate::builtins::{Builtin, Form, Run, Trait, Walk};
+use crate::builtins::{Builtin, Form, Iteration, Run, Trait};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::syntax::ast::{Binary, Call, Expr, ExprKind, Operator};
 
@@ -88,7 +88,7 @@ fn has_no_effect(what: &str, span: Span) -> Diagnostic {
 fn only_builds(row: &Builtin) -> bool {
     let builds = |form: &Form| {
         let calls_for_effect =
-            matches!(form.run, Run::Parallel | Run::Walk(Walk { finish: None, .. }));
+            matches!(form.run, Run::Parallel | Run::Iterate(Iteration { finish: None, .. }));
         !calls_for_effect && [">L a", ">t"].iter().any(|end| form.signature.ends_with(end))
     };
     row.forms.iter().all(builds) && !row.has(|it| it.effect().is_some())

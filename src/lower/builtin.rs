@@ -113,7 +113,7 @@ impl<'a> Lowerer<'a, '_> {
                 sequence(first, native(whole, nodes(call.args), span))
             }
             Run::Parallel => Node::new(Op::Parallel(nodes(call.args)), span),
-            Run::Walk(walk) => self.iterate(call, walk),
+            Run::Iterate(iteration) => self.iterate(call, iteration),
             Run::Repeat(repeat) => self.repeat(call, repeat),
         }
     }

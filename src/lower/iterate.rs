@@ -7,7 +7,7 @@ use super::build::{
 use super::builtin::Invocation;
 use super::call::{Argument, Results};
 use crate::builtins::primitive::{Operator, Primitive};
-use crate::builtins::{FormId, Step, Walk};
+use crate::builtins::{FormId, Iteration, Step};
 use crate::diagnostic::Span;
 use crate::ir::{Callable, Const, Label, Node, Op, Stage};
 use crate::runtime::stack::descend;
@@ -71,7 +71,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn iterate(&mut self, call: Invocation<'a, '_>, walk: Walk) -> Node {
+    pub(super) fn iterate(&mut self, call: Invocation<'a, '_>, iteration: Iteration) -> Node {
         let caller = Caller::of(&call);
         let Invocation { overloads, name, args, mut callback, span } = call;
         let (mut statements, mut data) = (Vec::new(), Vec::new());
@@ -88,7 +88,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let named = |wanted: &str| data.iter().find(|(param, _)| *param == wanted).map(|it| it.1);
         let all_data = || data.iter().map(|(_, kept)| kept.get());
-        let items = match named("list").filter(|_| walk.items.is_none()) {
+        let items = match named("list").filter(|_| iteration.items.is_none()) {
             Some(list) => caller.check(Primitive::RequireList, list.get()),
             None => caller.stage(Stage::Before, all_data().collect()),
         };
@@ -97,11 +97,12 @@ impl<'a> Lowerer<'a, '_> {
             hint: self.hints.at(Site::new(name, types::Stage::Item)),
             span,
         };
-        let first = named("init").map_or_else(|| first_total(walk.step, span), Kept::get);
+        let first = named("init").map_or_else(|| first_total(iteration.step, span), Kept::get);
         let total = self.keep(first, Hint::default(), &mut statements);
         let progress = Progress { item: each, total, done: self.new_label() };
-        let latest = (walk.step == Step::Scan).then(|| Kept { var: self.temporary(), ..total });
-        let mut given: Vec<Argument> = match walk.step {
+        let latest =
+            (iteration.step == Step::Scan).then(|| Kept { var: self.temporary(), ..total });
+        let mut given: Vec<Argument> = match iteration.step {
             Step::Scan => vec![latest.unwrap_or(total).into(), each.into()],
             Step::Fold => vec![total.into(), each.into()],
             Step::CollectPairs => {
@@ -118,12 +119,15 @@ impl<'a> Lowerer<'a, '_> {
                 latest.get(),
             );
         }
-        let body = Box::new(self.step(walk.step, result, &progress, caller));
+        let body = Box::new(self.step(iteration.step, result, &progress, caller));
         let turns = Node::new(Op::Each { var: each.var, items: Box::new(items), body }, span);
-        let outcome =
-            if walk.step == Step::CollectOks { wrap(total.get(), Op::Ok) } else { total.get() };
+        let outcome = if iteration.step == Step::CollectOks {
+            wrap(total.get(), Op::Ok)
+        } else {
+            total.get()
+        };
         let mut outcome = self.labelled(progress.done, sequence(vec![turns], outcome));
-        if walk.finish.is_some() {
+        if iteration.finish.is_some() {
             outcome = caller.stage(Stage::After, all_data().chain([outcome]).collect());
         }
         sequence(statements, outcome)

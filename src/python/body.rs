@@ -33,7 +33,7 @@ pub struct Body<'m> {
     pub loops: Vec<Loop>,
     /// What becomes of the value of an exit to each label.
     pub labels: HashMap<Label, Sink>,
-    /// Lists that a walk is collecting, which nothing else holds.
+    /// Lists that an iteration is collecting, which nothing else holds.
     pub collections: HashSet<Var>,
     pub has_far_jump: bool,
     pub id: FunctionId,

@@ -2,7 +2,7 @@
 //!
 //! In the files under `runtime/`, two blank lines part the definitions, and each is included only if
 //! something names it. The builtin `mget-or` is `_b_mget_or`, or `_s_mget_or` for its row in script
-//! code; a walk's last step has `_by` after that, and its first `_items`.
+//! code; an iteration's last step has `_by` after that, and its first `_items`.
 
 use std::sync::LazyLock;
 
@@ -61,8 +61,8 @@ pub fn function(callable: Callable) -> Option<&'static str> {
         Callable::Builtin(id, stage) => {
             let step = match (stage, id.form().run) {
                 (Stage::Whole, Run::Native(_) | Run::Fast(..)) => "",
-                (Stage::Before, Run::Walk(_)) => "_items",
-                (Stage::After, Run::Walk(_)) => "_by",
+                (Stage::Before, Run::Iterate(_)) => "_items",
+                (Stage::After, Run::Iterate(_)) => "_by",
                 _ => return None,
             };
             let reach = if id.row().reach == Reach::Script { "s" } else { "b" };

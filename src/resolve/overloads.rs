@@ -53,7 +53,7 @@ impl Overloads {
     /// The position of a function that a form calls for each item.
     pub fn callback(&self) -> Option<usize> {
         let mut forms = self.0.iter().map(|(id, _)| id.form());
-        forms.find(|form| matches!(form.run, Run::Walk(_)))?.function_param()
+        forms.find(|form| matches!(form.run, Run::Iterate(_)))?.function_param()
     }
 
     /// Whether every form takes a function at this position.

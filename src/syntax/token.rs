@@ -148,7 +148,7 @@ pub const KEYWORDS: &[&str] = &[
     "cnt",
 ];
 
-/// Reserved so that a habit from another language gets a clear answer.
+/// Reserved so that syntax from another language gets a clear answer.
 pub const FOREIGN_KEYWORDS: &[&str] = &["if", "return", "let", "fn", "def", "var", "const"];
 
 pub fn is_reserved_word(word: &str) -> bool {

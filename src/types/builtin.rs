@@ -46,7 +46,9 @@ impl<'a> Inference<'a, '_> {
             Run::Parallel => {
                 self.parallel(&overloads, name, callback, values, span).unwrap_or(kind)
             }
-            Run::Walk(walk) => self.walk(&overloads, walk, name, callback, values, span),
+            Run::Iterate(iteration) => {
+                self.iterate(&overloads, iteration, name, callback, values, span)
+            }
             Run::Repeat(repeat) => self.repeat(repeat, name, &values, span),
             Run::Typed(_) => {
                 let spelled =

@@ -3,7 +3,7 @@
 use super::builtin::result_of;
 use super::call::Argument;
 use super::{Inference, Site, Stage, Typed};
-use crate::builtins::{Repeat, Step, Trait, Walk};
+use crate::builtins::{Iteration, Repeat, Step, Trait};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::resolve::{Overloads, Type};
 use crate::syntax::ast::{Expr, ExprKind, Lambda, Name};
@@ -40,10 +40,10 @@ impl<'a> Inference<'a, '_> {
         }
     }
 
-    pub(super) fn walk(
+    pub(super) fn iterate(
         &mut self,
         overloads: &Overloads,
-        walk: Walk,
+        iteration: Iteration,
         name: &'a Name,
         callback: Option<Callback<'a>>,
         mut values: Vec<Typed<'a>>,
@@ -52,9 +52,9 @@ impl<'a> Inference<'a, '_> {
         let (signature, function_at) = (overloads.first().1, overloads.callback().unwrap_or(0));
         let named = |param| Some(values[signature.position_of(param)?].clone());
         let listed = named("list").map_or(Type::Any, |list| list.kind.item());
-        let item = if walk.items.is_none() { listed.clone() } else { Type::Any };
+        let item = if iteration.items.is_none() { listed.clone() } else { Type::Any };
         self.note_site(Site::new(name, Stage::Item), &item);
-        let args = match walk.step {
+        let args = match iteration.step {
             // A fold's total is of whatever type its function gives.
             Step::Fold | Step::Scan => vec![Type::Any, item],
             Step::CollectPairs => vec![if self.is_likely() { listed } else { Type::Any }; 2],

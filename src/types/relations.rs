@@ -4,7 +4,7 @@ use crate::resolve::Type::{self, *};
 use crate::syntax::ast::Bound;
 
 impl Type {
-    /// The type of what `@` or a walk takes from it.
+    /// The type of what `@` or an iteration takes from it.
     pub fn item(&self) -> Type {
         match self.plain() {
             List(item) => match &**item {

@@ -7,7 +7,7 @@ use super::failure::{Attempt, attempt, attempt_on, attempt_reading};
 use super::input::{self, STANDARD_STREAM, into_stream, read_all};
 use super::tables;
 use crate::builtins::row::{native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Effect, Form, Run, Step, Trait, Walk, pure};
+use crate::builtins::{Builtin, Context, Effect, Form, Iteration, Run, Step, Trait, pure};
 use crate::diagnostic::Code;
 use crate::formats::packing::pack;
 use crate::formats::rows::{self, RowFormat, render_lines};
@@ -25,7 +25,7 @@ pub const WRITES: Trait = Trait::Effect(Effect::Write);
 
 const EDIT: Form = Form {
     signature: "path:t f:F t t>R b t",
-    run: Run::Walk(Walk {
+    run: Run::Iterate(Iteration {
         step: Step::Collect,
         items: Some(text_to_edit),
         finish: Some(save_edit),

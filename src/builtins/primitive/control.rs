@@ -5,7 +5,7 @@ use crate::diagnostic::Code;
 use crate::runtime::{Fault, is_stopping};
 use crate::value::{Outcome, Value, Variant, View};
 
-/// What a pattern or a walk asks of a value.
+/// What a pattern or an iteration asks of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Test {
     Number,

@@ -1,17 +1,17 @@
 //! Builtins that call a function for each item. The compiler turns them into loops.
 
 use super::reshaping::{end_to_end, pair, windows};
-use crate::builtins::row::{keyed, open, reserved, script, walk};
-use crate::builtins::{Builtin, Form, Run, Step, Walk};
+use crate::builtins::row::{iterating, keyed, open, reserved, script};
+use crate::builtins::{Builtin, Form, Iteration, Run, Step};
 use crate::value::{Outcome, Value};
 
 const TEST_ALL: &str = "f:F a b list:L a>b";
 const PART: &str = "f:F a _ list:L a>L a";
 
-const COUNT: Form = walk("f:F a b list:L a>n", Step::Count);
+const COUNT: Form = iterating("f:F a b list:L a>n", Step::Count);
 const PAIRWISE: Form = Form {
     signature: "f:F a a c list:L a>L c",
-    run: Run::Walk(Walk {
+    run: Run::Iterate(Iteration {
         step: Step::CollectPairs,
         items: Some(|_, args| windows(&args[0], 2)),
         finish: None,
@@ -22,8 +22,8 @@ pub static ROWS: &[Builtin] = &[
     reserved(
         "map",
         &[
-            walk("f:F a c list:L a>L c", Step::Collect),
-            walk("f:F a x c ctx:x list:L a>L c", Step::Collect),
+            iterating("f:F a c list:L a>L c", Step::Collect),
+            iterating("f:F a x c ctx:x list:L a>L c", Step::Collect),
         ],
     )
     .doc("What `f` gives for each item. A `ctx` is passed to `f` after the item.")
@@ -31,8 +31,8 @@ pub static ROWS: &[Builtin] = &[
     reserved(
         "flt",
         &[
-            walk("f:F a b list:L a>L a", Step::Keep),
-            walk("f:F a x b ctx:x list:L a>L a", Step::Keep),
+            iterating("f:F a b list:L a>L a", Step::Keep),
+            iterating("f:F a x b ctx:x list:L a>L a", Step::Keep),
         ],
     )
     .aliases(&["filter"])
@@ -41,24 +41,24 @@ pub static ROWS: &[Builtin] = &[
     reserved(
         "fld",
         &[
-            walk("f:F c a c list:L a init:c>c", Step::Fold),
-            walk("f:F c a x c ctx:x list:L a init:c>c", Step::Fold),
+            iterating("f:F c a c list:L a init:c>c", Step::Fold),
+            iterating("f:F c a x c ctx:x list:L a init:c>c", Step::Fold),
         ],
     )
     .aliases(&["fold"])
     .doc("Starts from `init` and gives `f` the result so far and each item in turn.")
     .example("fld (acc:n x:n>n;+*acc 10 x) [1 2 3] 0", "123"),
-    open("scan", &[walk("f:F a a a list:L a>L a", Step::Scan)])
+    open("scan", &[iterating("f:F a a a list:L a>L a", Step::Scan)])
         .doc("A running fold: the first item, then what `f` gives for the last result and each next item.")
         .example("scan (a:n b:n>n;max a b) [1 3 2 5]", "[1, 3, 3, 5]"),
-    reserved("ct", &[COUNT, walk("f:F a x b ctx:x list:L a>n", Step::Count)])
+    reserved("ct", &[COUNT, iterating("f:F a x b ctx:x list:L a>n", Step::Count)])
         .doc("For how many items `f` is true.")
         .example("ct (x:n>b;>x 1) [1 2 3]", "2"),
     open("count", &[COUNT])
         .doc("For how many items `f` is true.")
         .example("count (x:n>b;>x 2) [1 2 3]", "1"),
     script("ct", &[COUNT]).doc("The same as `count`.").example("ct{_%2}[1,2,3]", "2"),
-    open("find", &[walk("f:F a b list:L a>O a", Step::Find)])
+    open("find", &[iterating("f:F a b list:L a>O a", Step::Find)])
         .doc("The first item for which `f` is true, or nil.")
         .example("find (x:n>b;>x 1) [1 2 3]", "2"),
     open("takewhile", &[keyed(PART, |_, args| split_at_failure(args).map(|(run, _)| run))])
@@ -67,10 +67,10 @@ pub static ROWS: &[Builtin] = &[
     open("dropwhile", &[keyed(PART, |_, args| split_at_failure(args).map(|(_, rest)| rest))])
         .doc("The items from the first for which `f` is false. `f` is given all of them.")
         .example("dropwhile{_<3}[1,5,2]", "[5, 2]"),
-    open("any", &[walk(TEST_ALL, Step::Any)])
+    open("any", &[iterating(TEST_ALL, Step::Any)])
         .doc("Whether `f` is true for some item; it stops at the first.")
         .example("any (x:n>b;>x 2) [1 2 3]", "true"),
-    open("all", &[walk(TEST_ALL, Step::All)])
+    open("all", &[iterating(TEST_ALL, Step::All)])
         .doc("Whether `f` is true for every item; it stops at the first that fails.")
         .example("all (x:n>b;>x 2) [1 2 3]", "false"),
     reserved(
@@ -90,7 +90,7 @@ pub static ROWS: &[Builtin] = &[
     reserved("flatmap", &[keyed("f:F a (L c) list:L a>L c", |_, args| end_to_end(&args[1]))])
         .doc("The lists that `f` gives for the items, end to end.")
         .example("flatmap (x:n>L n;[x x]) [1 2]", "[1, 1, 2, 2]"),
-    reserved("mapr", &[walk("f:F a (R c e) list:L a>R (L c) e", Step::CollectOks)])
+    reserved("mapr", &[iterating("f:F a (R c e) list:L a>R (L c) e", Step::CollectOks)])
         .doc("Ok of the Ok values that `f` gives, or its first Err, at which it stops.")
         .example(r#"mapr num ["1" "2"]"#, "~[1, 2]"),
     open("pairwise", &[PAIRWISE])

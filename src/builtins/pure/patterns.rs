@@ -4,7 +4,7 @@ use regex::{Captures, Regex};
 
 use super::bounded::{append, concatenated, list_of, text_of};
 use crate::builtins::row::{native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Form, Run, Step, Trait, Walk};
+use crate::builtins::{Builtin, Context, Form, Iteration, Run, Step, Trait};
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Outcome, Shape, ShapeKind, Value};
 
@@ -14,7 +14,11 @@ const NESTED: &str = "pat:t text:t>L (L t)";
 
 const WITH_FUNCTION: Form = Form {
     signature: "pat:t f:F _ _ text:t>t",
-    run: Run::Walk(Walk { step: Step::Collect, items: Some(subjects), finish: Some(splice) }),
+    run: Run::Iterate(Iteration {
+        step: Step::Collect,
+        items: Some(subjects),
+        finish: Some(splice),
+    }),
 };
 
 const PATTERN: Trait = Trait::DoubtsLiteral(0, |pattern| {

@@ -2,14 +2,18 @@
 
 use super::bounded::{append, list_of};
 use crate::builtins::row::{native, open};
-use crate::builtins::{Builtin, Context, Form, Run, Step, Trait, Walk};
+use crate::builtins::{Builtin, Context, Form, Iteration, Run, Step, Trait};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Map, Outcome, Shape, ShapeKind, Value};
 
 const MAP_VALUES: Form = Form {
     signature: "f:F _ c map:M k _>M k c",
-    run: Run::Walk(Walk { step: Step::Collect, items: Some(values), finish: Some(with_values) }),
+    run: Run::Iterate(Iteration {
+        step: Step::Collect,
+        items: Some(values),
+        finish: Some(with_values),
+    }),
 };
 
 pub static ROWS: &[Builtin] = &[

@@ -7,13 +7,13 @@ use super::sorting::compare;
 use crate::builtins::argument::check_same_length;
 use crate::builtins::primitive::Precision;
 use crate::builtins::row::{keyed, native, open};
-use crate::builtins::{Builtin, Context, Form, Run, Step, Walk};
+use crate::builtins::{Builtin, Context, Form, Iteration, Run, Step};
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Map, Outcome, Value};
 
 const RANK_BY: Form = Form {
     signature: "f:F _ _ map:M _ _>L (L _)",
-    run: Run::Walk(Walk {
+    run: Run::Iterate(Iteration {
         step: Step::Collect,
         items: Some(values),
         finish: Some(|_, args| rank(&args[0], &args[1])),

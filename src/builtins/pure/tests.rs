@@ -91,9 +91,9 @@ fn functions(form: &Form) -> Vec<(Native, Vec<&'static str>)> {
         form.params().map(|(_, kind)| kind).filter(|t| !t.starts_with('F')).collect();
     match form.run {
         Run::Native(run) | Run::Fast(_, run) => vec![(run, types)],
-        Run::Walk(walk) => {
-            let finish = walk.finish.map(|run| (run, [&types[..], &["L _"]].concat()));
-            walk.items.map(|run| (run, types)).into_iter().chain(finish).collect()
+        Run::Iterate(iteration) => {
+            let finish = iteration.finish.map(|run| (run, [&types[..], &["L _"]].concat()));
+            iteration.items.map(|run| (run, types)).into_iter().chain(finish).collect()
         }
         Run::Parallel | Run::Repeat(_) | Run::Typed(_) => Vec::new(),
     }

@@ -5,7 +5,7 @@ use super::{Parser, Typed, left_out, typed};
 use crate::builtins::exact_integer;
 use crate::diagnostic::{Code, Diagnostic, Span, did_you_mean};
 use crate::frontends::translation::build::At;
-use crate::frontends::translation::reader::{Kind, Reads};
+use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::runtime::limits;
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Expr, ExprKind, LambdaParams, Signature, Step, Type};
@@ -50,7 +50,7 @@ impl Parser {
                     self.peek().text()
                 ))
                 .into())
-        } else if self.peek().kind() == Kind::Word {
+        } else if self.peek().kind() == Lexeme::Word {
             let name = self.callee()?;
             self.named_value(&name, want)
         } else {
@@ -71,7 +71,7 @@ impl Parser {
             "true" => (ExprKind::Bool(true), Ty::Bool),
             "false" => (ExprKind::Bool(false), Ty::Bool),
             "null" => (ExprKind::Nil, Ty::Null),
-            _ if reader.kind() != Kind::Number => {
+            _ if reader.kind() != Lexeme::Number => {
                 return Ok(reader.quoted().map(|text| typed(at.text(text), Ty::Text)));
             }
             digits => match integer(digits) {

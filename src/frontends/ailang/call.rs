@@ -6,7 +6,7 @@ use super::types::Ty;
 use super::{Global, Parser, Sort, Typed, typed};
 use crate::diagnostic::{Code, Diagnostic, SEARCHES, Span, counted, did_you_mean};
 use crate::frontends::translation::build::At;
-use crate::frontends::translation::reader::{Kind, Reads};
+use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Expr, ExprKind, LambdaParams, Name};
 
@@ -72,7 +72,7 @@ impl Parser {
             Some(index) => !self.globals[index].params.is_empty(),
             None => library::has(word) || self.file().ambiguous.contains(word),
         };
-        reader.kind() == Kind::Word
+        reader.kind() == Lexeme::Word
             && self.variables.get(word).is_none()
             && takes_values
             && starts_atom(reader.kind_ahead(after), reader.text_ahead(after))

@@ -5,7 +5,7 @@ use super::types::Ty;
 use super::{Parser, Typed, arithmetic, typed};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::frontends::translation::build::At;
-use crate::frontends::translation::reader::{Kind, Reads};
+use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Binary, Expr, ExprKind, LambdaParams, Operator, Pattern, Unary};
 
@@ -162,10 +162,10 @@ impl Parser {
     }
 }
 
-pub fn starts_atom(kind: Kind, text: &str) -> bool {
+pub fn starts_atom(kind: Lexeme, text: &str) -> bool {
     match kind {
-        Kind::LineEnd => false,
-        Kind::Symbol => ["(", "[", "{"].contains(&text),
+        Lexeme::LineEnd => false,
+        Lexeme::Symbol => ["(", "[", "{"].contains(&text),
         _ => true,
     }
 }

@@ -8,7 +8,7 @@ use super::types::Ty;
 use super::{Parser, Sort, Typed, typed};
 use crate::diagnostic::{Code, Diagnostic, Span, listed};
 use crate::frontends::translation::build::At;
-use crate::frontends::translation::reader::{Kind, Reads};
+use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Block, ExprKind, Name, Pattern, Step};
 
@@ -55,7 +55,9 @@ impl Parser {
         let has_line =
             reader.next_line_if(|indent, _| indent > outer || (indent == outer && !is_inner))?;
         let start = reader.at;
-        while matches!(reader.kind(), Kind::Word | Kind::Number | Kind::Text) || reader.is(".") {
+        while matches!(reader.kind(), Lexeme::Word | Lexeme::Number | Lexeme::Text)
+            || reader.is(".")
+        {
             reader.advance();
         }
         let is_arm = has_line && reader.is("=>");

@@ -6,7 +6,7 @@ use super::types::Ty;
 use super::{Parser, Sort, Typed, left_out};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::frontends::translation::build::At;
-use crate::frontends::translation::reader::{Kind, Reads};
+use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::frontends::translation::scope::Scope;
 use crate::host::tools::spelled;
 use crate::syntax::ast::{Block, ExprKind, Name, Param, Signature};
@@ -116,11 +116,11 @@ impl Parser {
                     "generators, so `>` cannot emit",
                     "return a list, or `call print`",
                 ));
-            } else if reader.kind() == Kind::Word && [":", "="].contains(&reader.text_ahead(1)) {
+            } else if reader.kind() == Lexeme::Word && [":", "="].contains(&reader.text_ahead(1)) {
                 self.binding(&mut body)?;
             } else {
                 let is_action =
-                    reader.kind() == Kind::Word && self.variables.get(reader.text()).is_none();
+                    reader.kind() == Lexeme::Word && self.variables.get(reader.text()).is_none();
                 let value = self.line_expression(&Ty::Any)?;
                 if !is_action && value.ty != Ty::Void {
                     let error =

@@ -8,7 +8,7 @@ use super::statement::Want;
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::frontends::translation::build::{At, operator};
-use crate::frontends::translation::reader::{Kind, Reads};
+use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Binary, Expr, ExprKind, Name, Operator, Step, Unary, Unwrap};
 
@@ -65,8 +65,8 @@ impl Body<'_> {
     fn starts_value(&self, ahead: usize) -> bool {
         let (reader, text) = (&self.draft.reader, self.draft.reader.text_ahead(ahead));
         match reader.kind_ahead(ahead) {
-            Kind::LineEnd => false,
-            Kind::Symbol => ["(", "["].contains(&text) || operator(text).is_some(),
+            Lexeme::LineEnd => false,
+            Lexeme::Symbol => ["(", "["].contains(&text) || operator(text).is_some(),
             _ => text != "with",
         }
     }
@@ -75,7 +75,7 @@ impl Body<'_> {
         let reader = self.reader();
         let at = At(reader.span());
         let kind = match reader.text() {
-            _ if reader.kind() == Kind::Number => {
+            _ if reader.kind() == Lexeme::Number => {
                 return Ok(Some(at.number(reader.number(Code::P009)?)));
             }
             "true" => ExprKind::Bool(true),
@@ -118,7 +118,7 @@ impl Body<'_> {
         }
         let reader = &self.draft.reader;
         let variable = self.variables.get(reader.text()).cloned();
-        if reader.kind() != Kind::Word || (is_keyword(reader.text()) && variable.is_none()) {
+        if reader.kind() != Lexeme::Word || (is_keyword(reader.text()) && variable.is_none()) {
             return Err(reader.expected(Code::P009, "a value"));
         }
         let name = self.reader().name("a value")?;
@@ -159,7 +159,7 @@ impl Body<'_> {
 
     fn is_label(&self, ahead: usize) -> bool {
         let reader = &self.draft.reader;
-        reader.kind_ahead(ahead) == Kind::Word && reader.text_ahead(ahead + 1) == ":"
+        reader.kind_ahead(ahead) == Lexeme::Word && reader.text_ahead(ahead + 1) == ":"
     }
 
     /// `a: x, b: y`. Inside another such list, it ends at a label that it has no use for.

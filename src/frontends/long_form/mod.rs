@@ -34,7 +34,7 @@ pub fn is_long_form(text: &str) -> bool {
         return has_only_long_declarations(text);
     };
     let header = first.strip_prefix("fn").and_then(|rest| rest.strip_prefix([' ', '\t']));
-    // `fn f(x) {..}` is a habit from another language, which ilo's own parser answers.
+    // `fn f(x) {..}` is syntax from another language, which ilo's own parser answers.
     header.and_then(|header| header.split("--").next()).is_some_and(|header| {
         !header.contains(['(', '{', ';', '='])
             && (header.contains("->") || header.split_whitespace().count() == 1)

@@ -5,7 +5,7 @@ use super::body::Body;
 use super::{Returns, Sort, new_name};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::frontends::translation::build::At;
-use crate::frontends::translation::reader::{Kind, Reads};
+use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Arm, Block, Expr, ExprKind, LambdaParams, Name, Pattern};
 
@@ -234,7 +234,7 @@ impl Body<'_> {
     fn payload(&mut self) -> Parsed<Name> {
         let reader = self.reader();
         let unnamed = At(reader.span()).name("_");
-        if reader.eat("_") || reader.kind() != Kind::Word {
+        if reader.eat("_") || reader.kind() != Lexeme::Word {
             return Ok(unnamed);
         }
         new_name(reader, "a name").map(|name| self.declare(&name))

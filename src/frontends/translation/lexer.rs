@@ -6,7 +6,7 @@ use crate::syntax::text::Literal;
 const PAIRS: [&str; 7] = ["->", "=>", "==", "!=", "<=", ">=", "|>"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum Lexeme {
     Word,
     /// Starts as a number does. It may still be none.
     Number,
@@ -18,7 +18,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: Lexeme,
     pub span: Span,
     /// Its position among the lines.
     pub line: u32,
@@ -40,7 +40,7 @@ impl Line {
 /// The lines that hold code, after an empty one for a reader to start on.
 pub fn lex(file: &SourceFile, names_have_hyphens: bool) -> (Vec<Token>, Vec<Line>) {
     let start = Span::new(file.base, file.base);
-    let mut tokens = vec![Token { kind: Kind::LineEnd, span: start, line: 0 }];
+    let mut tokens = vec![Token { kind: Lexeme::LineEnd, span: start, line: 0 }];
     let mut lines = vec![Line { first_token: 0, indent: start }];
     let (mut base, mut open) = (file.base, 0_usize);
     for text in file.text.split_inclusive('\n') {
@@ -70,7 +70,7 @@ pub fn lex(file: &SourceFile, names_have_hyphens: bool) -> (Vec<Token>, Vec<Line
                 tokens.push(Token { kind, span: span(at, end), line });
                 at = text.len() - text[end..].trim_start().len();
             }
-            tokens.push(Token { kind: Kind::LineEnd, span: span(end, end), line });
+            tokens.push(Token { kind: Lexeme::LineEnd, span: span(end, end), line });
         }
         base += text.len();
     }
@@ -78,7 +78,7 @@ pub fn lex(file: &SourceFile, names_have_hyphens: bool) -> (Vec<Token>, Vec<Line
 }
 
 /// The kind and length of the token at `at`.
-fn token(line: &str, at: usize, names_have_hyphens: bool) -> (Kind, usize) {
+fn token(line: &str, at: usize, names_have_hyphens: bool) -> (Lexeme, usize) {
     let (rest, is_field) = (&line[at..], line[..at].ends_with('.'));
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
     let bytes = rest.as_bytes();
@@ -89,17 +89,17 @@ fn token(line: &str, at: usize, names_have_hyphens: bool) -> (Kind, usize) {
     };
     match bytes {
         [b'"', ..] => match Literal::scan(rest, 0, 0, false) {
-            Ok(literal) => (Kind::Text, literal.end),
-            Err(_) => (Kind::UnclosedText, rest.trim_end().len()),
+            Ok(literal) => (Lexeme::Text, literal.end),
+            Err(_) => (Lexeme::UnclosedText, rest.trim_end().len()),
         },
         [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => {
             let is_exponent = |at: usize| matches!(bytes[at - 1..=at], [b'e' | b'E', b'-' | b'+']);
-            (Kind::Number, run(&|at| !is_field && (bytes[at] == b'.' || is_exponent(at))))
+            (Lexeme::Number, run(&|at| !is_field && (bytes[at] == b'.' || is_exponent(at))))
         }
         [first, ..] if is_plain(*first) => {
-            (Kind::Word, run(&|at| names_have_hyphens && bytes[at] == b'-'))
+            (Lexeme::Word, run(&|at| names_have_hyphens && bytes[at] == b'-'))
         }
-        _ if PAIRS.iter().any(|pair| rest.starts_with(pair)) => (Kind::Symbol, 2),
-        _ => (Kind::Symbol, rest.chars().next().map_or(1, char::len_utf8)),
+        _ if PAIRS.iter().any(|pair| rest.starts_with(pair)) => (Lexeme::Symbol, 2),
+        _ => (Lexeme::Symbol, rest.chars().next().map_or(1, char::len_utf8)),
     }
 }

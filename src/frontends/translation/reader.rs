@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-pub use super::lexer::Kind;
+pub use super::lexer::Lexeme;
 use super::lexer::{Line, Token, lex};
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Span};
 use crate::runtime::limits;
@@ -43,24 +43,24 @@ impl Reader {
     }
 
     pub fn words(&self) -> impl Iterator<Item = &str> {
-        let words = self.tokens.iter().filter(|token| token.kind == Kind::Word);
+        let words = self.tokens.iter().filter(|token| token.kind == Lexeme::Word);
         words.map(|token| self.file.slice(token.span))
     }
 
     /// Each text literal that follows this word, with its quotes.
     pub fn texts_after(&self, word: &str) -> impl Iterator<Item = &str> {
-        let pairs = self.tokens.windows(2).filter(|pair| pair[1].kind == Kind::Text);
+        let pairs = self.tokens.windows(2).filter(|pair| pair[1].kind == Lexeme::Text);
         let found = pairs.filter(move |pair| self.file.slice(pair[0].span) == word);
         found.map(|pair| self.file.slice(pair[1].span))
     }
 
     /// The token so many ahead, or the line's end if that comes first.
     fn ahead(&self, count: usize) -> Token {
-        let end = (self.at..self.at + count).find(|&at| self.tokens[at].kind == Kind::LineEnd);
+        let end = (self.at..self.at + count).find(|&at| self.tokens[at].kind == Lexeme::LineEnd);
         self.tokens[end.unwrap_or(self.at + count)]
     }
 
-    pub fn kind_ahead(&self, count: usize) -> Kind {
+    pub fn kind_ahead(&self, count: usize) -> Lexeme {
         self.ahead(count).kind
     }
 
@@ -68,7 +68,7 @@ impl Reader {
         self.file.slice(self.ahead(count).span)
     }
 
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> Lexeme {
         self.kind_ahead(0)
     }
 
@@ -90,7 +90,7 @@ impl Reader {
     }
 
     pub fn at_line_end(&self) -> bool {
-        self.kind() == Kind::LineEnd
+        self.kind() == Lexeme::LineEnd
     }
 
     pub fn advance(&mut self) -> Span {
@@ -135,7 +135,7 @@ impl Reader {
     }
 
     pub fn name(&mut self, what: &str) -> Parsed<Name> {
-        if self.kind() != Kind::Word {
+        if self.kind() != Lexeme::Word {
             return Err(self.expected(Code::P005, what));
         }
         Ok(Name { text: self.text().to_owned(), span: self.advance() })
@@ -143,7 +143,7 @@ impl Reader {
 
     /// Takes a text literal, if one is next.
     pub fn quoted(&mut self) -> Option<String> {
-        let spelling = Some(self.text()).filter(|_| self.kind() == Kind::Text)?;
+        let spelling = Some(self.text()).filter(|_| self.kind() == Lexeme::Text)?;
         let literal = Literal::scan(spelling, 0, 0, false).ok()?;
         let text = literal.cook(literal.content.clone(), false);
         self.advance();
@@ -152,7 +152,7 @@ impl Reader {
 
     /// Takes a decimal number.
     pub fn number(&mut self, code: Code) -> Parsed<f64> {
-        let number = self.text().parse().ok().filter(|_| self.kind() == Kind::Number);
+        let number = self.text().parse().ok().filter(|_| self.kind() == Lexeme::Number);
         let number = number.ok_or_else(|| self.expected(code, "a number"))?;
         self.advance();
         Ok(number)
@@ -205,10 +205,10 @@ impl Reader {
 
     pub fn expected(&self, code: Code, what: &str) -> Box<Diagnostic> {
         Box::new(match self.kind() {
-            Kind::UnclosedText => {
+            Lexeme::UnclosedText => {
                 self.error(Code::L001, "this text is never closed").suggest("end it with `\"`")
             }
-            Kind::LineEnd => {
+            Lexeme::LineEnd => {
                 self.error(code, format!("expected {what}, found the end of the line"))
             }
             _ => {

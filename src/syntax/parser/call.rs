@@ -79,9 +79,9 @@ impl<'p> Parser<'p, '_> {
             }
             _ => {
                 if !self.is_known(text)
-                    && let Some(habit) = self.habit()
+                    && let Some(refusal) = self.foreign_syntax()
                 {
-                    return Err(habit.into());
+                    return Err(refusal.into());
                 }
                 self.refuse_braced_constructor(text, end)?;
                 let mut site = self.site(end, follows, is_head);

@@ -51,7 +51,7 @@ impl Parser<'_, '_> {
         let name = self.declared_name("a function")?;
         self.refuse_builtin(&name, "a function")?;
         let generics = self.generics()?;
-        self.refuse_header_habit(&name.text)?;
+        self.refuse_foreign_header(&name.text)?;
         let signature =
             self.signature(|parser| parser.declared_name("a parameter")).map_err(|error| {
                 if error.code != Code::P020 {
@@ -64,7 +64,7 @@ impl Parser<'_, '_> {
     }
 
     /// `main:>n`, `x: int = 1` and `f(x:n)>n`, with the current token after the name.
-    fn refuse_header_habit(&self, name: &str) -> Parsed<()> {
+    fn refuse_foreign_header(&self, name: &str) -> Parsed<()> {
         let message = format!(
             "a function's name is followed by its parameters or `>`, not `{}`",
             self.text()

@@ -90,7 +90,7 @@ impl Parser<'_, '_> {
         !self.place.is_spaced
             && (self.is(Kind::Bang) || self.starts_plain_operand(self.at))
             && !self.is(Kind::OpenBracket)
-            && self.habit().is_none()
+            && self.foreign_syntax().is_none()
     }
 
     /// Goes on with any operators after a value that was not read as their operand.
@@ -174,7 +174,7 @@ impl Parser<'_, '_> {
         follows: Follows,
     ) -> Parsed<Expr> {
         while let Some(op) = self.infix_operator(follows).filter(|op| op.precedence() >= least) {
-            self.refuse_operator_habit()?;
+            self.refuse_foreign_operator()?;
             let at = self.advance();
             let right_start = self.at;
             let right =

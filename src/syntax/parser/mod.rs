@@ -7,13 +7,13 @@ mod callee;
 mod declaration;
 mod draft;
 mod expression;
-mod habits;
+mod foreign;
 mod lookahead;
 mod matching;
+mod misreadings;
 mod operand;
 mod scope;
 mod script_call;
-mod slips;
 mod statement;
 mod template;
 mod types;
@@ -173,8 +173,8 @@ impl<'p, 's> Parser<'p, 's> {
 
     /// "expected `what`, found ...", under the code's twin if the input has ended.
     fn expected(&self, code: Code, what: &str) -> Diagnostic {
-        if let Some(habit) = self.habit() {
-            return habit;
+        if let Some(refusal) = self.foreign_syntax() {
+            return refusal;
         }
         let code = match code {
             _ if !(self.is(Kind::End) && self.ends_input) => code,

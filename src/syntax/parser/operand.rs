@@ -182,7 +182,7 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn prefix(&mut self, op: Binary, follows: Follows) -> Parsed<Expr> {
-        self.refuse_prefix_habit()?;
+        self.refuse_foreign_prefix()?;
         let start = self.at;
         let at = self.advance();
         let left = self.operand(Follows::Needed)?;

@@ -142,7 +142,7 @@ impl Parser<'_, '_> {
         while self.eat(Kind::Comma) {
             names.push(self.variable_name("a loop's variable")?);
         }
-        self.refuse_loop_habit()?;
+        self.refuse_foreign_loop()?;
         let items = self.head(Place::default())?;
         let (mut end, mut step, mut is_inclusive) = (None, None, false);
         if names.len() == 1 && self.eat(Kind::DotDot) {

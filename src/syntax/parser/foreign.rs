@@ -1,4 +1,4 @@
-//! Habits from other languages. Each refusal says what to write instead.
+//! Syntax from other languages. Each refusal says what to write instead.
 
 use super::Parser;
 use super::callee::Callee;
@@ -11,7 +11,7 @@ use crate::syntax::{Parsed, foreign};
 
 impl Parser<'_, '_> {
     /// The refusal of the current token, if it is a known mistake wherever it is unexpected.
-    pub(super) fn habit(&self) -> Option<Diagnostic> {
+    pub(super) fn foreign_syntax(&self) -> Option<Diagnostic> {
         let span = self.token().span;
         if self.is(Kind::TypeLetter) {
             let (word, span) = self.capitalised_word();
@@ -76,7 +76,7 @@ impl Parser<'_, '_> {
             (header.has_params || !self.is_known(header.name))
                 && self.token().starts_line
                 && !self.in_script
-                && self.habit().is_none()
+                && self.foreign_syntax().is_none()
                 && (header.has_params || self.tokens.kind(header.end) == Kind::Separator)
         });
         if !is_header {
@@ -87,7 +87,7 @@ impl Parser<'_, '_> {
     }
 
     /// `@x in xs`
-    pub(super) fn refuse_loop_habit(&self) -> Parsed<()> {
+    pub(super) fn refuse_foreign_loop(&self) -> Parsed<()> {
         if self.tokens.is_word(self.at, "in") && !self.is_known("in") {
             return Err(self
                 .error(Code::P003, "a loop has no `in`")
@@ -115,7 +115,7 @@ impl Parser<'_, '_> {
     }
 
     /// Two prefix operators without their operands, such as `=<a b`, or a comment of another language.
-    pub(super) fn refuse_prefix_habit(&self) -> Parsed<()> {
+    pub(super) fn refuse_foreign_prefix(&self) -> Parsed<()> {
         let (suggestion, replacement) = match self.tokens.text(self.at, self.at + 2) {
             "=<" => ("write `<=`", Some("<=")),
             "=>" => ("write `>=`", Some(">=")),
@@ -133,7 +133,7 @@ impl Parser<'_, '_> {
     }
 
     /// Two infix operators in a row that are one in another language.
-    pub(super) fn refuse_operator_habit(&self) -> Parsed<()> {
+    pub(super) fn refuse_foreign_operator(&self) -> Parsed<()> {
         let (suggestion, replacement) = match self.tokens.text(self.at, self.at + 2) {
             "&&" => ("write `&`", Some("&")),
             "||" => ("write `|`", Some("|")),
@@ -169,9 +169,9 @@ impl Parser<'_, '_> {
                 ["&", "|"].contains(&fix.replacement.as_str()) && depth.sum::<isize>() == 0
             })
         };
-        let error = match (parsed, self.habit()) {
+        let error = match (parsed, self.foreign_syntax()) {
             (Err(error), _) if is_outer_logic(&error) => *error,
-            (Ok(_), Some(habit)) if is_outer_logic(&habit) => habit,
+            (Ok(_), Some(refusal)) if is_outer_logic(&refusal) => refusal,
             (parsed, _) => return parsed,
         };
         let advice = "write `(!a)&b` or `(!a)|b`: a `!` that starts a function's statement negates all of it";
