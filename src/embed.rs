@@ -12,7 +12,7 @@ use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::engine::{Engine, Machine};
 use crate::formats::json;
-use crate::host::tools::{Functions, Kind};
+use crate::host::tools::{DataType, Functions};
 use crate::host::{Grant, Limits, Output, Permissions, Sandbox, System};
 use crate::invoke::entry::{is_identifier, named_entry, wrong_count};
 use crate::ir;
@@ -189,7 +189,12 @@ impl Program {
 }
 
 /// The value of some JSON, if it fits the parameter `name`.
-fn fitted(text: &str, kind: &Kind, definitions: &Definitions, name: &str) -> Result<Value, String> {
+fn fitted(
+    text: &str,
+    kind: &DataType,
+    definitions: &Definitions,
+    name: &str,
+) -> Result<Value, String> {
     let value = json::parse(text).map_err(|error| error.to_string())?;
     Fitter::new(definitions)
         .fit(&value, kind)

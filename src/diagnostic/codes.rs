@@ -223,6 +223,8 @@ codes! {
         "The file can be read in two ways, or has a row, a header or labels that look like a slip. The message says what was done with it."
     W112 "cell would run as a formula"
         "A spreadsheet that opens the file would run this text. `save` puts a `'` before such a cell."
+    W113 "JSON is encoded twice"
+        "Writing a list to a JSON or JSONL file encodes its items. Texts that are JSON already become strings full of escapes."
     R001 "variable has no value yet"
         "A script read a variable before any statement that binds it had run."
     R002 "no such function"

@@ -126,6 +126,7 @@ impl Code {
             W110 => pair("tool send\"\" >R _ t\nsend()", "tool seek\"\" >R _ t\nseek()").under("ilo check --allow-tools=seek FILE"),
             W111 => pair("write \"t.csv\" \"k,n\\na,1\\nb,2\\nTotal,3\";sum{_.n}rows \"t.csv\"", "write \"t.csv\" \"k,n\\na,1\\nb,2\";sum{_.n}rows \"t.csv\""),
             W112 => pair("write \"t.csv\"[{a:\"=1+1\"}]", "save \"t.csv\"[{a:\"=1+1\"}]"),
+            W113 => pair("write \"t.jsonl\"[jdmp {a:1}]", "write \"t.jsonl\"[{a:1}]"),
             R029 => pair("exit 3", "exit 0").under("ilo --json FILE"),
             R001 => pair("k=0;k>0{last=k};last", "k=0;last=nil;k>0{last=k};last"),
             R002 => pair("dbl x:n>n;*x 2\nmain>_;map \"dlb\" [1]", "dbl x:n>n;*x 2\nmain>_;map dbl [1]"),

@@ -9,7 +9,7 @@ use crate::builtins::primitive::fit::Definitions;
 use crate::builtins::primitive::tool::Contract;
 use crate::builtins::primitive::wanted::Wanted;
 use crate::diagnostic::Span;
-use crate::host::tools::Kind;
+use crate::host::tools::DataType;
 use crate::ir::{Node, Op, Var};
 use crate::resolve::{Function, Signature};
 use crate::syntax::ast::{Expr, ItemKind};
@@ -40,7 +40,7 @@ impl Lowerer<'_, '_> {
         let tool = &self.source.tools[offered.tool];
         let contract = Contract {
             params: names(&offered.signature),
-            returns: tool.signature.as_ref().map_or(Kind::Any, |it| it.returns.clone()),
+            returns: tool.signature.as_ref().map_or(DataType::Any, |it| it.returns.clone()),
             timeout: None,
             retries: None,
             definitions: Definitions::default(),
@@ -50,7 +50,8 @@ impl Lowerer<'_, '_> {
 
     /// What a builtin is given in place of a literal that spells the type of its result.
     pub(super) fn spelled_type(&self, literal: &Expr) -> Node {
-        let kind = self.source.names.spelled_types.get(literal).map_or(Kind::Any, Kind::from);
+        let kind =
+            self.source.names.spelled_types.get(literal).map_or(DataType::Any, DataType::from);
         let wanted = Wanted { kind, definitions: self.source.declarations.definitions() };
         text(&serde_json::json!(wanted).to_string(), literal.ungrouped().span)
     }

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use crate::host::tools::text::{one_line, shortened};
-use crate::host::tools::{Form, Kind, Param, Schema, Tool};
+use crate::host::tools::{DataType, Form, Param, Schema, Tool};
 
 /// Bytes of a description that a listing keeps.
 const SUMMARY_BYTES: usize = 100;
@@ -120,10 +120,10 @@ pub fn to_json(tool: &Tool) -> Json {
 /// For a tool's result, or each of its fields, the required parameters of `others` that it fits.
 pub fn links(tool: &Tool, others: &[&Tool]) -> String {
     let result = match tool.signature.as_ref().map(|signature| &signature.returns) {
-        Some(Kind::Result(ok, _)) => ok,
-        other => other.unwrap_or(&Kind::Any),
+        Some(DataType::Result(ok, _)) => ok,
+        other => other.unwrap_or(&DataType::Any),
     };
-    let link = |source: String, kind: &Kind| {
+    let link = |source: String, kind: &DataType| {
         let given = kind.declarable();
         let targets = others.iter().filter(|other| other.name != tool.name).flat_map(|other| {
             let fits = |param: &&Param| param.is_required && param.kind.declarable() == given;
@@ -134,12 +134,12 @@ pub fn links(tool: &Tool, others: &[&Tool]) -> String {
                 .map(|param| format!(" {}.{}", other.name, param.name))
         });
         match (kind, targets.collect::<String>()) {
-            (Kind::Any, _) => format!("{source}:_ -> (untyped, so any)"),
+            (DataType::Any, _) => format!("{source}:_ -> (untyped, so any)"),
             (_, targets) if targets.is_empty() => format!("{source}:{kind} -> (none)"),
             (_, targets) => format!("{source}:{kind} ->{targets}"),
         }
     };
-    let Kind::Object(fields) = result else { return link(tool.name.clone(), result) };
+    let DataType::Object(fields) = result else { return link(tool.name.clone(), result) };
     let lines =
         fields.iter().map(|(name, kind)| link(format!("{}.{}", tool.name, one_line(name)), kind));
     lines.collect::<Vec<_>>().join("\n")

@@ -2,41 +2,43 @@
 
 use super::{Declarations, Signature, Type};
 use crate::builtins::primitive::fit::Definitions;
-use crate::host::tools::{self, Kind};
+use crate::host::tools::{self, DataType};
 use crate::syntax::parse_signature;
 
-impl From<&Type> for Kind {
-    fn from(kind: &Type) -> Kind {
-        let part = |part: &Type| Box::new(Kind::from(part));
+impl From<&Type> for DataType {
+    fn from(kind: &Type) -> DataType {
+        let part = |part: &Type| Box::new(DataType::from(part));
         match kind {
-            Type::Number => Kind::Number,
-            Type::Text => Kind::Text,
-            Type::Bool => Kind::Bool,
-            Type::Sum(words) => Kind::Words(words.to_vec()),
-            Type::List(item) => Kind::List(part(item)),
-            Type::Optional(inner) => Kind::Optional(part(inner)),
-            Type::Map(entries) => Kind::Map(part(&entries.0), part(&entries.1)),
-            Type::Result(sides) => Kind::Result(part(&sides.0), part(&sides.1)),
-            Type::Record(declared) => Kind::Record(declared.index),
-            Type::Union(declared) => Kind::Union(declared.index),
-            _ => Kind::Any,
+            Type::Number => DataType::Number,
+            Type::Text => DataType::Text,
+            Type::Bool => DataType::Bool,
+            Type::Sum(words) => DataType::Words(words.to_vec()),
+            Type::List(item) => DataType::List(part(item)),
+            Type::Optional(inner) => DataType::Optional(part(inner)),
+            Type::Map(entries) => DataType::Map(part(&entries.0), part(&entries.1)),
+            Type::Result(sides) => DataType::Result(part(&sides.0), part(&sides.1)),
+            Type::Record(declared) => DataType::Record(declared.index),
+            Type::Union(declared) => DataType::Union(declared.index),
+            _ => DataType::Any,
         }
     }
 }
 
-impl From<&Kind> for Type {
-    fn from(kind: &Kind) -> Type {
-        let part = |part: &Kind| Type::from(part);
+impl From<&DataType> for Type {
+    fn from(kind: &DataType) -> Type {
+        let part = |part: &DataType| Type::from(part);
         match kind {
-            Kind::Number => Type::Number,
-            Kind::Text => Type::Text,
-            Kind::Bool => Type::Bool,
-            Kind::Words(words) => Type::Sum(words.as_slice().into()),
-            Kind::List(item) => Type::list(part(item)),
-            Kind::Optional(inner) => Type::optional(part(inner)),
-            Kind::Map(key, value) => Type::map(part(key), part(value)),
-            Kind::Result(ok, err) => Type::result(part(ok), part(err)),
-            Kind::Any | Kind::Object(_) | Kind::Record(_) | Kind::Union(_) => Type::Any,
+            DataType::Number => Type::Number,
+            DataType::Text => Type::Text,
+            DataType::Bool => Type::Bool,
+            DataType::Words(words) => Type::Sum(words.as_slice().into()),
+            DataType::List(item) => Type::list(part(item)),
+            DataType::Optional(inner) => Type::optional(part(inner)),
+            DataType::Map(key, value) => Type::map(part(key), part(value)),
+            DataType::Result(ok, err) => Type::result(part(ok), part(err)),
+            DataType::Any | DataType::Object(_) | DataType::Record(_) | DataType::Union(_) => {
+                Type::Any
+            }
         }
     }
 }

@@ -1,1 +1,1 @@
-def f(xs,t):s=sorted(xs);return any(b-a<t for a,b in zip(s,s[1:]))
+f=lambda xs,t:any(abs(x-y)<t for i,x in enumerate(xs)for y in xs[:i])

@@ -1,1 +1,1 @@
-def f(xs):return[max(xs[:i+1])for i in range(len(xs))]
+f=lambda xs:[max(xs[:i+1])for i in range(len(xs))]

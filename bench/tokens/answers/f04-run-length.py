@@ -1,2 +1,2 @@
-from itertools import groupby
-def f(s):return"".join(k+str(len([*g]))for k,g in groupby(s))
+import re
+f=lambda s:re.sub(r"(.)\1*",lambda m:m[1]+str(len(m[0])),s)

@@ -1,4 +1,4 @@
 def f(n):
- s=""
- for v,r in zip([1000,900,500,400,100,90,50,40,10,9,5,4,1],"M CM D CD C XC L XL X IX V IV I".split()):s+=n//v*r;n%=v
+ s="I"*n
+ for a,b,c in"IVX","XLC","CDM":s=s.replace(a*10,c).replace(a*9,a+c).replace(a*5,b).replace(a*4,a+b)
  return s

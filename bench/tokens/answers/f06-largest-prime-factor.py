@@ -1,6 +1,6 @@
 def f(n):
- d=2
- while d*d<=n:
-  if n%d:d+=1
-  else:n//=d
+ p=2
+ while p*p<=n:
+  if n%p:p+=1
+  else:n//=p
  return n

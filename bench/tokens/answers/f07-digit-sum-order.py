@@ -1,1 +1,1 @@
-def f(xs):return sorted(xs,key=lambda x:sum(map(int,str(x))))
+f=lambda xs:sorted(xs,key=lambda x:sum(map(int,str(x))))

@@ -1,1 +1,1 @@
-def f(s,k):return"".join(chr((ord(c)-97+k)%26+97)if"a"<=c<="z"else c for c in s)
+f=lambda s,k:s.translate({97+i:97+(i+k)%26 for i in range(26)})

@@ -1,4 +1,1 @@
-def f(xs):
- b=c=xs[0]
- for x in xs[1:]:c=max(x,c+x);b=max(b,c)
- return b
+f=lambda xs,s=0:max(s:=max(s,0)+x for x in xs)

@@ -1,2 +1,2 @@
-from itertools import*
-def f(xs):return 0 in map(sum,combinations(xs,3))
+import itertools
+f=lambda xs:0 in map(sum,itertools.combinations(xs,3))

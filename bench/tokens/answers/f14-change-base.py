@@ -1,1 +1,1 @@
-def f(n,b):return(f(n//b,b)if n>=b else"")+str(n%b)
+f=lambda n,b:str(n)if n<b else f(n//b,b)+str(n%b)

@@ -1,4 +1,1 @@
-def f(n):
- a,b=0,1
- for _ in range(n):a,b=b,a+b
- return a
+f=lambda n,a=0,b=1:f(n-1,b,a+b)if n else a

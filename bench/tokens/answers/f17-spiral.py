@@ -1,1 +1,1 @@
-def f(m):return m and[*m[0]]+f([*zip(*m[1:])][::-1])
+f=lambda m:m and[*m[0]]+f([*zip(*m[1:])][::-1])

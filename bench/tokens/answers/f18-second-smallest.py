@@ -1,1 +1,1 @@
-def f(xs):s=sorted({*xs});return s[1]if s[1:]else None
+f=lambda xs:(sorted({*xs})+[None]*2)[1]

@@ -1,4 +1,6 @@
 def f(cs,n):
- d=[0]
- for i in range(1,n+1):d+=[min([d[i-c]+1 for c in cs if c<=i]+[n+1])]
- return-1 if d[n]>n else d[n]
+ s={n}
+ for k in range(n+1):
+  if 0 in s:return k
+  s={x-c for x in s for c in cs if x>=c}
+ return-1

@@ -1,1 +1,1 @@
-def f(s):t=[*filter(str.isalnum,s.lower())];return t==t[::-1]
+f=lambda s:(t:=[*filter(str.isalnum,s.lower())])==t[::-1]

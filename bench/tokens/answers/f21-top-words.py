@@ -1,1 +1,1 @@
-def f(s,k):w=s.split();return sorted({*w},key=lambda x:(-w.count(x),x))[:k]
+f=lambda s,k:sorted({*s.split()},key=lambda w:(-s.split().count(w),w))[:k]

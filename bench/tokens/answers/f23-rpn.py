@@ -1,6 +1,4 @@
 def f(s):
- k=[]
- for t in s.split():
-  if t in"+-*":b=k.pop();t=eval(f"{k.pop()}{t}{b}")
-  k+=[int(t)]
- return k[0]
+ r=[]
+ for t in s.split():r.append(eval(f"{r.pop(-2)}{t}{r.pop()}")if t in"+-*"else int(t))
+ return r[-1]

@@ -1,1 +1,1 @@
-def f(x):return sum(map(f,x),[])if type(x)==list else[x]
+f=lambda x:sum(map(f,x),[])if type(x)==list else[x]

@@ -1,2 +1,2 @@
-from math import*
-def f(n):return[comb(n,k)for k in range(n+1)]
+import math
+f=lambda n:[math.comb(n,k)for k in range(n+1)]

@@ -1,4 +1,1 @@
-def f(s):
- w="";b=0
- for c in s:w=w.split(c)[-1]+c;b=max(b,len(w))
- return b
+f=lambda s,w="":max([0]+[len(w:=w.split(c)[-1]+c)for c in s])

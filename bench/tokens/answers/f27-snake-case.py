@@ -1,1 +1,1 @@
-def f(s):return"".join("_"*c.isupper()+c for c in s).lower()
+f=lambda s:"".join("_"*(c<"a")+c for c in s).lower()

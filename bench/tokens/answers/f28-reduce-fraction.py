@@ -1,2 +1,2 @@
-import math
-def f(s):a,b=map(int,s.split("/"));g=math.gcd(a,b);return f"{a//g}/{b//g}"
+from fractions import Fraction
+f=lambda s:"%d/%d"%Fraction(s).as_integer_ratio()

@@ -1,6 +1,6 @@
 def f(a,b):
  r=[0]*(len(b)+1)
  for x in a:
-  p=r;r=[0]
-  for j,y in enumerate(b):r+=[p[j]+1 if x==y else max(r[j],p[j+1])]
+  p,r=r,[0]
+  for y,u,v in zip(b,p,p[1:]):r+=max(u+(x==y),v,r[-1]),
  return r[-1]

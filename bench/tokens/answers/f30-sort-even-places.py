@@ -1,1 +1,3 @@
-def f(xs):xs[::2]=sorted(xs[::2]);return xs
+def f(xs):
+ xs[::2]=sorted(xs[::2])
+ return xs

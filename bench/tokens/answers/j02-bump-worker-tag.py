@@ -1,10 +1,6 @@
-import re
-lines, path = open("values.yaml").readlines(), []
-for i, line in enumerate(lines):
-    if m := re.match(r"( *)([\w-]+):", line):
-        path[len(m[1]) // 2:] = [m[2]]
-        if path == ["worker", "image", "tag"]:
-            before, old, after = line.split('"', 2)
-            lines[i] = f'{before}"2.8.0"{after}'
-            print(old, "-> 2.8.0")
-open("values.yaml", "w").writelines(lines)
+import yaml
+s=open("values.yaml",newline="").read()
+n=yaml.compose(s)
+for k in"worker","image","tag":n=next(b for a,b in n.value if a.value==k)
+open("values.yaml","w").write(s[:n.start_mark.index]+'"2.8.0"'+s[n.end_mark.index:])
+print(n.value,"-> 2.8.0")

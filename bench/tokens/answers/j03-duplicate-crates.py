@@ -1,7 +1,5 @@
 import tomllib
-pkgs = tomllib.load(open("Cargo.lock", "rb"))["package"]
-names = [p["name"] for p in pkgs]
-for p in pkgs:
-    if names.count(p["name"]) > 1:
-        ref = f"{p['name']} {p['version']}"
-        print(ref, "<-", ", ".join(sorted(q["name"] for q in pkgs if ref in q.get("dependencies", []))))
+P=tomllib.load(open("Cargo.lock","rb"))["package"]
+for p in P:
+ k=p["name"]+" "+p["version"]
+ if u:=sorted(q["name"]for q in P if k in q.get("dependencies",[])):print(k,"<-",", ".join(u))

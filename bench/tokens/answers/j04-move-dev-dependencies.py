@@ -1,7 +1,8 @@
 import json
-p = json.load(open("package.json"))
-moved = {k: p["dependencies"].pop(k) for k in list(p["dependencies"]) if k.startswith("@types/")}
-p["devDependencies"] = dict(sorted((p["devDependencies"] | moved).items()))
-p["scripts"]["typecheck"] = "tsc --noEmit"
-open("package.json", "w").write(json.dumps(p, indent=2, ensure_ascii=False) + "\n")
-print("moved", len(moved))
+p=json.load(open("package.json"))
+d=p["dependencies"]
+m={k:d.pop(k)for k in[*d]if k.startswith("@types/")}
+p["devDependencies"]=dict(sorted((p["devDependencies"]|m).items()))
+p["scripts"]["typecheck"]="tsc --noEmit"
+print(json.dumps(p,indent=2,ensure_ascii=False),file=open("package.json","w"))
+print("moved",len(m))

@@ -1,12 +1,9 @@
 from html.parser import HTMLParser
-class Links(HTMLParser):
-    href = text = ""
-    def handle_starttag(self, tag, attrs):
-        if tag == "a":
-            self.href, self.text = dict(attrs).get("href", ""), ""
-    def handle_data(self, data):
-        self.text += data
-    def handle_endtag(self, tag):
-        if tag == "a" and self.href.startswith(("http://", "https://")):
-            print(" ".join(self.text.split()), "->", self.href)
-Links().feed(open("page.html").read())
+T=[]
+class P(HTMLParser):
+ handle_data=T.append
+ def handle_starttag(s,t,a):
+  if t=="a":s.h=dict(a).get("href")or"";T.clear()
+ def handle_endtag(s,t):
+  if t=="a"and s.h.startswith(("http://","https://")):print(" ".join("".join(T).split()),"->",s.h)
+P().feed(open("page.html").read())

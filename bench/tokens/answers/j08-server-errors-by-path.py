@@ -1,11 +1,4 @@
-import gzip
-from collections import Counter
-total, bad = Counter(), Counter()
-for line in gzip.open("access.log.gz", "rt"):
-    _, request, rest = line.split('"', 2)
-    if request != "-":
-        path = request.split()[1].split("?")[0]
-        total[path] += 1
-        bad[path] += rest.split()[0].startswith("5")
-for path in sorted(bad, key=lambda p: (-bad[p], p))[:3]:
-    print(f"{path} {bad[path]}/{total[path]}")
+import gzip,re
+d={}
+for p,s in re.findall(r'\] "\S+ ([^ ?]+)[^"]*" (\d)',gzip.open("access.log.gz","rt").read()):d.setdefault(p,[]).append(s=="5")
+for p in sorted(d,key=lambda p:(-sum(d[p]),p))[:3]:print(p,f"{sum(d[p])}/{len(d[p])}")

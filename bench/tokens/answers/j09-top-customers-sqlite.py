@@ -1,6 +1,2 @@
 import sqlite3
-q = """select name, coalesce(country, '??'), count(distinct o.id), coalesce(sum(qty * unit_cents), 0) cents
-from customers c left join orders o on o.customer_id = c.id and status = 'paid' and placed_on like '2024-%'
-left join items i on i.order_id = o.id group by c.id order by cents desc, name"""
-for name, country, n, cents in sqlite3.connect("shop.sqlite").execute(q):
-    print(f"{name} ({country}): orders={n} total={cents / 100:.2f}")
+for r in sqlite3.connect("shop.sqlite").execute("select name,ifnull(country,'??'),count(distinct o.id),total(qty*unit_cents)/100 from customers c left join orders o on c.id=customer_id and status='paid' and placed_on like '2024%' left join items on o.id=order_id group by c.id order by 4 desc,1"):print("%s (%s): orders=%d total=%.2f"%r)

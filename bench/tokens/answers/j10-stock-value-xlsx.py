@@ -1,6 +1,16 @@
-import openpyxl
-head, *rows = openpyxl.load_workbook("inventory.xlsx")["Stock"].values
-rows = [dict(zip(head, r)) for r in rows if any(r)]
-for w in sorted({r["Warehouse"] for r in rows}):
-    mine = [(r["Qty"] or 0, r["Unit cost"]) for r in rows if r["Warehouse"] == w]
-    print(f"{w}: {sum(q for q, _ in mine)} units, value {sum(q * c for q, c in mine):.2f}")
+import zipfile,xml.etree.ElementTree as E
+z=zipfile.ZipFile("inventory.xlsx")
+def x(p):return E.XML(next((z.read(n)for n in z.namelist()if n.endswith(p)),"<a/>"))
+def text(e):return"".join(t.text or""for t in e.findall(".//{*}t")+e.findall("{*}v"))
+S=[*map(text,x("sharedStrings.xml"))]
+i=x("workbook.xml").find(".//*[@name='Stock']").attrib
+p=next(r.get("Target")for r in x("workbook.xml.rels")if r.get("Id")in i.values())
+h,*R=[{c.get("r").strip("0123456789"):S[int(v)]if c.get("t")=="s"else v for c in r if(v:=text(c))}for r in x(p.lstrip("/")).findall(".//{*}row")]
+d={}
+for r in R:
+ r={h.get(k):r[k]for k in r}
+ if w:=r.get("Warehouse"):
+  q=float(r.get("Qty",0))
+  a,b=d.get(w,(0,0))
+  d[w]=a+q,b+q*float(r["Unit cost"])
+for w in sorted(d):print(w+": %d units, value %.2f"%d[w])

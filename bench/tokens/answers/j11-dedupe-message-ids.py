@@ -1,8 +1,7 @@
 import json
-msgs = {m["id"]: m for m in map(json.loads, open("messages.jsonl"))}
-for ch in sorted({m["channel"] for m in msgs.values()}):
-    ids = [i for i, m in msgs.items() if m["channel"] == ch]
-    print(f"{ch}: {len(ids)} messages, newest {max(ids)}")
-for i, m in sorted(msgs.items()):
-    if m["reply_to"] is not None and m["reply_to"] not in msgs:
-        print("orphan", i, "->", m["reply_to"])
+d={m["id"]:m for m in map(json.loads,open("messages.jsonl"))}
+for c in sorted({m["channel"]for m in d.values()}):
+ a=[i for i in d if d[i]["channel"]==c]
+ print(c+":",len(a),"messages, newest",max(a))
+for i in sorted(d):
+ if(r:=d[i]["reply_to"])not in[None,*d]:print("orphan",i,"->",r)

@@ -1,11 +1,8 @@
-from collections import Counter
-from urllib.parse import urlsplit
-seen = Counter()
-for line in open("links.txt"):
-    u = urlsplit(line.strip())
-    host = u.netloc.lower().removesuffix(":80" if u.scheme == "http" else ":443")
-    keep = [p for p in u.query.split("&") if p and not p.startswith(("utm_", "ref="))]
-    query = "&".join(sorted(keep, key=lambda p: p.split("=")[0]))
-    seen[f"{u.scheme}://{host}{u.path or '/'}" + ("?" + query if query else "")] += 1
-for url, n in seen.items():
-    print(n, url)
+import re,urllib.parse as U
+d={}
+for l in open("links.txt").read().split():
+ s,h,p,q,_=U.urlsplit(l)
+ q="&".join(sorted((x for x in q.split("&")if not re.match("utm_|ref(=|$)|$",x)),key=lambda x:x.split("=")[0]))
+ u=U.urlunsplit((s,h.lower().removesuffix(":80"if s=="http"else":443"),p or"/",q,""))
+ d[u]=d.get(u,0)+1
+for u in d:print(d[u],u)

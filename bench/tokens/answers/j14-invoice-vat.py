@@ -1,10 +1,8 @@
 import csv
-from decimal import Decimal as D, ROUND_HALF_UP
-cents = lambda x: x.quantize(D("0.01"), ROUND_HALF_UP)
-totals = {}
-for r in csv.DictReader(open("lines.csv")):
-    net = cents(D(r["qty"]) * D(r["unit_price"]) * (100 - D(r["discount_pct"])) / 100)
-    n, v = totals.get(r["invoice"], (0, 0))
-    totals[r["invoice"]] = n + net, v + cents(net * D(r["vat_pct"]) / 100)
-for invoice, (n, v) in totals.items():
-    print(f"{invoice} net={n} vat={v} gross={n + v}")
+from fractions import Fraction as F
+d={}
+for i,_,q,p,x,v in[*csv.reader(open("lines.csv"))][1:]:
+ n=(F(q)*F(p)*(100-F(x))*2+1)//2
+ a,b=d.get(i,(0,0))
+ d[i]=a+n,b+(n*F(v)+50)//100
+for i,(a,b)in d.items():print(f"{i} net={a/100:.2f} vat={b/100:.2f} gross={(a+b)/100:.2f}")

@@ -1,9 +1,4 @@
 import re
-majors = {}
-for tag in open("tags.txt").read().split():
-    if m := re.fullmatch(r"v(\d+)\.(\d+)\.(\d+)(?:-([^+]+))?(?:\+.+)?", tag):
-        pre = [(0, int(p)) if p.isdigit() else (1, p) for p in m[4].split(".")] if m[4] else []
-        majors.setdefault(int(m[1]), []).append((int(m[2]), int(m[3]), not pre, pre, tag))
-for major, tags in sorted(majors.items()):
-    stable = max((t for t in tags if t[2]), default=["none"])
-    print(f"{major}: latest {max(tags)[-1]}, stable {stable[-1]}")
+d={}
+for t,a,b,c,p in re.findall(r"(?m)^(v(\d+)\.(\d+)\.(\d+)(?:-([\w.-]+))?(?:\+\S+)?)$",open("tags.txt").read()):d.setdefault(int(a),[]).append((int(b),int(c),not p,[(0,int(x))if x.isdigit()else(1,x)for x in p.split(".")],t))
+for a,v in sorted(d.items()):print(f"{a}: latest {max(v)[4]}, stable",max((x for x in v if x[2]),default=["none"])[-1])

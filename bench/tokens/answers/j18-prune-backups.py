@@ -1,12 +1,7 @@
-import re
-from pathlib import Path
-dumps = {}
-for p in sorted(Path("backups").iterdir()):
-    if m := re.fullmatch(r"(.+)-\d{4}-\d\d-\d\d\.dump", p.name):
-        dumps.setdefault(m[1], []).append(p)
-freed = 0
-for p in sorted(p for ps in dumps.values() for p in ps[:-2] if not p.stem.endswith("-01")):
-    freed += p.stat().st_size
-    p.unlink()
-    print("deleted", p.name)
-print("freed", freed, "bytes")
+import os,re
+os.chdir("backups")
+F=sorted(f for f in os.listdir()if re.fullmatch(r".+-\d{4}-\d\d-\d\d\.dump",f))
+t=0
+for f in F:
+ if f[-7:-5]!="01"and sum(g>f and g[:-15]==f[:-15]for g in F)>1:t+=os.path.getsize(f);os.remove(f);print("deleted",f)
+print("freed",t,"bytes")

@@ -1,12 +1,11 @@
-import re, sys
-files = {}
-for record in open("coverage/lcov.info").read().split("end_of_record")[:-1]:
-    path = re.search(r"(?m)^SF:(.*)", record)[1]
-    if not path.startswith("src/generated/"):
-        files[path] = [int(h) > 0 for h in re.findall(r"(?m)^DA:\d+,(\d+)", record)]
-pct = lambda hits: 100 * sum(hits) / len(hits)
-low = sorted((pct(h), p) for p, h in files.items() if pct(h) < 80)
-for c, p in low:
-    print(f"LOW {p} {c:.1f}%")
-print(f"total {pct(sum(files.values(), [])):.1f}%")
-sys.exit(2 if low else 0)
+import re
+A=[]
+L=[]
+for r in re.split("(?m)^SF:",open("coverage/lcov.info").read())[1:]:
+ if not r.startswith("src/generated/"):
+  h=[100*(int(x)>0)for x in re.findall(r"\nDA:\d+,(-?\d+)",r)]
+  A+=h
+  if(c:=sum(h)/len(h))<80:L+=(c,r.split("\n")[0]),
+for c,p in sorted(L):print(f"LOW {p} {c:.1f}%")
+print(f"total {sum(A)/len(A):.1f}%")
+exit(2 if L else 0)

@@ -1,6 +1,7 @@
-import base64, json, time
-for label, token in map(str.split, open("tokens.txt")):
-    head, p = (json.loads(base64.urlsafe_b64decode(part + "==")) for part in token.split(".")[:2])
-    aud = p["aud"] if isinstance(p["aud"], str) else ",".join(p["aud"])
-    exp = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(p["exp"])) if "exp" in p else "never"
-    print(f"{label}: {head['alg']} sub={p['sub']} aud={aud} exp={exp}" + (" EXPIRED" if "exp" in p and p["exp"] < 1717200000 else ""))
+import json,base64,time
+for l in open("tokens.txt"):
+ n,t=l.rsplit(None,1)
+ h,p=[json.loads(base64.urlsafe_b64decode(x+"=="))for x in t.split(".")[:2]]
+ a=p["aud"]
+ e=p.get("exp")
+ print(f"{n}: {h['alg']} sub={p['sub']} aud={a if type(a)==str else','.join(a)} exp="+("never"if e is None else time.strftime("%FT%TZ",time.gmtime(e))+" EXPIRED"*(e<1717200000)))

@@ -1,6 +1,5 @@
 import csv
-staff = {r["id"]: [r["team"], r["name"]] for r in csv.DictReader(open("staff.csv"))}
-rows = sorted(staff.get(d["owner_id"], ["unassigned", ""]) + [d["asset"], d["product"]] for d in csv.DictReader(open("devices.csv")))
-with open("assignments.csv", "w") as f:
-    csv.writer(f, lineterminator="\n").writerows([["team", "name", "asset", "product"], *rows])
-print(len(rows), "devices,", sum(r[0] == "unassigned" for r in rows), "unassigned")
+S,D=[[*csv.reader(open(f))][1:]for f in("staff.csv","devices.csv")]
+s={i:[t,n]for i,n,t in S if i}
+csv.writer(open("assignments.csv","w"),lineterminator="\n").writerows(["team name asset product".split()]+sorted(s.get(r[2],["unassigned",""])+r[:2]for r in D))
+print(len(D),"devices,",sum(r[2]not in s for r in D),"unassigned")

@@ -1,11 +1,6 @@
 import re
-stats = {}
-for line in open("gitlog.txt").read().splitlines():
-    if m := re.match(r"Author: .*<(.*)>", line):
-        s = stats.setdefault(m[1].lower(), [0, 0, 0])
-        s[0] += 1
-    elif (m := re.match(r"(\d+)\t(\d+)\t", line)) and not line.endswith(".lock"):
-        s[1] += int(m[1])
-        s[2] += int(m[2])
-for email, (n, a, d) in sorted(stats.items(), key=lambda kv: -kv[1][1] - kv[1][2]):
-    print(f"{email} commits={n} +{a} -{d}")
+D={}
+for l in open("gitlog.txt"):
+ if m:=re.match("Author:.*<(.*)>",l):r=D.setdefault(m[1].lower(),[0,0,0]);r[0]+=1
+ if m:=re.match(r"(\d+)\t(\d+)\t(?!.*\.lock$)",l):r[1]+=int(m[1]);r[2]+=int(m[2])
+for e in sorted(D,key=lambda e:-sum(D[e][1:])):print(e,"commits={} +{} -{}".format(*D[e]))

@@ -1,13 +1,12 @@
-import heapq, json
-p = json.load(open("pipeline.json"))
-todo, running, done, now = p["jobs"], [], set(), 0
-while todo or running:
-    ready = sorted((-j["seconds"], n) for n, j in todo.items() if done >= set(j.get("needs", [])))
-    for _, name in ready[:p["runners"] - len(running)]:
-        end = now + todo.pop(name)["seconds"]
-        heapq.heappush(running, (end, name))
-        print(f"{now}-{end} {name}")
-    now = running[0][0]
-    while running and running[0][0] == now:
-        done.add(heapq.heappop(running)[1])
-print(f"total {now}s")
+import json
+p=json.load(open("pipeline.json"))
+J=p["jobs"]
+E={}
+t=0
+while J:
+ for n in sorted(J,key=lambda n:(-J[n]["seconds"],n)):
+  if sum(e>t for e in E.values())<p["runners"]and all(E.get(x,t+1)<=t for x in J[n].get("needs",[])):
+   E[n]=t+J.pop(n)["seconds"]
+   print(f"{t}-{E[n]}",n)
+ t=min(e for e in E.values()if e>t)
+print(f"total {max(E.values())}s")

@@ -1,10 +1,8 @@
-import email, zipfile
-z = zipfile.ZipFile("package.whl")
-meta = email.message_from_string(z.read(next(n for n in z.namelist() if n.endswith(".dist-info/METADATA"))).decode())
-print(meta["Name"], meta["Version"])
-for r in meta.get_all("Requires-Dist"):
-    print("requires", r)
-files = sorted(((i.file_size, i.filename) for i in z.infolist() if not i.is_dir()), reverse=True)
-print(len(files), "files,", sum(s for s, _ in files), "bytes")
-for size, name in files[:3]:
-    print(size, name)
+import zipfile,email
+z=zipfile.ZipFile("package.whl")
+F=sorted((i.file_size,i.filename)for i in z.filelist if not i.is_dir())
+m,=[email.message_from_string(z.read(n).decode())for s,n in F if n.endswith(".dist-info/METADATA")]
+print(m["Name"],m["Version"])
+for r in m.get_all("Requires-Dist",[]):print("requires",r)
+print(len(F),"files,",sum(s for s,n in F),"bytes")
+for f in F[:-4:-1]:print(*f)

@@ -1,8 +1,6 @@
-import csv, statistics
-teams = {}
-for r in csv.DictReader(open("tickets.csv")):
-    teams.setdefault(r["team"], []).append(r)
-for team, rows in sorted(teams.items(), key=lambda kv: (-len(kv[1]), kv[0])):
-    hours = [float(r["hours_to_close"]) for r in rows if r["hours_to_close"]]
-    median = f"{statistics.median(hours):.1f}h" if hours else "n/a"
-    print(f"{team}: {len(rows)} tickets, {len(rows) - len(hours)} open, {sum(r['priority'] == 'urgent' for r in rows)} urgent, median {median}")
+import csv,statistics
+d={}
+for r in[*csv.reader(open("tickets.csv"))][1:]:d.setdefault(r[2],[]).append(r)
+for t,R in sorted(d.items(),key=lambda x:(-len(x[1]),x)):
+ h=[float(r[4])for r in R if r[4]]
+ print(t+":",len(R),"tickets,",len(R)-len(h),"open,",sum(r[3]=="urgent"for r in R),"urgent, median",f"{statistics.median(h):.1f}h"if h else"n/a")

@@ -6,11 +6,11 @@ use super::input::{self, into_stream};
 use crate::builtins::Context;
 use crate::builtins::context::Remarks;
 use crate::diagnostic::Code;
-use crate::formats::Attempt;
 use crate::formats::document::Format;
 use crate::formats::rows::{self, RowFormat};
 use crate::formats::table::{Findings, Rules};
 use crate::formats::text::{Held, Items, Source, decode, encode_like, into_list};
+use crate::formats::{Attempt, json};
 use crate::value::{Outcome, Value};
 
 /// All the rows of a file or of standard input.
@@ -53,7 +53,8 @@ pub fn dump(rows: &Value, format: RowFormat) -> Attempt<String> {
 }
 
 /// Keeps what it can of the file that it replaces.
-pub fn save(context: &Context, path: &str, rows: &Value, format: RowFormat) -> Attempt<()> {
+pub fn save(context: &mut Context, path: &str, rows: &Value, format: RowFormat) -> Attempt<()> {
+    warn_if_encoded_twice(context, path, rows, format);
     let original = input::read_replaced(context, path)?.unwrap_or_default();
     let old = decode(original.as_slice());
     match rows::patch(&old, rows.list()?, format)? {
@@ -70,6 +71,7 @@ pub fn render(
     data: &Value,
     format: RowFormat,
 ) -> Outcome<String> {
+    warn_if_encoded_twice(context, path, data, format);
     let (text, formula) = rows::render(data, format, Rules::Rows)?;
     if let Some(cell) = formula {
         let cell = cell.quoted();
@@ -77,6 +79,19 @@ pub fn render(
         context.warn_once(Code::W112, path, warning);
     }
     Ok(text)
+}
+
+fn warn_if_encoded_twice(context: &mut Context, path: &str, rows: &Value, format: RowFormat) {
+    let is_encoded = |row: &Value| {
+        row.as_text().is_some_and(|text| text.starts_with(['{', '[']) && json::parse(text).is_ok())
+    };
+    if matches!(format, RowFormat::Json | RowFormat::JsonLines)
+        && rows.as_list().is_some_and(|rows| !rows.is_empty() && rows.iter().all(is_encoded))
+    {
+        let warning = "each item is JSON already, and is written in quotes; \
+                       give the values without `jdmp`, or write lines with `wrl`";
+        context.warn_once(Code::W113, path, warning.to_owned());
+    }
 }
 
 fn read(

@@ -5,17 +5,17 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::host::tools::{Kind, spelled};
+use crate::host::tools::{DataType, spelled};
 use crate::runtime::stack::descend;
 use crate::value::{Map, Record, Shape, ShapeKind, Value, Variant};
 
-/// A program's declared types, which [`Kind::Record`] and [`Kind::Union`] point into.
+/// A program's declared types, which [`DataType::Record`] and [`DataType::Union`] point into.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Definitions {
     /// Each with its name and its fields.
-    pub records: Vec<(String, Vec<(String, Kind)>)>,
+    pub records: Vec<(String, Vec<(String, DataType)>)>,
     /// The variants of each, with their payloads.
-    pub unions: Vec<Vec<(String, Option<Kind>)>>,
+    pub unions: Vec<Vec<(String, Option<DataType>)>>,
 }
 
 /// Where a value departs from its type, and how.
@@ -67,52 +67,52 @@ impl<'a> Fitter<'a> {
         Fitter { definitions, shapes: HashMap::default() }
     }
 
-    pub fn fit(&mut self, value: &Value, kind: &Kind) -> Fitted {
+    pub fn fit(&mut self, value: &Value, kind: &DataType) -> Fitted {
         let same = |fits: bool, wanted: &str| match fits {
             true => Ok(value.clone()),
             false => Err(Misfit::expected(wanted, value)),
         };
         let object = || value.as_record().ok_or_else(|| Misfit::expected("an object", value));
         descend(|| match kind {
-            Kind::Any => Ok(value.clone()),
-            Kind::Number => same(value.is_number(), "a number"),
-            Kind::Text => same(value.is_text(), "text"),
-            Kind::Bool => same(value.as_bool().is_some(), "a bool"),
-            Kind::Words(words) if words.iter().any(|word| value.as_text() == Some(word)) => {
+            DataType::Any => Ok(value.clone()),
+            DataType::Number => same(value.is_number(), "a number"),
+            DataType::Text => same(value.is_text(), "text"),
+            DataType::Bool => same(value.as_bool().is_some(), "a bool"),
+            DataType::Words(words) if words.iter().any(|word| value.as_text() == Some(word)) => {
                 Ok(value.clone())
             }
-            Kind::Words(_) => Err(Misfit::expected(&kind.to_string(), value)),
-            Kind::Optional(_) if value.is_nil() => Ok(Value::NIL),
-            Kind::Optional(inner) => self.fit(value, inner),
-            Kind::List(item) => self.list(value, item),
-            Kind::Map(key, item) => self.map(object()?, key, item),
-            Kind::Result(ok, err) => match envelope(value) {
+            DataType::Words(_) => Err(Misfit::expected(&kind.to_string(), value)),
+            DataType::Optional(_) if value.is_nil() => Ok(Value::NIL),
+            DataType::Optional(inner) => self.fit(value, inner),
+            DataType::List(item) => self.list(value, item),
+            DataType::Map(key, item) => self.map(object()?, key, item),
+            DataType::Result(ok, err) => match envelope(value) {
                 Some(Ok(_)) => self.member(object()?, "ok", ok).map(Value::ok),
                 Some(Err(_)) => self.member(object()?, "err", err).map(Value::err),
                 None => Err(Misfit::expected(r#"{"ok":…} or {"err":…}"#, value)),
             },
-            Kind::Object(members) => {
+            DataType::Object(members) => {
                 let object = object()?;
                 members
                     .iter()
                     .try_for_each(|(name, kind)| self.member(object, name, kind).map(drop))?;
                 Ok(value.clone())
             }
-            Kind::Record(index) => self.record(object()?, *index),
-            Kind::Union(index) => self.variant(object()?, *index),
+            DataType::Record(index) => self.record(object()?, *index),
+            DataType::Union(index) => self.variant(object()?, *index),
         })
     }
 
-    fn list(&mut self, value: &Value, kind: &Kind) -> Fitted {
+    fn list(&mut self, value: &Value, kind: &DataType) -> Fitted {
         let items = value.as_list().ok_or_else(|| Misfit::expected("a list", value))?;
         let item =
             |(at, item)| self.fit(item, kind).map_err(|misfit| misfit.under(format!("[{at}]")));
         items.iter().enumerate().map(item).collect()
     }
 
-    fn map(&mut self, object: Record, key_kind: &Kind, kind: &Kind) -> Fitted {
+    fn map(&mut self, object: Record, key_kind: &DataType, kind: &DataType) -> Fitted {
         let entry = |(name, item): (&Value, &Value)| {
-            let number = name.as_text().filter(|_| *key_kind == Kind::Number);
+            let number = name.as_text().filter(|_| *key_kind == DataType::Number);
             let key = match number.and_then(Value::parse_number) {
                 Some(number) if number.is_big() => number,
                 Some(number) if number.as_float().is_finite() => (number.as_float() + 0.0).into(),
@@ -126,13 +126,13 @@ impl<'a> Fitter<'a> {
     }
 
     /// A field `user-id` is also found as `user_id` or `userId`, which no declaration can spell.
-    fn member(&mut self, object: Record, name: &str, kind: &Kind) -> Fitted {
+    fn member(&mut self, object: Record, name: &str, kind: &DataType) -> Fitted {
         let respelled =
             |(key, _): &(&Value, &Value)| key.as_text().is_some_and(|key| spelled(key) == name);
         let found = object.get(&name.into()).or_else(|| Some(object.entries().find(respelled)?.1));
         let fitted = match (found, kind) {
             (Some(value), _) => self.fit(value, kind),
-            (None, Kind::Optional(_)) => Ok(Value::NIL),
+            (None, DataType::Optional(_)) => Ok(Value::NIL),
             (None, _) => Err(Misfit::new("is missing".to_owned())),
         };
         fitted.map_err(|misfit| misfit.under(format!(".{name}")))
@@ -152,7 +152,7 @@ impl<'a> Fitter<'a> {
 
     fn variant(&mut self, object: Record, index: usize) -> Fitted {
         let variants = &self.definitions.unions[index];
-        let tags = Kind::Words(variants.iter().map(|(tag, _)| tag.clone()).collect());
+        let tags = DataType::Words(variants.iter().map(|(tag, _)| tag.clone()).collect());
         let tag = self.member(object, "tag", &tags)?;
         let variant = variants.iter().find(|(name, _)| tag.as_text() == Some(name));
         let payload = variant.and_then(|(_, payload)| payload.as_ref());

@@ -10,7 +10,7 @@ use crate::builtins::Context;
 use crate::diagnostic::{Code, closest, listed};
 use crate::formats::json;
 use crate::formats::json::Style;
-use crate::host::tools::{Answer, Kind, Route, Tool, ToolCall, WholeReply};
+use crate::host::tools::{Answer, DataType, Route, Tool, ToolCall, WholeReply};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Shape, ShapeKind, Value};
 
@@ -24,7 +24,7 @@ const SUCCEEDED: &str = "; the call itself succeeded";
 #[derive(Serialize, Deserialize)]
 pub struct Contract {
     pub params: Vec<String>,
-    pub returns: Kind,
+    pub returns: DataType,
     pub timeout: Option<Duration>,
     pub retries: Option<u32>,
     pub definitions: Definitions,
@@ -36,7 +36,12 @@ impl Contract {
     }
 
     /// The payload of an Ok or an Err. As the outer error, why the answer is neither.
-    fn read(&self, answer: &Answer, ok: &Kind, err: &Kind) -> Result<Result<Value, Value>, String> {
+    fn read(
+        &self,
+        answer: &Answer,
+        ok: &DataType,
+        err: &DataType,
+    ) -> Result<Result<Value, Value>, String> {
         let mut fitter = Fitter::new(&self.definitions);
         let mut fit = |value: &Value, kind| {
             fitter.fit(value, kind).map_err(|misfit| misfit.describe("the reply"))
@@ -50,10 +55,10 @@ impl Contract {
         };
         let value = match json::parse(text) {
             Ok(value) => value,
-            Err(_) if text.trim().is_empty() && *ok != Kind::Text => Value::NIL,
+            Err(_) if text.trim().is_empty() && *ok != DataType::Text => Value::NIL,
             // What starts as JSON and breaks off is no text that anyone meant.
             Err(_)
-                if *ok == Kind::Text
+                if *ok == DataType::Text
                     || (is_textual(ok) && !text.trim_start().starts_with(['{', '['])) =>
             {
                 text.into()
@@ -65,11 +70,11 @@ impl Contract {
                 ));
             }
         };
-        let is_wrapped = is_body && matches!(self.returns, Kind::Result(..));
+        let is_wrapped = is_body && matches!(self.returns, DataType::Result(..));
         match envelope(&value).filter(|_| is_wrapped) {
             Some(Err(inner)) => fit(inner, err).map(Err).map_err(|_| text.trim().to_owned()),
             Some(Ok(inner)) if let Ok(inner) = fit(inner, ok) => Ok(Ok(inner)),
-            _ if *ok == Kind::Text && !value.is_text() => Ok(Ok(text.into())),
+            _ if *ok == DataType::Text && !value.is_text() => Ok(Ok(text.into())),
             // `{"ok":true}` may be the whole of a record.
             Some(Ok(inner)) => fit(&value, ok).or_else(|_| fit(inner, ok)).map(Ok),
             None => fit(&value, ok).map(Ok),
@@ -85,10 +90,10 @@ pub(super) fn from_constant<T: DeserializeOwned>(text: &str) -> Outcome<T> {
 }
 
 /// Whether text is taken as it is, rather than as the JSON of something else.
-fn is_textual(kind: &Kind) -> bool {
+fn is_textual(kind: &DataType) -> bool {
     match kind {
-        Kind::Optional(inner) => is_textual(inner),
-        _ => matches!(kind, Kind::Any | Kind::Text | Kind::Words(_)),
+        DataType::Optional(inner) => is_textual(inner),
+        _ => matches!(kind, DataType::Any | DataType::Text | DataType::Words(_)),
     }
 }
 
@@ -113,12 +118,12 @@ pub fn call(context: &mut Context, args: &mut [Value]) -> Outcome {
     };
     let read = |ok, err| answer.and_then(|answer| contract.read(&answer, ok, err).map_err(misfit));
     match &contract.returns {
-        Kind::Result(ok, err) => Ok(match read(ok, err) {
+        DataType::Result(ok, err) => Ok(match read(ok, err) {
             Ok(result) => result.map_or_else(Value::err, Value::ok),
             Err(cause) => Value::err(cause),
         }),
         // An Err would pass for the data, so the failure stops the program.
-        kind => match read(kind, &Kind::Any) {
+        kind => match read(kind, &DataType::Any) {
             Ok(Ok(value) | Err(value)) => Ok(value),
             Err(cause) => Err(Fault::new(Code::R014, format!("`{name}` failed: {cause}"))
                 .suggest("to handle a failure, give the tool an `R` type")),

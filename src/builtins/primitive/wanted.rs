@@ -7,14 +7,14 @@ use serde_json::{Map, Value as Json, json};
 
 use super::fit::{Definitions, Fitter};
 use super::tool::from_constant;
-use crate::host::tools::Kind;
+use crate::host::tools::DataType;
 use crate::runtime::stack::descend;
 use crate::value::{Outcome, Value};
 
 /// A program holds it as JSON, since its only constants are scalars.
 #[derive(Serialize, Deserialize)]
 pub struct Wanted {
-    pub kind: Kind,
+    pub kind: DataType,
     pub definitions: Definitions,
 }
 
@@ -40,28 +40,30 @@ struct Schema<'a> {
 }
 
 impl Schema<'_> {
-    fn of(&mut self, kind: &Kind) -> Json {
+    fn of(&mut self, kind: &DataType) -> Json {
         let Definitions { records, unions } = self.definitions;
         descend(|| match kind {
-            Kind::Any => json!({}),
-            Kind::Number => json!({"type": "number"}),
-            Kind::Text => json!({"type": "string"}),
-            Kind::Bool => json!({"type": "boolean"}),
-            Kind::Words(words) => json!({"enum": words}),
-            Kind::List(item) => json!({"type": "array", "items": self.of(item)}),
-            Kind::Optional(inner) => json!({"anyOf": [self.of(inner), {"type": "null"}]}),
-            Kind::Map(_, item) => json!({"type": "object", "additionalProperties": self.of(item)}),
-            Kind::Result(ok, err) => {
+            DataType::Any => json!({}),
+            DataType::Number => json!({"type": "number"}),
+            DataType::Text => json!({"type": "string"}),
+            DataType::Bool => json!({"type": "boolean"}),
+            DataType::Words(words) => json!({"enum": words}),
+            DataType::List(item) => json!({"type": "array", "items": self.of(item)}),
+            DataType::Optional(inner) => json!({"anyOf": [self.of(inner), {"type": "null"}]}),
+            DataType::Map(_, item) => {
+                json!({"type": "object", "additionalProperties": self.of(item)})
+            }
+            DataType::Result(ok, err) => {
                 json!({"anyOf": [self.object([("ok", &**ok)]), self.object([("err", &**err)])]})
             }
-            Kind::Object(members) => self.members(members),
-            Kind::Record(index) => {
+            DataType::Object(members) => self.members(members),
+            DataType::Record(index) => {
                 let (name, fields) = &records[*index];
                 self.once(format!("{name}.{index}"), |schema| schema.members(fields))
             }
-            Kind::Union(index) => self.once(format!("union{index}"), |schema| {
-                let variant = |(tag, payload): &(String, Option<Kind>)| {
-                    let (tag, payload) = (Kind::Words(vec![tag.clone()]), payload.iter());
+            DataType::Union(index) => self.once(format!("union{index}"), |schema| {
+                let variant = |(tag, payload): &(String, Option<DataType>)| {
+                    let (tag, payload) = (DataType::Words(vec![tag.clone()]), payload.iter());
                     schema.object(
                         [("tag", &tag)].into_iter().chain(payload.map(|it| ("payload", it))),
                     )
@@ -80,15 +82,15 @@ impl Schema<'_> {
         schema
     }
 
-    fn members(&mut self, members: &[(String, Kind)]) -> Json {
+    fn members(&mut self, members: &[(String, DataType)]) -> Json {
         self.object(members.iter().map(|(name, kind)| (name.as_str(), kind)))
     }
 
-    fn object<'k>(&mut self, members: impl IntoIterator<Item = (&'k str, &'k Kind)>) -> Json {
+    fn object<'k>(&mut self, members: impl IntoIterator<Item = (&'k str, &'k DataType)>) -> Json {
         let (mut properties, mut required) = (Map::new(), Vec::new());
         for (name, kind) in members {
             properties.insert(name.to_owned(), self.of(kind));
-            required.extend((!matches!(kind, Kind::Optional(_))).then_some(name));
+            required.extend((!matches!(kind, DataType::Optional(_))).then_some(name));
         }
         json!({"type": "object", "properties": properties, "required": required})
     }

@@ -104,6 +104,7 @@ fn escape_markup(_: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 /// The HTML parser has the table of names. What else it would change is kept from it.
+#[cfg(feature = "markup")]
 fn unescape_markup(_: &mut Context, args: &mut [Value]) -> Outcome {
     let decode = |text: &str| {
         let Some(start) = text.find('&') else { return text.to_owned() };
@@ -114,4 +115,9 @@ fn unescape_markup(_: &mut Context, args: &mut [Value]) -> Outcome {
     let text = args[0].text()?;
     check_size(text.len(), "&#13;".len())?;
     text_of(text.split('\0').map(decode).collect::<Vec<String>>().join("\0"))
+}
+
+#[cfg(not(feature = "markup"))]
+fn unescape_markup(_: &mut Context, _: &mut [Value]) -> Outcome {
+    Err(crate::formats::document::lacking("markup").into_fault())
 }

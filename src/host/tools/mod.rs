@@ -28,7 +28,7 @@ pub use names::spelled;
 pub(super) use retry::{Failure, Patience};
 pub use schema::{Form, Member, Schema};
 use serde::{Deserialize, Serialize};
-pub use signature::{Kind, Param, Route, Signature, Tool};
+pub use signature::{DataType, Param, Route, Signature, Tool};
 
 use super::{Host, Reply, Ticket};
 

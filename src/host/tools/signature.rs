@@ -86,7 +86,7 @@ impl Tool {
 pub struct Signature {
     /// The required ones come first.
     pub params: Vec<Param>,
-    pub returns: Kind,
+    pub returns: DataType,
 }
 
 #[derive(Clone, Debug)]
@@ -95,80 +95,80 @@ pub struct Param {
     pub name: String,
     /// As the provider spells it.
     pub key: String,
-    pub kind: Kind,
+    pub kind: DataType,
     pub is_required: bool,
 }
 
 /// The type of data that crosses between a program and the outside.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Kind {
+pub enum DataType {
     Any,
     Number,
     Text,
     Bool,
     /// Text that is one of these.
     Words(Vec<String>),
-    List(Box<Kind>),
-    Optional(Box<Kind>),
-    Map(Box<Kind>, Box<Kind>),
-    Result(Box<Kind>, Box<Kind>),
+    List(Box<DataType>),
+    Optional(Box<DataType>),
+    Map(Box<DataType>, Box<DataType>),
+    Result(Box<DataType>, Box<DataType>),
     /// An object with these members, and perhaps others.
-    Object(Vec<(String, Kind)>),
+    Object(Vec<(String, DataType)>),
     /// The program's record type at this position.
     Record(usize),
     /// The program's union at this position.
     Union(usize),
 }
 
-impl Kind {
-    pub fn optional(self) -> Kind {
+impl DataType {
+    pub fn optional(self) -> DataType {
         match self {
-            Kind::Optional(_) => self,
-            _ => Kind::Optional(Box::new(self)),
+            DataType::Optional(_) => self,
+            _ => DataType::Optional(Box::new(self)),
         }
     }
 
     /// What is left of it that a declaration can spell.
-    pub fn declarable(&self) -> Kind {
-        let part = |part: &Kind| Box::new(part.declarable());
+    pub fn declarable(&self) -> DataType {
+        let part = |part: &DataType| Box::new(part.declarable());
         match self {
-            Kind::Words(_) => Kind::Text,
-            Kind::Object(_) | Kind::Record(_) | Kind::Union(_) => Kind::Any,
-            Kind::List(item) => Kind::List(part(item)),
-            Kind::Optional(inner) => Kind::Optional(part(inner)),
-            Kind::Map(key, value) => Kind::Map(part(key), part(value)),
-            Kind::Result(ok, err) => Kind::Result(part(ok), part(err)),
-            Kind::Any | Kind::Number | Kind::Text | Kind::Bool => self.clone(),
+            DataType::Words(_) => DataType::Text,
+            DataType::Object(_) | DataType::Record(_) | DataType::Union(_) => DataType::Any,
+            DataType::List(item) => DataType::List(part(item)),
+            DataType::Optional(inner) => DataType::Optional(part(inner)),
+            DataType::Map(key, value) => DataType::Map(part(key), part(value)),
+            DataType::Result(ok, err) => DataType::Result(part(ok), part(err)),
+            DataType::Any | DataType::Number | DataType::Text | DataType::Bool => self.clone(),
         }
     }
 }
 
 impl Param {
     /// Its type in a declaration, where being left out is being nil.
-    pub fn declared_kind(&self) -> Kind {
+    pub fn declared_kind(&self) -> DataType {
         let kind = self.kind.declarable();
         if self.is_required { kind } else { kind.optional() }
     }
 }
 
-impl Display for Kind {
+impl Display for DataType {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
-            Kind::Any | Kind::Record(_) | Kind::Union(_) => f.write_str("_"),
-            Kind::Number => f.write_str("n"),
-            Kind::Text => f.write_str("t"),
-            Kind::Bool => f.write_str("b"),
-            Kind::Words(words) => {
+            DataType::Any | DataType::Record(_) | DataType::Union(_) => f.write_str("_"),
+            DataType::Number => f.write_str("n"),
+            DataType::Text => f.write_str("t"),
+            DataType::Bool => f.write_str("b"),
+            DataType::Words(words) => {
                 let quoted: Vec<String> = words.iter().map(|word| format!("{word:?}")).collect();
                 f.write_str(&quoted.join("|"))
             }
-            Kind::List(item) => write!(f, "L {item}"),
-            Kind::Optional(inner) => write!(f, "O {inner}"),
-            Kind::Map(key, value) => write!(f, "M {key} {value}"),
-            Kind::Result(ok, err) => write!(f, "R {ok} {err}"),
-            Kind::Object(members) => {
+            DataType::List(item) => write!(f, "L {item}"),
+            DataType::Optional(inner) => write!(f, "O {inner}"),
+            DataType::Map(key, value) => write!(f, "M {key} {value}"),
+            DataType::Result(ok, err) => write!(f, "R {ok} {err}"),
+            DataType::Object(members) => {
                 let shown =
-                    |(name, kind): &(String, Kind)| format!("{}:{kind}", name.escape_debug());
+                    |(name, kind): &(String, DataType)| format!("{}:{kind}", name.escape_debug());
                 write!(f, "{{{}}}", members.iter().map(shown).collect::<Vec<_>>().join(","))
             }
         }

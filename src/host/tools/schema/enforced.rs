@@ -5,20 +5,20 @@
 use serde_json::Value as Json;
 
 use super::read::{Object, Property, array, properties};
-use crate::host::tools::Kind;
+use crate::host::tools::DataType;
 
 /// How deep a schema is read, and how many of its parts: references can make it endless.
 const DEPTH: usize = 6;
 const PARTS: usize = 2000;
 
 /// Each parameter that the root itself names, with whether the root requires it.
-pub fn params(input: &Object) -> Vec<(&str, Kind, bool)> {
+pub fn params(input: &Object) -> Vec<(&str, DataType, bool)> {
     let mut reader = Reader::of(input);
     let param = |(key, schema, is_required)| (key, reader.kind_of(schema, DEPTH), is_required);
     properties(input).into_iter().map(param).collect()
 }
 
-pub fn reply(output: &Object) -> Kind {
+pub fn reply(output: &Object) -> DataType {
     Reader::of(output).kind(output, DEPTH)
 }
 
@@ -32,19 +32,21 @@ impl<'a> Reader<'a> {
         Reader { root, parts_left: PARTS }
     }
 
-    fn kind_of(&mut self, schema: &Json, depth: usize) -> Kind {
+    fn kind_of(&mut self, schema: &Json, depth: usize) -> DataType {
         match schema.as_object() {
             Some(schema) if depth > 0 && self.parts_left > 0 => {
                 self.parts_left -= 1;
                 self.kind(schema, depth - 1)
             }
-            _ => Kind::Any,
+            _ => DataType::Any,
         }
     }
 
-    fn kind(&mut self, schema: &Object, depth: usize) -> Kind {
+    fn kind(&mut self, schema: &Object, depth: usize) -> DataType {
         if let Some(reference) = schema.get("$ref") {
-            return self.target(reference).map_or(Kind::Any, |target| self.kind_of(target, depth));
+            return self
+                .target(reference)
+                .map_or(DataType::Any, |target| self.kind_of(target, depth));
         }
         let (types, choices) =
             (array(schema, "type"), [array(schema, "anyOf"), array(schema, "oneOf")]);
@@ -56,29 +58,29 @@ impl<'a> Reader<'a> {
         let choices: Vec<_> = choices().filter(|choice| choice["type"] != "null").collect();
         let kind = match (&types[..], &choices[..]) {
             ([Some("string")], _) | ([], []) if let Some(words) = words(schema) => {
-                Kind::Words(words)
+                DataType::Words(words)
             }
-            ([Some("string")], _) => Kind::Text,
-            ([Some("number" | "integer")], _) => Kind::Number,
-            ([Some("boolean")], _) => Kind::Bool,
+            ([Some("string")], _) => DataType::Text,
+            ([Some("number" | "integer")], _) => DataType::Number,
+            ([Some("boolean")], _) => DataType::Bool,
             ([Some("array")], _) => {
                 let items = schema.get("items").filter(|_| !schema.contains_key("prefixItems"));
-                Kind::List(Box::new(self.kind_of(items.unwrap_or(&Json::Null), depth)))
+                DataType::List(Box::new(self.kind_of(items.unwrap_or(&Json::Null), depth)))
             }
             ([Some("object")], _) => self.object(schema, depth),
             ([], [only]) => self.kind_of(only, depth),
-            _ => Kind::Any,
+            _ => DataType::Any,
         };
-        if is_nullable && kind != Kind::Any { kind.optional() } else { kind }
+        if is_nullable && kind != DataType::Any { kind.optional() } else { kind }
     }
 
-    fn object(&mut self, schema: &Object, depth: usize) -> Kind {
+    fn object(&mut self, schema: &Object, depth: usize) -> DataType {
         let member = |(key, schema, is_required): Property| {
             let kind = self.kind_of(schema, depth);
             (key.to_owned(), if is_required { kind } else { kind.optional() })
         };
         let members: Vec<_> = properties(schema).into_iter().map(member).collect();
-        if members.is_empty() { Kind::Any } else { Kind::Object(members) }
+        if members.is_empty() { DataType::Any } else { DataType::Object(members) }
     }
 
     /// What a reference within the same document names.

@@ -11,7 +11,7 @@ use std::fmt::{self, Display, Formatter};
 pub use read::described;
 use serde_json::Value as Json;
 
-use super::Kind;
+use super::DataType;
 
 /// A schema with its references followed and its `allOf` merged. The default allows anything.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -77,13 +77,13 @@ impl Schema {
     }
 
     /// The nearest type that a declaration can spell.
-    pub fn declarable(&self) -> Kind {
+    pub fn declarable(&self) -> DataType {
         let kind = match &self.form {
-            Form::Bool => Kind::Bool,
-            Form::Number | Form::Integer => Kind::Number,
-            Form::Text => Kind::Text,
-            Form::List(item) => Kind::List(Box::new(item.declarable())),
-            Form::Any | Form::Null | Form::Object { .. } | Form::Either(_) => return Kind::Any,
+            Form::Bool => DataType::Bool,
+            Form::Number | Form::Integer => DataType::Number,
+            Form::Text => DataType::Text,
+            Form::List(item) => DataType::List(Box::new(item.declarable())),
+            Form::Any | Form::Null | Form::Object { .. } | Form::Either(_) => return DataType::Any,
         };
         if self.is_nullable { kind.optional() } else { kind }
     }

@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json};
 
 use super::{Bound, Bounds, Form, Member, Schema, enforced};
 use crate::host::tools::names::{Taken, spelled};
-use crate::host::tools::{Kind, Param, Signature, Tool};
+use crate::host::tools::{DataType, Param, Signature, Tool};
 
 pub type Object = Map<String, Json>;
 
@@ -27,10 +27,10 @@ pub fn described(input: &Object, output: Option<&Object>) -> Tool {
     };
     let mut params: Vec<_> = arguments.members().iter().map(param).collect();
     params.sort_by_key(|(comes_first, param)| (!comes_first, !param.is_required));
-    let ok = output.map_or(Kind::Any, enforced::reply);
+    let ok = output.map_or(DataType::Any, enforced::reply);
     let signature = Signature {
         params: params.into_iter().map(|(_, param)| param).collect(),
-        returns: Kind::Result(Box::new(ok), Box::new(Kind::Text)),
+        returns: DataType::Result(Box::new(ok), Box::new(DataType::Text)),
     };
     let reply = output.map(Reader::read).unwrap_or_default();
     Tool { signature: Some(signature), input: arguments, reply, ..Tool::default() }
