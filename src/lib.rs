@@ -1,5 +1,8 @@
-// Without the command, the parts of the language that only it calls are left to the linker.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// What only a missing feature calls is left to the linker. A full build refuses dead code.
+#![cfg_attr(
+    not(all(feature = "lsp", feature = "markup", feature = "mcp", feature = "yaml")),
+    allow(dead_code, unused_imports)
+)]
 
 mod builtins;
 mod check;

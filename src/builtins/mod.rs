@@ -68,6 +68,12 @@ impl Named {
     pub fn rows(self, in_script: bool) -> impl Iterator<Item = &'static Builtin> + Clone {
         self.script.filter(|_| in_script).into_iter().chain(self.general)
     }
+
+    /// The form that takes this many arguments, if only a long one does.
+    pub fn long_form(self, count: usize) -> Option<&'static Form> {
+        let is_usual = self.rows(true).flat_map(|row| row.forms).any(|form| form.accepts(count));
+        self.rows(true).flat_map(|row| row.long_forms).find(|form| !is_usual && form.accepts(count))
+    }
 }
 
 /// One form of one row, named so that plain data can hold it.
@@ -91,6 +97,10 @@ impl FormId {
     pub fn row(self) -> &'static Builtin {
         let Named { script, general } = named(self.name);
         (if self.is_script { script } else { general }).expect("an id is made from a row")
+    }
+
+    pub fn is_long(self) -> bool {
+        usize::from(self.position) >= self.row().forms.len()
     }
 
     pub fn form(self) -> &'static Form {

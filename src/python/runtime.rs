@@ -58,6 +58,7 @@ pub fn function(callable: Callable) -> Option<&'static str> {
         Callable::Primitive(it) | Callable::Builtin(_, Stage::Check(it)) => {
             return Some(primitive(it));
         }
+        Callable::Builtin(id, _) if id.is_long() => return None,
         Callable::Builtin(id, stage) => {
             let step = match (stage, id.form().run) {
                 (Stage::Whole, Run::Native(_) | Run::Fast(..)) => "",

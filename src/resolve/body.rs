@@ -306,7 +306,8 @@ impl<'a, 'r> Resolver<'a, 'r> {
         let earlier = self.scopes.own_names().len();
         self.turn(body);
         let mut outliving = Vec::new();
-        for name in self.scopes.own_names()[earlier..].to_owned() {
+        let bound_inside = self.scopes.own_names()[earlier..].to_vec();
+        for name in bound_inside {
             if let Some(binding) = self.scopes.get_mut(name).filter(|it| it.state == State::Bound) {
                 binding.state = State::Maybe;
                 outliving.push(binding.variable);

@@ -2,7 +2,6 @@
 
 use super::replies::likely_reply;
 use super::{Inference, Site, Stage, Typed};
-use crate::builtins::{self, Form};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span, counted, listed};
 use crate::resolve::{Callee, Named, Signature, Type, ValueName};
 use crate::syntax::ast::{Bound, Call, Expr, Name};
@@ -56,7 +55,7 @@ impl<'a> Inference<'a, '_> {
         let kind = match callee {
             Callee::Named(Named::Builtin(rows))
                 if !call.parenthesised
-                    && let Some(form) = long_form(rows, args.len()) =>
+                    && let Some(form) = rows.long_form(args.len()) =>
             {
                 let given = counted(args.len(), "argument");
                 let error = Diagnostic::error(
@@ -263,12 +262,6 @@ impl<'a> Inference<'a, '_> {
             }
         }
     }
-}
-
-/// The form that takes this many arguments, if only a long one does.
-fn long_form(rows: builtins::Named, count: usize) -> Option<&'static Form> {
-    let is_usual = rows.rows(true).flat_map(|row| row.forms).any(|form| form.accepts(count));
-    rows.rows(true).flat_map(|row| row.long_forms).find(|form| !is_usual && form.accepts(count))
 }
 
 fn bound_name(bound: Bound) -> &'static str {

@@ -144,6 +144,7 @@ const STATEMENTS: &[&str] = &[
     "#L=lst #L (slot $N (len #L)) $N",
     "#L[slot($N,(len #L))]=$N",
     "#L[0]+=$N",
+    "#N%=7",
     "#G[0][0]=$N",
     "#G[0]+=$N",
     "#M[$K]+=$N",

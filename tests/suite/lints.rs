@@ -200,5 +200,5 @@ fn refusals_say_what_to_write() {
         assert_told("run", wanted, &[program], &[]);
     }
     assert!(folder().prints(&["help", "csv"]).contains("load path"));
-    assert!(folder().prints(&["help", "dates"]).contains("dtparse: "));
+    assert!(folder().prints(&["help", "dates"]).contains("dtfmt epoch fmt"));
 }

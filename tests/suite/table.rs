@@ -2,7 +2,9 @@
 
 use ilo::internals::builtins::{self, Builtin, Effect, Form, Reach, Trait};
 use ilo::internals::syntax::parse_signature;
+use serde_json::json;
 
+use crate::mcp_client;
 use crate::server::{Request, Server, reply};
 use crate::support::{Folder, finish};
 
@@ -18,6 +20,15 @@ fn flags_for(row: &Builtin) -> Vec<&'static str> {
         Effect::Print | Effect::Stdin | Effect::Clock | Effect::Random => None,
     };
     row.traits.iter().filter_map(Trait::effect).filter_map(flag).collect()
+}
+
+/// The flags that give a row the tools that its example calls.
+fn tools_for(row: &Builtin, folder: &Folder) -> &'static [&'static str] {
+    if row.name != "tool-call" {
+        return &[];
+    }
+    folder.write("mcp.json", json!({"mcpServers": {"shop": mcp_client::server(&[])}}).to_string());
+    &["--mcp", "mcp.json"]
 }
 
 /// A program that prints the value of some code, in the kind of code that the row is for.
@@ -76,8 +87,9 @@ fn every_example_gives_its_value() {
         let code = code.replace("https://example.com", &server.url(""));
         folder.write("prog.ilo", printing(row, &code));
         let flag = if flags_for(row).is_empty() { "--sandbox" } else { "--no-hints" };
-        let ran =
-            finish(folder.command(&["prog.ilo", flag]).env("OPENAI_BASE_URL", server.url("")), "");
+        let mut command = folder.command(&["prog.ilo", flag]);
+        command.args(tools_for(row, &folder)).env("OPENAI_BASE_URL", server.url(""));
+        let ran = finish(&mut command, "");
         if ran.out != format!("{value}\n") {
             wrong.push(format!("{code}: want {value:?}, got {:?} {}", ran.out, ran.err));
         }
@@ -93,6 +105,8 @@ fn sample_call(row: &Builtin, form: &Form, url: &str) -> String {
         ("format", _) => " \"json\"".to_owned(),
         ("as", _) => " \"t\"".to_owned(),
         ("headers", _) => " (mmap)".to_owned(),
+        ("name", _) if row.name == "tool-call" => " \"get_stock\"".to_owned(),
+        ("args", _) if row.name == "tool-call" => " {sku:\"nut\"}".to_owned(),
         ("args" | "lines", _) => " [\"x\"]".to_owned(),
         ("path", _) => " \"kept.json\"".to_owned(),
         ("f", _) => " {upper _}".to_owned(),
@@ -111,7 +125,7 @@ fn the_sandbox_denies_every_builtin_that_reaches_outside() {
         for form in row.forms {
             let call = sample_call(row, form, &server.url("/ping"));
             folder.write("prog.ilo", printing(row, &call));
-            let ran = folder.ilo(&["--sandbox", "prog.ilo"]);
+            let ran = folder.ilo(&[&["--sandbox", "prog.ilo"], tools_for(row, &folder)].concat());
             let names_flag = flags_for(row).iter().any(|flag| ran.err.contains(flag));
             assert!(ran.err.contains("ILO-R022") && names_flag, "{call}: {ran:?}");
             assert_eq!(ran.status, Some(1), "{call}");

@@ -20,7 +20,6 @@ pub enum Content<S> {
     /// A scalar, or a collection that can only be replaced whole.
     Opaque,
     Entries(Vec<Entry<S>>),
-    #[cfg_attr(not(feature = "yaml"), allow(dead_code))]
     Alias(usize),
 }
 
@@ -36,7 +35,6 @@ pub enum Key {
     /// If a name is repeated, the last entry counts.
     Name(Value),
     /// YAML's `<<`.
-    #[cfg_attr(not(feature = "yaml"), allow(dead_code))]
     Merge,
 }
 

@@ -221,7 +221,9 @@ impl Parser {
     fn spell(&mut self, written: &str, is_type: bool) -> String {
         let stem = spelled(written);
         let is_unfit = is_special(&stem)
-            || builtins::named(&stem).general.is_some_and(|_| stem != "e")
+            || (builtins::is_original(&stem)
+                && builtins::named(&stem).general.is_some()
+                && stem != "e")
             || (is_type && stem.len() == 1);
         self.names.instead_of(written, &if is_unfit { own(&stem) } else { stem })
     }

@@ -199,7 +199,9 @@ def _as_list(value: Any) -> Any:
 
 
 def _stride(base: Any, start: Any, end: Any, step: Any) -> Any:
-    return _sequence(base)[slice(*(None if it is _UNSET else int(it) for it in (start, end, step)))]
+    if step == 0:
+        _refuse("a step that is not zero", step)
+    return _sequence(base)[slice(*(None if it is _UNSET else _whole(it) for it in (start, end, step)))]
 
 
 def _as_characters(value: Any) -> Any:

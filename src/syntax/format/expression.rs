@@ -4,6 +4,7 @@ use super::care::Care;
 use super::grouping::Position;
 use super::page::Gap;
 use super::printer::Printer;
+use crate::builtins;
 use crate::diagnostic::Span;
 use crate::runtime::stack::descend;
 use crate::syntax::ast::{
@@ -50,9 +51,17 @@ impl Printer<'_> {
             | ExprKind::Template(_) => self.literal(expr),
             ExprKind::Variable(name) | ExprKind::Reference(name) => self.name(name),
             ExprKind::Interval { start, end, is_inclusive } => {
+                // In a source, its parentheses are a group's or a call's.
+                let is_built = self.original.is_none();
+                if is_built {
+                    self.put("(");
+                }
                 self.expression(start, Whole);
                 self.put(if *is_inclusive { "..=" } else { ".." });
                 self.expression(end, Whole);
+                if is_built {
+                    self.put(")");
+                }
             }
             ExprKind::Group(inner) => self.enclosed("(", inner, ")"),
             ExprKind::List(items) => self.list(items, expr.span),
@@ -231,7 +240,11 @@ impl Printer<'_> {
         let is_parenthesised = match self.original {
             Some(_) => call.parenthesised,
             None if call.args.is_empty() => call.parenthesised || self.care == Care::Utmost,
-            None => self.care == Care::Utmost,
+            None => {
+                self.care == Care::Utmost
+                    || builtins::named(&call.callee.text).long_form(call.args.len()).is_some()
+                        && call.parenthesised
+            }
         };
         if is_parenthesised {
             self.put("(");

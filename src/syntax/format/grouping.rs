@@ -86,7 +86,7 @@ impl Printer<'_> {
             ExprKind::Whole(digits) => position == Base || (is_careful && digits.starts_with('-')),
             Number(number) => position == Base || (is_careful && number.is_sign_negative()),
             Text(_) | Template(_) | Nil | Bool(_) => position == Base,
-            Variable(_) | Reference(_) | Group(_) | Lambda(_) => false,
+            Variable(_) | Reference(_) | Group(_) | Lambda(_) | Interval { .. } => false,
             List(_) | Map(_) | Record { name: None, .. } => self.care == Care::Utmost,
             Access { .. } | Slice { .. } | Unwrap(..) => self.care == Care::Utmost,
             _ if position == Base || (self.care == Care::Utmost && position != Test) => true,

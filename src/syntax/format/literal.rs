@@ -16,6 +16,7 @@ impl Printer<'_> {
         let spelling = match (self.original, &expr.kind) {
             (Some(original), _) => return self.put(original.slice(expr.span)),
             (None, ExprKind::Number(value)) => number(*value),
+            (None, ExprKind::Whole(digits)) => digits.clone(),
             (None, ExprKind::Text(text)) => self.text(text),
             (None, ExprKind::Template(pieces)) => self.template(pieces),
             (None, _) => return,

@@ -144,13 +144,14 @@ impl Translator<'_> {
     }
 
     pub(super) fn remainder(&mut self, it: &Instruction) {
+        let dividend = if it.opcode == Opcode::Update { it.a } else { it.b };
         let divisor = self.divisor(it);
-        if matches!(self.slot(it.b), Slot::Natural(_)) || self.expects_naturals(it) {
-            let natural = self.natural(it.b);
+        if matches!(self.slot(dividend), Slot::Natural(_)) || self.expects_naturals(it) {
+            let natural = self.natural(dividend);
             let rest = self.builder.ins().urem(natural, divisor);
             return self.result(it, Slot::Natural(rest));
         }
-        let number = self.float(it.b);
+        let number = self.float(dividend);
         let size = self.builder.ins().fabs(number);
         let size = self.checked_natural(size);
         let rest = self.builder.ins().urem(size, divisor);
