@@ -153,7 +153,8 @@ mod tests {
     fn each_kind_of_damage_is_found() {
         use Opcode::*;
         assert_eq!(flaw_after(Const, |_, _| {}), None);
-        let damages: [(Opcode, fn(&mut Code, usize), Flaw); 12] = [
+        type Damage = fn(&mut Code, usize);
+        let damages: [(Opcode, Damage, Flaw); 12] = [
             (Const, |code, _| code.routines[0].registers = 0, Flaw::Routine),
             (Const, |code, pc| code.instructions[pc].a = 1000, Flaw::Register),
             (List, |code, pc| code.instructions[pc].c = u32::MAX, Flaw::Register),
