@@ -116,13 +116,24 @@ impl Operation {
         }))
     }
 
+    fn rounds_operands(self) -> bool {
+        use Operator::*;
+        self.precision == Precision::Float
+            && matches!(self.operator, Add | Subtract | Multiply | Divide | Modulo)
+    }
+
     #[cold]
     fn refusal(self, left: &Value, right: &Value) -> Fault {
+        // The compiler may have rounded a literal already, and every engine must say the same.
+        let describe = |side: &Value| match side.as_number() {
+            Some(float) if self.rounds_operands() => Value::from(float).describe(),
+            _ => side.describe(),
+        };
         let message = format!(
             "`{}` cannot take {} and {}",
             self.operator.symbol(),
-            left.describe(),
-            right.describe()
+            describe(left),
+            describe(right)
         );
         let fault = Fault::new(Code::R004, message).blaming([left, right]);
         match (left.view(), right.view()) {
