@@ -52,9 +52,9 @@ impl<'a> Lowerer<'a, '_> {
             let lowered = match (&arg, pieces_of(&arg)) {
                 (&Argument::Written(expr), _)
                     if call.overloads.callback() == Some(position)
-                        && let Some(direct) = self.direct_callback(expr) =>
+                        && let Some(direct) = self.source.names.direct_callback(expr) =>
                 {
-                    call.callback = Some(direct);
+                    call.callback = Some(Callback::Direct(direct));
                     (nil(expr.span), Hint { class: Class::Function, is_scalar: false })
                 }
                 (_, Some(pieces)) if binds_slots => (self.bound_slots(pieces, span), READY),

@@ -10,15 +10,13 @@ use crate::builtins::primitive::{Operator, Primitive};
 use crate::builtins::{FormId, Iteration, Step};
 use crate::diagnostic::Span;
 use crate::ir::{Callable, Const, Label, Node, Op, Stage};
+use crate::resolve::DirectCallback;
 use crate::runtime::stack::descend;
-use crate::syntax::ast::{Expr, ExprKind, Lambda, Name};
 use crate::types::{self, Hint, Site};
 
 /// The function that a builtin calls for each item.
 pub(super) enum Callback<'a> {
-    Lambda(&'a Lambda, Span),
-    Function(&'a Name),
-    NamedLambda(&'a Name),
+    Direct(DirectCallback<'a>),
     Value(Kept),
 }
 
@@ -56,21 +54,6 @@ struct Progress {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    /// A function argument that can be called without making a value of it.
-    pub(super) fn direct_callback(&self, expr: &'a Expr) -> Option<Callback<'a>> {
-        let names = self.source.names;
-        match &expr.ungrouped().kind {
-            ExprKind::Lambda(lambda) if !names.lambdas.get(lambda)?.changes_copy => {
-                Some(Callback::Lambda(lambda, expr.span))
-            }
-            ExprKind::Reference(name) => Some(Callback::Function(name)),
-            ExprKind::Variable(name) => {
-                names.lambda_params(name).map(|_| Callback::NamedLambda(name))
-            }
-            _ => None,
-        }
-    }
-
     pub(super) fn iterate(&mut self, call: Invocation<'a, '_>, iteration: Iteration) -> Node {
         let caller = Caller::of(&call);
         let Invocation { overloads, name, args, mut callback, span } = call;
@@ -135,13 +118,13 @@ impl<'a> Lowerer<'a, '_> {
 
     fn apply(&mut self, callback: Callback<'a>, args: Vec<Argument<'a>>, caller: Caller) -> Node {
         let result = match callback {
-            Callback::Function(name) => {
+            Callback::Direct(DirectCallback::Function(name)) => {
                 return self.call_named(self.named(name), name, args, name.span, Results::Usual);
             }
-            Callback::NamedLambda(name) => {
+            Callback::Direct(DirectCallback::NamedLambda(name)) => {
                 return self.call_variable(name, args, name.span, Results::Usual);
             }
-            Callback::Lambda(lambda, span) => {
+            Callback::Direct(DirectCallback::Lambda(lambda, span)) => {
                 let args = self.arguments(args);
                 self.inline(lambda, args, span)
             }

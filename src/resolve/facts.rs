@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Signature, Type, ValueName};
 use crate::builtins;
 use crate::diagnostic::Span;
-use crate::syntax::ast::{Arm, Call, Expr, Lambda, Name};
+use crate::syntax::ast::{Arm, Call, Expr, ExprKind, Lambda, Name};
 use crate::syntax::table::Table;
 
 #[derive(Default)]
@@ -155,6 +155,14 @@ impl Variable {
     }
 }
 
+/// A function argument that can be called without making a value of it.
+#[derive(Clone, Copy)]
+pub enum DirectCallback<'a> {
+    Lambda(&'a Lambda, Span),
+    Function(&'a Name),
+    NamedLambda(&'a Name),
+}
+
 impl Resolution {
     pub fn variable(&self, id: VariableId) -> &Variable {
         &self.variables[id.0]
@@ -167,6 +175,19 @@ impl Resolution {
     /// How many parameters it has, if the name is that of a script's named lambda.
     pub fn lambda_params(&self, name: &Name) -> Option<usize> {
         self.variable_of(name)?.lambda_params
+    }
+
+    pub fn direct_callback<'a>(&self, expr: &'a Expr) -> Option<DirectCallback<'a>> {
+        match &expr.ungrouped().kind {
+            ExprKind::Lambda(lambda) if !self.lambdas.get(lambda)?.changes_copy => {
+                Some(DirectCallback::Lambda(lambda, expr.span))
+            }
+            ExprKind::Reference(name) => Some(DirectCallback::Function(name)),
+            ExprKind::Variable(name) => {
+                self.lambda_params(name).map(|_| DirectCallback::NamedLambda(name))
+            }
+            _ => None,
+        }
     }
 
     pub fn callee(&self, call: &Call) -> Option<Callee> {

@@ -19,7 +19,8 @@ mod variables;
 
 pub use declarations::{Declarations, Function, Place, Space, TypeName, ValueName};
 pub use facts::{
-    Callee, Frame, Named, Resolution, Role, Script, Snapshot, State, Use, Variable, VariableId,
+    Callee, DirectCallback, Frame, Named, Resolution, Role, Script, Snapshot, State, Use, Variable,
+    VariableId,
 };
 pub use imports::{Files, Loaded, load};
 pub use overloads::{Conversion, Overloads};

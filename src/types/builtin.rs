@@ -1,11 +1,10 @@
 //! Calls of builtins, checked against their rows' signatures alone.
 
 use super::call::Argument;
-use super::higher_order::Callback;
 use super::{Inference, Typed};
 use crate::builtins::{self, Builtin, Named, Run, Trait};
 use crate::diagnostic::{Code, Diagnostic, Span, counted};
-use crate::resolve::{Conversion, Overloads, Signature, Type};
+use crate::resolve::{Conversion, DirectCallback, Overloads, Signature, Type};
 use crate::syntax::ast::{ExprKind, Name};
 
 impl<'a> Inference<'a, '_> {
@@ -64,23 +63,25 @@ impl<'a> Inference<'a, '_> {
         arg: Argument<'a>,
         position: usize,
         overloads: &Overloads,
-        callback: &mut Option<Callback<'a>>,
+        callback: &mut Option<DirectCallback<'a>>,
     ) -> Typed<'a> {
         let Argument::Written(expr) = arg else { return self.argument(arg) };
         let is_parallel = matches!(overloads.first().0.form().run, Run::Parallel);
         let is_callback = overloads.callback() == Some(position)
             || (is_parallel && position == 0 && self.is_likely());
-        let kind =
-            match (&expr.ungrouped().kind, self.direct_callback(expr).filter(|_| is_callback)) {
-                (_, Some(direct)) => {
-                    *callback = Some(direct);
-                    Type::Function(None)
-                }
-                (ExprKind::Lambda(lambda), None) if overloads.needs_function(position) => {
-                    self.closure(lambda)
-                }
-                _ => return self.value(expr),
-            };
+        let kind = match (
+            &expr.ungrouped().kind,
+            self.program.names.direct_callback(expr).filter(|_| is_callback),
+        ) {
+            (_, Some(direct)) => {
+                *callback = Some(direct);
+                Type::Function(None)
+            }
+            (ExprKind::Lambda(lambda), None) if overloads.needs_function(position) => {
+                self.closure(lambda)
+            }
+            _ => return self.value(expr),
+        };
         Typed { kind: self.record(expr, kind), span: expr.span, expr: Some(expr) }
     }
 

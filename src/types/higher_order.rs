@@ -5,38 +5,16 @@ use super::call::Argument;
 use super::{Inference, Site, Stage, Typed};
 use crate::builtins::{Iteration, Repeat, Step, Trait};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::resolve::{Overloads, Type};
-use crate::syntax::ast::{Expr, ExprKind, Lambda, Name};
-
-/// A function argument whose body or signature can be checked against the items.
-#[derive(Clone, Copy)]
-pub(super) enum Callback<'a> {
-    Lambda(&'a Lambda, Span),
-    Function(&'a Name),
-    NamedLambda(&'a Name),
-}
+use crate::resolve::{DirectCallback, Overloads, Type};
+use crate::syntax::ast::Name;
 
 impl<'a> Inference<'a, '_> {
-    pub(super) fn direct_callback(&self, expr: &'a Expr) -> Option<Callback<'a>> {
-        let names = self.program.names;
-        match &expr.ungrouped().kind {
-            ExprKind::Lambda(lambda) if !names.lambdas.get(lambda)?.changes_copy => {
-                Some(Callback::Lambda(lambda, expr.span))
-            }
-            ExprKind::Reference(name) => Some(Callback::Function(name)),
-            ExprKind::Variable(name) => {
-                names.lambda_params(name).map(|_| Callback::NamedLambda(name))
-            }
-            _ => None,
-        }
-    }
-
     /// Checks what can be checked of a function that has no items to go by.
-    pub(super) fn skip_callback(&mut self, callback: Callback<'a>) {
+    pub(super) fn skip_callback(&mut self, callback: DirectCallback<'a>) {
         match callback {
-            Callback::Lambda(lambda, _) => drop(self.closure(lambda)),
-            Callback::NamedLambda(name) => drop(self.variable(name)),
-            Callback::Function(_) => {}
+            DirectCallback::Lambda(lambda, _) => drop(self.closure(lambda)),
+            DirectCallback::NamedLambda(name) => drop(self.variable(name)),
+            DirectCallback::Function(_) => {}
         }
     }
 
@@ -45,7 +23,7 @@ impl<'a> Inference<'a, '_> {
         overloads: &Overloads,
         iteration: Iteration,
         name: &'a Name,
-        callback: Option<Callback<'a>>,
+        callback: Option<DirectCallback<'a>>,
         mut values: Vec<Typed<'a>>,
         span: Span,
     ) -> Type {
@@ -93,7 +71,7 @@ impl<'a> Inference<'a, '_> {
         &mut self,
         overloads: &Overloads,
         name: &'a Name,
-        callback: Option<Callback<'a>>,
+        callback: Option<DirectCallback<'a>>,
         mut values: Vec<Typed<'a>>,
         span: Span,
     ) -> Option<Type> {
@@ -105,23 +83,23 @@ impl<'a> Inference<'a, '_> {
 
     fn apply(
         &mut self,
-        callback: Callback<'a>,
+        callback: DirectCallback<'a>,
         args: Vec<Typed<'a>>,
         caller: &Overloads,
         site: &Name,
     ) -> Typed<'a> {
         match callback {
-            Callback::Function(name) => {
+            DirectCallback::Function(name) => {
                 let args = args.into_iter().map(Argument::Supplied).collect();
                 let named = self.body.lookup(self.program.declarations, &name.text);
                 let kind =
                     named.map_or(Type::Any, |it| self.call_named(it, name, args, name.span, false));
                 Typed::supplied(kind, name.span)
             }
-            Callback::NamedLambda(name) => {
+            DirectCallback::NamedLambda(name) => {
                 Typed::supplied(self.call_variable(name, args, name.span, false), name.span)
             }
-            Callback::Lambda(lambda, span) => {
+            DirectCallback::Lambda(lambda, span) => {
                 let name = caller.row().name;
                 let advice = caller.row().has(|it| matches!(it, Trait::Orders)).then(|| {
                     format!("`{name}` takes the key of one item, not a comparison of two: `{name}{{_.age}}xs`; `rsort` puts the largest first")
