@@ -57,15 +57,22 @@ fn load(context: &mut Context, arguments: &mut [Value]) -> Outcome {
                 let text = format.decode(read_unpacked(context, path)?)?;
                 read(context, path, &text, format)
             }
-            Format::Xlsx => Ok(read_workbook(context, path, usize::MAX)?.into_record()),
+            Format::Xlsx => {
+                let bytes = read_unpacked(context, path)?;
+                Ok(read_workbook(context, path, &bytes, usize::MAX)?.into_record())
+            }
         }
     })
 }
 
 /// Reads at most this many sheets.
-pub fn read_workbook(context: &mut Context, path: &str, sheets: usize) -> Attempt<Workbook> {
-    let bytes = read_unpacked(context, path)?;
-    tables::reporting(context, path, |findings| Workbook::read(&bytes, sheets, findings))
+pub fn read_workbook(
+    context: &mut Context,
+    path: &str,
+    bytes: &[u8],
+    sheets: usize,
+) -> Attempt<Workbook> {
+    tables::reporting(context, path, |findings| Workbook::read(bytes, sheets, findings))
 }
 
 /// As the head of a loop, rows are read one at a time.

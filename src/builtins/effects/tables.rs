@@ -37,10 +37,14 @@ pub fn names_workbook(path: &str) -> bool {
 
 /// The rows of a workbook's first sheet. Some programs give that name to a text, which has none.
 pub fn first_sheet(context: &mut Context, path: &str) -> Attempt<Option<Value>> {
-    if !names_workbook(path) || !input::read_unpacked(context, path)?.starts_with(b"PK\x03\x04") {
+    if !names_workbook(path) {
         return Ok(None);
     }
-    Ok(Some(read_workbook(context, path, 1)?.first_sheet()))
+    let bytes = input::read_unpacked(context, path)?;
+    if !bytes.starts_with(b"PK\x03\x04") {
+        return Ok(None);
+    }
+    Ok(Some(read_workbook(context, path, &bytes, 1)?.first_sheet()))
 }
 
 pub fn parse(context: &mut Context, text: &str, format: RowFormat) -> Attempt {
