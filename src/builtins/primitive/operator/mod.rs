@@ -117,7 +117,6 @@ impl Operation {
     }
 
     fn rounds_operands(self) -> bool {
-        use Operator::*;
         self.precision == Precision::Float
             && matches!(self.operator, Add | Subtract | Multiply | Divide | Modulo)
     }
