@@ -8,6 +8,7 @@ use crate::host::Host;
 use crate::ir::Program;
 use crate::lint::lint;
 use crate::lower::lower;
+use crate::optimise::optimise;
 use crate::resolve::{self, Declarations, Files, Loaded, Resolution, Resolved};
 use crate::runtime::limits;
 use crate::syntax::Vocabulary;
@@ -26,6 +27,8 @@ pub struct Options {
     pub is_strict: bool,
     /// Without this, lowering is told nothing of types. A program does the same, more slowly.
     pub uses_inference: bool,
+    /// Without this, [`Options::prepare`] leaves a program as it was lowered.
+    pub optimises: bool,
 }
 
 impl Default for Options {
@@ -35,7 +38,15 @@ impl Default for Options {
             allows_idle_main: false,
             is_strict: false,
             uses_inference: true,
+            optimises: true,
         }
+    }
+}
+
+impl Options {
+    /// The program for a plain run. One that is saved, paused or traced takes it as it was lowered.
+    pub fn prepare(self, program: Program) -> Program {
+        if self.optimises { optimise(program) } else { program }
     }
 }
 

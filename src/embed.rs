@@ -16,6 +16,7 @@ use crate::host::tools::{DataType, Functions};
 use crate::host::{Grant, Limits, Output, Permissions, Sandbox, System};
 use crate::invoke::entry::{is_identifier, named_entry, wrong_count};
 use crate::ir;
+use crate::optimise::optimise;
 use crate::runtime::Fault;
 use crate::syntax::is_reserved_word;
 use crate::value::{Outcome, Value};
@@ -131,7 +132,7 @@ impl Compiler {
         let sandbox = Arc::new(Sandbox::new(system.clone(), permissions, self.limits));
         let Checked { sources, diagnostics, program, definitions, .. } =
             check(source.to_owned(), None, &*sandbox, Options::default());
-        let Some(core) = program.map(Arc::new) else {
+        let Some(core) = program.map(optimise).map(Arc::new) else {
             let errors = diagnostics.iter().filter(|found| found.is_error());
             return Err(Error::Invalid(errors.map(|error| Report::of(error, &sources)).collect()));
         };

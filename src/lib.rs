@@ -17,6 +17,7 @@ mod invoke;
 mod ir;
 mod lint;
 mod lower;
+mod optimise;
 mod resolve;
 mod runtime;
 mod syntax;
@@ -55,7 +56,7 @@ pub mod internals {
     }
     expose! {
         builtins check compile diagnostic engine expectations formats frontends host inspect invoke ir
-        manual python resolve rewrite runtime syntax value
+        manual optimise python resolve rewrite runtime syntax value
     }
 }
 

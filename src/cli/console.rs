@@ -106,11 +106,15 @@ pub struct Common {
     /// Refuse source that nests deeper than this
     #[arg(long, global = true, value_name = "N")]
     max_ast_depth: Option<usize>,
+    /// Run the program as it is written, which changes only its speed
+    #[arg(long, global = true, alias = "no-optimize")]
+    no_optimise: bool,
 }
 
 impl Common {
     pub fn check_options(&self) -> Options {
-        let mut options = Options { is_strict: self.strict, ..Options::default() };
+        let mut options =
+            Options { is_strict: self.strict, optimises: !self.no_optimise, ..Options::default() };
         options.max_depth = self.max_ast_depth.unwrap_or(options.max_depth);
         options
     }

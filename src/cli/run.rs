@@ -124,7 +124,11 @@ impl Run {
                 common.show_hints(why_not_code(&self.program).as_slice());
             }
         })?;
-        let program = Arc::new(checked.program.take().ok_or(Stop::Rejected)?);
+        let program = checked.program.take().ok_or(Stop::Rejected)?;
+        let program = Arc::new(match self.durable {
+            None => common.check_options().prepare(program),
+            Some(_) => program,
+        });
         let sources = &checked.sources;
         let call = match self.is_all_data {
             true => Call::with_data(&program, None, &self.args, origin),

@@ -9,6 +9,7 @@ use super::source::Source;
 use crate::compile::compile;
 use crate::host::Host;
 use crate::inspect::annotate::annotate;
+use crate::optimise::optimise;
 use crate::python;
 use crate::syntax::ast::Module;
 use crate::syntax::format::{Comments, Style};
@@ -39,6 +40,8 @@ pub enum Language {
     Python,
     Ir,
     Bytecode,
+    OptimisedIr,
+    OptimisedBytecode,
 }
 
 #[derive(Clone, Copy)]
@@ -67,7 +70,7 @@ impl ViewFlags {
 impl View {
     pub fn show(self, source: Source, host: &dyn Host, common: &Common) -> Done {
         let origin = source.origin();
-        let checked = match self {
+        let mut checked = match self {
             View::Tree => source.parse(host, common)?,
             _ => source.verify(host, common)?,
         };
@@ -82,12 +85,14 @@ impl View {
                 format::show(&format::formatted(&checked, style, comments, common)?, common)
             }
             View::Emitted(language) => {
-                let program = checked.program.as_ref().ok_or(Stop::Rejected)?;
+                let program = checked.program.take().ok_or(Stop::Rejected)?;
                 let text = match language {
-                    Language::Python => python::emit(program, origin)
+                    Language::Python => python::emit(&program, origin)
                         .map_err(|error| common.fail(&error, &checked.sources))?,
                     Language::Ir => program.to_string(),
-                    Language::Bytecode => compile(program).to_string(),
+                    Language::Bytecode => compile(&program).to_string(),
+                    Language::OptimisedIr => optimise(program).to_string(),
+                    Language::OptimisedBytecode => compile(&optimise(program)).to_string(),
                 };
                 format::show(&text, common)
             }

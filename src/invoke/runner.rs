@@ -32,7 +32,7 @@ impl Runner {
         arguments: Vec<Value>,
         finish: impl FnOnce(Value) -> Outcome<T>,
     ) -> Outcome<T> {
-        self.with_machine(Arc::new(program), |machine| {
+        self.with_machine(Arc::new(self.options.prepare(program)), |machine| {
             finish(machine.call(function, arguments).or_else(Fault::unless_success)?)
         })
     }

@@ -31,6 +31,8 @@ pub struct Program {
     pub numeric_fields: Vec<String>,
     /// Fields that it reads by name, and takes as they are.
     pub read_fields: Vec<String>,
+    /// No journal depends on its bytecode, so the best instructions may be chosen for it.
+    pub is_optimised: bool,
 }
 
 pub struct Entry {
@@ -78,6 +80,7 @@ pub enum Arity {
     Or(FunctionId),
 }
 
+#[derive(Clone)]
 pub struct Variable {
     pub name: String,
     pub storage: Storage,
@@ -149,6 +152,7 @@ pub struct Node {
 type Child = Box<Node>;
 
 /// Operands are evaluated from left to right. Assignments and loops give nil.
+#[derive(Clone)]
 pub enum Op {
     Const(Const),
     Get(Var),
@@ -235,43 +239,77 @@ impl Default for Op {
 
 impl Node {
     pub fn new(op: Op, span: Span) -> Node {
-        let mut assigns = matches!(op, Op::Set(..) | Op::Update { .. });
-        let mut calls = matches!(op, Op::Call(..) | Op::CallValue(..) | Op::Parallel(_));
-        op.for_each_child(&mut |child| {
-            assigns |= child.assigns;
-            calls |= child.calls;
-        });
-        Node { op, span, assigns, calls, is_scalar: false }
+        let mut node = Node { op, span, assigns: false, calls: false, is_scalar: false };
+        node.summarise();
+        node
     }
+
+    /// Works out `assigns` and `calls`, from the operation and the summaries of its children.
+    pub fn summarise(&mut self) {
+        self.assigns = matches!(self.op, Op::Set(..) | Op::Update { .. });
+        self.calls = matches!(self.op, Op::Call(..) | Op::CallValue(..) | Op::Parallel(_));
+        self.op.for_each_child(&mut |child| {
+            self.assigns |= child.assigns;
+            self.calls |= child.calls;
+        });
+    }
+}
+
+/// Calls `$visit` with each child of `$op` in the order of evaluation, borrowed as `$op` is.
+macro_rules! visit_children {
+    ($op:expr, $visit:ident) => {{
+        use Op::*;
+        match $op {
+            Const(_) | Get(_) | GetChecked(_) | Declare(_) | Closure(_) => {}
+            Set(_, a) | Labelled(_, a) | Exit(_, a) | Return(a) | Catch(_, a) | Field(a, ..) => {
+                $visit(a)
+            }
+            Not(a) | Negate(a) | Test(_, a) | Payload(a) | Ok(a) | Err(a) => $visit(a),
+            And(a, b)
+            | Or(a, b)
+            | Coalesce(a, b)
+            | Binary(_, a, b)
+            | While { condition: a, body: b }
+            | Each { items: a, body: b, .. }
+            | Unwrap { value: a, on_failure: b, .. }
+            | OnFault { body: a, cleanup: b } => [a, b].into_iter().for_each(|it| $visit(it)),
+            If(a, b, c) => [a, b, c].into_iter().for_each(|it| $visit(it)),
+            Range { start, end, step, body, .. } => {
+                [start, end, step, body].into_iter().for_each(|it| $visit(it))
+            }
+            Block(nodes) | List(nodes) | Call(_, nodes) | Native(_, nodes) | Parallel(nodes) => {
+                nodes.into_iter().for_each($visit)
+            }
+            Update { path, value, .. } => {
+                path.into_iter().for_each(&mut *$visit);
+                $visit(value)
+            }
+            CallValue(callee, args) => {
+                $visit(callee);
+                args.into_iter().for_each($visit)
+            }
+            Record(_, fields) => fields.into_iter().for_each(|(_, value)| $visit(value)),
+            With(base, fields, _) => {
+                $visit(base);
+                fields.into_iter().for_each(|(_, value)| $visit(value))
+            }
+        }
+    }};
 }
 
 impl Op {
     pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Node)) {
-        use Op::*;
-        let mut all = |children: &[&'a Child]| children.iter().for_each(|child| visit(child));
-        match self {
-            Const(_) | Get(_) | GetChecked(_) | Declare(_) | Closure(_) => {}
-            Set(_, a) | Labelled(_, a) | Exit(_, a) | Return(a) | Catch(_, a) | Field(a, ..) => {
-                all(&[a])
-            }
-            Not(a) | Negate(a) | Test(_, a) | Payload(a) | Ok(a) | Err(a) => all(&[a]),
-            And(a, b) | Or(a, b) | Coalesce(a, b) | Binary(_, a, b) => all(&[a, b]),
-            While { condition: a, body } | Each { items: a, body, .. } => all(&[a, body]),
-            Unwrap { value: a, on_failure: b, .. } | OnFault { body: a, cleanup: b } => {
-                all(&[a, b])
-            }
-            If(a, b, c) => all(&[a, b, c]),
-            Range { start, end, step, body, .. } => all(&[start, end, step, body]),
-            Block(nodes) | List(nodes) | Call(_, nodes) | Native(_, nodes) | Parallel(nodes) => {
-                nodes.iter().for_each(visit)
-            }
-            Update { path, value, .. } => path.iter().chain([&**value]).for_each(visit),
-            CallValue(callee, args) => [&**callee].into_iter().chain(args).for_each(visit),
-            Record(_, fields) => fields.iter().for_each(|(_, value)| visit(value)),
-            With(base, fields, _) => {
-                [&**base].into_iter().chain(fields.iter().map(|(_, value)| value)).for_each(visit)
-            }
-        }
+        visit_children!(self, visit)
+    }
+
+    pub fn for_each_child_mut<'a>(&'a mut self, visit: &mut dyn FnMut(&'a mut Node)) {
+        visit_children!(self, visit)
+    }
+}
+
+impl Clone for Node {
+    fn clone(&self) -> Node {
+        Node { op: crate::runtime::stack::descend(|| self.op.clone()), ..*self }
     }
 }
 

@@ -1,0 +1,17 @@
+//! The IR to IR that does the same in less time or memory, with a file for each pass.
+//!
+//! No pass is needed for a right answer. None changes what a program prints, its effects and their
+//! order, or a fault, its position and its call stack. Functions and globals keep their numbers.
+
+mod tree;
+
+use crate::ir::Program;
+
+/// In the order in which they run. Each looks first for what it could improve, and builds nothing
+/// for a program that has none of it.
+const PASSES: [fn(&mut Program); 0] = [];
+
+pub fn optimise(mut program: Program) -> Program {
+    PASSES.iter().for_each(|pass| pass(&mut program));
+    Program { is_optimised: true, ..program }
+}
