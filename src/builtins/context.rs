@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use regex::Regex;
 
+use super::tasks::Scheduler;
 use crate::diagnostic::{Cause, Code};
 use crate::host::Host;
 use crate::runtime::{Fault, check_size};
@@ -28,6 +29,7 @@ pub struct Context {
     pub(super) last_characters: (Value, Value),
     pub(crate) remarks: Remarks,
     pub(crate) cycles: Cycles,
+    pub(crate) tasks: Scheduler,
 }
 
 impl Context {
@@ -39,6 +41,7 @@ impl Context {
             last_characters: Default::default(),
             remarks: Remarks::default(),
             cycles: Cycles::default(),
+            tasks: Scheduler::default(),
         }
     }
 

@@ -9,6 +9,7 @@ mod pure;
 #[cfg(test)]
 mod reference;
 mod row;
+pub mod tasks;
 
 use std::sync::LazyLock;
 
@@ -18,7 +19,7 @@ pub use context::Context;
 pub use original::is_original;
 pub use pure::{exact_integer, fmt_placeholders};
 pub use row::{
-    Builtin, Effect, Form, Intrinsic, Iteration, Native, Reach, Repeat, Run, Step, Trait,
+    Builtin, Effect, Form, Intrinsic, Iteration, Native, Reach, Repeat, Run, Step, Trait, Waits,
 };
 
 /// The builtin that a function's `xs.i` stands for.

@@ -180,6 +180,20 @@ pub enum Trait {
     FillsPlaceholders,
     /// Each item of its result is a pair: of its two lists' items, or of a position and an item.
     Pairs,
+    /// It starts tasks or passes between them, so a program that calls it has tasks.
+    Tasks,
+    /// It may wait long, so other tasks run meanwhile. Requests, processes and tools need not say so.
+    Blocks,
+}
+
+/// Whether other tasks may run before a call returns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Waits {
+    Never,
+    /// Its function may end the task's turn.
+    Itself,
+    /// While there are other tasks, its function is called on a thread of its own.
+    OnThread,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -243,6 +257,15 @@ impl Builtin {
             let gap = if form.params().next().is_some() { " " } else { "" };
             format!("{}{gap}{}", self.name, form.signature)
         })
+    }
+
+    pub fn waits(&self) -> Waits {
+        let of_trait = |it: &Trait| match (it, it.effect()) {
+            (Trait::Tasks, _) | (_, Some(Effect::Clock)) => Some(Waits::Itself),
+            (Trait::Blocks, _) | (_, Some(Effect::Net | Effect::Run | Effect::Tools)) => Some(Waits::OnThread),
+            _ => None,
+        };
+        self.traits.iter().find_map(of_trait).unwrap_or(Waits::Never)
     }
 
     pub fn has(&self, is_wanted: impl Fn(&Trait) -> bool) -> bool {

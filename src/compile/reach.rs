@@ -1,5 +1,6 @@
 //! What code can see and change. Each search gives up early, so that compiling takes linear time.
 
+use crate::builtins::Waits;
 use crate::ir::{FunctionId, Node, Op, Program, Var};
 
 const SEARCHED_NODES: usize = 400;
@@ -43,6 +44,7 @@ pub fn may_use<'a>(program: &'a Program, node: &'a Node, var: Var) -> bool {
             | Op::Update { var: used, .. } => used == var,
             Op::Closure(function) => !program.function(function).captures.is_empty(),
             Op::CallValue(..) | Op::Parallel(_) => true,
+            Op::Native(callable, _) => program.has_tasks && callable.link().waits != Waits::Never,
             _ => false,
         }
     })

@@ -225,6 +225,8 @@ codes! {
         "A spreadsheet that opens the file would run this text. `save` puts a `'` before such a cell."
     W113 "JSON is encoded twice"
         "Writing a list to a JSON or JSONL file encodes its items. Texts that are JSON already become strings full of escapes."
+    W120 "task is left behind"
+        "A task failed and nothing can await it, or the program ended while tasks were waiting for each other. Await each task, and send a loop that receives a value that tells it to stop."
     R001 "variable has no value yet"
         "A script read a variable before any statement that binds it had run."
     R002 "no such function"

@@ -128,6 +128,7 @@ impl Code {
             W112 => pair("write \"t.csv\"[{a:\"=1+1\"}]", "save \"t.csv\"[{a:\"=1+1\"}]"),
             W113 => pair("write \"t.jsonl\"[jdmp {a:1}]", "write \"t.jsonl\"[{a:1}]"),
             R029 => pair("exit 3", "exit 0").under("ilo --json FILE"),
+            W120 => pair("c=chan 1;async{print recv c};0", "c=chan 1;async{print recv c};send c 1;0"),
             R001 => pair("k=0;k>0{last=k};last", "k=0;last=nil;k>0{last=k};last"),
             R002 => pair("dbl x:n>n;*x 2\nmain>_;map \"dlb\" [1]", "dbl x:n>n;*x 2\nmain>_;map dbl [1]"),
             R003 => pair("xs=[];sum xs/len xs", "xs=[];xs{sum xs/len xs}{0}"),

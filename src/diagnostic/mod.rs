@@ -53,6 +53,10 @@ pub enum Cause {
     Exit(u8),
     /// The user pressed Ctrl-C.
     Interrupted,
+    /// No error at all: a builtin has ended its task's turn.
+    Wait,
+    /// Every task is waiting for another.
+    Deadlock,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -22,6 +22,11 @@ pub fn too_deep() -> Fault {
         .suggest("check the case that ends the recursion; a call in tail position uses no stack")
 }
 
+#[cold]
+pub fn lost_task() -> Fault {
+    Fault::new(Code::R099, "a task that is to go on has no frames; this is a bug in ilo")
+}
+
 /// Whether an [`crate::ir::Op::Catch`] turns this fault into nil.
 pub fn is_caught(fault: &Fault, catches: Catches) -> bool {
     match catches {

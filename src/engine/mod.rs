@@ -56,6 +56,8 @@ impl Machine {
     pub fn new(program: Arc<Program>, engine: Engine, mut context: Context) -> Self {
         context.remarks.watch(&program.numeric_fields, &program.read_fields);
         match engine {
+            // The tree engine's calls are on the machine's stack, where they cannot be put aside.
+            Engine::Tree if program.has_tasks => Machine::new(program, Engine::Vm, context),
             Engine::Tree => Machine(Box::new(tree::Interpreter::new(program, context))),
             _ => Machine(Box::new(vm::Vm::new(program, engine, context))),
         }

@@ -1,7 +1,7 @@
 //! Builtins and primitives, by name.
 
 use crate::builtins::primitive::{Primitive, tool};
-use crate::builtins::{FormId, Intrinsic, Native, Repeat, Run, Trait};
+use crate::builtins::{FormId, Intrinsic, Native, Repeat, Run, Trait, Waits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callable {
@@ -29,6 +29,7 @@ pub struct Linked {
     pub name: &'static str,
     pub run: Native,
     pub intrinsic: Option<Intrinsic>,
+    pub waits: Waits,
 }
 
 impl Callable {
@@ -42,6 +43,7 @@ impl Callable {
                 name: if primitive == Primitive::CallTool { tool::NAME } else { "" },
                 run: primitive.run(),
                 intrinsic: primitive.intrinsic(),
+                waits: primitive.waits(),
             },
             Callable::Builtin(id, stage) => Linked {
                 name: id.name,
@@ -49,6 +51,11 @@ impl Callable {
                 intrinsic: match (stage, id.form().run) {
                     (Stage::Whole, Run::Fast(intrinsic, _)) => Some(intrinsic),
                     _ => None,
+                },
+                waits: match id.row().waits() {
+                    // A stream cannot be copied from another thread.
+                    Waits::OnThread if stage != Stage::Whole => Waits::Never,
+                    waits => waits,
                 },
             },
         }

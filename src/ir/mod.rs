@@ -31,6 +31,8 @@ pub struct Program {
     pub numeric_fields: Vec<String>,
     /// Fields that it reads by name, and takes as they are.
     pub read_fields: Vec<String>,
+    /// It may start tasks, so other code may run during any call that waits.
+    pub has_tasks: bool,
     /// No journal depends on its bytecode, so the best instructions may be chosen for it.
     pub is_optimised: bool,
 }

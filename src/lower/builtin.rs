@@ -33,6 +33,7 @@ impl<'a> Lowerer<'a, '_> {
         results: Results,
     ) -> Node {
         let row = overloads.row();
+        self.program.has_tasks |= row.has(|it| matches!(it, Trait::Tasks));
         if let Some(pieces) = args.first().and_then(pieces_of).filter(|it| self.may_hold_braces(it))
             && args.len() > 1
             && row.has(|it| matches!(it, Trait::FillsPlaceholders))

@@ -3,7 +3,7 @@
 use crate::diagnostic::{Cause, Code, Diagnostic};
 
 /// A diagnostic that gains its position and call stack from the engine that meets it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fault(pub Box<Diagnostic>);
 
 impl Fault {
@@ -22,6 +22,11 @@ impl Fault {
     pub fn exit(status: u8) -> Self {
         Fault::new(Code::R029, format!("the program exited with status {status}"))
             .because(Cause::Exit(status))
+    }
+
+    /// How a builtin leaves when its task is to wait. The engine takes it no further.
+    pub fn wait() -> Self {
+        Fault(Box::new(Diagnostic::unplaced(Code::R099, String::new()))).because(Cause::Wait)
     }
 
     pub fn because(mut self, cause: Cause) -> Self {
@@ -44,7 +49,7 @@ impl Fault {
 
     /// Whether a script's `??` gives its default in place of this fault.
     pub fn has_default(&self) -> bool {
-        matches!(self.code(), Code::R005 | Code::R006 | Code::R009 | Code::R014)
+        matches!(self.code(), Code::R005 | Code::R006 | Code::R009 | Code::R014) && self.can_be_caught()
     }
 
     pub fn exit_status(&self) -> Option<u8> {
@@ -56,7 +61,7 @@ impl Fault {
 
     /// Whether `retry` and `par-map` go on after this fault.
     pub fn can_be_caught(&self) -> bool {
-        !self.is_final() && self.exit_status().is_none()
+        !self.is_final() && !matches!(self.cause(), Cause::Exit(_) | Cause::Deadlock)
     }
 
     /// For a caller that wants a value: `exit 0` is a success with none, and all else a failure.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::number::BoxedNumber;
-use super::{Outcome, Value, View};
+use super::{Handle, Outcome, Value, View};
 
 /// Its first byte says which it is, so that machine code can check.
 #[repr(u8)]
@@ -18,6 +18,7 @@ pub enum Boxed {
     Shared(RefCell<Value>) = SHARED,
     /// Items that arrive one at a time. Only the head of a loop holds one.
     Stream(RefCell<Stream>),
+    Handle(Handle),
 }
 
 /// A value of a tagged union.
@@ -46,6 +47,7 @@ impl Boxed {
             Boxed::Variant(variant) => View::Variant(variant),
             Boxed::Closure(closure) => View::Function(closure),
             Boxed::Number(number) => View::Number(number.nearest()),
+            Boxed::Handle(handle) => View::Handle(handle),
             Boxed::Shared(_) | Boxed::Stream(_) => View::Nil,
         }
     }

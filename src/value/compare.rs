@@ -120,6 +120,7 @@ impl Value {
             View::Variant(variant) => {
                 entry((&variant.tag, variant.payload.as_ref().unwrap_or(&variant.tag)))
             }
+            View::Handle(handle) => hash_of(handle.number),
             _ => 3,
         })
     }

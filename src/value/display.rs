@@ -48,6 +48,7 @@ impl Display for Value {
                 Some(payload) => descend(|| write!(f, "{}({payload})", variant.tag)),
                 None => Display::fmt(&variant.tag, f),
             },
+            View::Handle(handle) => Display::fmt(handle, f),
             View::Function(closure) => {
                 write!(f, "<fn:{}>", closure.name.as_ref().map_or("lambda", |name| name))
             }

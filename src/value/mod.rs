@@ -25,6 +25,7 @@ mod compare;
 mod copy;
 mod cycles;
 mod display;
+mod handle;
 #[cfg(feature = "jit")]
 pub mod layout;
 mod list;
@@ -41,6 +42,7 @@ pub use boxed::{Closure, Variant};
 pub use compare::{Equality, Hashed};
 pub use copy::Copier;
 pub use cycles::Cycles;
+pub use handle::{Handle, HandleKind, Issuer};
 pub use map::Map;
 pub use recent::RecentTexts;
 pub use record::{Record, Shape, ShapeKind, loose_name};
@@ -98,6 +100,7 @@ pub enum View<'a> {
     Err(&'a Value),
     Variant(&'a Variant),
     Function(&'a Closure),
+    Handle(&'a Handle),
 }
 
 #[repr(C)]
@@ -258,6 +261,7 @@ impl Value {
             View::Ok(_) | View::Err(_) => "a Result",
             View::Variant(_) => "a variant",
             View::Function(_) => "a function",
+            View::Handle(handle) => handle.kind.name(),
         }
     }
 

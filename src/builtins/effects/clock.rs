@@ -36,6 +36,6 @@ fn now_in_milliseconds(context: &mut Context, _: &mut [Value]) -> Outcome {
 
 pub fn sleep(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let seconds = arguments[0].number()?.max(0.0) / 1000.0;
-    context.host.sleep(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))?;
-    Ok(Value::NIL)
+    let time = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
+    context.tasks.sleep(time, &*context.host)
 }

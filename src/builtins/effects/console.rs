@@ -25,11 +25,11 @@ pub static ROWS: &[Builtin] = &[
     open("rdin", &[native(">R t t", |context, _| attempt(|| read_all(context, STANDARD_STREAM)))])
         .doc("The rest of standard input.")
         .example("len (rdin!!)", "0")
-        .traits(&[READS_STDIN, Trait::UnwrapsAnywhere]),
+        .traits(&[READS_STDIN, Trait::Blocks, Trait::UnwrapsAnywhere]),
     open("rdinl", &[native(">R (L t) t", |context, _| attempt(|| remaining_lines(context)))])
         .doc("The rest of standard input, as lines.")
         .example("rdinl!!", "[]")
-        .traits(&[READS_STDIN, Trait::UnwrapsAnywhere]),
+        .traits(&[READS_STDIN, Trait::Blocks, Trait::UnwrapsAnywhere]),
     open("for-line", &[native("source:t>L t", for_line)])
         .doc("The lines of \"stdin\"; a loop over it gets each one as it arrives.")
         .example("n=0;@l (for-line \"stdin\"){n=+n 1};n", "0")

@@ -34,6 +34,7 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "HTTP", rows: http::ROWS },
     Family { title: "The store", rows: store::ROWS },
     Family { title: "Checks, logs, retries and models", rows: agents::ROWS },
+    Family { title: "Tasks and channels", rows: super::tasks::ROWS },
     Family { title: "The clock", rows: clock::ROWS },
     Family { title: "Dates", rows: dates::ROWS },
     Family { title: "Durations", rows: durations::ROWS },

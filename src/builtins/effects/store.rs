@@ -41,7 +41,7 @@ pub static ROWS: &[Builtin] = &[
     )
     .doc("Waits until a key's value is not `old` (or nil), or `ms` have passed, and gives the value.")
     .example(r#"store-set "go" true;store-wait "go""#, "true")
-    .traits(&[READS]),
+    .traits(&[READS, Trait::Blocks]),
 ];
 
 fn at(key: &Value) -> Outcome<Lookup<'_>> {

@@ -14,7 +14,7 @@ pub mod wanted;
 pub use operator::{Operation, Operator, Precision, negate};
 pub use template::Spec;
 
-use super::{Intrinsic, Native};
+use super::{Intrinsic, Native, Waits};
 
 /// Declares the primitives that are called like builtins, each with its function.
 macro_rules! primitives {
@@ -60,6 +60,13 @@ primitives! {
 }
 
 impl Primitive {
+    pub fn waits(self) -> Waits {
+        match self {
+            Primitive::CallTool => Waits::OnThread,
+            _ => Waits::Never,
+        }
+    }
+
     pub fn intrinsic(self) -> Option<Intrinsic> {
         match self {
             Primitive::Position => Some(Intrinsic::Position),

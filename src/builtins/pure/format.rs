@@ -71,6 +71,7 @@ fn kind(_: &mut Context, args: &mut [Value]) -> Outcome {
         View::Ok(_) | View::Err(_) => "result",
         View::Variant(_) => "variant",
         View::Function(_) => "fn",
+        View::Handle(handle) => handle.kind.word(),
     }))
 }
 

@@ -1,7 +1,7 @@
 //! Operators, builtins and the making of values.
 
 use super::{Detail, Emitter, Opcode, Operand, Register, To, as_float_literal, flag, number_of};
-use crate::builtins::Intrinsic;
+use crate::builtins::{Intrinsic, Waits};
 use crate::builtins::primitive::access::Missing;
 use crate::builtins::primitive::update::Fields;
 use crate::builtins::primitive::{Operation, Operator, Precision};
@@ -120,6 +120,9 @@ impl Emitter<'_> {
     ) {
         let (detail, nodes) = (Detail::Native(callable), args.iter().collect::<Vec<_>>());
         let Some(intrinsic) = callable.intrinsic else {
+            // Another task may read the variable while this one waits.
+            let is_alone = !self.program.has_tasks || callable.waits == Waits::Never;
+            let replaced = replaced.filter(|_| is_alone);
             return self.windowed(Opcode::Native, args, detail, to, replaced);
         };
         let opcode = match (intrinsic, args.get(1).and_then(number_of)) {

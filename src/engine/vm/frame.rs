@@ -144,6 +144,18 @@ impl Stack {
         &mut self.values
     }
 
+    /// Moves out the waiting calls and the first `len` registers, and keeps the room.
+    pub fn move_out(&mut self, len: usize) -> Stack {
+        let values = self.values[..len].iter_mut().map(Value::take).collect();
+        Stack { values, waiting: std::mem::take(&mut self.waiting) }
+    }
+
+    /// The reverse, into a stack that has room and no frames.
+    pub fn move_in(&mut self, frames: Stack) {
+        self.values.iter_mut().zip(frames.values).for_each(|(register, value)| *register = value);
+        self.waiting = frames.waiting;
+    }
+
     /// Makes room for `len` values, which may move them all. False if that is past the limit.
     pub fn grow(&mut self, len: usize) -> bool {
         if len > self.values.len() && len <= limits::STACK_VALUES {

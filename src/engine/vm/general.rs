@@ -2,6 +2,7 @@
 //! registers are a slice, so only the way in is unsafe.
 
 use super::{Frame, Vm};
+use crate::builtins::Waits;
 use crate::builtins::primitive::access::Keys;
 use crate::builtins::primitive::{Operation, access, control, negate, update};
 use crate::compile::{Detail, Instruction, Opcode, Register, Role, feedback, flag};
@@ -70,7 +71,12 @@ impl Vm {
         self.interrupt.poll()?;
         // SAFETY: the caller's promise.
         unsafe {
-            let result = self.native(callable, frame.window(it.b, it.c));
+            let (args, context) = (frame.window(it.b, it.c), &mut self.context);
+            let result = if callable.waits == Waits::OnThread && context.tasks.has_others() {
+                context.tasks.call_aside(callable.run, args, &context.host)
+            } else {
+                self.native(callable, args)
+            };
             frame.clear(it.b..it.b + it.c);
             result.map(|value| frame.put(it.a, value))
         }

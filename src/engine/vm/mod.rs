@@ -8,10 +8,12 @@ mod operations;
 mod overflow;
 mod rescue;
 mod run;
+mod tasks;
 #[cfg(feature = "jit")]
 mod tier;
 
 use std::cell::Cell;
+use std::mem::take;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -39,10 +41,13 @@ pub struct Vm {
     /// Where frames must end. The stack goes on past it, by enough for any call's arguments.
     stack_end: *mut Value,
     spare_registers: usize,
+    /// The most registers that any function has.
+    widest_frame: usize,
     /// How many calls may wait before the stack is looked at again.
     waiting_room: usize,
-    /// The calls of the runs that are waiting for this one, in `par-map`.
+    /// The calls of the runs that are waiting for this one, in `par-map`, and of the stopped tasks.
     outer_depth: usize,
+    stopped: tasks::StoppedTasks,
     /// The faults whose cleanups are running.
     cleanups: Vec<rescue::Unwinding>,
     /// `None` if the VM runs alone.
@@ -99,6 +104,8 @@ impl Vm {
                 .map(|routine| routine.params + routine.captures)
                 .max()
                 .unwrap_or(0) as usize,
+            widest_frame: code.routines.iter().map(|it| it.registers).max().unwrap_or(0) as usize,
+            stopped: Default::default(),
             waiting_room: 0,
             outer_depth: 0,
             cleanups: Vec::new(),
@@ -153,25 +160,26 @@ impl Vm {
         Ok(Position { pc: routine.start as usize, base: 0 })
     }
 
-    /// Runs `work` with a stack of its own, so that the frames of the run under way stay where they are.
+    /// Runs `work` as a run of its own, so that the frames and tasks of the one under way stay as they are.
     fn nested<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let tasks = (take(&mut self.context.tasks), take(&mut self.stopped), take(&mut self.cleanups));
         let (stack, saved) = (
-            std::mem::take(&mut self.stack),
+            take(&mut self.stack),
             (self.stack_end, self.waiting_room, self.outer_depth),
         );
         self.outer_depth += stack.waiting.len() + 1;
         let result = descend(|| work(self));
         (self.stack, (self.stack_end, self.waiting_room, self.outer_depth)) = (stack, saved);
+        (self.context.tasks, self.stopped, self.cleanups) = tasks;
         result
     }
 }
 
 impl Runner for Vm {
     fn call_value(&mut self, function: &Value, args: Vec<Value>) -> Outcome {
-        let cleanups = self.cleanups.len();
         // SAFETY: `start` has made the first frame, and no call is waiting.
         let outcome = self.start(function, args).and_then(|position| unsafe { self.run(position) });
-        self.cleanups.truncate(cleanups);
+        self.cleanups.clear();
         outcome
     }
 

@@ -1,6 +1,8 @@
 //! The VM's loop, and the instructions that change frames.
 #![allow(unsafe_op_in_unsafe_fn, reason = "all here has the contract in `frame`")]
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use super::fast::Next;
 use super::{Callee, Frame, Position, Vm};
 use crate::compile::{Instruction, Opcode, flag};
@@ -15,7 +17,7 @@ const PERIOD: u32 = 509;
 
 /// Why the VM's loop or machine code stopped.
 pub(super) enum Pause {
-    /// The first call of the run has returned.
+    /// The first call of the running task has returned.
     Returned(Value),
     Fault(Fault),
     /// It is at the top of a function or loop, where there may be machine code to go on with.
@@ -30,28 +32,30 @@ impl Vm {
     pub(super) unsafe fn run(&mut self, mut position: Position) -> Outcome {
         let mut pause = Pause::AtTop;
         loop {
-            pause = match pause {
-                Pause::Returned(value) => return Ok(value),
-                Pause::Resume => self.interpret(&mut position),
-                Pause::Fault(fault) => {
-                    position = self.rescue(fault, position)?;
-                    self.fuel = 1;
-                    Pause::Resume
-                }
+            let flow = match pause {
+                Pause::Returned(value) => self.end_task(Ok(value)),
+                Pause::Fault(fault) => self.recover(fault, position),
+                Pause::Resume => Continue(position),
                 Pause::AtTop => {
                     if self.fuel == 0 {
                         let is_eager = cfg!(feature = "jit") && self.engine == Engine::Jit;
                         self.fuel = if is_eager { 1 } else { PERIOD };
                     }
-                    match self.interrupt.poll() {
+                    pause = match self.interrupt.poll() {
                         #[cfg(feature = "jit")]
                         Ok(()) => self.run_native(&mut position).unwrap_or(Pause::Resume),
                         #[cfg(not(feature = "jit"))]
                         Ok(()) => Pause::Resume,
                         Err(fault) => Pause::Fault(fault),
-                    }
+                    };
+                    continue;
                 }
             };
+            position = match flow {
+                Continue(position) => position,
+                Break(outcome) => return outcome,
+            };
+            pause = self.interpret(&mut position);
         }
     }
 

@@ -46,6 +46,9 @@ mod tag {
     pub const BIG: u8 = 20;
     /// Takes a float and the text that it prints as.
     pub const SPELLED: u8 = 21;
+    /// Its number follows, as a count.
+    pub const TASK: u8 = 30;
+    pub const CHANNEL: u8 = 31;
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 
 use super::tag;
 use crate::runtime::{Fault, check_size, checkpoint};
-use crate::value::{Outcome, Shape, ShapeKind, Value, Variant, View};
+use crate::value::{HandleKind, Outcome, Shape, ShapeKind, Value, Variant, View};
 
 /// A data value: one with no function in it.
 pub fn pack(value: &Value) -> Outcome<Vec<u8>> {
@@ -85,8 +85,9 @@ impl Writer {
             View::Variant(Variant { tag, payload }) => {
                 tasks.extend(payload.iter().chain([tag]).map(Task::Start));
             }
-            View::Function(_) if self.is_data => {
-                return Err(Fault::argument("only data can be stored, but this holds a function"));
+            View::Function(_) | View::Handle(_) if self.is_data => {
+                let kind = value.kind_name();
+                return Err(Fault::argument(format!("only data can be stored, but this holds {kind}")));
             }
             View::Function(closure) => {
                 self.counted(tag::NATURAL, closure.function as usize);
@@ -123,6 +124,10 @@ impl Writer {
             View::Variant(Variant { payload: None, .. }) => self.bytes.push(tag::BARE_VARIANT),
             View::Variant(_) => self.bytes.push(tag::VARIANT),
             View::Function(closure) => self.counted(tag::CLOSURE, closure.captures.len()),
+            View::Handle(handle) => {
+                let tag = if handle.kind == HandleKind::Task { tag::TASK } else { tag::CHANNEL };
+                self.counted(tag, handle.number as usize);
+            }
         }
         if is_cell || (value.is_heap() && !value.is_unique()) {
             self.kept.insert(value.identity(), self.kept.len());

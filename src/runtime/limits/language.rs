@@ -18,8 +18,14 @@ pub const SLOT_NESTING: usize = 32;
 /// Times that `check --fix` repairs a file and checks it again.
 pub const REPAIR_ROUNDS: usize = 200;
 
-/// Calls that may be waiting to return. Tail calls do not count.
+/// Calls that may be waiting to return, in all tasks together. Tail calls do not count.
 pub const CALL_DEPTH: usize = 2_000_000;
+
+/// Tasks that have started and not yet ended (ILO-R009).
+pub const TASKS: usize = 1_000_000;
+
+/// Requests, processes and tool calls that tasks have under way at once. The rest wait their turn.
+pub const OVERLAPPING_CALLS: usize = 128;
 
 /// Threads that one `par-map` uses.
 pub const WORKERS: usize = 256;
