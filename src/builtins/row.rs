@@ -262,7 +262,9 @@ impl Builtin {
     pub fn waits(&self) -> Waits {
         let of_trait = |it: &Trait| match (it, it.effect()) {
             (Trait::Tasks, _) | (_, Some(Effect::Clock)) => Some(Waits::Itself),
-            (Trait::Blocks, _) | (_, Some(Effect::Net | Effect::Run | Effect::Tools)) => Some(Waits::OnThread),
+            (Trait::Blocks, _) | (_, Some(Effect::Net | Effect::Run | Effect::Tools)) => {
+                Some(Waits::OnThread)
+            }
             _ => None,
         };
         self.traits.iter().find_map(of_trait).unwrap_or(Waits::Never)

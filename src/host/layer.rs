@@ -36,6 +36,7 @@ macro_rules! layer {
 layer! {
     fn interrupt(&self) -> &Interrupt;
     fn is_recorded(&self) -> bool;
+    fn overlaps(&self) -> bool;
     fn print(&self, text: &str) -> Outcome<()>;
     fn flush(&self) -> Outcome<()>;
     fn log(&self, line: &str);

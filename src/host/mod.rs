@@ -58,6 +58,11 @@ pub trait Host: Send + Sync {
         false
     }
 
+    /// Whether the effects of different tasks may be under way at once.
+    fn overlaps(&self) -> bool {
+        true
+    }
+
     /// Writes to standard output, which may be buffered until the program waits or ends.
     fn print(&self, text: &str) -> Outcome<()>;
 

@@ -49,7 +49,8 @@ impl Fault {
 
     /// Whether a script's `??` gives its default in place of this fault.
     pub fn has_default(&self) -> bool {
-        matches!(self.code(), Code::R005 | Code::R006 | Code::R009 | Code::R014) && self.can_be_caught()
+        matches!(self.code(), Code::R005 | Code::R006 | Code::R009 | Code::R014)
+            && self.can_be_caught()
     }
 
     pub fn exit_status(&self) -> Option<u8> {

@@ -19,10 +19,6 @@ impl Channel {
     pub fn is_over_full(&self) -> bool {
         self.items.len() > self.room
     }
-
-    pub fn values(&self) -> impl Iterator<Item = &Value> {
-        self.items.iter()
-    }
 }
 
 impl Scheduler {

@@ -42,10 +42,6 @@ impl Scheduler {
 }
 
 impl Outside {
-    pub fn values(&self) -> impl Iterator<Item = &Value> {
-        self.threads.iter().flat_map(|threads| threads.values())
-    }
-
     fn has_calls(&self) -> bool {
         self.threads.as_ref().is_some_and(|threads| threads.is_busy())
     }

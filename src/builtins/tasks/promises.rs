@@ -22,12 +22,6 @@ pub(super) struct Waiter {
     pub ended: usize,
 }
 
-impl Promise {
-    pub fn values(&self) -> impl Iterator<Item = &Value> {
-        self.outcome.iter().flatten()
-    }
-}
-
 fn handles(wanted: &Value) -> &[Value] {
     wanted.as_list().unwrap_or(slice::from_ref(wanted))
 }
@@ -64,7 +58,8 @@ impl Scheduler {
                 return None;
             }
         }
-        let outcomes: Vec<Outcome> = handles(&wanted).iter().filter_map(|it| self.read(it)).collect();
+        let outcomes: Vec<Outcome> =
+            handles(&wanted).iter().filter_map(|it| self.read(it)).collect();
         match wanted.as_list() {
             Some(_) => Some(outcomes.into_iter().collect()),
             None => outcomes.into_iter().next(),

@@ -9,7 +9,6 @@ use super::channels::Channel;
 use super::ending::{Failures, Policy};
 use super::outside::Outside;
 use super::promises::Promise;
-use crate::builtins::Context;
 use crate::host::Host;
 use crate::runtime::{Fault, limits};
 use crate::value::{HandleKind, Issuer, Outcome, Value};
@@ -51,9 +50,6 @@ pub enum Next {
     End(Outcome),
 }
 
-/// A function that is shown every value that the run holds.
-pub type RootVisitor = fn(&mut Context, &[Value]) -> Outcome;
-
 /// The tasks of one run. It takes no memory until there is a task or a channel.
 #[derive(Default)]
 pub struct Scheduler {
@@ -72,7 +68,6 @@ pub struct Scheduler {
     pub(super) result: Option<Outcome>,
     pub(super) failures: Failures,
     pub(super) issuer: Option<Issuer>,
-    pub(super) visitor: Option<RootVisitor>,
 }
 
 impl Scheduler {
@@ -123,29 +118,6 @@ impl Scheduler {
     pub fn give_way(&mut self, queue: Queue) -> Outcome {
         self.enqueue(Turn::resuming(self.current, Ok(Value::NIL)), queue);
         Err(Fault::wait())
-    }
-
-    /// Has the engine call `visitor`, whose result is then that of the builtin. No other task runs.
-    pub fn with_roots(&mut self, visitor: RootVisitor) -> Outcome {
-        self.visitor = Some(visitor);
-        Err(Fault::wait())
-    }
-
-    pub fn take_visitor(&mut self) -> Option<RootVisitor> {
-        self.visitor.take()
-    }
-
-    /// The values that are on their way to a task.
-    pub fn values(&self) -> impl Iterator<Item = &Value> {
-        let queued = self.ready.iter().filter_map(|turn| match &turn.step {
-            Step::Start(value) | Step::Resume(Ok(value)) => Some(value),
-            Step::Resume(Err(_)) => None,
-        });
-        queued
-            .chain(self.promises.values().flat_map(Promise::values))
-            .chain(self.channels.values().flat_map(Channel::values))
-            .chain(self.outside.values())
-            .chain(self.result.iter().flatten())
     }
 
     /// Whose turn it is now that the current task has waited or ended. It may have to wait to know.

@@ -51,11 +51,6 @@ impl Threads {
         !self.under_way.is_empty()
     }
 
-    pub fn values(&self) -> impl Iterator<Item = &Value> {
-        let queued = self.queued.iter().map(|(_, call)| call);
-        self.under_way.values().chain(queued).flat_map(|call| &call.args)
-    }
-
     pub fn add(&mut self, task: TaskId, call: Call, host: &Arc<dyn Host>) {
         self.queued.push_back((task, call));
         self.fill(host);

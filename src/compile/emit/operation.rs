@@ -1,10 +1,10 @@
 //! Operators, builtins and the making of values.
 
 use super::{Detail, Emitter, Opcode, Operand, Register, To, as_float_literal, flag, number_of};
-use crate::builtins::{Intrinsic, Waits};
 use crate::builtins::primitive::access::Missing;
 use crate::builtins::primitive::update::Fields;
 use crate::builtins::primitive::{Operation, Operator, Precision};
+use crate::builtins::{Intrinsic, Waits};
 use crate::compile::reach::may_use;
 use crate::ir::{Linked, Node, Op, Var};
 use crate::value::Value;

@@ -72,7 +72,10 @@ impl Vm {
         // SAFETY: the caller's promise.
         unsafe {
             let (args, context) = (frame.window(it.b, it.c), &mut self.context);
-            let result = if callable.waits == Waits::OnThread && context.tasks.has_others() {
+            let result = if callable.waits == Waits::OnThread
+                && context.tasks.has_others()
+                && context.host.overlaps()
+            {
                 context.tasks.call_aside(callable.run, args, &context.host)
             } else {
                 self.native(callable, args)

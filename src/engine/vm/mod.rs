@@ -162,11 +162,10 @@ impl Vm {
 
     /// Runs `work` as a run of its own, so that the frames and tasks of the one under way stay as they are.
     fn nested<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
-        let tasks = (take(&mut self.context.tasks), take(&mut self.stopped), take(&mut self.cleanups));
-        let (stack, saved) = (
-            take(&mut self.stack),
-            (self.stack_end, self.waiting_room, self.outer_depth),
-        );
+        let tasks =
+            (take(&mut self.context.tasks), take(&mut self.stopped), take(&mut self.cleanups));
+        let (stack, saved) =
+            (take(&mut self.stack), (self.stack_end, self.waiting_room, self.outer_depth));
         self.outer_depth += stack.waiting.len() + 1;
         let result = descend(|| work(self));
         (self.stack, (self.stack_end, self.waiting_room, self.outer_depth)) = (stack, saved);

@@ -16,7 +16,7 @@ use crate::compile::Detail;
 use crate::diagnostic::Cause;
 use crate::engine::faults;
 use crate::runtime::Fault;
-use crate::value::{Outcome, Value};
+use crate::value::Outcome;
 
 /// Up to this many registers are copied when a task stops, so that it keeps no spare room. A deeper
 /// task takes the whole stack with it.
@@ -55,16 +55,11 @@ impl Vm {
 
     /// The instruction at `position` has faulted, or its task is to wait.
     pub(super) fn recover(&mut self, fault: Fault, position: Position) -> Flow {
-        let outcome = if fault.cause() != Cause::Wait {
-            Err(fault)
-        } else if let Some(visit) = self.context.tasks.take_visitor() {
-            let roots = self.roots();
-            visit(&mut self.context, &roots)
-        } else {
+        if fault.cause() == Cause::Wait {
             self.put_aside(position);
             return self.next_turn();
-        };
-        match self.complete(position, outcome) {
+        }
+        match self.complete(position, Err(fault)) {
             Ok(position) => Continue(position),
             Err(fault) => self.end_task(Err(fault)),
         }
@@ -147,12 +142,5 @@ impl Vm {
         self.outer_depth -= take(&mut self.stopped).values().map(Stopped::depth).sum::<usize>();
         self.context.tasks = Default::default();
         Break(outcome)
-    }
-
-    /// Every value that any task can reach without the help of a builtin.
-    fn roots(&self) -> Vec<Value> {
-        let stacks = self.stopped.values().map(|task| &task.stack).chain([&self.stack]);
-        let registers = stacks.flat_map(Stack::values);
-        registers.chain(&self.globals).chain(self.context.tasks.values()).cloned().collect()
     }
 }

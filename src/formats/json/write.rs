@@ -74,7 +74,9 @@ impl Writer {
                 self.object([("payload", &payload), ("tag", &variant.tag)])
             }
             View::Function(_) => self.scalar(value.to_string()),
-            View::Handle(_) => Err(Fault::argument(format!("{} cannot be written as JSON", value.kind_name()))),
+            View::Handle(_) => {
+                Err(Fault::argument(format!("{} cannot be written as JSON", value.kind_name())))
+            }
         }
     }
 

@@ -87,7 +87,9 @@ impl Writer {
             }
             View::Function(_) | View::Handle(_) if self.is_data => {
                 let kind = value.kind_name();
-                return Err(Fault::argument(format!("only data can be stored, but this holds {kind}")));
+                return Err(Fault::argument(format!(
+                    "only data can be stored, but this holds {kind}"
+                )));
             }
             View::Function(closure) => {
                 self.counted(tag::NATURAL, closure.function as usize);

@@ -107,6 +107,10 @@ impl Host for Sandbox {
         self.inner.interrupt()
     }
 
+    fn overlaps(&self) -> bool {
+        self.inner.overlaps()
+    }
+
     fn print(&self, text: &str) -> Outcome<()> {
         self.metered(text, |text| self.inner.print(text))
     }
