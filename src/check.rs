@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::builtins::primitive::fit::Definitions;
-use crate::diagnostic::{Code, Diagnostic, Severity, Sources};
+use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
 use crate::host::Host;
 use crate::ir::Program;
 use crate::lint::lint;
@@ -114,6 +114,38 @@ pub fn check_files(
         diagnostics,
         program,
     }
+}
+
+/// Verifies `text` as it reads after some lines of the caller's own, and gives the offset at which it
+/// starts. Only `text` gets warnings.
+pub fn check_after(
+    mut pieces: Vec<String>,
+    text: &str,
+    path: Option<&Path>,
+    host: &dyn Host,
+    options: Options,
+) -> (Checked, u32) {
+    let start = pieces.iter().map(|piece| piece.len() as u32 + 1).sum();
+    pieces.push(text.to_owned());
+    let mut checked = check(pieces.join("\n"), path, host, options);
+    let is_in_text = |found: &Diagnostic| found.span.is_some_and(|span| span.start >= start);
+    checked.diagnostics.retain(|found| found.is_error() || is_in_text(found));
+
+    // As files of their own the pieces have the same offsets, and each counts its lines from 1.
+    let mut sources = Sources::default();
+    pieces.into_iter().for_each(|piece| drop(sources.add(None, piece)));
+    while sources.bytes() < checked.sources.bytes()
+        && let Some(file) = checked.sources.file_of(Span::new(sources.bytes(), sources.bytes()))
+    {
+        sources.add(file.path.clone(), file.text.clone());
+    }
+    (Checked { sources, ..checked }, start)
+}
+
+/// A line of script that binds these names to what follows the first item of `args`.
+pub fn unpacking<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let names: String = names.into_iter().map(|name| format!(",{name}")).collect();
+    if names.is_empty() { "args=[]".to_owned() } else { format!("_{names}=args") }
 }
 
 fn in_order(mut diagnostics: Vec<Diagnostic>, options: Options) -> Vec<Diagnostic> {

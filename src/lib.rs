@@ -47,7 +47,7 @@ mod rewrite;
 #[cfg(feature = "cli")]
 mod serv;
 
-/// The modules, for the project's own tests. Nothing in them is stable.
+/// The modules, for the project's own tests and its Python package. Nothing in them is stable.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
@@ -55,7 +55,7 @@ pub mod internals {
         ($($module:ident)*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
     expose! {
-        builtins check compile diagnostic engine expectations formats frontends host inspect invoke ir
+        builtins check cli compile diagnostic embed engine expectations formats frontends host inspect invoke ir
         manual optimise python resolve rewrite runtime syntax value
     }
 }

@@ -14,6 +14,7 @@ mod explain;
 mod format;
 mod graph;
 mod help;
+mod launcher;
 #[cfg(feature = "lsp")]
 mod lsp;
 mod mcp;
@@ -36,6 +37,7 @@ mod world;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use console::{Common, Done, Stop};
+pub use launcher::Launcher;
 use words::Words;
 
 use crate::bundle::Bundle;

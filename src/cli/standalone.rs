@@ -7,6 +7,7 @@ use std::path::Path;
 use std::{env, process};
 
 use super::console::{Done, Stop};
+use super::launcher;
 use crate::bundle::Bundle;
 
 /// The last byte is changed in a copy that holds a program. So plain ilo need not read its own file,
@@ -43,7 +44,7 @@ fn read_bundle() -> io::Result<Vec<u8>> {
 
 /// Writes the executable, all at once, and gives its size.
 pub fn write(bundle: &Bundle, output: &Path) -> io::Result<usize> {
-    let runtime = env::current_exe()?;
+    let runtime = launcher::own_executable()?;
     let mut bytes = fs::read(&runtime)?;
     let stamps: Vec<usize> = memchr::memmem::find_iter(&bytes, black_box(&STAMP)).collect();
     let [stamp] = stamps[..] else {

@@ -1,7 +1,7 @@
 //! `ilo test`. Each run is a process of its own, so it behaves exactly as it would at a shell.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Output, Stdio};
 
 use clap::{Args, ValueEnum};
 use serde_json::{Value as Json, json};
@@ -118,7 +118,7 @@ impl Test {
 /// Runs a program in its own folder, so that it finds its data wherever the tests are started.
 fn attempt(path: &Path, engine_flag: &str, words: &[&str]) -> Done<Output> {
     let unrunnable = |error| Stop::cannot("run", path.display(), error);
-    let mut command = Command::new(std::env::current_exe().map_err(unrunnable)?);
+    let mut command = super::launcher::own_command().map_err(unrunnable)?;
     command.current_dir(Path::new(".").join(path.with_file_name("")));
     command.arg(Path::new(".").join(path.file_name().unwrap_or_default()));
     command.args([engine_flag, "--no-hints"]).args(words).stdin(Stdio::null());

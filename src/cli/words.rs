@@ -9,6 +9,7 @@ use std::path::Path;
 use clap::{Arg, Command};
 
 use super::console::{Done, Stop};
+use super::launcher;
 use crate::diagnostic::closest;
 
 /// Flags that clap adds by itself.
@@ -16,7 +17,7 @@ const BUILT_IN: [&str; 4] = ["--help", "-h", "--version", "-V"];
 
 pub fn of_process() -> Done<Vec<String>> {
     let not_text = |word| Stop::error(format!("the argument {word:?} is not UTF-8 text"));
-    std::env::args_os().skip(1).map(|word| word.into_string().map_err(not_text)).collect()
+    launcher::arguments().into_iter().map(|word| word.into_string().map_err(not_text)).collect()
 }
 
 pub fn may_be_flag(word: &str) -> bool {

@@ -9,8 +9,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::variables::expose;
-use crate::check::{Checked, Options, check};
-use crate::diagnostic::{Code, Diagnostic, Sources, Span};
+use crate::check::{Checked, Options, check_after, unpacking};
+use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::host::tools;
 use crate::inspect::outline::{Space, declared_name};
 use crate::invoke::runner::Runner;
@@ -91,9 +91,7 @@ impl Memory {
 
     /// The statements that give the variables their values again.
     fn bindings(&self) -> Vec<String> {
-        let names: String = self.variables.keys().map(|name| format!(",{name}")).collect();
-        let unpacking =
-            if names.is_empty() { "args=[]".to_owned() } else { format!("_{names}=args") };
+        let unpacking = unpacking(self.variables.keys().map(String::as_str));
         [unpacking].into_iter().chain(self.code.lambdas.iter().map(|it| it.1.clone())).collect()
     }
 
@@ -109,28 +107,12 @@ impl Memory {
         definitions.collect()
     }
 
-    /// Checks an entry after what is remembered, and gives the offset at which it starts. Only the
-    /// entry gets warnings.
+    /// Checks an entry after what is remembered, and gives the offset at which it starts.
     fn check(&self, entry: &str, path: Option<&Path>, runner: &Runner) -> (Checked, u32) {
         let mut pieces: Vec<_> = self.code.definitions.iter().map(|it| it.source.clone()).collect();
         pieces.extend(self.bindings());
-        let start = pieces.iter().map(|piece| piece.len() as u32 + 1).sum();
-        pieces.push(entry.to_owned());
         let options = Options { allows_idle_main: true, ..runner.options };
-        let mut checked = check(pieces.join("\n"), path, &*runner.host, options);
-        let is_in_entry = |found: &Diagnostic| found.span.is_some_and(|span| span.start >= start);
-        checked.diagnostics.retain(|found| found.is_error() || is_in_entry(found));
-
-        // As files of their own the pieces have the same offsets, and each counts its lines from 1.
-        let mut sources = Sources::default();
-        pieces.into_iter().for_each(|piece| drop(sources.add(None, piece)));
-        while sources.bytes() < checked.sources.bytes()
-            && let Some(file) = checked.sources.file_of(Span::new(sources.bytes(), sources.bytes()))
-        {
-            sources.add(file.path.clone(), file.text.clone());
-        }
-        checked.sources = sources;
-        (checked, start)
+        check_after(pieces, entry, path, &*runner.host, options)
     }
 
     fn note_lambdas(&mut self, statement: &Expr, sources: &Sources) {

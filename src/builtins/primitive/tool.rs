@@ -10,6 +10,7 @@ use crate::builtins::Context;
 use crate::diagnostic::{Code, closest, listed};
 use crate::formats::json;
 use crate::formats::json::Style;
+use crate::formats::packed::unpack;
 use crate::host::tools::{Answer, DataType, Route, Tool, ToolCall, WholeReply};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Shape, ShapeKind, Value};
@@ -48,6 +49,9 @@ impl Contract {
         };
         let (text, is_body) = match answer {
             Answer::Unprovided => return Ok(Ok(Value::NIL)),
+            Answer::Packed(bytes) => {
+                return fit(&unpack(bytes).ok_or("the reply is damaged")?, ok).map(Ok);
+            }
             Answer::Text(text) if is_textual(ok) => return fit(&text.as_str().into(), ok).map(Ok),
             Answer::Text(text) | Answer::Json(text) => (text.as_str(), false),
             Answer::Body(text) => (text.as_str(), true),
@@ -125,8 +129,9 @@ pub fn call(context: &mut Context, args: &mut [Value]) -> Outcome {
         // An Err would pass for the data, so the failure stops the program.
         kind => match read(kind, &DataType::Any) {
             Ok(Ok(value) | Err(value)) => Ok(value),
-            Err(cause) => Err(Fault::new(Code::R014, format!("`{name}` failed: {cause}"))
-                .suggest("to handle a failure, give the tool an `R` type")),
+            Err(cause) => Err(Fault::new(Code::R014, format!("`{name}` failed: {cause}")).suggest(
+                "to handle a failure, add `??` and a default, or give the tool an `R` type",
+            )),
         },
     }
 }

@@ -31,6 +31,12 @@ impl Limits {
         memory: Some(limits::SANDBOX_MEMORY_BYTES),
         output_bytes: Some(limits::SANDBOX_OUTPUT_BYTES),
     };
+
+    pub(crate) fn time_passed(limit: Duration) -> Diagnostic {
+        let message = format!("the program passed its time limit of {} s", limit.as_secs_f64());
+        let advice = "look for a loop that never ends, or raise --max-runtime";
+        Diagnostic::unplaced(Code::R016, message).suggest(advice)
+    }
 }
 
 pub struct Meter {
@@ -85,9 +91,7 @@ fn watchdog(
     if !outlasts(limit) {
         return;
     }
-    let message = format!("the program passed its time limit of {} s", limit.as_secs_f64());
-    let advice = "look for a loop that never ends, or raise --max-runtime";
-    let reason = Diagnostic::unplaced(Code::R016, message).suggest(advice);
+    let reason = Limits::time_passed(limit);
     host.interrupt().raise(reason.clone());
     if outlasts((limit / 2).clamp(GRACE.0, GRACE.1)) {
         host.end_children();

@@ -26,6 +26,8 @@ pub use functions::Functions;
 pub use mcp::{Roster, Servers, TOKEN_VARIABLE};
 pub use names::spelled;
 pub(super) use retry::{Failure, Patience};
+#[cfg(feature = "mcp")]
+pub use schema::described;
 pub use schema::{Form, Member, Schema};
 use serde::{Deserialize, Serialize};
 pub use signature::{DataType, Param, Route, Signature, Tool};
@@ -75,6 +77,8 @@ pub enum Answer {
     Json(String),
     Text(String),
     Whole(WholeReply),
+    /// A packed value, which may hold what JSON cannot.
+    Packed(Vec<u8>),
 }
 
 /// All that an MCP tool gave.

@@ -13,7 +13,7 @@ use crate::syntax::ast::{Expr, ExprKind, Unary};
 use misfit::{Misfit, wanted};
 
 pub(super) fn check(cx: &mut Context) {
-    if cx.program.tools.iter().all(|tool| tool.route.is_none()) {
+    if cx.program.tools.iter().all(|tool| tool.input.form == Form::Any) {
         return;
     }
     let mut constants = HashMap::default();

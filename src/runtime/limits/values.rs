@@ -8,3 +8,6 @@ pub const QUOTED_BYTES: usize = 60;
 
 /// Digits in an exact whole number. A longer result is `inf`.
 pub const WHOLE_DIGITS: usize = 100_000;
+
+/// Levels of a value that is handed to or from Python, or is the result of a run that can pause.
+pub const CROSSING_DEPTH: usize = 128;

@@ -139,6 +139,7 @@ impl Ledger {
         let bytes = self.answer_bytes
             + match answer {
                 Answer::Unprovided => 0,
+                Answer::Packed(bytes) => bytes.len(),
                 Answer::Body(text) | Answer::Json(text) | Answer::Text(text) => text.len(),
                 Answer::Whole(it) => {
                     it.text.len() + it.parts.len() + it.data.as_ref().map_or(0, String::len)

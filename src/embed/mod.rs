@@ -1,15 +1,20 @@
 //! The public API: compile a program once, and call it many times.
 
-use std::fmt::{self, Display, Formatter};
+mod error;
+mod job;
+mod run;
+
 use std::sync::Arc;
 
+pub use error::{Error, Report};
+pub use job::{Job, is_name};
+pub use run::{Call, Event, Run};
 use serde_json::Value as Json;
 
 use crate::builtins::primitive::fit::{Definitions, Fitter};
 use crate::builtins::{self, Context};
 use crate::check::{Checked, Options, check};
-use crate::diagnostic::render::{Format, render};
-use crate::diagnostic::{Code, Diagnostic, Sources};
+use crate::diagnostic::{Code, Sources};
 use crate::engine::{Engine, Machine};
 use crate::formats::json;
 use crate::host::tools::{DataType, Functions};
@@ -39,30 +44,6 @@ pub struct Program {
     machine: Machine,
     sandbox: Arc<Sandbox>,
     system: Arc<System>,
-}
-
-/// Why there is no program, or no value.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Error {
-    /// The source, or the header of a host function, has these errors.
-    Invalid(Vec<Report>),
-    /// The call was stopped: by a wrong argument, a run-time error, a denial or a limit.
-    Stopped(Report),
-    /// The function gave an Err that holds this.
-    Failed(Json),
-}
-
-/// One error.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Report {
-    /// Such as `ILO-T004`.
-    pub code: &'static str,
-    /// What is wrong, in one line.
-    pub message: String,
-    /// The same with its place in the source and what to change, for a person or a model to read.
-    pub text: String,
 }
 
 impl Default for Compiler {
@@ -95,10 +76,8 @@ impl Compiler {
         header: &str,
         body: impl Fn(&[Json]) -> Result<Json, String> + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        let refuse = |code, cause: &str| {
-            let error = Diagnostic::unplaced(code, format!("the header `{header}` {cause}"));
-            Error::Invalid(vec![Report::of(&error, &Sources::default())])
-        };
+        let refuse =
+            |code, cause: &str| Error::refusal(code, format!("the header `{header}` {cause}"));
         let (name, rest) = header.split_at(header.find([' ', '>']).unwrap_or(header.len()));
         let signature = crate::resolve::host_signature(rest).filter(|_| is_identifier(name));
         let signature =
@@ -133,8 +112,7 @@ impl Compiler {
         let Checked { sources, diagnostics, program, definitions, .. } =
             check(source.to_owned(), None, &*sandbox, Options::default());
         let Some(core) = program.map(optimise).map(Arc::new) else {
-            let errors = diagnostics.iter().filter(|found| found.is_error());
-            return Err(Error::Invalid(errors.map(|error| Report::of(error, &sources)).collect()));
+            return Err(Error::invalid(&diagnostics, &sources));
         };
         let machine = Machine::new(core.clone(), Engine::Default, Context::new(sandbox.clone()));
         Ok(Program { core, definitions, sources, machine, sandbox, system })
@@ -185,7 +163,7 @@ impl Program {
                 })
             })
         });
-        outcome.map_err(|fault| Error::Stopped(Report::of(&fault.0, &self.sources)))?
+        outcome.map_err(|fault| Error::stopped(&fault, &self.sources))?
     }
 }
 
@@ -201,28 +179,3 @@ fn fitted(
         .fit(&value, kind)
         .map_err(|misfit| misfit.describe(&format!("the argument `{name}`")))
 }
-
-impl Report {
-    fn of(error: &Diagnostic, sources: &Sources) -> Report {
-        Report {
-            code: error.code.name(),
-            message: error.message.clone(),
-            text: render(error, sources, Format::Text),
-        }
-    }
-}
-
-impl Display for Error {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        match self {
-            Error::Invalid(reports) => f.write_str(
-                &reports.iter().map(|report| &*report.text).collect::<Vec<_>>().join("\n"),
-            ),
-            Error::Stopped(report) => f.write_str(&report.text),
-            Error::Failed(Json::String(text)) => f.write_str(text),
-            Error::Failed(value) => value.fmt(f),
-        }
-    }
-}
-
-impl std::error::Error for Error {}
