@@ -30,6 +30,8 @@ pub struct Context {
     pub(crate) remarks: Remarks,
     pub(crate) cycles: Cycles,
     pub(crate) tasks: Scheduler,
+    /// The last fault that the VM took to a handler.
+    pub(crate) caught: Option<Fault>,
 }
 
 impl Context {
@@ -42,6 +44,7 @@ impl Context {
             remarks: Remarks::default(),
             cycles: Cycles::default(),
             tasks: Scheduler::default(),
+            caught: None,
         }
     }
 
@@ -59,8 +62,8 @@ impl Context {
         Ok(&regexes[source])
     }
 
-    /// Warns about a file, unless the run has said the same of it or of another.
-    pub(super) fn warn_once(&mut self, code: Code, path: &str, message: String) {
+    /// Warns about a file or a builtin, unless the run has said the same of it or of another.
+    pub(crate) fn warn_once(&mut self, code: Code, path: &str, message: String) {
         let shown = &mut self.remarks.warnings;
         if shown.len() < MOST_WARNINGS && !shown.contains(&message) {
             warn(&*self.host, code, &format!("{path}: {message}"));

@@ -165,6 +165,8 @@ pub enum Trait {
     ParsesAnyJson,
     /// In script code it takes the whole expression after it.
     TakesExpression,
+    /// In script code its last argument is the whole expression that is left.
+    EndsWithExpression,
     /// As the head of a loop, this gives the same result with a [`Value::stream`] for the list.
     Streams(Native),
     /// It reads or changes something outside the program.

@@ -129,6 +129,8 @@ impl Code {
             W113 => pair("write \"t.jsonl\"[jdmp {a:1}]", "write \"t.jsonl\"[{a:1}]"),
             R029 => pair("exit 3", "exit 0").under("ilo --json FILE"),
             W120 => pair("c=chan 1;async{print recv c};0", "c=chan 1;async{print recv c};send c 1;0"),
+            W121 => pair("ts=[];@i 0..3{k=i*2;ts+=async{k}};await ts", "ts=[];@i 0..3{ts+=async{k=i*2;k}};await ts"),
+            W122 => pair("k=0;par-map{k+=_}[1,2];k", "sum map{_.!}par-map{_}[1,2]"),
             R001 => pair("k=0;k>0{last=k};last", "k=0;last=nil;k>0{last=k};last"),
             R002 => pair("dbl x:n>n;*x 2\nmain>_;map \"dlb\" [1]", "dbl x:n>n;*x 2\nmain>_;map dbl [1]"),
             R003 => pair("xs=[];sum xs/len xs", "xs=[];xs{sum xs/len xs}{0}"),

@@ -62,8 +62,6 @@ pub struct Function {
     /// Variables of the enclosing function that a closure copies when it is made.
     pub captures: Vec<Var>,
     pub arity: Arity,
-    /// It updates a variable of the code around it.
-    pub updates_outer: bool,
     /// It shares a variable that is bound after it is made, perhaps to it.
     pub may_hold_itself: bool,
     pub body: Node,

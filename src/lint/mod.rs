@@ -10,6 +10,7 @@ mod loop_heads;
 mod lost_write;
 mod missing_field;
 mod needless_keyword;
+mod shared_with_task;
 mod tool_argument;
 mod tool_calls;
 mod tool_grant;
@@ -37,6 +38,7 @@ const LINTS: &[fn(&mut Context)] = &[
     needless_keyword::check,
     loop_heads::check,
     lost_write::check,
+    shared_with_task::check,
     fixed_result::check,
     literals::check,
     missing_field::check,

@@ -83,7 +83,7 @@ impl<'a> Lowerer<'a, '_> {
     fn bind_name(&mut self, name: &Name, value: Node, span: Span) -> Node {
         match self.mention(name) {
             Some(mention) if mention.declares => set(self.declare(mention.variable), value),
-            Some(mention) => set(self.reach(mention, false), value),
+            Some(mention) => set(self.reach(mention), value),
             None => sequence(vec![value], nil(span)),
         }
     }
@@ -138,7 +138,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn updated_variable(&mut self, target: &Target) -> Var {
         let mention = self.mention(&target.root).expect("only a variable can be updated");
-        self.reach(mention, true)
+        self.reach(mention)
     }
 
     fn update_node(

@@ -33,7 +33,6 @@ impl<'a> Lowerer<'a, '_> {
         results: Results,
     ) -> Node {
         let row = overloads.row();
-        self.program.has_tasks |= row.has(|it| matches!(it, Trait::Tasks));
         if let Some(pieces) = args.first().and_then(pieces_of).filter(|it| self.may_hold_braces(it))
             && args.len() > 1
             && row.has(|it| matches!(it, Trait::FillsPlaceholders))
@@ -98,6 +97,9 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn invoke(&mut self, mut call: Invocation<'a, '_>, results: Results) -> Node {
+        if let Some(guarded) = self.guarded_call(&mut call) {
+            return guarded;
+        }
         if self.in_script() {
             let args = std::mem::take(&mut call.args).into_iter().enumerate();
             call.args =

@@ -26,7 +26,6 @@ pub struct Frame {
     pub inlined: Option<Label>,
     pub sharing: Sharing,
     captures: Vec<VariableId>,
-    updates_outer: bool,
     may_hold_itself: bool,
     pub loops: Vec<Loop>,
     pub deferred: Vec<Deferred>,
@@ -54,7 +53,6 @@ impl Lowerer<'_, '_> {
             inlined,
             sharing: self.sharing(),
             captures,
-            updates_outer: false,
             may_hold_itself: false,
             loops,
             deferred,
@@ -64,7 +62,7 @@ impl Lowerer<'_, '_> {
 
     /// Gives a function with the frame's captures, and nothing else yet.
     pub(super) fn close_frame(&mut self) -> Function {
-        let Some(Frame { captures, updates_outer, may_hold_itself, .. }) = self.frames.pop() else {
+        let Some(Frame { captures, may_hold_itself, .. }) = self.frames.pop() else {
             return Function::default();
         };
         let innermost = self.frames.len().saturating_sub(1);
@@ -73,7 +71,7 @@ impl Lowerer<'_, '_> {
             self.var(id)
         };
         let captures = captures.into_iter().map(release).collect();
-        Function { captures, updates_outer, may_hold_itself, ..Function::default() }
+        Function { captures, may_hold_itself, ..Function::default() }
     }
 
     /// Gives the parameters, and the statements that start the lives of the other variables.
@@ -129,7 +127,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Makes a variable usable from the current function, capturing it if need be.
-    pub(super) fn reach(&mut self, mention: Use, is_updated: bool) -> Var {
+    pub(super) fn reach(&mut self, mention: Use) -> Var {
         let (id, source) = (mention.variable, self.source.names.variable(mention.variable));
         let mut slot = *self.slot_mut(id);
         let may_change =
@@ -138,7 +136,6 @@ impl Lowerer<'_, '_> {
         let variable = &mut self.program.variables[slot.var.0 as usize];
         let inner = self.frames.iter_mut().enumerate().skip(slot.frame + 1);
         for (index, frame) in inner.filter(|(_, frame)| frame.inlined.is_none()) {
-            frame.updates_outer |= is_updated && frame.sharing == Sharing::Shared;
             if source.is_top_level {
                 variable.storage = Storage::Global;
                 continue;
@@ -168,7 +165,7 @@ impl Lowerer<'_, '_> {
         if let Some(&function) = self.named_lambdas.get(&mention.variable) {
             return Node::new(Op::Closure(function), span);
         }
-        let var = self.reach(mention, false);
+        let var = self.reach(mention);
         if mention.state == State::Bound {
             return Node::new(Op::Get(var), span);
         }

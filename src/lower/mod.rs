@@ -16,6 +16,7 @@ mod iterate;
 mod lambda;
 mod loops;
 mod matching;
+mod parallel;
 mod repeat;
 mod template;
 mod tool;
@@ -45,6 +46,7 @@ pub fn lower(source: Resolved, hints: Hints) -> Program {
         functions: source.declarations.functions.iter().map(|_| Function::default()).collect(),
         shapes: shapes.collect(),
         entries: entries(source),
+        has_tasks: source.names.has_tasks,
         ..Program::default()
     };
     let mut lowerer = Lowerer {

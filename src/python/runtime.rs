@@ -100,6 +100,7 @@ fn primitive(primitive: Primitive) -> &'static str {
         Primitive::RequireResult => "_result",
         Primitive::PanicUnwrap => "_panic_unwrap",
         Primitive::ScriptFailure => "_script_failure",
+        Primitive::Caught => "_caught",
         Primitive::CallTool => "_call_tool",
         Primitive::Formatted => "_formatted",
         Primitive::Joined => "_joined",

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::body::Resolver;
 use super::facts::CallFacts;
 use super::{Callee, Named, Overloads, Reporter};
-use crate::builtins::{self, Form, Run};
+use crate::builtins::{self, Form, Run, Trait};
 use crate::diagnostic::{Code, Diagnostic, Span, listed};
 use crate::syntax::ast::{Call, Expr, ExprKind, Name};
 use crate::syntax::parse_signature;
@@ -25,6 +25,9 @@ impl<'a> Resolver<'a, '_> {
             (Err(refusal), _) => return self.reporter.advise(refusal.0, refusal.1),
         };
         self.names.calls.insert(call, CallFacts { callee, order });
+        if let Callee::Named(named) = callee {
+            self.note_tasks(named);
+        }
         if matches!(callee, Callee::Variable | Callee::Either(_)) {
             self.read(&call.callee);
         }
@@ -49,6 +52,12 @@ impl<'a> Resolver<'a, '_> {
         }
         if matches!(callee, Callee::Unknown) {
             self.report_unknown(Code::T005, "function", &call.callee);
+        }
+    }
+
+    fn note_tasks(&mut self, named: Named) {
+        if let Named::Builtin(builtins::Named { general: Some(row), .. }) = named {
+            self.names.has_tasks |= row.has(|it| matches!(it, Trait::Tasks));
         }
     }
 
@@ -79,7 +88,9 @@ impl<'a> Resolver<'a, '_> {
 
     /// A builtin that reads a type from a literal cannot be called through a value.
     pub fn reference(&mut self, name: &Name) {
-        if let Some(Named::Builtin(rows)) = self.body.lookup(self.declarations, &name.text)
+        let named = self.body.lookup(self.declarations, &name.text);
+        named.into_iter().for_each(|named| self.note_tasks(named));
+        if let Some(Named::Builtin(rows)) = named
             && let Some(row) = rows.rows(true).next()
             && row.forms.iter().any(|form| matches!(form.run, Run::Typed(_)))
         {

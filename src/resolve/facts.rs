@@ -14,6 +14,8 @@ pub struct Resolution {
     /// One for each declared function.
     pub functions: Vec<Frame>,
     pub script: Option<Script>,
+    /// It names a builtin that starts tasks or passes between them.
+    pub has_tasks: bool,
     /// The `main` that a script never calls, which may then have lost its last lines to the script.
     pub idle_main: Option<usize>,
     /// Each name that binds, reads or calls a variable. In a function, `.i` is one if `i` is in scope.

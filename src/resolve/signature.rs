@@ -24,10 +24,11 @@ impl Signature {
         Signature { params, returns: Type::new(&written.returns, named) }
     }
 
-    /// A builtin's, in which every letter but `n`, `t` and `b` is a type parameter.
+    /// A builtin's, in which every letter but `n`, `t` and `b` is a type parameter, and a `task`
+    /// gives an `a`.
     pub(super) fn generic(written: &ast::Signature) -> Signature {
         Signature::new(written, &mut |name| {
-            Type::builtin(&name.text).unwrap_or_else(|| Type::letter(name, Bound::Any))
+            Type::builtin(&name.text).or_else(|| Type::handle(&name.text, Type::Letter('a', Bound::Any))).unwrap_or_else(|| Type::letter(name, Bound::Any))
         })
     }
 

@@ -29,6 +29,9 @@ pub enum Type {
     Record(Declared),
     Anonymous(Arc<[(String, Type)]>),
     Union(Declared),
+    /// With what it gives.
+    Task(Arc<Type>),
+    Channel,
     /// A type parameter of a signature.
     Letter(char, Bound),
 
@@ -87,6 +90,15 @@ impl Type {
             "n" => Some(Number),
             "t" => Some(Text),
             "b" => Some(Bool),
+            _ => None,
+        }
+    }
+
+    /// `task` or `chan`, which a declared type of that name hides.
+    pub(super) fn handle(name: &str, gives: Type) -> Option<Type> {
+        match name {
+            "task" => Some(Task(Arc::new(gives))),
+            "chan" => Some(Channel),
             _ => None,
         }
     }
@@ -156,6 +168,7 @@ impl Type {
             };
         match self {
             List(item) => Type::list(change(item)),
+            Task(gives) => Task(Arc::new(change(gives))),
             Optional(inner) => Type::optional(change(inner)),
             Map(entries) => Type::map(change(&entries.0), change(&entries.1)),
             Result(sides) => Type::result(change(&sides.0), change(&sides.1)),
@@ -254,6 +267,8 @@ impl Display for Spelled<'_> {
             }
             Anonymous(fields) => f.write_str(&braced(fields)),
             Shaped(shape) => f.write_str(&braced(&shape.fields)),
+            Task(_) => f.write_str("task"),
+            Channel => f.write_str("chan"),
             Letter(letter, _) => write!(f, "{letter}"),
         }
     }

@@ -62,6 +62,7 @@ impl Declarations {
             (.., Some(TypeName::Record(record))) => Type::Record(record.clone()),
             (.., Some(TypeName::Union(union))) => Type::Union(union.clone()),
             (.., Some(&TypeName::Alias(index))) => self.alias(index, name, scope, reporter),
+            _ if let Some(handle) = Type::handle(&name.text, Type::Any) => handle,
             _ if scope.is_incomplete => Type::Any,
             _ => {
                 let error = foreign::unknown_type(reporter.name(&name.text), name.span);

@@ -74,7 +74,8 @@ fn walk<'a>(program: Resolved<'a>, flow: Option<Flow<'a>>) -> (Types, Vec<Diagno
         program,
         body,
         reporter: Reporter::default(),
-        types: Types::default(),
+        // What a task gives is not followed as closely as what a call does.
+        types: Types { results_escape: program.names.has_tasks, ..Types::default() },
         variables: vec![Type::Any; program.names.variables.len()],
         flow,
         results: Vec::new(),

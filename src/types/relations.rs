@@ -100,7 +100,7 @@ impl Type {
                     && a.params.iter().zip(&b.params).all(|(taken, given)| given.fits(taken))
                     && a.returns.fits(&b.returns)
             }
-            (Function(_), Function(_)) | (Anonymous(_), Anonymous(_) | Record(_)) => true,
+            (Task(_), Task(_)) | (Function(_), Function(_)) | (Anonymous(_), Anonymous(_) | Record(_)) => true,
             // To a script, and to the builtins for maps, records and maps are one kind.
             (Map(entries), Record(_)) | (Record(_) | Anonymous(_), Map(entries)) => {
                 entries.0.is_open() && entries.1.is_open()
@@ -141,6 +141,7 @@ impl Type {
             (Map(a), Map(b)) => Type::map(a.0.join(&b.0), a.1.join(&b.1)),
             (Result(a), Result(b)) => Type::result(a.0.join(&b.0), a.1.join(&b.1)),
             (Function(_), Function(_)) => Function(None),
+            (Task(a), Task(b)) => Task(a.join(b).into()),
             _ => Any,
         }
     }
@@ -156,6 +157,7 @@ impl Type {
             (Letter(letter, bound), _) => found(*letter, *bound, actual),
             (Optional(inner), _) => inner.match_letters(actual.plain(), found),
             (_, Optional(inner)) => self.match_letters(inner, found),
+            (Task(wanted), Task(actual)) => wanted.match_letters(actual, found),
             (List(wanted), List(_)) => wanted.match_letters(&actual.item(), found),
             (Map(wanted), Shaped(_)) => {
                 wanted.0.match_letters(&Text, found);
@@ -187,6 +189,8 @@ impl Type {
         let advice = match (self, wanted.plain()) {
             (Number, Text) => "turn the number into text with `str`",
             (Text, Number) => "turn the text into a number with `num!` (or `num!!`)",
+            (Task(_), _) => "get what the task gives with `await`",
+            (_, Task(_)) => "start a task with `async`",
             (Result(sides), _) if sides.0.fits(wanted) => {
                 "unwrap the Result: put `!` or `!!` after the function's name, or match on `~v` and `^e`"
             }

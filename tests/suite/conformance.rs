@@ -25,7 +25,7 @@ macro_rules! folders {
     };
 }
 
-folders!(builtins cli core diagnostics input later scripts);
+folders!(builtins cli core diagnostics input later scripts tasks);
 
 /// Its cases all spell out their command line, so the engine makes no difference.
 #[test]

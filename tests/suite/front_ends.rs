@@ -183,8 +183,6 @@ fn ailang_errors_point_into_the_file() {
     check_errors(
         "a.ai",
         &[
-            (entry("v0 :i32 = async call add_one 1"), "P030", "async", "`async`"),
-            (entry("v0 :chan!i32 = chan 1"), "P030", "chan", "`chan`"),
             (entry("observe \"metric\" \"ms\" 1"), "P030", "observe", "`observe`"),
             (entry("= call zip [1] [2]"), "P030", "zip", "`zip`"),
             (entry("= (typeof 1)"), "P030", "typeof", "`typeof`"),

@@ -48,4 +48,5 @@ mod store;
 mod support;
 mod system;
 mod table;
+mod tasks;
 mod tokens;

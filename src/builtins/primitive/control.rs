@@ -156,6 +156,12 @@ pub fn require_result(_: &mut Context, args: &mut [Value]) -> Outcome {
     }
 }
 
+/// The fault that was caught a moment ago, as an Err.
+pub fn caught(context: &mut Context, _: &mut [Value]) -> Outcome {
+    context.host.note_set_aside();
+    Ok(Value::err(context.caught.take().map(|fault| fault.0.message)))
+}
+
 /// `!!` met this Err or nil.
 pub fn panic_unwrap(_: &mut Context, args: &mut [Value]) -> Outcome {
     let mut message = String::from("panic-unwrap: ");

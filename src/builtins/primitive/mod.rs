@@ -54,6 +54,7 @@ primitives! {
     RequireResult => control::require_result,
     PanicUnwrap => control::panic_unwrap,
     ScriptFailure => control::script_failure,
+    Caught => control::caught,
     CallTool => tool::call,
     Formatted => template::formatted,
     Joined => template::joined,

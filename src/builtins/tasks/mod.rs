@@ -19,23 +19,23 @@ use super::{Builtin, Context, Trait};
 use crate::value::{Outcome, Value};
 
 pub static ROWS: &[Builtin] = &[
-    open("async", &[native("fn:F a>_", start)])
+    open("async", &[native("fn:F a>task", start)])
         .doc("Starts a task that calls `fn`, and gives the task. It first runs when this one waits.")
         .example("t=async (>n;*6 7);await t", "42")
         .traits(&[Trait::Tasks]),
-    open("await", &[native("task:_>_", |context, args| context.tasks.result_of(args[0].take()))])
+    open("await", &[native("task:task>a", wait), native("tasks:L task>L a", wait)])
         .doc("Waits for a task to end, and gives its value or its failure. Of a list of tasks, a list.")
         .example("a=async (>n;1);b=async (>n;2);await [a b]", "[1, 2]")
         .traits(&[Trait::Tasks]),
-    open("chan", &[native("room:n>_", |context, args| Ok(context.tasks.open(args[0].size()?)))])
+    open("chan", &[native("room:n>chan", |context, args| Ok(context.tasks.open(args[0].size()?)))])
         .doc("A channel between tasks, with room for this many values. With 0, `send` waits for `recv`.")
         .example("c=chan 2;send c 1;send c 2;recv c", "1")
         .traits(&[Trait::Tasks]),
-    open("send", &[native("channel:_ value:_>_", send)])
+    open("send", &[native("channel:chan value:_>_", send)])
         .doc("Puts a value in a channel, waiting while that is full, and gives nil.")
         .example("c=chan 0;async (>_;send c 5);recv c", "5")
-        .traits(&[Trait::Tasks]),
-    open("recv", &[native("channel:_>_", |context, args| context.tasks.receive(args[0].take()))])
+        .traits(&[Trait::Tasks, Trait::EndsWithExpression]),
+    open("recv", &[native("channel:chan>_", |context, args| context.tasks.receive(args[0].take()))])
         .doc("Takes the oldest value from a channel, waiting while that is empty.")
         .example(r#"c=chan 1;send c "hi";recv c"#, "hi")
         .traits(&[Trait::Tasks]),
@@ -44,6 +44,10 @@ pub static ROWS: &[Builtin] = &[
 fn start(context: &mut Context, args: &mut [Value]) -> Outcome {
     let function = require_function(context, args)?;
     context.tasks.promise(function)
+}
+
+fn wait(context: &mut Context, args: &mut [Value]) -> Outcome {
+    context.tasks.result_of(args[0].take())
 }
 
 fn send(context: &mut Context, args: &mut [Value]) -> Outcome {

@@ -28,6 +28,7 @@ impl Parser {
             "assert" => Parser::assert,
             "|>" => Parser::pipeline,
             "par" if !self.file().values.contains_key(word) => Parser::par,
+            _ if super::tasks::is_keyword(word) && !self.file().values.contains_key(word) => Parser::task_form,
             _ if arithmetic::is_operator(word) => Parser::operation,
             _ => return None,
         })
@@ -150,6 +151,10 @@ impl Parser {
             .into());
         };
         last.patterns = vec![Pattern::Wildcard];
+        if arms.iter().flat_map(|arm| &arm.body).any(|line| self.uses_handle(line)) {
+            let lines = arms.into_iter().flat_map(|arm| arm.body).collect();
+            return Ok(typed(self.joined_tasks(lines, at)?, Ty::Tuple(types.into())));
+        }
         let (count, tasks) = (at.number(arms.len() as f64), at.choose(at.variable(&task), arms));
         let tasks = at.lambda(LambdaParams::Named(vec![at.name(&task)]), vec![tasks]);
         let recipe = "map {done>?done{~value:value;^why:panic why}} (par-map x (range 0 a) a)";

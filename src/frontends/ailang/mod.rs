@@ -15,6 +15,7 @@ mod matching;
 mod modules;
 mod recipe;
 mod statement;
+mod tasks;
 mod text;
 mod types;
 
@@ -69,6 +70,7 @@ pub fn translate(
         errors: Vec::new(),
     };
     parser.gather(max_depth, load);
+    parser.in_each_file(Parser::reserve_task_names);
     // Bodies are read only when all that they may refer to is known.
     for step in [Parser::name_blocks, Parser::import, Parser::read_headers, Parser::read_bodies] {
         if parser.errors.is_empty() {

@@ -26,6 +26,8 @@ pub enum Ty {
     Tuple(Rc<[Ty]>),
     Optional(Rc<Ty>),
     Result(Rc<Ty>),
+    Task(Rc<Ty>),
+    Channel(Rc<Ty>),
     Function(Rc<[Ty]>, Rc<Ty>),
     /// A record or an enum: its position among the globals, and its name.
     Named(usize, Rc<str>),
@@ -81,7 +83,8 @@ impl Ty {
             (Int(_) | Digits, Int(_) | Digits) | (Digits, Float) => true,
             (Optional(inner), _) => inner.fits(wanted),
             (_, Optional(inner)) => self.fits(inner),
-            (List(a), List(b)) | (Result(a), Result(b)) => a.fits(b),
+            (List(a), List(b)) | (Result(a), Result(b)) | (Task(a), Task(b)) => a.fits(b),
+            (Channel(a), Channel(b)) => a.fits(b) && b.fits(a),
             (Map(key, value), Map(keys, values)) => key.fits(keys) && value.fits(values),
             (Tuple(a), Tuple(b)) => all(a, b),
             (Function(takes, gives), Function(given, taken)) => {
@@ -127,6 +130,8 @@ impl Display for Ty {
             Tuple(parts) => write!(f, "({})", listed(parts.iter(), " ")),
             Optional(inner) => write!(f, "?{inner}"),
             Result(inner) => write!(f, "!{inner}"),
+            Task(inner) => write!(f, "async!{inner}"),
+            Channel(inner) => write!(f, "chan!{inner}"),
             Function(takes, gives) => write!(f, "({} -> {gives})", listed(takes.iter(), " ")),
             Named(_, name) => f.write_str(name),
         }
@@ -189,7 +194,11 @@ impl Parser {
             self.reader().expect(")").map(|()| ty)
         } else {
             let name = self.reader().name("a type")?;
-            self.named_type(&name)
+            match name.text.as_str() {
+                "async" if self.reader().eat("!") => Ok(Task(inner(self)?.into())),
+                "chan" if self.reader().eat("!") => Ok(Channel(inner(self)?.into())),
+                _ => self.named_type(&name),
+            }
         }
     }
 
@@ -219,7 +228,7 @@ impl Parser {
         let named = |name: &str| Type::Named(at.name(name));
         let part = |ty: &Ty| Box::new(self.ilo_type(ty, at));
         match ty {
-            Any | Void | Null | Optional(_) => Type::Any,
+            Any | Void | Null | Optional(_) | Task(_) | Channel(_) => Type::Any,
             Bool => named("b"),
             Text => named("t"),
             Digits | Int(_) | Float => named("n"),

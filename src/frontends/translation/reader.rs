@@ -54,6 +54,10 @@ impl Reader {
         found.map(|pair| self.file.slice(pair[1].span))
     }
 
+    pub fn has_word(&self, word: &str) -> bool {
+        self.tokens.iter().any(|it| it.kind == Lexeme::Word && self.file.slice(it.span) == word)
+    }
+
     /// The token so many ahead, or the line's end if that comes first.
     fn ahead(&self, count: usize) -> Token {
         let end = (self.at..self.at + count).find(|&at| self.tokens[at].kind == Lexeme::LineEnd);

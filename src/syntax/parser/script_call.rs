@@ -51,6 +51,8 @@ impl<'p> Parser<'p, '_> {
             has_key |= is_function;
             let value = if is_function {
                 self.function_argument(site)?
+            } else if ends_with_expression(site) {
+                self.placed(Place { is_unused: false, ..self.place }, Self::expression)?
             } else {
                 self.script_argument(site, has_key)?
             };
@@ -204,6 +206,12 @@ impl<'p> Parser<'p, '_> {
 
 fn takes_expression(site: &Site) -> bool {
     site.callee.has_trait(|it| matches!(it, Trait::TakesExpression))
+}
+
+/// Whether the next argument is the last, and runs to the end of the expression.
+fn ends_with_expression(site: &Site) -> bool {
+    site.callee.has_trait(|it| matches!(it, Trait::EndsWithExpression))
+        && !site.callee.is_short(site.taken() + 1)
 }
 
 /// Whether an operand after the next argument could still be for this call.
