@@ -38,7 +38,7 @@ await[p,w]"#;
 fn a_call_on_a_thread_fails_as_it_would_alone() {
     let error = |script: &str| Folder::new().ilo(&["--sandbox", script]).err;
     for call in [r#"run "true"[]"#, r#"get(jpar "[]")"#] {
-        let (alone, in_task) = (call.to_owned(), format!("async{{}};{call}"));
+        let (alone, in_task) = (call.to_owned(), format!("async{{0}};{call}"));
         let message = |script: &str| error(script).split("\"labels\"").next().map(str::to_owned);
         assert!(error(&alone).contains("ILO-R0"));
         assert_eq!(message(&in_task), message(&alone));
