@@ -92,7 +92,7 @@ codes! {
     P024 "declaration out of place"
         "Functions are declared at top level (use a lambda inside one), and only unions take type parameters."
     P030 "left out of AILang"
-        "The program uses a part of AILang that ilo does not run, such as `async`, channels or byte literals. The message names it."
+        "The program uses a part of AILang that ilo does not run, such as a `tool` whose name is computed. The message names it."
     P101 "fmt in a spaced list"
         "In a list without commas `fmt` and `fmt2` need parentheses, to show where their arguments end."
     P102 "main is never called"

@@ -62,7 +62,7 @@ impl Code {
             P021 => pair("main>n;a=2;- -*a a *a 3", "main>n;a=2;- 0 +*a a *a 3"),
             P022 => pair("same<a:ordered> x:a>a;x\nsame 1", "same<a:comparable> x:a>a;x\nsame 1"),
             P024 => pair("type box<a>{item:a}\nbox item:1", "type box{item:_}\nbox item:1"),
-            P030 => pair("#entry\n  = await 1", "#entry\n  = 1"),
+            P030 => pair("#entry\n  = tool (call trim \"a\") {}", "#entry\n  = 1"),
             P101 => pair("main>L t;[\"pi\" fmt2 3.14 1]", "main>L t;[\"pi\" (fmt2 3.14 1)]"),
             P102 => pair("main>n;1\nprint 2", "main>n;1\nprint 2\nmain()"),
             P103 => pair("[[[[[1]]]]]", "x=[[1]];y=[[x]];[y]").under("ilo --max-ast-depth 4 FILE"),

@@ -22,14 +22,17 @@ pub(super) fn check(cx: &mut Context) {
 
 fn check_loop<'a>(cx: &mut Context<'a, '_>, whole: &'a Expr) {
     let names = cx.program.names;
-    let (mut changed, mut tasks, mut awaits) = (HashSet::<VariableId>::default(), Vec::new(), false);
+    let (mut changed, mut tasks, mut awaits) =
+        (HashSet::<VariableId>::default(), Vec::new(), false);
     whole.walk(&mut |expr| {
         let targets = expr.targets().iter().filter_map(|target| names.uses.get(&target.root));
         changed.extend(targets.map(|mention| mention.variable));
         if let Some((overloads, args)) = cx.builtin_call(expr) {
             let signature = overloads.first().1;
             awaits |= matches!(signature.params.first(), Some((_, Type::Task(_))));
-            tasks.extend(args.first().filter(|_| matches!(signature.returns, Type::Task(_))).copied());
+            tasks.extend(
+                args.first().filter(|_| matches!(signature.returns, Type::Task(_))).copied(),
+            );
         }
         !expr.is_lambda()
     });

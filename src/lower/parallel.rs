@@ -25,7 +25,8 @@ impl Lowerer<'_, '_> {
         let function = caller.check(Primitive::RequireFunction, std::mem::take(function));
         let [function, item] = [function, std::mem::take(item)]
             .map(|node| self.keep(node, Hint::default(), &mut statements));
-        let tried = wrap(Node::new(Op::CallValue(function.boxed(), vec![item.get()]), span), Op::Ok);
+        let tried =
+            wrap(Node::new(Op::CallValue(function.boxed(), vec![item.get()]), span), Op::Ok);
         let caught = wrap(tried, |it| Op::Catch(Catches::All, it));
         let caught = self.keep(caught, Hint::default(), &mut statements);
         let failure = primitive(Primitive::Caught, Vec::new(), span);

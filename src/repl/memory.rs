@@ -140,8 +140,13 @@ impl Memory {
                 continue;
             }
             if let Some(handle) = value.parts().find_map(Value::as_handle) {
-                let message = format!("`{name}` holds {}, which ends with its entry, so it is not kept", handle.kind.name());
-                losses.push(Fault::new(Code::R099, message).suggest("start and await tasks in one entry"));
+                let message = format!(
+                    "`{name}` holds {}, which ends with its entry, so it is not kept",
+                    handle.kind.name()
+                );
+                losses.push(
+                    Fault::new(Code::R099, message).suggest("start and await tasks in one entry"),
+                );
             } else if !value.parts().any(is_function) {
                 self.bind(&name, value);
             } else if self.code.lambdas.iter().all(|(lambda, _)| *lambda != name) {

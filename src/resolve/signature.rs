@@ -28,7 +28,9 @@ impl Signature {
     /// gives an `a`.
     pub(super) fn generic(written: &ast::Signature) -> Signature {
         Signature::new(written, &mut |name| {
-            Type::builtin(&name.text).or_else(|| Type::handle(&name.text, Type::Letter('a', Bound::Any))).unwrap_or_else(|| Type::letter(name, Bound::Any))
+            Type::builtin(&name.text)
+                .or_else(|| Type::handle(&name.text, Type::Letter('a', Bound::Any)))
+                .unwrap_or_else(|| Type::letter(name, Bound::Any))
         })
     }
 

@@ -100,7 +100,9 @@ impl Type {
                     && a.params.iter().zip(&b.params).all(|(taken, given)| given.fits(taken))
                     && a.returns.fits(&b.returns)
             }
-            (Task(_), Task(_)) | (Function(_), Function(_)) | (Anonymous(_), Anonymous(_) | Record(_)) => true,
+            (Task(_), Task(_))
+            | (Function(_), Function(_))
+            | (Anonymous(_), Anonymous(_) | Record(_)) => true,
             // To a script, and to the builtins for maps, records and maps are one kind.
             (Map(entries), Record(_)) | (Record(_) | Anonymous(_), Map(entries)) => {
                 entries.0.is_open() && entries.1.is_open()

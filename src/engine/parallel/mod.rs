@@ -64,7 +64,9 @@ pub(super) fn map(caller: &mut dyn Runner, engine: Engine, args: &mut [Value]) -
     };
     if let Some(kind) = handle {
         let refusal = Fault::argument(format!("{} cannot pass to other threads", kind.name()));
-        return Err(named(refusal.suggest("start a task for each item with `async`, and `await` them")));
+        return Err(named(
+            refusal.suggest("start a task for each item with `async`, and `await` them"),
+        ));
     }
     if items.len() <= 1 {
         return in_turn(caller);
@@ -81,7 +83,11 @@ pub(super) fn map(caller: &mut dyn Runner, engine: Engine, args: &mut [Value]) -
         return in_turn(caller);
     }
     if caller.context().host.is_recorded() {
-        warn_of_turns(caller, wanted, "a durable run records effects in one order; tasks overlap in it");
+        warn_of_turns(
+            caller,
+            wanted,
+            "a durable run records effects in one order; tasks overlap in it",
+        );
     }
     let workers = worker_count(wanted, caller.context())?.min(items.len());
     let (host, seed) = (caller.context().host.clone(), caller.context().seed_for_workers()?);

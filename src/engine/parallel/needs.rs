@@ -52,7 +52,8 @@ impl Needs {
 impl Search {
     fn add<'a>(&mut self, values: impl IntoIterator<Item = &'a Value>) {
         let has_parts = |value: &&Value| value.is_heap() && !value.is_text();
-        let is_new = |value: &&Value| value.is_unique() || self.seen_values.insert(value.identity());
+        let is_new =
+            |value: &&Value| value.is_unique() || self.seen_values.insert(value.identity());
         self.values.extend(values.into_iter().filter(has_parts).filter(is_new).cloned());
     }
 

@@ -34,7 +34,9 @@ impl Vm {
             });
             for rescue in handlers.map(|rescue| rescue as usize) {
                 match code.sites[rescue].detail {
-                    Detail::Rescue(Some(catches)) if faults::is_caught(&fault, catches) => self.context.caught = Some(fault),
+                    Detail::Rescue(Some(catches)) if faults::is_caught(&fault, catches) => {
+                        self.context.caught = Some(fault)
+                    }
                     Detail::Rescue(None) if !fault.is_final() => {
                         self.cleanups.push(Unwinding { fault: Some(fault), ended })
                     }

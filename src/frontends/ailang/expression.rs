@@ -28,7 +28,9 @@ impl Parser {
             "assert" => Parser::assert,
             "|>" => Parser::pipeline,
             "par" if !self.file().values.contains_key(word) => Parser::par,
-            _ if super::tasks::is_keyword(word) && !self.file().values.contains_key(word) => Parser::task_form,
+            _ if super::tasks::is_keyword(word) && !self.file().values.contains_key(word) => {
+                Parser::task_form
+            }
             _ if arithmetic::is_operator(word) => Parser::operation,
             _ => return None,
         })
