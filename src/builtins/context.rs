@@ -1,10 +1,12 @@
 //! What builtins keep from one call to the next.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 use regex::Regex;
 
+use super::saving::Saving;
 use super::tasks::Scheduler;
 use crate::diagnostic::{Cause, Code};
 use crate::host::Host;
@@ -29,6 +31,8 @@ pub struct Context {
     pub(super) last_characters: (Value, Value),
     pub(crate) remarks: Remarks,
     pub(crate) cycles: Cycles,
+    /// It is there while the run can be saved.
+    pub(crate) saving: Option<Rc<Saving>>,
     pub(crate) tasks: Scheduler,
     /// The last fault that the VM took to a handler.
     pub(crate) caught: Option<Fault>,
@@ -43,6 +47,7 @@ impl Context {
             last_characters: Default::default(),
             remarks: Remarks::default(),
             cycles: Cycles::default(),
+            saving: None,
             tasks: Scheduler::default(),
             caught: None,
         }
@@ -76,8 +81,18 @@ impl Context {
         self.random.map(|_| self.random_bits()).transpose()
     }
 
-    pub(crate) fn random_state(&self) -> Option<u64> {
-        self.random
+    /// What a checkpoint must hold of it, each part under a name.
+    pub(crate) fn saved(&self) -> Vec<(&'static str, Value)> {
+        vec![("random", self.random.map(|state| state.to_string()).into())]
+    }
+
+    /// Takes a part of [`Context::saved`] back. It comes from a file, so it may be of any shape.
+    pub(crate) fn restore(&mut self, name: &str, part: Value) -> Option<()> {
+        match name {
+            "random" => self.random = part.as_text().map(str::parse).transpose().ok()?,
+            _ => return None,
+        }
+        Some(())
     }
 
     pub(crate) fn seed(&mut self, state: u64) {

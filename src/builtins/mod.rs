@@ -9,6 +9,7 @@ mod pure;
 #[cfg(test)]
 mod reference;
 mod row;
+pub mod saving;
 pub mod tasks;
 
 use std::sync::LazyLock;

@@ -40,6 +40,9 @@ pub struct Run {
     /// Keep a journal in FILE, so that the same command carries on after a crash
     #[arg(long, value_name = "FILE", conflicts_with_all = ["bench", "jit", "run_tree"])]
     durable: Option<PathBuf>,
+    /// With --durable: replay the journal through a program that has changed, and carry on
+    #[arg(long, requires = "durable")]
+    allow_edit: bool,
     /// Time 10,000 calls on each engine
     #[arg(long)]
     bench: bool,
@@ -144,7 +147,8 @@ impl Run {
             Some(journal) => {
                 let name = if origin == Origin::File { &self.program } else { "inline code" };
                 let identity = Identity::new(name, &sources.texts(), &self.args);
-                execution.run_durably(call, &Job { journal, identity })?;
+                execution
+                    .run_durably(call, &Job { journal, identity, allows_edit: self.allow_edit })?;
             }
         }
         if !common.no_hints {

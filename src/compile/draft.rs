@@ -1,12 +1,14 @@
 //! One function's code while it still has labels, so that passes can add to it.
 
 use super::registers::Registers;
+use super::stops::Stops;
 use super::{Code, Detail, Instruction, Opcode, Site, flag};
 
 #[derive(Default)]
 pub struct Draft {
     pub steps: Vec<Step>,
     pub labels: u32,
+    pub stops: Stops,
 }
 
 /// An instruction whose target and handler are labels.
@@ -16,11 +18,13 @@ pub struct Step {
     /// To be dropped before it. They become instructions last of all, so that no other pass, and so
     /// no fingerprint, depends on them.
     pub dead_numbers: Registers,
+    /// The number of the stop that it is, if a run can be saved here.
+    pub stop: Option<usize>,
 }
 
 impl Step {
     pub fn new(instruction: Instruction, site: Site) -> Step {
-        Step { instruction, site, dead_numbers: Registers::default() }
+        Step { instruction, site, dead_numbers: Registers::default(), stop: None }
     }
 
     /// A step that cannot fault, to go beside this one.
@@ -84,13 +88,18 @@ impl Draft {
         self.steps = steps;
     }
 
-    pub fn assemble(self, code: &mut Code) {
+    /// Adds it to the code, and gives its stops with their pcs.
+    pub fn assemble(mut self, code: &mut Code) -> Stops {
         let start = code.instructions.len();
+        self.stops.all.iter_mut().for_each(|stop| stop.pc = start);
         let mut places = vec![0; self.labels as usize];
-        for Step { instruction, site, dead_numbers } in self.steps {
+        for Step { instruction, site, dead_numbers, stop } in self.steps {
             for drop in dead_numbers.drops() {
                 code.instructions.push(drop);
                 code.sites.push(Site { detail: Detail::DeadNumbers, ..site });
+            }
+            if let Some(stop) = stop {
+                self.stops.all[stop].pc = code.instructions.len();
             }
             if instruction.opcode == Opcode::Label {
                 places[instruction.c as usize] = code.instructions.len() as u32;
@@ -110,6 +119,7 @@ impl Draft {
             }
             site.handler = site.handler.map(|label| places[label as usize]);
         }
+        self.stops
     }
 }
 

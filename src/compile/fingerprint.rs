@@ -1,4 +1,4 @@
-//! What a checkpoint knows of the code: a hash of it, and positions in it.
+//! What a checkpoint of format 1 knows of the code: a hash of it, and positions in it.
 //!
 //! Journals on disk hold both, so neither may change for a program whose meaning has not. They leave
 //! out the drops of boxed numbers, which change nothing that a program can see.

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::Register;
 use super::registers::FOLLOWED;
+use super::{Register, Style};
 use crate::ir::{Function, Node, Op, Program, Storage, Var};
 use crate::runtime::stack::descend;
 
@@ -25,7 +25,7 @@ pub struct FrameLayout {
 }
 
 impl FrameLayout {
-    pub fn lay_out(program: &Program, function: &Function) -> FrameLayout {
+    pub fn lay_out(program: &Program, function: &Function, style: Style) -> FrameLayout {
         let given = function.params.iter().chain(&function.captures);
         let mut registers: HashMap<Var, Register> = given.copied().zip(0..).collect();
         let given = (function.params.len() + function.captures.len()) as Register;
@@ -36,6 +36,9 @@ impl FrameLayout {
         });
         let mut others: Vec<(Var, u64)> = uses.into_iter().collect();
         others.sort_unstable_by_key(|&(var, uses)| (Reverse(uses), var.0));
+        if style == Style::Plain {
+            others.reverse();
+        }
         let first_temporary = given + others.len() as Register;
         registers.extend(others.into_iter().map(|(var, _)| var).zip(given..));
         FrameLayout { registers, given, first_temporary }
@@ -43,6 +46,10 @@ impl FrameLayout {
 
     pub fn register(&self, var: Var) -> Register {
         self.registers[&var]
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = (Var, Register)> {
+        self.registers.iter().map(|(&var, &register)| (var, register))
     }
 
     pub fn pinned(&self) -> Range<Register> {

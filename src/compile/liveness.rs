@@ -35,6 +35,9 @@ pub fn end_lives(draft: &mut Draft, frame: &FrameLayout) {
         live: live_before_each(&draft.steps, &flow, variables),
         scalars: scalars::before_each(&draft.steps, &flow),
     };
+    for (step, &live) in draft.steps.iter().zip(&liveness.live) {
+        step.stop.into_iter().for_each(|stop| draft.stops.all[stop].live = live);
+    }
     let moved = liveness.mark_last_uses(&mut draft.steps);
     let deaths = |holds_nothing| liveness.deaths(&draft.steps, &moved, holds_nothing);
     let drops = deaths(|scalars| scalars.all).placed(&draft.steps);

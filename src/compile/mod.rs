@@ -8,17 +8,23 @@ mod frame;
 pub mod instruction;
 mod listing;
 mod liveness;
+mod places;
 mod reach;
 mod registers;
 mod reuse;
 mod scalars;
+mod stops;
 mod verify;
 
 use std::ops::Range;
 
 pub use arithmetic::Side;
+use frame::FrameLayout;
 pub use instruction::{Instruction, Opcode, Register, Role, feedback, flag};
+pub use places::{Need, Place, Places, Standing};
 pub use registers::masked;
+pub use stops::Location;
+use stops::Stops;
 pub use verify::Verified;
 
 use crate::builtins::primitive::Operation;
@@ -26,7 +32,7 @@ use crate::builtins::primitive::access::{Keys, Missing};
 use crate::builtins::primitive::control::Test;
 use crate::builtins::primitive::update::Fields;
 use crate::diagnostic::Span;
-use crate::ir::{Catches, FunctionId, Linked, Program, Var};
+use crate::ir::{Catches, Function, FunctionId, Linked, Program, Var};
 
 /// A whole program's bytecode. A position in it is a `pc`.
 #[derive(Default)]
@@ -38,6 +44,18 @@ pub struct Code {
     pub routines: Vec<Routine>,
     /// How many places there are for globals.
     pub globals: usize,
+    pub style: Style,
+}
+
+/// How instructions and registers are chosen. No result depends on it, and no checkpoint.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Style {
+    #[default]
+    Best,
+    /// Another compiler, for tests to move runs to: it copies every operand, puts no number in an
+    /// arithmetic instruction, has no intrinsics or tail calls, and lays variables out backwards.
+    #[cfg_attr(not(feature = "internals"), allow(dead_code))]
+    Plain,
 }
 
 /// A function's place in the code, and the size of its frame.
@@ -79,33 +97,37 @@ pub enum Detail {
 }
 
 pub fn compile(program: &Program) -> Verified {
-    let verified = generate(program).verify();
+    compile_in(Style::Best, program)
+}
+
+pub fn compile_in(style: Style, program: &Program) -> Verified {
+    let verified = Code::generate(program, style, |_, _, _| {}).verify();
     verified.unwrap_or_else(|(pc, flaw)| panic!("the bytecode at {pc} is unsound: {flaw:?}"))
 }
 
-fn generate(program: &Program) -> Code {
-    let shapes = program.make_shapes();
-    let mut code = Code { globals: program.variables.len(), ..Code::default() };
-    for function in &program.functions {
-        let frame = frame::FrameLayout::lay_out(program, function);
-        let (mut draft, registers) = emit::emit(program, &shapes, &frame, function);
-        liveness::end_lives(&mut draft, &frame);
-        reuse::keep_parts_unique(&mut draft);
-        let start = code.instructions.len() as u32;
-        draft.assemble(&mut code);
-        let (params, captures) = (function.params.len() as u32, function.captures.len() as u32);
-        code.routines.push(Routine {
-            start,
-            end: code.instructions.len() as u32,
-            params,
-            captures,
-            registers,
-        });
-    }
-    code
-}
-
 impl Code {
+    /// `map` is given what there is to know of each function's frame.
+    fn generate(
+        program: &Program,
+        style: Style,
+        mut map: impl FnMut(&Function, FrameLayout, Stops),
+    ) -> Code {
+        let shapes = program.make_shapes();
+        let mut code = Code { globals: program.variables.len(), style, ..Code::default() };
+        for function in &program.functions {
+            let frame = FrameLayout::lay_out(program, function, style);
+            let (mut draft, registers) = emit::emit(program, &shapes, &frame, function, style);
+            liveness::end_lives(&mut draft, &frame);
+            reuse::keep_parts_unique(&mut draft);
+            let start = code.instructions.len() as u32;
+            map(function, frame, draft.assemble(&mut code));
+            let (params, captures) = (function.params.len() as u32, function.captures.len() as u32);
+            let end = code.instructions.len() as u32;
+            code.routines.push(Routine { start, end, params, captures, registers });
+        }
+        code
+    }
+
     pub fn function_at(&self, pc: usize) -> FunctionId {
         FunctionId(self.routines.partition_point(|routine| routine.end as usize <= pc) as u32)
     }

@@ -125,13 +125,6 @@ impl Code {
         };
         require(!is_aliased, Flaw::Aliasing)
     }
-
-    /// Whether a run may pause at `pc`: it is the top of a function or of a loop.
-    pub fn is_top(&self, pc: usize) -> bool {
-        let routine = self.routine_at(pc);
-        let mut rest = self.instructions[pc..routine.end as usize].iter();
-        pc == routine.start as usize || rest.any(|it| it.target() == Some(pc))
-    }
 }
 
 #[cfg(test)]
@@ -143,7 +136,7 @@ mod tests {
         g=[1];r={a:1};f={k>c=k;{c+g[0]}};@i 0..3{g[0]+=i%2;h=f(i);r=r with a:h()};(both 2)??r.a";
 
     fn flaw_after(opcode: Opcode, damage: fn(&mut Code, usize)) -> Option<Flaw> {
-        let mut code = crate::compile::generate(&checked(SOURCE));
+        let mut code = Code::generate(&checked(SOURCE), Default::default(), |_, _, _| {});
         let pc = code.instructions.iter().position(|it| it.opcode == opcode);
         damage(&mut code, pc.unwrap_or_else(|| panic!("there is no {opcode:?}")));
         code.verify().err().map(|(_, flaw)| flaw)

@@ -43,7 +43,7 @@ pub struct Fix {
 }
 
 /// What logic needs to know of an error besides its code, since none may read its message.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Cause {
     #[default]
     Other,
@@ -53,6 +53,8 @@ pub enum Cause {
     Exit(u8),
     /// The user pressed Ctrl-C.
     Interrupted,
+    /// No error: the VM has stopped just before a builtin, to be saved.
+    Checkpoint,
     /// No error at all: a builtin has ended its task's turn.
     Wait,
     /// Every task is waiting for another.

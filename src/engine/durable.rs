@@ -16,6 +16,8 @@ use crate::value::{Outcome, Value};
 pub struct Job<'a> {
     pub journal: &'a Path,
     pub identity: Identity,
+    /// The program may have changed since the run began.
+    pub allows_edit: bool,
 }
 
 impl Job<'_> {
@@ -27,7 +29,7 @@ impl Job<'_> {
         function: FunctionId,
         args: Vec<Value>,
     ) -> Outcome {
-        let journal = match Journal::open(self.journal, &self.identity, host)? {
+        let journal = match Journal::open(self.journal, &self.identity, self.allows_edit, host)? {
             Opened::Unfinished(journal) => journal,
             Opened::Finished(packed) => return saved_result(self.journal, &packed),
         };
@@ -50,6 +52,7 @@ impl Job<'_> {
 
 /// A finished run's result, which is fit only for showing: a function in it cannot be called.
 pub fn saved_result(journal: &Path, packed: &[u8]) -> Outcome {
-    let value = unpack_state(packed, &|_| true).and_then(|mut values| values.pop());
+    let value = unpack_state(packed, &mut |closure| Some(closure.into()))
+        .and_then(|mut values| values.pop());
     value.ok_or_else(|| unreadable_result(journal))
 }

@@ -13,6 +13,8 @@ mod vm;
 use std::sync::Arc;
 
 pub use durable::{Job, saved_result};
+#[cfg(feature = "internals")]
+pub use vm::Mover;
 
 use crate::builtins::Context;
 use crate::ir::{FunctionId, Program, Storage, Var};

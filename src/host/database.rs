@@ -146,6 +146,10 @@ impl Database {
         Ok(Database { connection, format, path: path.to_owned(), interrupt, _in_use })
     }
 
+    pub fn version(&self) -> Outcome<i32> {
+        self.read(|sql| sql.pragma_query_value(None, "user_version", |row| row.get(0)))
+    }
+
     /// Refuses a file whose tables or indexes are damaged, if it has at most this many bytes.
     pub fn check_whole(&self, most_bytes: usize) -> Outcome<()> {
         let is_sound = self.read(|sql| {

@@ -229,15 +229,20 @@ fn a_sleep_keeps_its_deadline() {
 }
 
 #[test]
-fn the_file_does_not_grow_with_history() {
-    let size = |effects: u32| {
-        let folder = job(&format!(r#"@i 0..{effects}{{t=now}};store-wait "go""#));
-        drop(run_until(&folder, "store-wait"));
-        let status = status(&folder);
-        assert!(status["steps"].as_u64().unwrap() - status["checkpoint"].as_u64().unwrap() < 100);
-        fs::metadata(folder.path("job.db")).unwrap().len()
-    };
-    assert!(size(10_000) <= size(2000) * 11 / 10);
+fn history_past_its_limit_is_dropped_and_the_run_still_resumes() {
+    let code = r#"n=0;@i 0..140{n+=len read "data"};store-wait "go";n"#;
+    let folder = job(code);
+    folder.write("data", "x".repeat(500_000));
+    drop(run_until(&folder, "store-wait"));
+    let sql = rusqlite::Connection::open(folder.path("job.db")).unwrap();
+    let kept: i64 = sql.query_row("SELECT count(*) FROM steps", [], |row| row.get(0)).unwrap();
+    assert!(kept < 40, "{kept}");
+    approve(&folder);
+    folder.write("job.ilo", format!("{code}+1"));
+    let refusal = folder.ilo(&[&JOB[..], &["--allow-edit"]].concat()).err;
+    assert!(refusal.contains("the history to check it against is gone"), "{refusal}");
+    folder.write("job.ilo", code);
+    assert_eq!(folder.prints(&JOB), "70000000");
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn a_foreign_or_damaged_file_is_refused() {
         (b"x".to_vec(), "not an ilo journal"),
         (b"some notes\n".repeat(500), "not an ilo journal"),
         (fs::read(source.path(".ilo/store.db")).unwrap(), "not an ilo journal"),
-        (changed(63), "later ilo"),
+        (changed(62), "later ilo"),
         (changed(good.windows(8).position(|it| it == b"valuable").unwrap()), "damaged"),
         (good[..good.len() - 4096].to_vec(), "damaged"),
     ] {
@@ -97,16 +97,17 @@ fn change_compiler(folder: &Folder) {
 }
 
 #[test]
-fn other_bytecode_replays_a_short_history_and_refuses_a_trimmed_one() {
-    let [short, long] = [300, 1500].map(|turns| {
-        let folder = job(&format!(r#"@i 0..{turns}{{print i}};store-wait "go";"done""#));
-        drop(run_until(&folder, "store-wait"));
-        change_compiler(&folder);
-        approve(&folder);
-        folder
-    });
-    assert_eq!(short.prints(&JOB), "done");
-    assert_refused(&long, &JOB, "compiled the program differently");
+fn other_bytecode_of_the_first_format_replays_a_whole_history_and_refuses_a_trimmed_one() {
+    let (short, args) = fixture("waiting.db", "100");
+    change_compiler(&short);
+    assert_eq!(short.ilo(&args.each_ref().map(String::as_str)).out, expected("1/waiting.out"));
+    let (long, args) = fixture("trimmed.db", "2000");
+    change_compiler(&long);
+    assert_refused(&long, &args.each_ref().map(String::as_str), "differ in its bytecode");
+}
+
+fn expected(name: &str) -> String {
+    fs::read_to_string(project("tests/fixtures").join(name)).unwrap()
 }
 
 fn fixture(name: &str, turns: &str) -> (Folder, [String; 4]) {
@@ -131,22 +132,21 @@ fn journals_of_the_first_format_open() {
     }
 }
 
-/// Whether it goes on depends on the compiler. It may never go on wrongly, or be spoilt.
+/// The first run is stopped by a limit while it waits, so the second starts from what the first stored.
 #[test]
-fn a_trimmed_journal_of_the_first_format_resumes_or_is_left_alone() {
+fn a_trimmed_journal_of_the_first_format_migrates_and_resumes() {
     let (folder, args) = fixture("trimmed.db", "2000");
-    assert_eq!(status(&folder)["waiting"], r#"store-wait "go""#);
-    let args = args.each_ref().map(String::as_str);
-    match folder.ilo(&args) {
-        ran if ran.status == Some(0) => {
-            assert_eq!(
-                ran.out,
-                fs::read_to_string(project("tests/fixtures/1/trimmed.out")).unwrap()
-            );
-        }
-        _ => {
-            assert_refused(&folder, &args, "compiled the program differently");
-            assert!(journal(&folder) == journal(&fixture("trimmed.db", "").0));
-        }
+    let (args, before) = (args.each_ref().map(String::as_str), status(&folder));
+    let version = || -> i32 {
+        let sql = Connection::open(folder.path("job.db")).unwrap();
+        sql.pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
+    };
+    assert_eq!((version(), &before["waiting"]), (1, &r#"store-wait "go""#.into()));
+    while version() == 1 {
+        let ran =
+            folder.ilo(&[&args[..], &["--store", "other.db", "--max-runtime", "0.5"]].concat());
+        assert!(ran.err.contains("ILO-R016"), "{ran:?}");
     }
+    assert_eq!((version(), status(&folder)), (2, before));
+    assert_eq!(folder.ilo(&args).out, expected("1/trimmed.out"));
 }

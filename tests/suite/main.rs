@@ -4,6 +4,7 @@
 mod agents;
 mod archives;
 mod build;
+mod checkpoints;
 mod code_mode;
 mod command_line;
 mod conformance;

@@ -1,6 +1,7 @@
 //! Jumps, loops and handlers.
 
 use super::{Detail, Emitter, Exit, Label, Opcode, Operand, Register, To, flag};
+use crate::compile::stops::{Location, Meaning, StopKind};
 use crate::ir::{self, Catches, Const, Node, Op, Var};
 use crate::value::Value;
 
@@ -74,6 +75,7 @@ impl Emitter<'_> {
 
     pub(super) fn while_loop(&mut self, condition: &Node, body: &Node) {
         let (top, end) = (self.label(), self.label());
+        self.stop(StopKind::Turn);
         self.mark(top);
         self.branch(condition, false, end);
         self.node(body, To::Nowhere);
@@ -83,7 +85,8 @@ impl Emitter<'_> {
 
     pub(super) fn range_loop(&mut self, var: Var, bounds: [&Node; 3], body: &Node) {
         let (top, end, temporaries) = (self.label(), self.label(), self.temporaries.len());
-        let window = self.window(bounds);
+        let window = self.spending(|emitter| emitter.window(bounds));
+        self.note_loop(&[Meaning::Count, Meaning::End, Meaning::Step], window);
         // Once the loop has started they are numbers, which need no releasing.
         self.temporaries.truncate(temporaries);
         bounds.iter().for_each(|_| _ = self.temporary());
@@ -96,7 +99,8 @@ impl Emitter<'_> {
 
     pub(super) fn each_loop(&mut self, var: Var, items: &Node, body: &Node) {
         let (top, next) = (self.label(), self.label());
-        let window = self.window([items]);
+        let window = self.spending(|emitter| emitter.window([items]));
+        self.note_loop(&[Meaning::Items, Meaning::Position], window);
         self.temporary();
         let item = self.followed(var).unwrap_or_else(|| self.temporary());
         self.push(Opcode::EachStart, 0, window, next);
@@ -105,8 +109,19 @@ impl Emitter<'_> {
         self.push(Opcode::EachLoop, item, window, top);
     }
 
+    /// Says what a loop keeps in the registers from `first` on.
+    fn note_loop(&mut self, meanings: &[Meaning], first: Register) {
+        for (&meaning, register) in meanings.iter().zip(first..) {
+            self.draft.stops.note(meaning, self.span, Location::Register(register));
+        }
+    }
+
     /// A loop's body, which finds the value of its variable in `given`.
     fn turn(&mut self, top: Label, var: Var, given: Register, body: &Node) {
+        self.spending(|emitter| {
+            emitter.note_loop(&[Meaning::Item], given);
+            emitter.stop(StopKind::Turn);
+        });
         self.mark(top);
         self.start_life(var, |emitter, register| {
             emitter.deliver(Operand::spent(given), To::Register(register))
@@ -124,7 +139,7 @@ impl Emitter<'_> {
     ) {
         self.produce(to, |emitter, register| {
             let (passed, temporaries) = (emitter.label(), emitter.temporaries.len());
-            let value = emitter.operand(value);
+            let value = emitter.spending(|emitter| emitter.operand(value));
             emitter
                 .push(Opcode::Unwrap, register, value, passed)
                 .flagged(flag::NIL_FAILS, nil_fails);

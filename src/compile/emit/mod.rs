@@ -13,7 +13,8 @@ use foldhash::HashMap;
 use super::draft::{Draft, Step};
 use super::frame::FrameLayout;
 use super::reach::may_assign;
-use super::{Detail, Instruction, Opcode, Register, Site, flag};
+use super::stops::{Location, Meaning, StopKind};
+use super::{Detail, Instruction, Opcode, Register, Site, Style, flag};
 use crate::diagnostic::Span;
 use crate::ir::{self, Const, Function, Node, Op, Program, Var};
 use crate::runtime::stack::descend;
@@ -25,11 +26,14 @@ pub fn emit(
     shapes: &[Rc<Shape>],
     frame: &FrameLayout,
     function: &Function,
+    style: Style,
 ) -> (Draft, Register) {
     let mut emitter = Emitter {
         program,
         shapes,
         frame,
+        style,
+        next_stop: None,
         draft: Draft::default(),
         temporaries: Vec::new(),
         registers: frame.first_temporary,
@@ -38,6 +42,7 @@ pub fn emit(
         span: function.body.span,
         is_scalar: false,
     };
+    emitter.draft.stops.add(StopKind::Entry, function.body.span);
     emitter.prologue(function);
     emitter.node(&function.body, To::Caller);
     (emitter.draft, emitter.registers)
@@ -88,7 +93,10 @@ struct Emitter<'a> {
     program: &'a Program,
     shapes: &'a [Rc<Shape>],
     frame: &'a FrameLayout,
+    style: Style,
     draft: Draft,
+    /// The stop that the next instruction is.
+    next_stop: Option<usize>,
     /// For each temporary in use, the last one up to it that may hold a heap value.
     temporaries: Vec<Option<Register>>,
     registers: Register,
@@ -117,9 +125,27 @@ impl Emitter<'_> {
     fn within(&mut self, node: &Node, emit: impl FnOnce(&mut Self)) {
         let (span, is_scalar, temporaries) = (self.span, self.is_scalar, self.temporaries.len());
         (self.span, self.is_scalar) = (node.span, node.is_scalar);
-        descend(|| emit(self));
+        self.spending(|emitter| descend(|| emit(emitter)));
         (self.span, self.is_scalar) = (span, is_scalar);
         self.temporaries.truncate(temporaries);
+    }
+
+    /// Runs `emit`, whose operands are no part of any stop after it.
+    fn spending<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let pending = self.draft.stops.pending;
+        let emitted = emit(self);
+        self.draft.stops.pending = pending;
+        emitted
+    }
+
+    /// Says that a run can be saved at the next instruction.
+    fn stop(&mut self, kind: StopKind) {
+        self.next_stop = Some(self.draft.stops.add(kind, self.span));
+    }
+
+    /// Says that the node's value waits in a register, for the stops that come before its use.
+    fn note_operand(&mut self, node: &Node, register: Register) {
+        self.draft.stops.note(Meaning::Operand, node.span, Location::Register(register));
     }
 
     /// `replaced` is a variable outside the followed registers that the value is about to be put in.
@@ -173,7 +199,7 @@ impl Emitter<'_> {
             Op::Ok(value) if to == To::Caller => self.return_node(Opcode::ReturnOk, value),
             Op::Ok(value) => self.unary(Opcode::Ok, value, to),
             Op::Err(value) => self.unary(Opcode::Err, value, to),
-            Op::List(items) => self.windowed(Opcode::List, items, Detail::None, to, None),
+            Op::List(items) => self.windowed(Opcode::List, items, Detail::None, to),
             Op::Record(shape, fields) => self.record(*shape, fields, to),
             Op::Field(base, name, missing) => self.field(base, name, *missing, to),
             Op::With(base, fields, rule) => self.with(base, fields, *rule, to, replaced),
@@ -182,7 +208,7 @@ impl Emitter<'_> {
             Op::Call(function, args) => self.call(*function, args, to, replaced),
             Op::CallValue(callee, args) => self.call_value(callee, args, to),
             Op::Native(callable, args) => self.native(callable.link(), args, to, replaced),
-            Op::Parallel(args) => self.windowed(Opcode::Parallel, args, Detail::None, to, None),
+            Op::Parallel(args) => self.windowed(Opcode::Parallel, args, Detail::None, to),
         }
     }
 
@@ -204,7 +230,9 @@ impl Emitter<'_> {
             instruction.flags |= if is_set { flag } else { 0 };
         }
         let site = Site { span: self.span, detail: Detail::None, handler: self.handler };
-        self.draft.steps.push_mut(Step::new(instruction, site))
+        self.draft
+            .steps
+            .push_mut(Step { stop: self.next_stop.take(), ..Step::new(instruction, site) })
     }
 
     fn label(&mut self) -> Label {
@@ -250,14 +278,15 @@ impl Emitter<'_> {
         let register = self.temporary();
         self.node(node, To::Register(register));
         self.hold();
+        self.note_operand(node, register);
         Operand::spent(register)
     }
 
     fn operand(&mut self, node: &Node) -> Operand {
-        match self.register_of(node) {
-            Some(register) => register.into(),
-            None => self.temporary_of(node),
-        }
+        let in_place = (self.style == Style::Best).then(|| self.register_of(node)).flatten();
+        let Some(register) = in_place else { return self.temporary_of(node) };
+        self.note_operand(node, register);
+        register.into()
     }
 
     /// A variable is read where it is, unless a later operand may change it.

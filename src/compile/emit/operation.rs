@@ -5,7 +5,9 @@ use crate::builtins::primitive::access::Missing;
 use crate::builtins::primitive::update::Fields;
 use crate::builtins::primitive::{Operation, Operator, Precision};
 use crate::builtins::{Intrinsic, Waits};
+use crate::compile::Style;
 use crate::compile::reach::may_use;
+use crate::compile::stops::{Location, Meaning, StopKind};
 use crate::ir::{Linked, Node, Op, Var};
 use crate::value::Value;
 
@@ -84,11 +86,12 @@ impl Emitter<'_> {
         let rounds = operation.precision == Precision::Float;
         let floats = nodes.map(|node| as_float_literal(node, |_, _| rounds));
         let nodes = [0, 1].map(|side| floats[side].as_ref().unwrap_or(nodes[side]));
-        match nodes.map(number_of) {
+        match nodes.map(|node| number_of(node).filter(|_| self.style == Style::Best)) {
             [_, Some(right)] if suits(with_constant, right) => {
                 self.apply_with_constant(with_constant, nodes[0], right, false, detail, to)
             }
             [Some(left), _] if matches!(opcode, Opcode::Add | Opcode::Multiply) => {
+                self.draft.stops.note(Meaning::Operand, nodes[0].span, Location::Constant(left));
                 self.apply_with_constant(with_constant, nodes[1], left, true, detail, to)
             }
             _ if let (
@@ -104,6 +107,7 @@ impl Emitter<'_> {
                     emitter.select(nodes[0], To::Register(left), replaced)
                 });
                 self.hold();
+                self.note_operand(nodes[0], left);
                 let operands = [Operand::spent(left), self.operand(nodes[1])];
                 self.combine(opcode, &operands, detail, to);
             }
@@ -123,9 +127,15 @@ impl Emitter<'_> {
             // Another task may read the variable while this one waits.
             let is_alone = !self.program.has_tasks || callable.waits == Waits::Never;
             let replaced = replaced.filter(|_| is_alone);
-            return self.windowed(Opcode::Native, args, detail, to, replaced);
+            let window = self.window(args);
+            self.let_go(replaced, &mut []);
+            self.stop(StopKind::Builtin(callable.name));
+            return self.spend_window(Opcode::Native, window, args.len() as u32, detail, to);
         };
         let opcode = match (intrinsic, args.get(1).and_then(number_of)) {
+            _ if self.style == Style::Plain => {
+                return self.windowed(Opcode::Native, args, detail, to);
+            }
             (Intrinsic::SetItem, _) => {
                 return self.store_into(Opcode::SetItem, &nodes, detail, to, replaced);
             }
@@ -153,7 +163,7 @@ impl Emitter<'_> {
                 );
             }
             (Intrinsic::Position | Intrinsic::HasTag, _) => {
-                return self.windowed(Opcode::Native, args, detail, to, None);
+                return self.windowed(Opcode::Native, args, detail, to);
             }
             (Intrinsic::Len, _) => Opcode::Len,
             (Intrinsic::CharLen, _) => Opcode::CharLen,
@@ -250,16 +260,8 @@ impl Emitter<'_> {
     }
 
     /// An instruction that takes its operands from a window.
-    pub(super) fn windowed(
-        &mut self,
-        opcode: Opcode,
-        nodes: &[Node],
-        detail: Detail,
-        to: To,
-        replaced: Option<Var>,
-    ) {
+    pub(super) fn windowed(&mut self, opcode: Opcode, nodes: &[Node], detail: Detail, to: To) {
         let window = self.window(nodes);
-        self.let_go(replaced, &mut []);
         self.spend_window(opcode, window, nodes.len() as u32, detail, to);
     }
 
@@ -289,6 +291,7 @@ impl Emitter<'_> {
         }
         for (slot, value) in fields {
             self.node(value, To::Register(window + *slot as Register));
+            self.note_operand(value, window + *slot as Register);
         }
         self.free_from(window);
         self.produce(to, |emitter, register| {

@@ -6,7 +6,7 @@ use crate::builtins::Waits;
 use crate::builtins::primitive::access::Keys;
 use crate::builtins::primitive::{Operation, access, control, negate, update};
 use crate::compile::{Detail, Instruction, Opcode, Register, Role, feedback, flag};
-use crate::diagnostic::Code;
+use crate::diagnostic::{Cause, Code};
 use crate::engine::{calls, faults, parallel, range};
 use crate::ir::{Linked, Var};
 use crate::runtime::Fault;
@@ -69,6 +69,12 @@ impl Vm {
     unsafe fn call_builtin(&mut self, it: &Instruction, frame: Frame) -> Outcome<()> {
         let Detail::Native(callable) = self.site(it).detail else { return Err(broken(it)) };
         self.interrupt.poll()?;
+        if let Some(saving) = &self.context.saving
+            && callable.intrinsic.is_none()
+            && saving.stops_here()
+        {
+            return Err(Fault::new(Code::R099, String::new()).because(Cause::Checkpoint));
+        }
         // SAFETY: the caller's promise.
         unsafe {
             let (args, context) = (frame.window(it.b, it.c), &mut self.context);

@@ -1,6 +1,7 @@
 //! The register VM. This file has its state; `run` has its loop.
 
 mod checkpoint;
+mod durable;
 mod fast;
 mod frame;
 mod general;
@@ -12,16 +13,18 @@ mod tasks;
 #[cfg(feature = "jit")]
 mod tier;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::mem::take;
 use std::rc::Rc;
 use std::sync::Arc;
 
+#[cfg(feature = "internals")]
+pub use checkpoint::Mover;
 use frame::{Frame, Stack};
 
 use super::{Engine, Runner, calls, faults};
 use crate::builtins::Context;
-use crate::compile::{self, Instruction, Site, Verified};
+use crate::compile::{self, Instruction, Places, Site, Verified};
 use crate::host::Interrupt;
 use crate::ir::Program;
 use crate::runtime::limits;
@@ -32,6 +35,8 @@ pub struct Vm {
     program: Arc<Program>,
     engine: Engine,
     code: Rc<Verified>,
+    /// Made for the first checkpoint.
+    places: OnceCell<Rc<Places>>,
     callees: Vec<Callee>,
     context: Context,
     interrupt: Interrupt,
@@ -80,7 +85,12 @@ struct Position {
 
 impl Vm {
     pub fn new(program: Arc<Program>, engine: Engine, context: Context) -> Self {
-        let code = Rc::new(compile::compile(&program));
+        let code = compile::compile(&program);
+        Vm::with_code(program, code, engine, context)
+    }
+
+    fn with_code(program: Arc<Program>, code: Verified, engine: Engine, context: Context) -> Self {
+        let code = Rc::new(code);
         let callees = code.routines.iter().map(|routine| Callee {
             start: code.instructions.as_ptr().wrapping_add(routine.start as usize),
             params: routine.params,
@@ -92,6 +102,7 @@ impl Vm {
         });
         Vm {
             engine,
+            places: OnceCell::new(),
             callees: callees.collect(),
             interrupt: context.host.interrupt().clone(),
             context,
@@ -167,7 +178,9 @@ impl Vm {
         let (stack, saved) =
             (take(&mut self.stack), (self.stack_end, self.waiting_room, self.outer_depth));
         self.outer_depth += stack.waiting.len() + 1;
+        let saving = self.context.saving.take();
         let result = descend(|| work(self));
+        self.context.saving = saving;
         (self.stack, (self.stack_end, self.waiting_room, self.outer_depth)) = (stack, saved);
         (self.context.tasks, self.stopped, self.cleanups) = tasks;
         result

@@ -12,7 +12,7 @@ pub struct Unwinding {
     /// `None` while the engine holds it.
     pub fault: Option<Fault>,
     /// The calls that it has ended so far, from the innermost.
-    ended: Vec<FunctionId>,
+    pub ended: Vec<FunctionId>,
 }
 
 impl Vm {

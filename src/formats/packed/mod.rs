@@ -115,10 +115,10 @@ mod tests {
             Value::from(Closure { function: 7, name: None, captures: [cell.clone()].into() });
         cell.as_shared().unwrap().replace(closure.clone());
         let bytes = pack_state([&closure, &Value::UNSET]).unwrap();
-        let copy = unpack_state(&bytes, &|closure| closure.function == 7).unwrap();
+        let copy = unpack_state(&bytes, &mut |closure| Some(closure.into())).unwrap();
         let held = copy[0].as_closure().unwrap().captures[0].as_shared().unwrap();
         assert!(held.borrow().is(&copy[0]) && copy[1].is_unset());
-        assert!(unpack_state(&bytes, &|_| false).is_none());
+        assert!(unpack_state(&bytes, &mut |_| None).is_none());
         assert!(pack(&closure).is_err() && unpack(&pack_state([&closure]).unwrap()).is_none());
     }
 

@@ -17,16 +17,18 @@ pub fn unpack(bytes: &[u8]) -> Option<Value> {
     Some(value)
 }
 
-/// What [`pack_state`](super::pack_state) was given, if all its closures pass the test.
-pub fn unpack_state(bytes: &[u8], is_sound: &dyn Fn(&Closure) -> bool) -> Option<Vec<Value>> {
-    Reader { bytes, is_sound: Some(is_sound), ..Reader::default() }.all()
+/// What [`pack_state`](super::pack_state) was given, if `link` makes a value of each closure.
+pub fn unpack_state<'a>(bytes: &'a [u8], link: Link<'a>) -> Option<Vec<Value>> {
+    Reader { bytes, link: Some(link), ..Reader::default() }.all()
 }
+
+type Link<'a> = &'a mut dyn FnMut(Closure) -> Option<Value>;
 
 #[derive(Default)]
 struct Reader<'a> {
     bytes: &'a [u8],
     /// `None` where only data may be.
-    is_sound: Option<&'a dyn Fn(&Closure) -> bool>,
+    link: Option<Link<'a>>,
     stack: Vec<Value>,
     kept: Vec<Value>,
     shapes: Vec<Rc<Shape>>,
@@ -92,13 +94,13 @@ impl Reader<'_> {
                 let payload = if tag == tag::VARIANT { Some(self.stack.pop()?) } else { None };
                 Variant { tag: self.stack.pop().filter(Value::is_text)?, payload }.into()
             }
-            tag::UNSET if self.is_sound.is_some() => Value::UNSET,
-            tag::CELL if self.is_sound.is_some() => Value::shared(Value::NIL),
+            tag::UNSET if self.link.is_some() => Value::UNSET,
+            tag::CELL if self.link.is_some() => Value::shared(Value::NIL),
             tag::CLOSURE => {
                 let captures = self.counted_parts(1)?.into();
                 let name = self.stack.pop()?.as_text().map(|name| Arc::new(name.to_owned()));
                 let function = self.stack.pop()?.as_natural()?.try_into().ok()?;
-                Some(Closure { function, name, captures }).filter(self.is_sound?)?.into()
+                self.link.as_mut()?(Closure { function, name, captures })?
             }
             _ => return None,
         })

@@ -1,6 +1,6 @@
 //! The journal's file: who may have it, and what is in it.
 
-use std::collections::VecDeque;
+use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -9,9 +9,9 @@ use std::{io, thread};
 use rusqlite::{Connection, OptionalExtension};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-use super::Memory;
+use super::steps::{self, Step};
+use super::{Identity, Memory};
 use crate::host::Host;
 use crate::host::database::{Database, Format, beside, sealed};
 use crate::host::root::{Opening, Root};
@@ -22,28 +22,18 @@ use crate::value::Outcome;
 pub static FORMAT: Format = Format {
     noun: "journal",
     id: i32::from_be_bytes(*b"iloJ"),
-    version: 1,
+    version: 2,
     schema: "CREATE TABLE parts(name TEXT PRIMARY KEY, head BLOB NOT NULL, body BLOB NOT NULL);
-        CREATE TABLE steps(step INTEGER PRIMARY KEY, what TEXT NOT NULL, record BLOB NOT NULL)",
+        CREATE TABLE steps(step INTEGER PRIMARY KEY, what TEXT NOT NULL, record BLOB NOT NULL,
+            strand INTEGER NOT NULL DEFAULT 0, details TEXT NOT NULL DEFAULT '')",
 };
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
+const DROP_CHECKPOINT: &str = "DELETE FROM parts WHERE name='checkpoint'";
 const START_ANEW: &str = "to start anew, name another file or delete this one";
 
-/// What makes a run the same run.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Identity {
-    /// What the program was called, which may change.
-    pub name: String,
-    source: String,
-    arguments: String,
-}
-
-impl Identity {
-    pub fn new(name: &str, texts: &[&str], arguments: &[String]) -> Identity {
-        Identity { name: name.to_owned(), source: digest(texts), arguments: digest(arguments) }
-    }
-}
+/// A larger file is not searched for damage at each start. The rows that are used have their seals.
+const CHECKED_BYTES: usize = 1 << 20;
 
 #[derive(Serialize, Deserialize)]
 pub struct Run {
@@ -55,22 +45,23 @@ pub struct Run {
 pub struct Checkpoint {
     /// How many effects came before it.
     pub step: i64,
-    pub memory: Memory,
-    /// A digest of the only bytecode that can go on from it.
-    bytecode: String,
+    pub(super) memory: Memory,
+    /// In format 1, a digest of the only bytecode that can read its state.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bytecode: Option<String>,
     pub release: String,
 }
 
 impl Checkpoint {
-    pub fn new(step: i64, bytecode: &str, memory: Memory) -> Checkpoint {
-        Checkpoint { step, memory, bytecode: bytecode.to_owned(), release: RELEASE.to_owned() }
+    pub(super) fn new(step: i64, memory: Memory) -> Checkpoint {
+        Checkpoint { step, memory, bytecode: None, release: RELEASE.to_owned() }
     }
 }
 
 pub enum Ending {
     /// The packed value.
     Result(Vec<u8>),
-    /// The program's own error. Its steps are kept, and lead to the same error again.
+    /// The program's own error, to which its steps lead again.
     Fault(String),
 }
 
@@ -80,21 +71,16 @@ pub struct End {
     pub fault: Option<String>,
 }
 
-pub struct Step {
-    pub what: String,
-    pub record: Vec<u8>,
-}
-
 pub struct JournalFile {
     database: Database,
-    run_id: String,
+    run: Run,
+    /// The file still has another program for its run.
+    is_edited: bool,
+    /// It is ready for this process to write to.
+    is_taken: bool,
     lock_path: PathBuf,
     /// The system lets go of it when the process dies.
     _lock: File,
-}
-
-pub fn digest(data: impl Serialize) -> String {
-    hex::encode(&Sha256::digest(serde_json::json!(data).to_string())[..16])
 }
 
 pub fn read_part<T: DeserializeOwned>(
@@ -118,18 +104,6 @@ fn write_part(
     sql.execute("REPLACE INTO parts VALUES(?,?,?)", (name, head, sealed(name, body))).map(drop)
 }
 
-/// The steps from one on, which must follow each other.
-pub fn read_steps(from: &Database, first: i64) -> Outcome<VecDeque<Step>> {
-    let rows: Vec<(i64, String, Vec<u8>)> = from.read(|sql| {
-        let mut query = sql.prepare("SELECT * FROM steps WHERE step>=? ORDER BY step")?;
-        query.query_map([first], |row| row.try_into())?.collect()
-    })?;
-    let checked = |((_, what, record), step): ((i64, String, Vec<u8>), i64)| {
-        Ok(Step { record: from.unsealed(&format!("{step} {what}"), record)?, what })
-    };
-    rows.into_iter().zip(first..).map(checked).collect()
-}
-
 pub fn unreadable_result(journal: &Path) -> Fault {
     FORMAT.fault(journal, "its result is damaged")
 }
@@ -150,25 +124,35 @@ fn lock(path: &Path) -> io::Result<File> {
     Err(io::Error::other("another process is running it"))
 }
 
-/// Refuses the file of another run. Gives this one's id, and its result if it has one.
-fn recognise(file: &Database, wanted: &Identity) -> Outcome<(Option<String>, Option<Vec<u8>>)> {
-    file.check_whole(usize::MAX)?;
+enum Found {
+    Nothing,
+    Unfinished { id: String, is_edited: bool },
+    Result(Vec<u8>),
+}
+
+/// Refuses the file of another run.
+fn recognise(file: &Database, wanted: &Identity, allows_edit: bool) -> Outcome<Found> {
+    file.check_whole(CHECKED_BYTES)?;
     let Some((Run { id, identity }, _)) = read_part(file, "run")? else {
-        let others = "SELECT * FROM parts UNION ALL SELECT * FROM steps";
+        let others = "SELECT 1 FROM parts UNION ALL SELECT 1 FROM steps";
         let is_begun = file.read(|sql| sql.prepare(others)?.exists([]))?;
-        return if is_begun { Err(file.damaged()) } else { Ok((None, None)) };
+        return if is_begun { Err(file.damaged()) } else { Ok(Found::Nothing) };
     };
-    if identity.source != wanted.source {
+    let is_edited = identity.source != wanted.source;
+    if is_edited && !allows_edit {
         let fault =
             file.fault(format!("the program has changed since it began as {}", identity.name));
-        return Err(fault.suggest(format!("run the program as it was; {START_ANEW}")));
+        let advice = "add --allow-edit to carry on with the new one, or run it as it was";
+        return Err(fault.suggest(format!("{advice}; {START_ANEW}")));
     }
     if identity.arguments != wanted.arguments {
         let fault = file.fault("the run began with other arguments");
         return Err(fault.suggest(format!("give the same ones; {START_ANEW}")));
     }
-    let ending = read_part::<End>(file, "ending")?.filter(|(end, _)| end.fault.is_none());
-    Ok((Some(id), ending.map(|(_, result)| result)))
+    Ok(match read_part::<End>(file, "ending")? {
+        Some((End { fault: None, .. }, result)) if !is_edited => Found::Result(result),
+        _ => Found::Unfinished { id, is_edited },
+    })
 }
 
 impl JournalFile {
@@ -176,12 +160,13 @@ impl JournalFile {
     pub fn claim(
         path: &Path,
         identity: &Identity,
+        allows_edit: bool,
         host: &dyn Host,
     ) -> Outcome<Result<Self, Vec<u8>>> {
         let (stop, failed) = (host.interrupt(), |error| FORMAT.fault(path, error));
         let found = Database::open(&FORMAT, path, stop)?;
         if let Some(database) = &found
-            && let (_, Some(result)) = recognise(database, identity)?
+            && let Found::Result(result) = recognise(database, identity, allows_edit)?
         {
             return Ok(Err(result));
         }
@@ -196,84 +181,107 @@ impl JournalFile {
                 Database::create(&FORMAT, path, stop)?
             }
         };
+        let run = |id| Run { id, identity: identity.clone() };
         // Another process may have begun or finished the run before the lock was ours.
-        let run_id = match recognise(&database, identity)? {
-            (_, Some(result)) => return Ok(Err(result)),
-            (Some(id), None) => id,
-            (None, None) => {
+        let (run, is_edited) = match recognise(&database, identity, allows_edit)? {
+            Found::Result(result) => return Ok(Err(result)),
+            Found::Unfinished { id, is_edited } => (run(id), is_edited),
+            Found::Nothing => {
                 let mut id = [0; 12];
                 host.entropy(&mut id)?;
-                let run = Run { id: hex::encode(id), identity: identity.clone() };
+                let run = run(hex::encode(id));
                 database.write(|sql| write_part(sql, "run", &run, &[]))?;
-                run.id
+                (run, false)
             }
         };
-        Ok(Ok(JournalFile { database, run_id, lock_path, _lock: lock }))
+        Ok(Ok(JournalFile { database, run, is_edited, is_taken: false, lock_path, _lock: lock }))
     }
 
     pub fn run_id(&self) -> &str {
-        &self.run_id
+        &self.run.id
     }
 
-    /// One of other bytecode can be done without, as long as no step has been trimmed.
-    pub fn usable_checkpoint(&self, bytecode: &str) -> Outcome<Option<(Checkpoint, Vec<u8>)>> {
-        let found = read_part::<Checkpoint>(&self.database, "checkpoint")?;
-        let Some((other, _)) = found.as_ref().filter(|(found, _)| found.bytecode != bytecode)
-        else {
-            return Ok(found);
-        };
-        let has_first =
-            |sql: &Connection| sql.prepare("SELECT 1 FROM steps WHERE step=0")?.exists([]);
-        if other.step == 0 || self.database.read(has_first)? {
-            return Ok(None);
+    pub fn is_edited(&self) -> bool {
+        self.is_edited
+    }
+
+    pub fn checkpoint(&self) -> Outcome<Option<(Checkpoint, Vec<u8>)>> {
+        read_part(&self.database, "checkpoint")
+    }
+
+    pub fn steps_after(&self, checkpoint: &Checkpoint) -> Outcome<Vec<Step>> {
+        steps::read(&self.database, checkpoint.step, &checkpoint.memory.open_strands)
+    }
+
+    /// Every step, unless some have been trimmed. `why` is what keeps the checkpoint from being used.
+    pub fn history(&self, why: Option<String>) -> Outcome<Vec<Step>> {
+        let saved = self.checkpoint()?.map_or(0, |(checkpoint, _)| checkpoint.step);
+        let ended = read_part::<End>(&self.database, "ending")?.map_or(0, |(end, _)| end.steps);
+        let (made, count) = (saved.max(ended), "SELECT count(*) FROM steps WHERE step<?");
+        if self.database.read(|sql| sql.query_row(count, [made], |row| row.get::<_, i64>(0)))?
+            == made
+        {
+            return steps::read(&self.database, 0, &Default::default());
         }
-        let release = &other.release;
-        let cause =
-            format!("its checkpoint is from ilo {release}, which compiled the program differently");
-        let advice =
-            format!("finish the run with the ilo and the tools that began it; {START_ANEW}");
-        Err(self.database.fault(cause).suggest(advice))
+        let (steps, mebibytes) = (limits::KEPT_STEPS, limits::KEPT_BYTES >> 20);
+        let (cause, advice) = match why {
+            Some(why) => (why, "finish the run with the ilo and the tools that began it"),
+            None if self.is_edited => (
+                format!(
+                    "the program has changed, and the history to check it against is gone: that \
+                     is kept for up to {steps} effects and {mebibytes} MiB of their results"
+                ),
+                "run the program as it was",
+            ),
+            None => return Err(self.damaged()),
+        };
+        Err(self.fault(cause).suggest(format!("{advice}; {START_ANEW}")))
     }
 
-    pub fn steps_from(&self, first: i64) -> Outcome<VecDeque<Step>> {
-        read_steps(&self.database, first)
-    }
-
-    pub fn adopt(&self) -> Outcome<()> {
-        self.database.adopt()
+    /// Readies the file for writing, unless that has been done. In one transaction it gets today's
+    /// format, with the checkpoint if that is `migrated`, and today's program.
+    pub fn take_over(&mut self, migrated: Option<(&Checkpoint, &[u8])>) -> Outcome<()> {
+        if self.is_taken {
+            return Ok(());
+        }
+        self.database.adopt()?;
+        let is_old = self.database.version()? < FORMAT.version;
+        if is_old || self.is_edited {
+            self.database.write(|sql| {
+                if is_old {
+                    sql.execute_batch(steps::UPGRADE)?;
+                    sql.pragma_update(None, "user_version", FORMAT.version)?;
+                }
+                if self.is_edited {
+                    sql.execute("DELETE FROM parts WHERE name='ending'", [])?;
+                    write_part(sql, "run", &self.run, &[])?;
+                }
+                match migrated {
+                    Some((checkpoint, state)) => write_part(sql, "checkpoint", checkpoint, state),
+                    None => sql.execute_batch(DROP_CHECKPOINT),
+                }
+            })?;
+        }
+        (self.is_taken, self.is_edited) = (true, false);
+        Ok(())
     }
 
     pub fn settle(&self) -> Outcome<()> {
         self.database.settle()
     }
 
-    /// Gives the size of the record.
-    pub fn write_step(&self, step: i64, what: &str, record: &impl Serialize) -> Outcome<usize> {
-        let record = serde_json::to_vec(record).map_err(|error| self.database.fault(error))?;
-        let row = (step, what, &sealed(&format!("{step} {what}"), &record));
-        self.database.read(|sql| sql.execute("REPLACE INTO steps VALUES(?,?,?)", row))?;
-        Ok(record.len())
+    pub fn write_step(&self, step: &Step) -> Outcome<()> {
+        self.database.read(|sql| step.write(sql))
     }
 
-    pub fn forget(&self, step: i64) -> Outcome<()> {
-        self.database.read(|sql| sql.execute("DELETE FROM steps WHERE step=?", [step]).map(drop))
-    }
-
-    /// A short history is kept, since any release can replay that.
     pub fn save(&self, checkpoint: &Checkpoint, state: &[u8]) -> Outcome<()> {
         self.database.write(|sql| {
             write_part(sql, "checkpoint", checkpoint, state)?;
-            let size = "SELECT total(length(record)) FROM steps";
-            if checkpoint.step > limits::KEPT_STEPS
-                || sql.query_row(size, [], |row| row.get::<_, f64>(0))? > limits::KEPT_BYTES as f64
-            {
-                sql.execute("DELETE FROM steps", [])?;
-            }
-            Ok(())
+            trim(sql, checkpoint.step, &checkpoint.memory)
         })
     }
 
-    pub fn end(&self, steps: i64, ending: &Ending) -> Outcome<()> {
+    pub fn end(&self, steps: i64, memory: &Memory, ending: &Ending) -> Outcome<()> {
         let (fault, result) = match ending {
             Ending::Result(result) => (None, &result[..]),
             Ending::Fault(message) => (Some(message.clone()), &[][..]),
@@ -281,8 +289,10 @@ impl JournalFile {
         let end = End { steps, fault };
         self.database.write(|sql| {
             write_part(sql, "ending", &end, result)?;
-            let trim = "DELETE FROM steps; DELETE FROM parts WHERE name='checkpoint'";
-            if end.fault.is_none() { sql.execute_batch(trim) } else { Ok(()) }
+            match end.fault {
+                None => sql.execute_batch(DROP_CHECKPOINT).and_then(|()| trim(sql, steps, memory)),
+                Some(_) => Ok(()),
+            }
         })?;
         if end.fault.is_none() {
             // Tidying up may fail, as when someone is reading the file, and no harm is done.
@@ -293,14 +303,31 @@ impl JournalFile {
         Ok(())
     }
 
+    pub fn fault(&self, cause: impl Display) -> Fault {
+        self.database.fault(cause)
+    }
+
     pub fn damaged(&self) -> Fault {
         self.database.damaged()
     }
 
-    pub fn diverged(&self, step: i64, recorded: &str, reached: &str) -> Fault {
+    pub fn diverged(&self, step: &Step, reached: &str) -> Fault {
         let cause =
-            format!("step {step} was `{recorded}`, but the program now reaches `{reached}`");
-        let advice = format!("finish the run with the ilo that began it; {START_ANEW}");
-        self.database.fault(cause).suggest(advice)
+            format!("step {} was `{}`, but the program now {reached}", step.number, step.what);
+        let advice = match self.is_edited {
+            true => "leave what has been done as it was, and edit only what comes after",
+            false => "finish the run with the ilo that began it",
+        };
+        self.fault(cause).suggest(format!("{advice}; {START_ANEW}"))
     }
+}
+
+/// The history is kept whole, for an edited program to replay, or else not at all.
+fn trim(sql: &Connection, steps: i64, memory: &Memory) -> rusqlite::Result<()> {
+    let is_whole = || sql.prepare("SELECT 1 FROM steps WHERE step=0")?.exists([]);
+    if steps > limits::KEPT_STEPS || memory.bytes > limits::KEPT_BYTES || !is_whole()? {
+        let open = steps::in_strands(&memory.open_strands);
+        sql.execute(&format!("DELETE FROM steps WHERE NOT {open}"), [])?;
+    }
+    Ok(())
 }

@@ -8,14 +8,15 @@ use std::time::{Duration, SystemTime};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
-use super::Nature::{Once, Quick, Settling, Slow};
-use super::file::digest;
+use super::Nature::{Once, Quick, Replacing, Settling, Slow, Ticketed};
+use super::identity::digest;
+use super::keys::leaves_doubt;
 use super::{Effect, Journal, Nature};
-use crate::host::tools::{Answer, Tool, ToolCall};
+use crate::host::tools::{Answer, Tool, ToolCall, UNKNOWN_OUTCOME};
 use crate::host::{
-    Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
-    Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored, Ticket,
-    WriteMode, server_of,
+    Amount, Blocks, Change, Chat, Command, Entry, FileKind, Finished, Host, Interrupt, Level,
+    Lookup, Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored,
+    Ticket, WriteMode, server_of,
 };
 use crate::value::Outcome;
 
@@ -27,15 +28,27 @@ fn on_path(nature: Nature, verb: &str, path: &Path) -> Effect {
 }
 
 fn request(nature: Nature, what: String, whole: impl Serialize) -> Effect {
-    Effect { digest: (nature == Once).then(|| digest(whole)), ..Effect::new(nature, what) }
-}
-
-/// What goes to standard output or standard error may be repeated.
-fn writing(path: &Path) -> Effect {
-    on_path(if Output::named(path).is_some() { Quick } else { Once }, "write", path)
+    let whole = digest(whole);
+    let effect = Effect::new(nature, what).given(&whole);
+    Effect { request: (nature == Once).then_some(whole), ..effect }
 }
 
 impl Journal {
+    /// What goes to standard output or standard error may be repeated, and so may the whole of a file.
+    fn writing(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Effect {
+        let nature = match mode {
+            _ if Output::named(path).is_some() => Quick,
+            WriteMode::Replace if !self.is_of_kind(path, FileKind::Special) => Replacing,
+            _ => Once,
+        };
+        on_path(nature, "write", path).given(mode == WriteMode::Append).given_bytes(bytes)
+    }
+
+    /// This is no step, so it may only choose what is done about an effect that is cut off.
+    fn is_of_kind(&self, path: &Path, kind: FileKind) -> bool {
+        matches!(self.inner.metadata(path), Ok(Ok(found)) if found.kind == kind)
+    }
+
     /// Reads all of standard input at once, since a new process could not start from the middle.
     fn all_stdin(&self, what: &str, read: impl FnOnce() -> Reply<String>) -> Reply<String> {
         if self.progress().memory.has_read_stdin {
@@ -48,7 +61,7 @@ impl Journal {
 
     fn recorded_bytes(&self, record: io::Result<String>) -> Reply<Vec<u8>> {
         match record.map(|text| BASE64_STANDARD.decode(text)) {
-            Ok(Err(_)) => Err(self.progress().file.damaged()),
+            Ok(Err(_)) => Err(self.damaged()),
             Ok(Ok(bytes)) => Ok(Ok(bytes)),
             Err(error) => Ok(Err(error)),
         }
@@ -67,7 +80,7 @@ impl Host for Journal {
     /// The text is out before it is recorded, so that none is ever lost.
     fn print(&self, text: &str) -> Outcome<()> {
         let print = || self.inner.print(text).and_then(|()| self.inner.flush());
-        self.sure_effect(Effect::new(Quick, "print"), |_| print())
+        self.sure_effect(Effect::new(Quick, "print").given_bytes(text), |_| print())
     }
 
     fn flush(&self) -> Outcome<()> {
@@ -79,7 +92,9 @@ impl Host for Journal {
     }
 
     fn report(&self, level: Level, line: &str) -> Outcome<()> {
-        self.sure_effect(Effect::new(Quick, "log"), |_| self.inner.report(level, line))
+        self.sure_effect(Effect::new(Quick, "log").given_bytes(line), |_| {
+            self.inner.report(level, line)
+        })
     }
 
     fn read_stdin(&self, _: Amount) -> Reply<String> {
@@ -119,18 +134,28 @@ impl Host for Journal {
     }
 
     fn write_bytes(&self, path: &Path, bytes: &[u8]) -> Reply<()> {
-        self.effect(writing(path), |_| self.inner.write_bytes(path, bytes))
+        let effect = self.writing(path, WriteMode::Replace, bytes);
+        self.effect(effect, |_| self.inner.write_bytes(path, bytes))
     }
 
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
-        self.effect(writing(path), |_| self.inner.write(path, text, mode))
+        self.effect(self.writing(path, mode, text.as_bytes()), |_| {
+            self.inner.write(path, text, mode)
+        })
     }
 
     fn rearrange(&self, change: Rearrangement<&Path>) -> Reply<()> {
         let effect = match change {
             Rearrangement::MakeFolder(path) => on_path(Settling, "make the folder", path),
-            Rearrangement::Move(from, _) => on_path(Once, "move", from),
-            Rearrangement::Copy(from, _) => on_path(Once, "copy", from),
+            Rearrangement::Move(from, to) => {
+                on_path(Once, "move", from).given(to.to_string_lossy())
+            }
+            Rearrangement::Copy(from, to) => {
+                let is_file = self.is_of_kind(from, FileKind::Regular)
+                    && !self.is_of_kind(to, FileKind::Special);
+                on_path(if is_file { Replacing } else { Once }, "copy", from)
+                    .given(to.to_string_lossy())
+            }
             Rearrangement::Remove(path) => on_path(Once, "remove", path),
             Rearrangement::RemoveFolder(path) => on_path(Once, "remove the folder", path),
         };
@@ -139,7 +164,8 @@ impl Host for Journal {
 
     fn query(&self, query: &Query) -> Reply<Option<Selection>> {
         let (nature, verb) = if query.may_write { (Once, "update") } else { (Slow, "query") };
-        self.effect(on_path(nature, verb, query.path), |_| self.inner.query(query))
+        let effect = on_path(nature, verb, query.path).given((query.text, query.bindings));
+        self.effect(effect, |_| self.inner.query(query))
     }
 
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {
@@ -168,12 +194,12 @@ impl Host for Journal {
 
     fn run(&self, command: &Command, input: &str) -> Reply<Finished> {
         let effect = Effect::new(Once, format!("run {}", command.program));
-        self.effect(effect, |_| self.inner.run(command, input))
+        self.effect(effect.given((&command.arguments, input)), |_| self.inner.run(command, input))
     }
 
     fn spawn(&self, command: &Command) -> Reply<u32> {
         let effect = Effect::new(Once, format!("start {}", command.program));
-        self.effect(effect, |_| self.inner.spawn(command))
+        self.effect(effect.given(&command.arguments), |_| self.inner.spawn(command))
     }
 
     fn end_children(&self) {
@@ -182,13 +208,17 @@ impl Host for Journal {
 
     /// The step names only the server, since the rest of a URL may be secret.
     fn fetch(&self, given: &Request) -> Reply<Response> {
-        let Request { method, url, body, .. } = given;
+        let Request { method, url, body, headers, .. } = given;
         let nature = if matches!(*method, "GET" | "HEAD" | "OPTIONS") { Slow } else { Once };
         let what = format!("{method} {}", server_of(url).unwrap_or_default());
-        self.effect(request(nature, what, (method, url, body)), |ticket| {
+        let effect = request(nature, what, (method, url, body)).given(headers);
+        let send = |ticket: Ticket| {
             let mut keyed = given.clone();
             ticket.add_to(&mut keyed.headers);
             self.inner.fetch(&keyed)
+        };
+        self.request(effect, send, |reply, was_in_doubt| {
+            !reply.as_ref().is_ok_and(|it| !leaves_doubt(it.status, was_in_doubt))
         })
     }
 
@@ -206,13 +236,18 @@ impl Host for Journal {
 
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
         let effect = request(Once, format!("tool {}", call.name), (call.name, &call.arguments));
-        self.effect(effect, |ticket| {
+        let send = |ticket: Ticket| {
             self.inner.call_tool(&ToolCall { ticket: Some(ticket), ..call.clone() })
+        };
+        self.request(effect, send, |reply, was_in_doubt| match reply {
+            Err(error) => was_in_doubt || error.kind() == UNKNOWN_OUTCOME,
+            Ok(Answer::Whole(whole)) => was_in_doubt && whole.is_error,
+            Ok(_) => false,
         })
     }
 
     fn chat(&self, chat: &Chat) -> Reply<String> {
-        let effect = Effect::new(Slow, "prompt");
+        let effect = Effect::new(Slow, "prompt").given((chat.messages, chat.schema));
         self.effect(effect, |ticket| self.inner.chat(&Chat { ticket: Some(ticket), ..*chat }))
     }
 
@@ -230,7 +265,8 @@ impl Host for Journal {
 
     /// The store knows the ticket again, so a change that was cut off can be repeated.
     fn change(&self, change: &Change) -> Outcome<bool> {
-        let effect = Effect::new(Settling, format!("store-set \"{}\"", change.key));
+        let effect = Effect::new(Ticketed, format!("store-set \"{}\"", change.key));
+        let effect = effect.given_bytes(change.packed.unwrap_or_default());
         self.sure_effect(effect, |ticket| {
             self.inner.change(&Change { ticket: Some(ticket), ..*change })
         })
@@ -255,7 +291,7 @@ impl Host for Journal {
         let effect = Effect::new(Quick, format!("random {}", bytes.len()));
         let drawn =
             self.sure_effect(effect, |_| self.inner.entropy(bytes).map(|()| hex::encode(&*bytes)))?;
-        hex::decode_to_slice(drawn, bytes).map_err(|_| self.progress().file.damaged())
+        hex::decode_to_slice(drawn, bytes).map_err(|_| self.damaged())
     }
 }
 

@@ -1,96 +1,69 @@
 //! Durable runs. A [`Journal`] is a layer that writes down what each effect gave. When the run is
 //! started again, it answers from those records until they run out, and only then acts.
 
+mod effect;
 mod file;
+mod identity;
+mod keys;
 mod layer;
+mod pace;
 mod record;
+mod replay;
 mod status;
+mod steps;
 
-use std::collections::VecDeque;
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::Instant;
 
-pub use file::{Ending, Identity, unreadable_result};
+pub use file::{Checkpoint, Ending, unreadable_result};
+pub use identity::Identity;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 pub use status::{State, Status};
 
-use super::{Host, Reply, Ticket};
-use crate::diagnostic::Code;
-use crate::runtime::limits;
+use super::Host;
+use crate::runtime::{Fault, limits};
 use crate::value::Outcome;
-use file::{Checkpoint, JournalFile, Step};
+use effect::{Effect, Nature};
+use file::JournalFile;
+use keys::Doubts;
+use pace::Pace;
 pub(super) use record::Record;
+use replay::Replay;
 
-/// What a step counts for besides its bytes, when history is weighed against a checkpoint.
-const STEP_WEIGHT: usize = 1024;
-
-/// The least history that is worth a checkpoint.
-const LEAST_WEIGHT: usize = 32 * STEP_WEIGHT;
-
-/// A run that computes or sleeps is saved this often, if that takes a small share of its time.
-const SAVING_PERIOD: Duration = Duration::from_secs(1);
-const SAVING_SHARE: u32 = 20;
+/// A row of effects that come one after another. The VM's own is 0, and others overlap with it.
+type Strand = u64;
 
 pub struct Journal {
     inner: Arc<dyn Host>,
-    /// Held for the whole of an effect, so effects have one order.
-    progress: Mutex<Progress>,
+    /// Never held while an effect is under way.
+    progress: Arc<Mutex<Progress>>,
+    strand: Strand,
 }
 
 struct Progress {
     file: JournalFile,
-    /// The number of the next effect.
-    step: i64,
-    /// Effects of an earlier process that this one has yet to reach.
-    replay: VecDeque<Step>,
+    /// The number of the next step that is new.
+    next_step: i64,
+    replay: Replay,
     memory: Memory,
-    /// Of the steps since the last checkpoint, and how much makes the next one due.
-    weight: usize,
-    due_weight: usize,
-    due_time: Instant,
-    /// The file that the last effect read, if it did.
-    just_read: Option<String>,
+    pace: Pace,
 }
 
 /// What the journal has learnt from the steps so far. A checkpoint holds it.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Memory {
+#[serde(default)]
+struct Memory {
     /// A new process would find standard input at its start again.
     has_read_stdin: bool,
-    /// The digest of a request whose outcome is unknown, and the step whose key it carried.
-    doubt: Option<(String, i64)>,
-}
-
-/// What is to be done about an effect if the process dies in the middle of it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Nature {
-    /// It is done again.
-    Quick,
-    /// The same, and until it ends `ilo status` names it.
-    Slow,
-    /// The same, and the journal is put on the disk first.
-    Settling,
-    /// It gives an Err.
-    Once,
-}
-
-struct Effect {
-    /// For people, and to check that a resumed run takes the path that it took before.
-    what: String,
-    nature: Nature,
-    until: Option<SystemTime>,
-    /// Of a request. If one was cut off, the next that is the same has the same key.
-    digest: Option<String>,
-}
-
-impl Effect {
-    fn new(nature: Nature, what: impl Into<String>) -> Effect {
-        let mut what = what.into();
-        what.truncate(what.floor_char_boundary(200));
-        Effect { what, nature, until: None, digest: None }
-    }
+    #[serde(alias = "doubt")]
+    doubts: Doubts,
+    /// The strands whose steps a resumed run needs, however early they are.
+    open_strands: BTreeSet<Strand>,
+    /// Of all the records.
+    bytes: usize,
 }
 
 pub enum Opened {
@@ -100,172 +73,123 @@ pub enum Opened {
 }
 
 impl Journal {
-    /// Takes the file for this process, and makes it if it is new.
-    pub fn open(path: &Path, identity: &Identity, inner: Arc<dyn Host>) -> Outcome<Opened> {
-        let file = match JournalFile::claim(path, identity, &*inner)? {
+    /// Takes the file for this process, and makes it if it is new. With `allows_edit`, it may be that
+    /// of another program, and is left as it is until this one has replayed all of it.
+    pub fn open(
+        path: &Path,
+        identity: &Identity,
+        allows_edit: bool,
+        inner: Arc<dyn Host>,
+    ) -> Outcome<Opened> {
+        let file = match JournalFile::claim(path, identity, allows_edit, &*inner)? {
             Ok(file) => file,
             Err(result) => return Ok(Opened::Finished(result)),
         };
-        let progress = Mutex::new(Progress {
-            file,
-            step: 0,
-            replay: VecDeque::new(),
-            memory: Memory::default(),
-            weight: 0,
-            due_weight: LEAST_WEIGHT,
-            due_time: Instant::now() + SAVING_PERIOD,
-            just_read: None,
-        });
-        Ok(Opened::Unfinished(Arc::new(Journal { inner, progress })))
+        let (replay, memory, pace) = Default::default();
+        let progress = Arc::new(Mutex::new(Progress { file, next_step: 0, replay, memory, pace }));
+        Ok(Opened::Unfinished(Arc::new(Journal { inner, progress, strand: 0 })))
     }
 
     fn progress(&self) -> MutexGuard<'_, Progress> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Loads what is to be replayed, and gives what `restore` makes of the last checkpoint. `None`
-    /// says to start from the beginning: there is no checkpoint, or it is of other bytecode.
-    pub fn resume<T>(
-        &self,
-        bytecode: &str,
-        restore: impl FnOnce(&[u8]) -> Option<T>,
-    ) -> Outcome<Option<T>> {
-        let progress = &mut *self.progress();
-        let mut restored = None;
-        if let Some((checkpoint, state)) = progress.file.usable_checkpoint(bytecode)? {
-            let made = restore(&state);
-            self.inner.interrupt().poll()?;
-            restored = Some(made.ok_or_else(|| progress.file.damaged())?);
-            (progress.step, progress.memory) = (checkpoint.step, checkpoint.memory);
-            progress.due_weight = LEAST_WEIGHT.max(state.len());
-        }
-        progress.replay = progress.file.steps_from(progress.step)?;
-        progress.file.adopt()?;
-        Ok(restored)
+    /// The last checkpoint and its state, unless the program has been edited since.
+    pub fn checkpoint(&self) -> Outcome<Option<(Checkpoint, Vec<u8>)>> {
+        let progress = self.progress();
+        if progress.file.is_edited() { Ok(None) } else { progress.file.checkpoint() }
     }
 
-    /// Saves the program's state if enough has happened since the last time. `state` gives none if
-    /// it cannot be saved just now.
+    /// Loads the steps that follow the checkpoint. `state` is its state, in today's format.
+    pub fn replay_from(&self, checkpoint: Checkpoint, state: &[u8]) -> Outcome<()> {
+        let progress = &mut *self.progress();
+        let steps = progress.file.steps_after(&checkpoint)?;
+        let migrated = Checkpoint::new(checkpoint.step, checkpoint.memory.clone());
+        progress.file.take_over(checkpoint.bytecode.is_some().then_some((&migrated, state)))?;
+        progress.next_step = steps::next_number(&steps, checkpoint.step);
+        (progress.replay, progress.memory) = (Replay::of(steps), checkpoint.memory);
+        progress.pace.weigh_checkpoint(state.len());
+        Ok(())
+    }
+
+    /// Loads the whole history. `why` is what is wrong with the checkpoint, if there is one.
+    pub fn replay_all(&self, why: Option<String>) -> Outcome<()> {
+        let progress = &mut *self.progress();
+        let steps = progress.file.history(why)?;
+        if !progress.file.is_edited() {
+            progress.file.take_over(None)?;
+        } else if steps.iter().any(|step| step.details.is_none()) {
+            self.inner.log(
+                "warning: an earlier ilo began this journal, so only the kinds and targets of its \
+                 effects can be compared with the edited program's, and not their content",
+            );
+        }
+        (progress.next_step, progress.replay) = (steps::next_number(&steps, 0), Replay::of(steps));
+        Ok(())
+    }
+
+    pub fn is_replaying(&self) -> bool {
+        !self.progress().replay.is_empty()
+    }
+
+    /// Saves the program's state if that `is_needed` or enough has happened since the last time, but
+    /// never during a replay. `state` gives none if it cannot be saved just now.
     pub fn offer_checkpoint(
         &self,
-        bytecode: &str,
+        is_needed: bool,
         state: impl FnOnce() -> Option<Vec<u8>>,
     ) -> Outcome<()> {
-        let (progress, start) = (&mut *self.progress(), Instant::now());
-        let is_due = progress.weight >= progress.due_weight || start >= progress.due_time;
-        if !is_due || !progress.replay.is_empty() {
+        let progress = &mut *self.progress();
+        let start = Instant::now();
+        if !(is_needed || progress.pace.is_due(start)) || !progress.replay.is_empty() {
             return Ok(());
         }
+        // An edited program may have replayed everything, and made no effect of its own yet.
+        progress.finish_replay("")?;
         if let Some(state) = state() {
             if state.len() <= limits::STORED_BYTES {
-                let checkpoint = Checkpoint::new(progress.step, bytecode, progress.memory.clone());
+                let checkpoint = Checkpoint::new(progress.next_step, progress.memory.clone());
                 progress.file.save(&checkpoint, &state)?;
             }
-            progress.due_weight = LEAST_WEIGHT.max(state.len());
+            progress.pace.weigh_checkpoint(state.len() + progress.memory.doubts.bytes());
         }
-        progress.weight = 0;
-        progress.due_time = start + SAVING_PERIOD.max(start.elapsed() * SAVING_SHARE);
+        progress.pace.restart(start);
         Ok(())
     }
 
     /// Notes how the program ended.
     pub fn end(&self, ending: &Ending) -> Outcome<()> {
-        let mut progress = self.progress();
-        progress.pass_rereadings("the end");
-        match progress.replay.front() {
-            Some(next) => Err(progress.file.diverged(progress.step, &next.what, "the end")),
-            None => progress.file.end(progress.step, ending),
-        }
-    }
-
-    fn effect<T: Serialize + DeserializeOwned>(
-        &self,
-        effect: Effect,
-        act: impl FnOnce(Ticket) -> Reply<T>,
-    ) -> Reply<T> {
-        self.inner.interrupt().poll()?;
         let progress = &mut *self.progress();
-        progress.pass_rereadings(&effect.what);
-        let doubt = progress.memory.doubt.as_ref();
-        let doubted = doubt.filter(|(digest, _)| Some(digest) == effect.digest.as_ref());
-        let (run, doubted) = (progress.file.run_id().to_owned(), doubted.map(|&(_, step)| step));
-        let ticket = Ticket { run: &run, step: doubted.unwrap_or(progress.step) };
-        let record = match progress.replayed(&effect)? {
-            Some(Record::Begun { .. }) if effect.nature == Nature::Once => {
-                progress.write(&effect, Record::Unknown)?
-            }
-            None | Some(Record::Begun { .. }) => progress.perform(&effect, || act(ticket))?,
-            Some(ended) => ended,
+        let reached = match ending {
+            Ending::Result(_) => "ends before it".to_owned(),
+            Ending::Fault(message) => format!("fails before it: {message}"),
         };
-        progress.step += 1;
-        progress.weight += STEP_WEIGHT;
-        let key = effect.digest.is_some().then_some(ticket);
-        match (&record, effect.digest) {
-            (Record::Unknown, Some(digest)) => progress.memory.doubt = Some((digest, ticket.step)),
-            (Record::Done(_), _) if doubted.is_some() => progress.memory.doubt = None,
-            _ => {}
-        }
-        Ok(record.into_result(key))
+        progress.finish_replay(&reached)?;
+        progress.file.end(progress.next_step, &progress.memory, ending)
     }
 
-    /// An effect that has no Err to give.
-    fn sure_effect<T: Serialize + DeserializeOwned>(
+    /// The host of one call that overlaps with others. Its number is above 0, is never used for
+    /// another call, and is the same when the call is made again in a resumed run.
+    pub fn strand(&self, strand: u64) -> Arc<Journal> {
+        self.progress().memory.open_strands.insert(strand);
+        Arc::new(Journal { inner: self.inner.clone(), progress: self.progress.clone(), strand })
+    }
+
+    /// Says that the program has the call's result, so that no later checkpoint needs its steps.
+    pub fn close_strand(&self, strand: u64) {
+        self.progress().memory.open_strands.remove(&strand);
+    }
+
+    /// Records a decision that might go another way next time, such as which wait ended first.
+    pub fn choice<T: Serialize + DeserializeOwned>(
         &self,
-        effect: Effect,
-        act: impl FnOnce(Ticket) -> Outcome<T>,
+        what: &str,
+        choose: impl FnOnce() -> Outcome<T>,
     ) -> Outcome<T> {
-        self.effect(effect, |ticket| act(ticket).map(Ok))?
-            .map_err(|_| self.progress().file.damaged())
-    }
-}
-
-impl Progress {
-    /// Some releases record each pass over a table as a step, where one reading is enough.
-    fn pass_rereadings(&mut self, next: &str) {
-        let last =
-            std::mem::replace(&mut self.just_read, next.strip_prefix("read ").map(str::to_owned));
-        let Some(path) = last.filter(|_| !self.replay.is_empty()) else { return };
-        let passes = ["read", "look at"]
-            .map(|verb| Effect::new(Nature::Quick, format!("{verb} {path}")).what);
-        while self
-            .replay
-            .pop_front_if(|step| step.what != next && passes.contains(&step.what))
-            .is_some()
-        {
-            self.step += 1;
-        }
+        self.sure_effect(Effect::new(Nature::Quick, what), |_| choose())
     }
 
-    fn replayed<T: DeserializeOwned>(&mut self, effect: &Effect) -> Outcome<Option<Record<T>>> {
-        let Some(Step { what, record }) = self.replay.pop_front() else { return Ok(None) };
-        if what != effect.what {
-            return Err(self.file.diverged(self.step, &what, &effect.what));
-        }
-        self.weight += record.len();
-        serde_json::from_slice(&record).map(Some).map_err(|_| self.file.damaged())
-    }
-
-    fn perform<T: Serialize>(
-        &mut self,
-        effect: &Effect,
-        act: impl FnOnce() -> Reply<T>,
-    ) -> Outcome<Record<T>> {
-        if effect.nature != Nature::Quick {
-            self.write(effect, Record::<T>::Begun { until: effect.until })?;
-        }
-        if matches!(effect.nature, Nature::Settling | Nature::Once) {
-            self.file.settle()?;
-        }
-        match act() {
-            Ok(result) => self.write(effect, result.into()),
-            // Nothing was done, so with the permission it can be done next time.
-            Err(fault) if fault.code() == Code::R022 => self.file.forget(self.step).and(Err(fault)),
-            Err(fault) => Err(fault),
-        }
-    }
-
-    fn write<T: Serialize>(&mut self, effect: &Effect, record: Record<T>) -> Outcome<Record<T>> {
-        self.weight += self.file.write_step(self.step, &effect.what, &record)?;
-        Ok(record)
+    pub fn damaged(&self) -> Fault {
+        self.progress().file.damaged()
     }
 }

@@ -4,10 +4,9 @@ use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::time::SystemTime;
 
-use serde::de::IgnoredAny;
-
-use super::file::{Checkpoint, End, FORMAT, Run, lock_path, read_part, read_steps};
+use super::file::{Checkpoint, End, FORMAT, Run, lock_path, read_part};
 use super::record::Record;
+use super::steps;
 use crate::host::Interrupt;
 use crate::host::database::Database;
 use crate::value::Outcome;
@@ -40,22 +39,26 @@ impl Status {
         database.read(|sql| sql.execute_batch("BEGIN"))?;
         let (run, _) = read_part::<Run>(&database, "run")?.ok_or_else(unbegun)?;
         let checkpoint = read_part::<Checkpoint>(&database, "checkpoint")?;
+        let (first, strands) = (checkpoint.as_ref())
+            .map_or_else(Default::default, |(it, _)| (it.step, it.memory.open_strands.clone()));
         let checkpoint = checkpoint.map(|(it, _)| (it.step, it.release));
-        let first = checkpoint.as_ref().map_or(0, |(step, _)| *step);
-        let mut later = read_steps(&database, first)?;
-        let begun = first + later.len() as i64;
-        let waiting =
-            later.pop_back().and_then(|last| match serde_json::from_slice(&last.record).ok()? {
-                Record::<IgnoredAny>::Begun { until } => Some((last.what, until)),
-                _ => None,
-            });
+        let later = steps::read(&database, first, &strands)?;
+        let (mut ended, mut waiting) = (steps::next_number(&later, first), None);
+        for step in later {
+            match step.outline() {
+                Some(Record::Begun { until }) => waiting = Some((step.what, until)),
+                Some(_) => continue,
+                None => {}
+            }
+            ended -= 1;
+        }
         let (state, steps) = match read_part::<End>(&database, "ending")? {
             Some((End { steps, fault }, result)) => {
                 (fault.map_or(State::Finished(result), State::Failed), steps)
             }
             None => {
                 let state = if is_locked(path) { State::Running } else { State::Stopped };
-                (state, begun - i64::from(waiting.is_some()))
+                (state, ended)
             }
         };
         Ok(Status { program: run.identity.name, state, steps, checkpoint, waiting })

@@ -39,6 +39,7 @@ pub struct Query<'a> {
 }
 
 /// Values for a query's parameters.
+#[derive(Serialize)]
 pub enum Bindings {
     InOrder(Vec<Datum>),
     ByName(Vec<(String, Datum)>),

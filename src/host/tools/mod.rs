@@ -25,7 +25,7 @@ pub use functions::Functions;
 #[cfg(feature = "mcp")]
 pub use mcp::{Roster, Servers, TOKEN_VARIABLE};
 pub use names::spelled;
-pub(super) use retry::{Failure, Patience};
+pub(super) use retry::{Failure, Patience, UNKNOWN_OUTCOME};
 #[cfg(feature = "mcp")]
 pub use schema::described;
 pub use schema::{Form, Member, Schema};

@@ -54,8 +54,11 @@ pub const CHECKED_STORE_BYTES: usize = 8 << 20;
 /// Seconds that a program waits for another to let go of the store (ILO-R028).
 pub const LOCK_SECONDS: u64 = 60;
 
-/// Effects of a durable run up to which its whole history is kept.
-pub const KEPT_STEPS: i64 = 1000;
+/// Effects of a durable run up to which its whole history is kept, which `--allow-edit` needs.
+pub const KEPT_STEPS: i64 = 100_000;
 
 /// Bytes of their results up to which it is kept.
-pub const KEPT_BYTES: usize = 1 << 20;
+pub const KEPT_BYTES: usize = 64 << 20;
+
+/// Requests of a durable run whose outcome is unknown, and whose keys are kept for another try.
+pub const DOUBTFUL_REQUESTS: usize = 10_000;

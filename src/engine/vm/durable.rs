@@ -1,0 +1,81 @@
+//! Running on a journal: offering it checkpoints, and going on from its last one.
+
+use std::rc::Rc;
+
+use super::checkpoint::Unfit;
+use super::run::Pause;
+use super::{Position, Vm};
+use crate::builtins::saving::{Request, Saving};
+use crate::diagnostic::Cause;
+use crate::host::journal::Journal;
+use crate::value::{Outcome, Value};
+
+/// Calls and turns between offers of a checkpoint. It is short, since each turn may be an effect.
+const PERIOD: u32 = 31;
+
+impl Vm {
+    /// Calls the function, or goes on with the call of it that the journal has.
+    pub fn run_durably(
+        &mut self,
+        journal: &Journal,
+        function: &Value,
+        args: Vec<Value>,
+    ) -> Outcome {
+        let saving = self.context.saving.insert(Rc::default()).clone();
+        let mut position = match self.resume_from(journal)? {
+            Some(position) => position,
+            None => self.start(function, args)?,
+        };
+        loop {
+            self.fuel = PERIOD;
+            // SAFETY: `start`, `restore`, `rescue` and `interpret` each leave a sound position.
+            let went_on = match unsafe { self.interpret(&mut position) } {
+                Pause::Returned(value) => return Ok(value),
+                Pause::Fault(fault) if fault.cause() != Cause::Checkpoint => Err(fault),
+                _ => self.offer_checkpoint(journal, &saving, position),
+            };
+            if let Err(fault) = went_on {
+                position = self.rescue(fault, position)?;
+            }
+        }
+    }
+
+    fn offer_checkpoint(
+        &self,
+        journal: &Journal,
+        saving: &Saving,
+        position: Position,
+    ) -> Outcome<()> {
+        self.interrupt.poll()?;
+        let is_needed = saving.request.take() != Request::None;
+        if is_needed && journal.is_replaying() {
+            saving.request.set(Request::AfterNext);
+        }
+        journal.offer_checkpoint(is_needed, || self.save(position).ok())
+    }
+
+    /// Restores the journal's checkpoint. With none, the run is replayed from its beginning.
+    fn resume_from(&mut self, journal: &Journal) -> Outcome<Option<Position>> {
+        let Some((checkpoint, state)) = journal.checkpoint()? else {
+            return journal.replay_all(None).map(|()| None);
+        };
+        let restored = match &checkpoint.bytecode {
+            Some(fingerprint) => self.restore_first_format(fingerprint, &state),
+            None => self.restore(&state),
+        };
+        self.interrupt.poll()?;
+        match restored {
+            Ok(position) => {
+                let state =
+                    if checkpoint.bytecode.is_some() { self.save(position)? } else { state };
+                journal.replay_from(checkpoint, &state).map(|()| Some(position))
+            }
+            Err(Unfit::Damaged) => Err(journal.damaged()),
+            Err(unfit) => {
+                let cause =
+                    format!("its checkpoint is from ilo {}, and {unfit}", checkpoint.release);
+                journal.replay_all(Some(cause)).map(|()| None)
+            }
+        }
+    }
+}
