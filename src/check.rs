@@ -7,9 +7,9 @@ use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
 use crate::host::Host;
 use crate::ir::Program;
 use crate::lint::lint;
-use crate::lower::lower;
+use crate::lower::{Mode, lower};
 use crate::optimise::optimise;
-use crate::resolve::{self, Declarations, Files, Loaded, Resolution, Resolved};
+use crate::resolve::{self, Declarations, Files, Loaded, Loading, Resolution, Resolved};
 use crate::runtime::limits;
 use crate::syntax::Vocabulary;
 use crate::syntax::ast::Module;
@@ -27,6 +27,9 @@ pub struct Options {
     pub is_strict: bool,
     /// Without this, lowering is told nothing of types. A program does the same, more slowly.
     pub uses_inference: bool,
+    /// `use ?test` takes its first file.
+    pub is_under_test: bool,
+    pub mode: Mode,
     /// Without this, [`Options::prepare`] leaves a program as it was lowered.
     pub optimises: bool,
 }
@@ -38,6 +41,8 @@ impl Default for Options {
             allows_idle_main: false,
             is_strict: false,
             uses_inference: true,
+            is_under_test: false,
+            mode: Mode::default(),
             optimises: true,
         }
     }
@@ -80,7 +85,23 @@ pub fn check_files(
     host: &dyn Host,
     options: Options,
 ) -> Checked {
-    let loaded = resolve::load(text, path, files, host, options.max_depth);
+    let Options { max_depth, is_under_test, .. } = options;
+    let loading = Loading { max_depth, is_under_test, skips_unused_lazy: false };
+    let loaded = resolve::load(text, path, files, host, loading);
+    let has_unused_lazy = loaded.has_unused_lazy;
+    let checked = check_loaded(loaded, host, options);
+    // A lazy import that its file never uses may be missing or faulty. If it is sound it is kept,
+    // since an importer or a command line can still call it.
+    match checked.sources.texts().first() {
+        Some(&text) if has_unused_lazy && checked.program.is_none() => {
+            let loading = Loading { skips_unused_lazy: true, ..loading };
+            check_loaded(resolve::load(text.to_owned(), path, files, host, loading), host, options)
+        }
+        _ => checked,
+    }
+}
+
+fn check_loaded(loaded: Loaded, host: &dyn Host, options: Options) -> Checked {
     let tools = host.tools();
     let (declarations, names, of_names) =
         resolve::resolve(&loaded, tools, options.allows_idle_main);
@@ -99,7 +120,7 @@ pub fn check_files(
     let program = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| Program {
         numeric_fields: columns.numeric.into_iter().collect(),
         read_fields: columns.read.into_iter().collect(),
-        ..lower(resolved, hints)
+        ..lower(resolved, hints, options.mode)
     });
     let (vocabulary, definitions) =
         (vocabularies.pop().unwrap_or_default(), declarations.definitions());

@@ -5,7 +5,8 @@
 pub struct Expectation<'a> {
     /// Of the `-- run:` line, from 1.
     pub line: usize,
-    pub words: Vec<&'a str>,
+    /// What follows `-- run:`.
+    pub run: &'a str,
     pub stream: Stream,
     pub text: String,
 }
@@ -30,18 +31,18 @@ pub fn expectations(source: &str) -> Vec<Expectation<'_>> {
     let (mut found, mut waiting) = (Vec::new(), None);
     let mut lines = source.lines().zip(1..).peekable();
     while let Some((text, number)) = lines.next() {
-        if let Some(words) = annotation(text, "run") {
-            waiting = Some((number, words.split_whitespace().collect()));
+        if let Some(run) = annotation(text, "run") {
+            waiting = Some((number, run));
         }
         for (key, stream) in [("out", Stream::Out), ("err", Stream::Err)] {
             let Some(first) = annotation(text, key) else { continue };
-            let Some((line, words)) = waiting.take() else { continue };
+            let Some((line, run)) = waiting.take() else { continue };
             let mut text = first.to_owned();
             while let Some(more) = lines.peek().and_then(|(next, _)| annotation(next, key)) {
                 text.extend(["\n", more]);
                 lines.next();
             }
-            found.push(Expectation { line, words, stream, text });
+            found.push(Expectation { line, run, stream, text });
         }
     }
     found
@@ -58,7 +59,23 @@ pub fn skips(source: &str, engine: &str) -> bool {
     lists.flat_map(|list| list.split([' ', ','])).any(|name| name == engine)
 }
 
-impl Expectation<'_> {
+impl<'a> Expectation<'a> {
+    pub fn words(&self) -> Vec<&'a str> {
+        self.run.split_whitespace().collect()
+    }
+
+    /// The same, where a word in double quotes may hold spaces, and loses those quotes.
+    pub fn unquoted_words(&self) -> Vec<&'a str> {
+        let (mut words, mut rest) = (Vec::new(), self.run.trim_start());
+        while !rest.is_empty() {
+            let plain = || rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+            let (word, after) = quoted_word(rest).unwrap_or_else(plain);
+            words.push(word);
+            rest = after.trim_start();
+        }
+        words
+    }
+
     /// Why a run does not meet it, if it does not.
     pub fn unmet_by(&self, succeeded: bool, out: &str, err: &str) -> Option<String> {
         let (wanted, out, err) = (self.text.trim(), out.trim(), err.trim());
@@ -78,6 +95,13 @@ impl Expectation<'_> {
     }
 }
 
+/// What lies between a first `"` and the next that ends a word, and the text after that.
+fn quoted_word(text: &str) -> Option<(&str, &str)> {
+    let inside = text.strip_prefix('"')?;
+    let mut splits = inside.match_indices('"').map(|(at, _)| (&inside[..at], &inside[at + 1..]));
+    splits.find(|(_, after)| after.chars().next().is_none_or(char::is_whitespace))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -88,7 +112,7 @@ mod tests {
         let text = "a\n\n  b".to_owned();
         assert_eq!(
             found,
-            [Expectation { line: 1, words: vec!["f", "1"], stream: Stream::Out, text }]
+            [Expectation { line: 1, run: "f 1", stream: Stream::Out, text }]
         );
     }
 }

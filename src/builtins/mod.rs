@@ -17,6 +17,7 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 pub use context::Context;
+pub use effects::WORLD_FIELDS;
 pub use original::is_original;
 pub use pure::{exact_integer, fmt_placeholders};
 pub use row::{

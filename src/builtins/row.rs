@@ -169,6 +169,10 @@ pub enum Trait {
     EndsWithExpression,
     /// As the head of a loop, this gives the same result with a [`Value::stream`] for the list.
     Streams(Native),
+    /// Under `--published`, a declared function calls this in its place.
+    Published(Native),
+    /// No HTTP builtin may be called where a variable holds its result (ILO-T044).
+    RulesOutNet,
     /// It reads or changes something outside the program.
     Effect(Effect),
     /// The same, where no argument says what it touches: this, or what only a run can tell.

@@ -83,6 +83,7 @@ impl Build {
         bundle.words.extend(
             self.function.clone().into_iter().chain(self.bench.then(|| "--bench".to_owned())),
         );
+        bundle.words.extend(common.published.then(|| "--published".to_owned()));
         let output = self.output.clone().unwrap_or_else(|| default_output(bundle.path.as_deref()));
         refuse_to_replace(&output, &bundle)?;
         let size = standalone::write(&bundle, &output)

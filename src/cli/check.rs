@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use super::console::{Common, Done, Stop, say, say_json, tell};
 use super::source::{Source, sources_of};
@@ -12,6 +12,7 @@ use crate::check::Checked;
 use crate::diagnostic::Span;
 use crate::diagnostic::render::Format;
 use crate::host::Output;
+use crate::inspect::effect_sets::EffectSets;
 use crate::inspect::effects::Effects;
 use crate::rewrite::repair::{Repaired, repair};
 
@@ -23,6 +24,9 @@ pub struct Check {
     /// List what each program can touch, and the flags that would allow it
     #[arg(long)]
     effects: bool,
+    /// List the errors that each function writes as `^"literal"`, and its effect set
+    #[arg(long)]
+    show_effects: bool,
     /// Apply the repairs that are certain; code that is not in a file is printed
     #[arg(long)]
     fix: bool,
@@ -56,21 +60,25 @@ impl Check {
         }
         common.show(diagnostics, sources);
         if let Some(program) = checked.program.as_ref().filter(|_| self.effects) {
-            self.show_effects(&Effects::of(program), path, common)?;
+            let effects = Effects::of(program);
+            self.show(effects.to_json(), &effects.to_text(), path.as_deref(), common)?;
+        }
+        if self.show_effects && checked.program.is_some() {
+            let sets = EffectSets::of(checked);
+            self.show(sets.to_json(), &sets.to_text(), path.as_deref(), common)?;
         }
         let fails = diagnostics.iter().any(|found| common.strict || found.is_error());
         if fails { Err(Stop::Failed) } else { Ok(()) }
     }
 
-    fn show_effects(&self, effects: &Effects, path: Option<String>, common: &Common) -> Done {
+    fn show(&self, mut report: Json, text: &str, path: Option<&str>, common: &Common) -> Done {
         if common.json {
-            let mut report = effects.to_json();
             report["file"] = path.into();
             return say_json(report);
         }
-        match path.filter(|path| self.programs != [path.as_str()]) {
-            Some(path) => say(format_args!("{path}:\n{}\n", effects.to_text())),
-            None => say(effects.to_text()),
+        match path.filter(|&path| self.programs != [path]) {
+            Some(path) => say(format_args!("{path}:\n{text}\n")),
+            None => say(text),
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::check::Options;
 use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::invoke::envelope::versioned;
+use crate::lower::Mode;
 
 pub type Done<T = ()> = Result<T, Stop>;
 
@@ -97,12 +98,18 @@ pub struct Common {
     /// Give diagnostics in colour (the default on a terminal)
     #[arg(long, short, global = true)]
     ansi: bool,
-    /// Give no hints after a run (also -nh)
+    /// Give no hints after a run (also -nh, or -n before the program)
     #[arg(long, global = true)]
     pub no_hints: bool,
     /// Refuse a program that is warned of a missing field or a misused tool; with `check`, of anything
     #[arg(long, global = true)]
     pub strict: bool,
+    /// Where the published ilo 26.5 differs in silence (slc, rd, fmt, a last prnt), do as it does
+    #[arg(long, global = true)]
+    pub published: bool,
+    /// `ilo test` started this run, so `use ?test` takes its first file.
+    #[arg(long, global = true, hide = true)]
+    under_test: bool,
     /// Refuse source that nests deeper than this
     #[arg(long, global = true, value_name = "N")]
     max_ast_depth: Option<usize>,
@@ -113,10 +120,15 @@ pub struct Common {
 
 impl Common {
     pub fn check_options(&self) -> Options {
-        let mut options =
-            Options { is_strict: self.strict, optimises: !self.no_optimise, ..Options::default() };
-        options.max_depth = self.max_ast_depth.unwrap_or(options.max_depth);
-        options
+        let usual = Options::default();
+        Options {
+            max_depth: self.max_ast_depth.unwrap_or(usual.max_depth),
+            is_strict: self.strict,
+            optimises: !self.no_optimise,
+            is_under_test: self.under_test,
+            mode: Mode { is_published: self.published, trace: None },
+            ..usual
+        }
     }
 
     pub fn format(&self) -> Format {

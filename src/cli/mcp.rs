@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::console::{Common, Done, Stop};
 use super::execute::EngineFlags;
-use super::sandbox::{EVERYTHING, Limit, count, entry};
+use super::sandbox::{EVERYTHING, Limit, count};
 use super::world::WorldFlags;
 
 #[derive(Args)]
@@ -14,7 +14,7 @@ pub struct Mcp {
     http: Option<String>,
     /// Ask the user before each call of a tool that acts (or of these tools)
     #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = entry)]
+    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = tool_name)]
     confirm_tools: Vec<String>,
     /// Stop a program that makes more tool calls than this, or `none` [default: 10000]
     #[arg(long, value_name = "N", value_parser = count)]
@@ -114,5 +114,13 @@ mod serving {
         let listener = TcpListener::bind(&places[..]).map_err(failed)?;
         tell(format_args!("listening on http://{}/mcp", listener.local_addr().map_err(failed)?));
         Ok((listener, token))
+    }
+}
+
+/// `--confirm-tools=$UNSET` must not come to mean that nothing is confirmed.
+fn tool_name(text: &str) -> Result<String, &'static str> {
+    match text {
+        "" => Err("an entry of the list is empty; leave out the `=` to confirm every tool"),
+        _ => Ok(text.to_owned()),
     }
 }

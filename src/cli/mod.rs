@@ -29,6 +29,7 @@ mod standalone;
 mod status;
 mod test;
 mod tools;
+mod trace;
 mod version;
 mod view;
 mod words;
@@ -64,6 +65,8 @@ enum Command {
     Fmt(format::Fmt),
     /// Run the `-- run:` lines of programs and compare what they print
     Test(test::Test),
+    /// Run a program, and give a line of JSON for each statement
+    Trace(trace::Trace),
     /// Show where a durable run is, and what it waits for
     Status(status::Status),
     /// Try ilo at a prompt
@@ -95,6 +98,9 @@ enum Command {
 const ALIASES: &[(&str, &str)] =
     &[("spec", "help"), ("compile", "build"), ("format", "fmt"), ("tool", "tools")];
 
+/// Subcommands that the first release lacked. A file with such a name ran then, and still does.
+const LATER_COMMANDS: [&str; 2] = ["httpd", "trace"];
+
 impl Command {
     fn run(self, common: &Common) -> Done {
         match self {
@@ -103,6 +109,7 @@ impl Command {
             Command::Build(command) => command.run(common),
             Command::Fmt(command) => command.run(common),
             Command::Test(command) => command.run(common),
+            Command::Trace(command) => command.run(common),
             Command::Status(command) => command.run(common),
             Command::Serv(command) => command.run(common),
             Command::Mcp(command) => command.run(common),
@@ -140,18 +147,24 @@ fn dispatch(mut words: Vec<String>) -> Done {
     let Some(first) = words.first() else {
         return Err(Stop::Usage(help::overview()));
     };
-    if !words.iter().any(|word| words::may_be_flag(word)) && subcommand(first).is_none() {
+    if !words.iter().any(|word| words::may_be_flag(word)) && verb(first).is_none() {
         return run::Run::plain(words).run(&Common::default());
     }
     let flags = run_flags();
     words::respell_leading(&mut words, &flags);
-    let verb = words::first_operand(&words, &flags).and_then(|at| {
-        subcommand(&words[at]).map(str::to_owned).inspect(|_| drop(words.remove(at)))
-    });
+    let verb = words::first_operand(&words, &flags)
+        .and_then(|at| verb(&words[at]).map(str::to_owned).inspect(|_| drop(words.remove(at))));
+    words::respell_before_program(&mut words, &flags, "-n", "--no-hints");
     match verb.as_deref() {
         None | Some("run") => run_with_flags(words, flags, None),
         Some(name) => run_subcommand(name, words),
     }
+}
+
+/// The subcommand that a first word asks for, unless that is a program's file.
+fn verb(word: &str) -> Option<&str> {
+    let is_program = LATER_COMMANDS.contains(&word) && std::path::Path::new(word).is_file();
+    subcommand(word).filter(|_| !is_program)
 }
 
 /// The subcommand that a word names.
@@ -164,20 +177,25 @@ fn run_flags() -> clap::Command {
     run::Run::augment_args(Common::augment_args(clap::Command::new("ilo")))
 }
 
-fn run_with_flags(words: Vec<String>, flags: clap::Command, bundle: Option<Bundle>) -> Done {
-    let words = Words::sort(run::respell(words, &flags), &[&flags])?;
-    let nameable = words.before_separator;
+fn run_with_flags(mut words: Vec<String>, flags: clap::Command, bundle: Option<Bundle>) -> Done {
+    words::respell_before_program(&mut words, &flags, "-e", "--code");
+    let words = Words::sort(words, &[&flags])?;
+    let is_all_data = words.is_all_data();
     let mut flags = flags.bin_name("ilo run").about("Run a program").version(version::NUMBER);
     let matches = flags.try_get_matches_from_mut(words.for_clap(&["ilo"]))?;
     let command =
-        run::Run::from_arg_matches(&matches)?.with_separator_at(nameable).with_bundle(bundle);
+        run::Run::from_arg_matches(&matches)?.with_all_data(is_all_data).with_bundle(bundle);
     command.run(&Common::from_arg_matches(&matches)?)
 }
 
 fn run_subcommand(name: &str, words: Vec<String>) -> Done {
     let cli = Cli::command();
     let scopes: Vec<_> = cli.find_subcommand(name).into_iter().chain([&cli]).collect();
-    let words = Words::sort(words, &scopes)?.for_clap(&["ilo", name]);
-    let Cli { command, common } = Cli::from_arg_matches(&cli.try_get_matches_from(words)?)?;
+    let words = Words::sort(words, &scopes)?;
+    let (is_all_data, words) = (words.is_all_data(), words.for_clap(&["ilo", name]));
+    let Cli { mut command, common } = Cli::from_arg_matches(&cli.try_get_matches_from(words)?)?;
+    if let Command::Trace(trace) = &mut command {
+        trace.is_all_data = is_all_data;
+    }
     command.run(&common)
 }

@@ -9,7 +9,6 @@ use super::console::{Common, Done, Stop};
 use super::execute::{EngineFlags, Execution};
 use super::source::{Source, verified};
 use super::view::ViewFlags;
-use super::words::leading_flags;
 use super::world::WorldFlags;
 use super::{Cli, bench};
 use crate::bundle::Bundle;
@@ -59,15 +58,6 @@ pub struct Run {
     bundle: Option<Bundle>,
 }
 
-/// Before the program, `-e` says that it is code.
-pub fn respell(mut words: Vec<String>, flags: &clap::Command) -> Vec<String> {
-    let found = leading_flags(&words, flags).find(|&at| words[at] == "-e");
-    if let Some(at) = found {
-        words[at] = "--code".to_owned();
-    }
-    words
-}
-
 /// What else may have been meant by a word that was refused as code.
 fn why_not_code(word: &str) -> Option<String> {
     let is_in_path = |it: char| it.is_alphanumeric() || "/._-".contains(it);
@@ -94,9 +84,8 @@ impl Run {
         Run { bundle, ..self }
     }
 
-    /// Notes how many operands came before `--`.
-    pub fn with_separator_at(self, operands: Option<usize>) -> Run {
-        Run { is_all_data: operands.is_some_and(|count| count <= 1), ..self }
+    pub fn with_all_data(self, is_all_data: bool) -> Run {
+        Run { is_all_data, ..self }
     }
 
     pub fn run(self, common: &Common) -> Done {
@@ -133,10 +122,7 @@ impl Run {
             Some(_) => program,
         });
         let sources = &checked.sources;
-        let call = match self.is_all_data {
-            true => Call::with_data(&program, None, &self.args, origin),
-            false => Call::from_words(&program, &self.args, origin),
-        };
+        let call = Call::from_command_line(&program, &self.args, self.is_all_data, origin);
         let call = call.map_err(|fault| common.fail(&fault.0, sources))?;
         let execution = Execution { program, sources, engine, world: &world, common };
         if self.bench {

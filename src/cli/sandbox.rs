@@ -15,11 +15,11 @@ pub struct SandboxFlags {
     pub sandbox: bool,
     /// Sandbox, but allow reading (these files and folders)
     #[arg(long, value_name = "PATHS", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = entry)]
+    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',')]
     allow_read: Vec<String>,
     /// Sandbox, but allow writing (these files and folders)
     #[arg(long, value_name = "PATHS", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = entry)]
+    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',')]
     allow_write: Vec<String>,
     /// Sandbox, but allow HTTP (to these: host, host:port or *.domain)
     #[arg(long, value_name = "HOSTS", num_args = 0..=1, require_equals = true)]
@@ -27,17 +27,17 @@ pub struct SandboxFlags {
     allow_net: Vec<String>,
     /// Sandbox, but allow running (these) programs, which are not sandboxed themselves
     #[arg(long, value_name = "COMMANDS", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = entry)]
+    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',')]
     allow_run: Vec<String>,
     /// Sandbox, but allow reading (these) environment variables
     #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = entry)]
+    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',')]
     allow_env: Vec<String>,
     /// Sandbox, but allow calling (these) tools
     #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',', value_parser = entry)]
+    #[arg(default_missing_value = EVERYTHING, value_delimiter = ',')]
     allow_tools: Vec<String>,
-    /// Stop a program that runs longer than this, or `none`
+    /// Stop a program that runs longer than this; 0 or `none` for no limit
     #[arg(long, value_name = "SECS", value_parser = runtime)]
     max_runtime: Option<Limit<Duration>>,
     /// Stop a program that needs more memory than this, such as 200M, or `none`
@@ -108,25 +108,23 @@ impl SandboxFlags {
     }
 }
 
+/// An empty list, as in `--allow-read=$UNSET`, grants nothing.
 pub fn grant<T: From<String>>(entries: &[String]) -> Grant<T> {
     match entries.iter().any(|entry| entry == EVERYTHING) {
         true => Grant::All,
-        false => Grant::Only(entries.iter().cloned().map(T::from).collect()),
-    }
-}
-
-/// `--allow-read=$UNSET` must not come to mean everything.
-pub fn entry(text: &str) -> Result<String, &'static str> {
-    match text {
-        "" => Err("an entry of the list is empty; leave out the `=` to allow everything"),
-        _ => Ok(text.to_owned()),
+        false => {
+            Grant::Only(entries.iter().filter(|it| !it.is_empty()).cloned().map(T::from).collect())
+        }
     }
 }
 
 fn server(text: &str) -> Result<String, &'static str> {
-    match text.contains('/') || text.trim_start_matches("*.").contains('*') {
-        true => Err("expected host, host:port or *.domain, with no scheme or path"),
-        false => entry(text),
+    match text {
+        "*" => Err("to allow every host, leave out the `=*`, or add --published"),
+        _ if text.contains('/') || text.trim_start_matches("*.").contains('*') => {
+            Err("expected host, host:port or *.domain, with no scheme or path")
+        }
+        _ => Ok(text.to_owned()),
     }
 }
 
@@ -139,9 +137,12 @@ fn unless_none<T>(
 }
 
 fn runtime(text: &str) -> Result<Limit<Duration>, &'static str> {
-    unless_none(text, "expected seconds above 0, or `none`", || {
-        let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok()?;
-        Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero())
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    if seconds == Some(0.0) {
+        return Ok(None);
+    }
+    unless_none(text, "expected seconds, or 0 or `none` for no limit", || {
+        Duration::try_from_secs_f64(seconds?).ok().filter(|time| !time.is_zero())
     })
 }
 

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::console::{Common, Done, Stop};
-use crate::check::{Checked, check};
+use crate::check::{Checked, Options, check};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::frontends::EXTENSIONS;
 use crate::host::{Host, WriteMode, decode};
@@ -66,7 +66,11 @@ impl Source {
     }
 
     pub fn check(self, host: &dyn Host, common: &Common) -> Checked {
-        check(self.text, self.path.as_deref(), host, common.check_options())
+        self.check_with(host, common.check_options())
+    }
+
+    pub fn check_with(self, host: &dyn Host, options: Options) -> Checked {
+        check(self.text, self.path.as_deref(), host, options)
     }
 
     /// Goes on if the program could be parsed, whatever the verifier finds, and shows why if not.

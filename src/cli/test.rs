@@ -8,8 +8,9 @@ use serde_json::{Value as Json, json};
 
 use super::console::{Common, Done, Stop, say, say_json};
 use super::source::{Source, programs_under};
+use crate::check::Options;
 use crate::diagnostic::{SourceFile, Sources};
-use crate::expectations::{expectations, skips, unpaired_runs};
+use crate::expectations::{Expectation, expectations, skips, unpaired_runs};
 use crate::frontends::Language;
 use crate::host::System;
 
@@ -88,19 +89,14 @@ impl Test {
                 };
                 for OwnTest { title, line, function } in &own {
                     let failure = match function {
-                        Ok(function) => reason(&attempt(&path, flag, &[function.as_str()])?),
+                        Ok(function) => reason(&attempt(&path, flag, &[function.as_str()], common)?),
                         Err(why) => Some(why.clone()),
                     };
                     record(title, *line, failure)?;
                 }
                 for expected in expectations(text) {
-                    let ran = attempt(&path, flag, &expected.words)?;
-                    let (out, err) = (
-                        String::from_utf8_lossy(&ran.stdout),
-                        String::from_utf8_lossy(&ran.stderr),
-                    );
-                    let failure = expected.unmet_by(ran.status.success(), &out, &err);
-                    record(expected.words.first().map_or("", |word| word), expected.line, failure)?;
+                    let name = expected.run.split_whitespace().next().unwrap_or_default();
+                    record(name, expected.line, unmet(&expected, &path, flag, common)?)?;
                 }
             }
         }
@@ -115,13 +111,29 @@ impl Test {
     }
 }
 
+/// Runs what an expectation says, and tells why it is not met, if it is not.
+fn unmet(
+    expected: &Expectation,
+    path: &Path,
+    engine_flag: &str,
+    common: &Common,
+) -> Done<Option<String>> {
+    let (plain, unquoted) = (expected.words(), expected.unquoted_words());
+    let words = if common.published { &unquoted } else { &plain };
+    let ran = attempt(path, engine_flag, words, common)?;
+    let [out, err] = [&ran.stdout, &ran.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    let advice = if *words == unquoted { "" } else { "; --published takes the quotes off a word" };
+    Ok(expected.unmet_by(ran.status.success(), &out, &err).map(|reason| reason + advice))
+}
+
 /// Runs a program in its own folder, so that it finds its data wherever the tests are started.
-fn attempt(path: &Path, engine_flag: &str, words: &[&str]) -> Done<Output> {
+fn attempt(path: &Path, engine_flag: &str, words: &[&str], common: &Common) -> Done<Output> {
     let unrunnable = |error| Stop::cannot("run", path.display(), error);
     let mut command = super::launcher::own_command().map_err(unrunnable)?;
     command.current_dir(Path::new(".").join(path.with_file_name("")));
     command.arg(Path::new(".").join(path.file_name().unwrap_or_default()));
-    command.args([engine_flag, "--no-hints"]).args(words).stdin(Stdio::null());
+    command.args([engine_flag, "--no-hints", "--under-test"]);
+    command.args(common.published.then_some("--published")).args(words).stdin(Stdio::null());
     command.output().map_err(unrunnable)
 }
 
@@ -135,7 +147,8 @@ struct OwnTest {
 
 /// A file that cannot be read may have lost its tests, so it counts as one that fails.
 fn own_tests(source: Source, file: &SourceFile, common: &Common) -> Vec<OwnTest> {
-    let checked = source.check(&System::default(), common);
+    let options = Options { is_under_test: true, ..common.check_options() };
+    let checked = source.check_with(&System::default(), options);
     let line = |span| file.position(file.range(span).start).0;
     if let Some(error) = checked.diagnostics.iter().find(|found| found.is_error()) {
         let line = error.span.filter(|span| span.start as usize <= file.text.len()).map_or(1, line);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use serde_json::Value as Json;
 
 use super::console::{Common, Done, Stop, say};
@@ -99,17 +99,29 @@ pub struct Tools {
     /// Which results fit which parameters
     #[arg(long)]
     graph: bool,
+    /// Another spelling of --human, --ilo and --json
+    #[arg(long, conflicts_with_all = ["human", "ilo"])]
+    format: Option<Format>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Human,
+    Ilo,
+    Json,
 }
 
 impl Tools {
-    pub fn run(self, common: &Common) -> Done {
+    pub fn run(mut self, common: &Common) -> Done {
+        self.ilo |= self.format == Some(Format::Ilo);
+        let is_json = common.json || self.format == Some(Format::Json);
         if !self.sources.is_given() {
             return Err(Stop::error("say where the tools are, with --tools CFG or --mcp CFG"));
         }
         let (providers, query) = (self.sources.providers()?, self.words.join(" "));
         let all: Vec<_> = providers.iter().flat_map(|provider| provider.tools()).collect();
         let found = catalogue::search(all.iter().copied(), &query);
-        if common.json && !self.ilo && !self.graph {
+        if is_json && !self.ilo && !self.graph {
             return say(found.into_iter().map(catalogue::to_json).collect::<Json>());
         }
         if found.is_empty() && !query.is_empty() {

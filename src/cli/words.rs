@@ -49,8 +49,16 @@ fn verb_of(flag: &str) -> Option<&'static [&'static str]> {
     }
 }
 
+/// Spells out a short flag that is one only before the program, and data after it.
+pub fn respell_before_program(words: &mut [String], flags: &Command, short: &str, long: &str) {
+    let found = leading_flags(words, flags).find(|&at| words[at] == short);
+    if let Some(at) = found {
+        words[at] = long.to_owned();
+    }
+}
+
 /// The positions of the flags before the first operand.
-pub fn leading_flags<'a>(words: &'a [String], flags: &'a Command) -> impl Iterator<Item = usize> {
+fn leading_flags<'a>(words: &'a [String], flags: &'a Command) -> impl Iterator<Item = usize> {
     starts(words, flags).take_while(|&(_, is_flag)| is_flag).map(|(at, _)| at)
 }
 
@@ -67,7 +75,7 @@ fn starts<'a>(words: &'a [String], flags: &'a Command) -> impl Iterator<Item = (
         let length = flag_length(word, &[flags]);
         next += length.unwrap_or(1);
         let is_flag = length.is_some() || is_long_flag(word) || verb_of(word).is_some();
-        Some((at, is_flag || word == "-e"))
+        Some((at, is_flag || word == "-e" || word == "-n"))
     })
 }
 
@@ -76,7 +84,7 @@ pub struct Words {
     flags: Vec<String>,
     operands: Vec<String>,
     /// How many of the operands came before a `--`, if there was one.
-    pub before_separator: Option<usize>,
+    before_separator: Option<usize>,
 }
 
 impl Words {
@@ -98,13 +106,28 @@ impl Words {
                 sorted.operands.push(word);
             }
         }
+        if sorted.flags.iter().any(|flag| flag == "--published") {
+            sorted.flags.iter_mut().for_each(drop_star);
+        }
         Ok(sorted)
+    }
+
+    /// Whether all that follows the program is after a `--`, and so names no function.
+    pub fn is_all_data(&self) -> bool {
+        self.before_separator.is_some_and(|operands| operands <= 1)
     }
 
     pub fn for_clap(self, command: &[&str]) -> Vec<String> {
         let separator = (!self.operands.is_empty()).then(|| "--".to_owned());
         let command = command.iter().map(|&word| word.to_owned());
         command.chain(self.flags).chain(separator).chain(self.operands).collect()
+    }
+}
+
+/// To the published ilo `--allow-net=*` grants the whole kind, as the bare flag does here.
+fn drop_star(flag: &mut String) {
+    if let Some((name, "*")) = flag.split_once('=').filter(|_| flag.starts_with("--allow-")) {
+        flag.truncate(name.len());
     }
 }
 

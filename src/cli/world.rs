@@ -52,7 +52,11 @@ impl WorldFlags {
     /// A world whose programs print to `output`. That is standard error or memory only when a
     /// protocol has standard output, and then it has standard input too.
     pub fn open(&self, output: Output) -> Done<World> {
-        let system = Arc::new(self.system(output).with_provider(self.tools.provider()?));
+        self.open_over(self.system(output))
+    }
+
+    pub fn open_over(&self, system: System) -> Done<World> {
+        let system = Arc::new(system.with_provider(self.tools.provider()?));
         let (permissions, limits) = (self.sandbox.permissions(), self.sandbox.limits());
         let sandbox = Arc::new(Sandbox::new(system.clone(), permissions, limits));
         Ok(World { host: sandbox.clone(), sandbox, system })

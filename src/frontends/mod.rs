@@ -64,6 +64,11 @@ impl Draft {
         }
     }
 
+    /// Whether its code may use a name that starts so. Only ilo itself imports lazily.
+    pub fn mentions(&self, start: &str) -> bool {
+        matches!(self, Draft::Ilo(draft) if draft.mentions(start))
+    }
+
     pub fn finish(self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
         match self {
             Draft::Ilo(draft) => draft.finish(vocabulary, errors),

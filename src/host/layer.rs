@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use super::tools::{Answer, Tool, ToolCall};
 use super::{
-    Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
+    Access, Amount, Blocks, Change, Chat, Command, Entry, Event, Finished, Host, Interrupt, Level, Lookup,
     Metadata, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
 };
 use crate::value::Outcome;
@@ -62,6 +62,8 @@ layer! {
     fn fetch(&self, request: &Request) -> Reply<Response>;
     fn tools(&self) -> &[Tool];
     fn permits_tool(&self, name: &str) -> bool;
+    fn grants(&self, access: Access) -> bool;
+    fn trace(&self, event: &Event) -> Outcome<()>;
     fn note_set_aside(&self);
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer>;
     fn chat(&self, chat: &Chat) -> Reply<String>;

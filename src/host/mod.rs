@@ -18,6 +18,7 @@ mod stdin;
 mod store;
 mod system;
 pub mod tools;
+mod trace;
 mod waiting;
 
 use std::ffi::OsString;
@@ -35,6 +36,7 @@ pub use store::{Change, DEFAULT_STORE, Lookup, Stored, unreadable_entry};
 pub use system::System;
 use tools::{Answer, Tool, ToolCall};
 pub use waiting::{GLANCE, in_background};
+pub use trace::{Event, Traced};
 
 pub use crate::formats::text::{Blocks, decode};
 pub use crate::runtime::Interrupt;
@@ -135,6 +137,16 @@ pub trait Host: Send + Sync {
     /// Whether a call of this tool would be let through.
     fn permits_tool(&self, _name: &str) -> bool {
         true
+    }
+
+    /// Whether anything of this kind would be let through.
+    fn grants(&self, _access: Access) -> bool {
+        true
+    }
+
+    /// Only a program that was lowered for tracing calls this.
+    fn trace(&self, _event: &Event) -> Outcome<()> {
+        Ok(())
     }
 
     /// `par-map` has made an Err of a failure, which the program may never look at.

@@ -28,8 +28,9 @@ pub fn annotate(module: &Module, sources: &Sources) -> String {
 fn item_lines(item: &Item, is_last: bool, sources: &Sources) -> Vec<Line> {
     let code = |span: Span| sources.slice(span).trim_end().to_owned();
     let role = match &item.kind {
-        ItemKind::Function { name, signature, body, .. } => {
+        ItemKind::Function { name, signature, effects, body, .. } => {
             let mut lines = header_lines(&name.text, signature);
+            lines.extend(effects.iter().map(|set| (format!("  {set}"), "effect set".to_owned())));
             let body = body.as_deref().unwrap_or_default();
             lines.extend(body.iter().enumerate().map(|(at, statement)| {
                 (format!("  {}", code(statement.span)), role(statement, at + 1 == body.len()))

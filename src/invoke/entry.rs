@@ -23,7 +23,7 @@ pub enum Shown {
     Whole,
     /// As a script's is: a list one item a line, and nil not at all.
     ByItem,
-    /// The function ends in a loop that has done its own printing.
+    /// The function has done its own printing.
     Not,
 }
 
@@ -71,6 +71,19 @@ impl Call {
                 Call::with_data(program, Some(name), data, origin)
             }
             data => Call::with_data(program, None, data, origin),
+        }
+    }
+
+    /// The same, unless all the words came after a `--`.
+    pub fn from_command_line(
+        program: &Program,
+        words: &[String],
+        is_all_data: bool,
+        origin: Origin,
+    ) -> Outcome<Call> {
+        match is_all_data {
+            true => Call::with_data(program, None, words, origin),
+            false => Call::from_words(program, words, origin),
         }
     }
 

@@ -5,6 +5,7 @@ use serde_json::{Map, Value as Json};
 
 use crate::diagnostic::Diagnostic;
 use crate::formats::json::{Style, to_string};
+use crate::host::{Event, Traced};
 use crate::value::{Outcome, Value};
 
 const SCHEMA_VERSION: u32 = 1;
@@ -47,4 +48,24 @@ pub fn of_result(value: &Value, milliseconds: Option<u128>) -> Outcome<String> {
     };
     let time = milliseconds.map(|time| format!(r#","ms":{time}"#)).unwrap_or_default();
     Ok(format!(r#"{{"schemaVersion":{SCHEMA_VERSION},{body}{time}}}"#))
+}
+
+/// A line of `ilo trace`.
+pub fn of_event(Event { line, source, result, traced }: &Event) -> Outcome<String> {
+    let written = |value: &Value| match value.as_stream() {
+        // To show a stream would use it up.
+        Some(_) => Ok("null".to_owned()),
+        None => to_string(value, Style::Trace),
+    };
+    let (kind, variables) = match traced {
+        Traced::Statement(bindings) => {
+            let member = |&(name, value)| Ok(format!("{}:{}", Json::from(name), written(value)?));
+            let members: Vec<String> = bindings.iter().map(member).collect::<Outcome<_>>()?;
+            ("stmt", format!(r#""bindings":{{{}}}"#, members.join(",")))
+        }
+        Traced::Expression(names) => ("expr", format!(r#""refs":{}"#, Json::from(&names[..]))),
+    };
+    let (source, result) = (Json::from(*source), written(result)?);
+    let step = format!(r#""kind":"{kind}","line":{line},"{kind}":{source}"#);
+    Ok(format!(r#"{{"schemaVersion":{SCHEMA_VERSION},{step},{variables},"result":{result}}}"#))
 }

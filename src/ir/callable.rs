@@ -15,6 +15,8 @@ pub enum Stage {
     Whole,
     /// The whole, giving a stream in place of a list.
     Streamed,
+    /// The whole, as the published ilo does it.
+    Published,
     /// What comes before the function's call, or its first one.
     Before,
     After,
@@ -70,6 +72,10 @@ impl Stage {
             (Stage::Whole, Run::Native(run) | Run::Fast(_, run) | Run::Typed(run)) => Some(run),
             (Stage::Streamed, _) => id.row().traits.iter().find_map(|it| match it {
                 Trait::Streams(run) => Some(*run),
+                _ => None,
+            }),
+            (Stage::Published, _) => id.row().traits.iter().find_map(|it| match it {
+                Trait::Published(run) => Some(*run),
                 _ => None,
             }),
             (Stage::Before, Run::Iterate(iteration)) => iteration.items,

@@ -41,7 +41,7 @@ pub struct Entry {
     pub name: String,
     pub function: FunctionId,
     pub params: Vec<(String, Type)>,
-    /// It ends in a loop that has done its own printing, so its value is not printed.
+    /// It has done its own printing, as in a last loop, so its value is not printed.
     pub is_quiet: bool,
 }
 

@@ -3,6 +3,7 @@
 
 mod bare_variant;
 mod columns;
+mod effect_set;
 mod fixed_result;
 mod idle_function;
 mod literals;
@@ -11,6 +12,7 @@ mod lost_write;
 mod missing_field;
 mod needless_keyword;
 mod shared_with_task;
+mod no_net;
 mod tool_argument;
 mod tool_calls;
 mod tool_grant;
@@ -22,6 +24,7 @@ mod wrapped_result;
 use std::cell::OnceCell;
 
 pub use columns::Columns;
+pub use effect_set::literal_errors;
 
 use crate::builtins::{self, Builtin, Run, Step, Trait};
 use crate::diagnostic::{Diagnostic, Span};
@@ -45,6 +48,8 @@ const LINTS: &[fn(&mut Context)] = &[
     tool_argument::check,
     wrapped_result::check,
     tool_grant::check,
+    effect_set::check,
+    no_net::check,
 ];
 
 pub fn lint(program: Resolved, types: &Types, host: &dyn Host) -> (Columns, Vec<Diagnostic>) {

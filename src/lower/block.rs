@@ -26,10 +26,17 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn block(&mut self, statements: &[&'a Expr], span: Span, want: Want) -> Node {
+        self.in_traced_scope(|lowerer| lowerer.statements(statements, span, want))
+    }
+
+    fn statements(&mut self, statements: &[&'a Expr], span: Span, want: Want) -> Node {
         let (mut nodes, mut subject) = (Vec::new(), None);
         for (index, &statement) in statements.iter().enumerate() {
             let rest = &statements[index + 1..];
             if let ExprKind::Defer { on_error, action } = &statement.kind {
+                if self.tracer.is_some() {
+                    nodes.push(self.statement(statement, None, Want::Nothing, |_, _| nil(span)));
+                }
                 return sequence(nodes, descend(|| self.deferring(action, *on_error, rest, want)));
             }
             let (want, matched_by) = match rest.first().map(|next| &next.kind) {
@@ -37,13 +44,14 @@ impl<'a> Lowerer<'a, '_> {
                 Some(ExprKind::Match { subject: None, arms }) => (Want::Value, Some(arms)),
                 Some(_) => (Want::Nothing, None),
             };
-            let value = match (&statement.kind, subject.take(), matched_by) {
+            let lower = |this: &mut Self, want| match (&statement.kind, subject.take(), matched_by) {
                 (ExprKind::Match { subject: None, arms }, Some(subject), _) => {
-                    self.arms(statement, subject, arms, want)
+                    this.arms(statement, subject, arms, want)
                 }
-                (_, _, Some(arms)) => self.subject(statement, arms),
-                _ => self.lower(statement, want),
+                (_, _, Some(arms)) => this.subject(statement, arms),
+                _ => this.lower(statement, want),
             };
+            let value = self.statement(statement, rest.first().copied(), want, lower);
             match matched_by {
                 _ if rest.is_empty() => return sequence(nodes, value),
                 Some(_) => subject = Some(self.keep(value, self.hints.of(statement), &mut nodes)),
@@ -56,6 +64,7 @@ impl<'a> Lowerer<'a, '_> {
     /// `ret value`, or a guard's value.
     pub(super) fn return_value(&mut self, value: Option<&'a Expr>, span: Span) -> Node {
         let value = value.map_or(nil(span), |value| self.lower(value, Want::Result));
+        let value = self.traced_exit(value);
         self.leave(value, span)
     }
 
@@ -140,7 +149,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         self.open_frame(None);
         self.frame().sharing = Sharing::Snapshot;
-        let body = self.value(action);
+        let body = self.in_traced_scope(|lowerer| lowerer.value(action));
         let function = Function { body, ..self.close_frame() };
         Node::new(Op::Closure(self.add_function(function)), action.span)
     }

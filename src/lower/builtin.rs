@@ -107,8 +107,12 @@ impl<'a> Lowerer<'a, '_> {
         }
         let (id, span) = (call.overloads.first().0, call.span);
         let nodes = |args: Vec<(Node, Hint)>| args.into_iter().map(|(node, _)| node).collect();
-        let is_streamed = results == Results::Streamed && Stage::Streamed.of(id).is_some();
-        let whole = Callable::Builtin(id, if is_streamed { Stage::Streamed } else { Stage::Whole });
+        let stage = match results {
+            Results::Streamed if Stage::Streamed.of(id).is_some() => Stage::Streamed,
+            _ if self.is_published_call(id, call.args.first().map(|it| &it.0)) => Stage::Published,
+            _ => Stage::Whole,
+        };
+        let whole = Callable::Builtin(id, stage);
         match id.form().run {
             Run::Native(_) | Run::Typed(_) => native(whole, nodes(call.args), span),
             Run::Fast(intrinsic, _) => {

@@ -17,7 +17,8 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn lower(&mut self, expr: &'a Expr, want: Want) -> Node {
-        hinted(descend(|| self.form(expr, want)), self.hints.of(expr))
+        let value = descend(|| self.form(expr, want));
+        hinted(self.traced_expression(expr, value), self.hints.of(expr))
     }
 
     fn form(&mut self, expr: &'a Expr, want: Want) -> Node {

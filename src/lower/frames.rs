@@ -103,6 +103,7 @@ impl Lowerer<'_, '_> {
         let (var, frame) =
             (self.new_variable(&self.source.names.variable(id).name), self.frames.len() - 1);
         self.slots[id.0] = Some(Slot { var, frame, captured_to: frame });
+        self.tracer.iter_mut().for_each(|tracer| tracer.declared.push(id));
         var
     }
 

@@ -108,7 +108,8 @@ impl<'a> Lowerer<'a, '_> {
         let hint = self.hints.of(items);
         match &items.ungrouped().kind {
             ExprKind::Call(call) => {
-                hinted(self.call(call, None, (items.span, hint), Results::Streamed), hint)
+                let value = self.call(call, None, (items.span, hint), Results::Streamed);
+                hinted(self.traced_expression(items.ungrouped(), value), hint)
             }
             _ => self.value(items),
         }
@@ -135,6 +136,9 @@ impl<'a> Lowerer<'a, '_> {
         expr.kind.for_each_child(&mut |value| statements.push(self.value(value)));
         let &Loop { after, next_turn, deferred } =
             self.frame().loops.last().expect("it is inside a loop");
+        if self.tracer.is_some() {
+            statements.push(self.traced_exit(nil(span)));
+        }
         statements.extend(self.run_deferred(deferred, None, span));
         let target = if matches!(expr.kind, ExprKind::Continue) { next_turn } else { after };
         sequence(statements, self.exit(target, nil(span), span))

@@ -32,7 +32,10 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn subject(&mut self, subject: &'a Expr, arms: &[Arm]) -> Node {
         let hint = self.hints.of(subject);
         match subject.ungrouped().as_call().filter(|_| arms.iter().any(Arm::takes_result)) {
-            Some((call, piped)) => self.call(call, piped, (subject.span, hint), Results::Kept),
+            Some((call, piped)) => {
+                let value = self.call(call, piped, (subject.span, hint), Results::Kept);
+                self.traced_expression(subject.ungrouped(), value)
+            }
             None => self.value(subject),
         }
     }

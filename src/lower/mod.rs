@@ -17,9 +17,11 @@ mod lambda;
 mod loops;
 mod matching;
 mod parallel;
+mod published;
 mod repeat;
 mod template;
 mod tool;
+mod trace;
 mod unwrap;
 
 use std::sync::Arc;
@@ -34,8 +36,19 @@ use crate::syntax::ast::{Expr, ExprKind, ItemKind};
 use crate::types::Hints;
 use crate::value::{Equality, ShapeKind};
 use frames::{Frame, Sharing, Slot};
+pub use trace::Depth;
+use trace::Tracer;
 
-pub fn lower(source: Resolved, hints: Hints) -> Program {
+/// What a command line can change about the code that a program becomes.
+#[derive(Clone, Copy, Default)]
+pub struct Mode {
+    /// Declared functions do as the published ilo does, where that differs in silence.
+    pub is_published: bool,
+    /// The program reports its steps to the host.
+    pub trace: Option<Depth>,
+}
+
+pub fn lower(source: Resolved, hints: Hints, mode: Mode) -> Program {
     let bodies = source.bodies();
     let Some(body) = bodies.first() else { return Program::default() };
     let shapes = source.declarations.records.iter().map(|record| ShapeSpec {
@@ -45,7 +58,7 @@ pub fn lower(source: Resolved, hints: Hints) -> Program {
     let program = Program {
         functions: source.declarations.functions.iter().map(|_| Function::default()).collect(),
         shapes: shapes.collect(),
-        entries: entries(source),
+        entries: entries(source, mode),
         has_tasks: source.names.has_tasks,
         ..Program::default()
     };
@@ -59,6 +72,8 @@ pub fn lower(source: Resolved, hints: Hints) -> Program {
         named_lambdas: HashMap::default(),
         labels: 0,
         used_labels: HashSet::default(),
+        is_published: mode.is_published,
+        tracer: mode.trace.map(Tracer::new),
     };
     bodies.iter().for_each(|body| lowerer.body(body));
     lowerer.program
@@ -75,6 +90,8 @@ struct Lowerer<'a, 'b> {
     named_lambdas: HashMap<VariableId, FunctionId>,
     labels: u32,
     used_labels: HashSet<Label>,
+    is_published: bool,
+    tracer: Option<Tracer<'a>>,
 }
 
 /// What becomes of an expression's value.
@@ -133,7 +150,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
 }
 
 /// The functions that the main file can call by name, its own first.
-fn entries(source: Resolved) -> Vec<Entry> {
+fn entries(source: Resolved, mode: Mode) -> Vec<Entry> {
     let (Some(main), Some(namespace)) =
         (source.modules.last(), source.declarations.namespaces.last())
     else {
@@ -151,7 +168,7 @@ fn entries(source: Resolved) -> Vec<Entry> {
             name: main.written(name).to_owned(),
             function: FunctionId(index as u32),
             params: function.signature.params.clone(),
-            is_quiet: ends_in_plain_loop(body),
+            is_quiet: ends_in_plain_loop(body) || (mode.is_published && published::has_printed(body, source.names)),
         };
         Some(((unit + 1 < source.modules.len(), index, name.clone()), entry))
     };

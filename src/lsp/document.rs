@@ -133,11 +133,13 @@ impl Document {
     /// The `use` that names a file, or the first if the file is imported by way of another.
     fn import_of(&self, imported: &str) -> Span {
         let mut uses = self.items().iter().filter_map(|item| match &item.kind {
-            ItemKind::Use { path, .. } => Some((path, item.span)),
+            ItemKind::Use { path, choice, .. } => Some((path, choice, item.span)),
             _ => None,
         });
-        let direct = uses.clone().find(|(path, _)| imported.ends_with(*path));
-        direct.or_else(|| uses.next()).map_or(Span::default(), |(_, span)| span)
+        let direct = uses.clone().find(|(path, choice, _)| {
+            imported.ends_with(*path) || choice.iter().any(|it| imported.ends_with(&it.otherwise))
+        });
+        direct.or_else(|| uses.next()).map_or(Span::default(), |(.., span)| span)
     }
 
     /// The edits that lay it out in the expanded style, or `None` if its errors stand in the way.

@@ -99,6 +99,9 @@ fn describe(variable: &Variable, document: &Document) -> String {
 /// A function's header, or a type whole.
 fn summary(Declaration { label, item, .. }: &Declaration, document: &Document) -> String {
     match &item.kind {
+        ItemKind::Function { signature, effects: Some(set), .. } => {
+            format!("{} {set}", outline::header(label, signature))
+        }
         ItemKind::Function { signature, .. } => outline::header(label, signature),
         _ => document.checked.sources.slice(item.span).trim_end().to_owned(),
     }

@@ -56,12 +56,13 @@ pub fn for_code(code: &str) -> String {
 pub fn function(callable: Callable) -> Option<&'static str> {
     let name = match callable {
         Callable::Primitive(it) | Callable::Builtin(_, Stage::Check(it)) => {
-            return Some(primitive(it));
+            return primitive(it);
         }
         Callable::Builtin(id, _) if id.is_long() => return None,
         Callable::Builtin(id, stage) => {
             let step = match (stage, id.form().run) {
                 (Stage::Whole, Run::Native(_) | Run::Fast(..)) => "",
+                (Stage::Published, _) => "_published",
                 (Stage::Before, Run::Iterate(_)) => "_items",
                 (Stage::After, Run::Iterate(_)) => "_by",
                 _ => return None,
@@ -75,8 +76,8 @@ pub fn function(callable: Callable) -> Option<&'static str> {
     DEFINED.get(name.as_str()).copied()
 }
 
-fn primitive(primitive: Primitive) -> &'static str {
-    match primitive {
+fn primitive(primitive: Primitive) -> Option<&'static str> {
+    Some(match primitive {
         Primitive::Position => "_position",
         Primitive::PositionOrNil => "_position_or_nil",
         Primitive::IndexFloored => "_function_index",
@@ -104,5 +105,6 @@ fn primitive(primitive: Primitive) -> &'static str {
         Primitive::CallTool => "_call_tool",
         Primitive::Formatted => "_formatted",
         Primitive::Joined => "_joined",
-    }
+        Primitive::TraceStatement | Primitive::TraceExpression => return None,
+    })
 }

@@ -9,7 +9,7 @@ use super::type_names::TypeScope;
 use super::{Declared, Reporter, Signature, Type};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::host::tools::Tool;
-use crate::syntax::ast::{ItemKind, Name};
+use crate::syntax::ast::{ItemKind, Name, tagged};
 
 #[derive(Default)]
 pub struct Declarations {
@@ -83,6 +83,8 @@ pub struct Union {
     pub place: Place,
     /// Positions in [`Declarations::variants`].
     pub variants: std::ops::Range<usize>,
+    /// An optional, if it has the variant `nil`.
+    pub kind: Type,
 }
 
 pub struct Variant {
@@ -234,11 +236,15 @@ impl Declarations {
             }
             ItemKind::Union { name, variants, .. } => {
                 let (union, first) = (declared(self.unions.len(), name), self.variants.len());
-                self.unions.push(Union { place, variants: first..first + variants.len() });
-                for (variant, _) in variants {
+                let (count, mut kind) = (tagged(variants).count(), Type::Union(union.clone()));
+                if count < variants.len() {
+                    kind = Type::optional(kind);
+                }
+                self.unions.push(Union { place, variants: first..first + count, kind: kind.clone() });
+                for (variant, _) in tagged(variants) {
                     define_value(variant, ValueName::Variant(self.variants.len()));
                     let signature =
-                        Signature { params: Vec::new(), returns: Type::Union(union.clone()) };
+                        Signature { params: Vec::new(), returns: kind.clone() };
                     self.variants.push(Variant {
                         name: variant.text.clone(),
                         union: union.index,
@@ -293,7 +299,7 @@ impl Declarations {
             }
             ItemKind::Union { generics, variants, .. } => {
                 let scope = TypeScope { generics, in_union: true, ..scope };
-                for (_, payload) in variants {
+                for (_, payload) in tagged(variants) {
                     let payload = payload.as_ref().map(|it| self.written_type(it, scope, reporter));
                     let params = &mut self.variants[filled.variants].signature.params;
                     params.extend(payload.map(|kind| ("value".to_owned(), kind)));

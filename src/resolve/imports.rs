@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::lazy::Lazy;
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span, did_you_mean};
 use crate::frontends::Draft;
 use crate::host::{Host, Reply, tools};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, limits};
 use crate::syntax::Vocabulary;
-use crate::syntax::ast::{Item, ItemKind, Module, Name};
+use crate::syntax::ast::{Choice, Item, ItemKind, Module, Name, Predicate, tagged};
 
 /// A name that a `use` brings in.
 pub struct Import {
@@ -34,6 +35,26 @@ pub struct Loaded {
     /// For each file, every name that it declares or imports, in order.
     names: Vec<Vec<String>>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Some file has a `use lazy:` whose names it never uses.
+    pub has_unused_lazy: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Loading {
+    pub max_depth: usize,
+    /// `use ?test` takes its first file.
+    pub is_under_test: bool,
+    pub skips_unused_lazy: bool,
+}
+
+impl Loading {
+    fn holds(self, predicate: Predicate) -> bool {
+        match predicate {
+            Predicate::Native => true,
+            Predicate::Wasm => false,
+            Predicate::Test => self.is_under_test,
+        }
+    }
 }
 
 /// Where imported files come from.
@@ -59,12 +80,12 @@ pub fn load(
     path: Option<&Path>,
     source: &dyn Files,
     host: &dyn Host,
-    max_depth: usize,
+    loading: Loading,
 ) -> Loaded {
     let mut loader = Loader {
         source,
         host,
-        max_depth,
+        loading,
         loaded: Loaded::default(),
         files: HashMap::default(),
         main: path,
@@ -76,7 +97,7 @@ pub fn load(
 struct Loader<'a> {
     source: &'a dyn Files,
     host: &'a dyn Host,
-    max_depth: usize,
+    loading: Loading,
     loaded: Loaded,
     /// Each imported file by its canonical path: its position, or `None` while it is being loaded.
     files: HashMap<PathBuf, Option<usize>>,
@@ -97,7 +118,7 @@ impl Loader<'_> {
     /// A front end that reads its own modules gets each of their files once.
     fn draft(&mut self, first: Arc<SourceFile>) -> Draft {
         let tools = tools::names(self.host.tools());
-        let (source, max_depth, mut files) = (self.source, self.max_depth, HashMap::default());
+        let (source, max_depth, mut files) = (self.source, self.loading.max_depth, HashMap::default());
         let mut load = |importer: &SourceFile, name: &str, span: Span| {
             let Some(importer) = importer.path.as_deref().map(Path::new) else { return Ok(None) };
             let path = importer.with_file_name(name);
@@ -121,25 +142,38 @@ impl Loader<'_> {
         let file = self.add_source(text, path);
         let draft = self.draft(file);
         let (mut imports, mut whole, mut lacks_imports) = (Vec::new(), HashSet::default(), false);
+        let mut lazy = Lazy::new(&draft);
         for item in draft.declarations() {
-            if let Err(error) = self.import(item, path, &mut imports, &mut whole) {
-                self.loaded.diagnostics.push(*error);
-                lacks_imports = true;
+            let is_unused = lazy.is_unused(item);
+            self.loaded.has_unused_lazy |= is_unused;
+            if is_unused && self.loading.skips_unused_lazy {
+                continue;
+            }
+            match self.import(item, path, &mut whole) {
+                Ok(found) => imports.extend(lazy.admit(item, found)),
+                Err(error) => {
+                    self.loaded.diagnostics.push(*error);
+                    lacks_imports = true;
+                }
             }
         }
-        let mut vocabulary = Vocabulary::default();
-        for import in &imports {
-            let from = &self.loaded.vocabularies[import.unit];
-            vocabulary.import(from, &import.name, &import.local_name);
-            lacks_imports |= self.loaded.modules[import.unit].incomplete;
-        }
-        vocabulary.declare(draft.declarations());
         let own =
             draft.declarations().iter().flat_map(declared_names).map(|name| name.text.clone());
         let mut names: Vec<String> =
             own.chain(imports.iter().map(|import| import.local_name.clone())).collect();
         names.sort_unstable();
         names.dedup();
+        let mut vocabulary = Vocabulary::default();
+        for alias in lazy.aliases(&names, self.host.tools()) {
+            vocabulary.yielding.insert(alias.local_name.clone());
+            imports.push(alias);
+        }
+        for import in &imports {
+            let from = &self.loaded.vocabularies[import.unit];
+            vocabulary.import(from, &import.name, &import.local_name);
+            lacks_imports |= self.loaded.modules[import.unit].incomplete;
+        }
+        vocabulary.declare(draft.declarations());
         for tool in self.host.tools().iter().filter(|tool| names.binary_search(&tool.name).is_err())
         {
             vocabulary.offer(tool);
@@ -157,10 +191,15 @@ impl Loader<'_> {
         &mut self,
         item: &Item,
         importer: Option<&Path>,
-        imports: &mut Vec<Import>,
         whole_files: &mut HashSet<usize>,
-    ) -> Result<(), Box<Diagnostic>> {
-        let ItemKind::Use { prefix, path, names } = &item.kind else { return Ok(()) };
+    ) -> Result<Vec<Import>, Box<Diagnostic>> {
+        let ItemKind::Use { prefix, path, names, choice } = &item.kind else {
+            return Ok(Vec::new());
+        };
+        let path = match choice {
+            Some(Choice { predicate, otherwise }) if !self.loading.holds(*predicate) => otherwise,
+            _ => path,
+        };
         let Some(importer) = importer else {
             let error = Diagnostic::error(
                 Code::P017,
@@ -177,21 +216,18 @@ impl Loader<'_> {
             local_name,
             span: item.span,
         };
-        match (names, prefix) {
+        Ok(match (names, prefix) {
             (Some(names), _) => {
-                for name in names {
-                    check_offered(name, offered, path)?;
-                    imports.push(import(&name.text, name.text.clone()));
-                }
+                names.iter().try_for_each(|name| check_offered(name, offered, path))?;
+                names.iter().map(|name| import(&name.text, name.text.clone())).collect()
             }
             (None, Some(prefix)) => {
                 let public = offered.iter().filter(|name| !name.starts_with('_'));
-                imports.extend(public.map(|name| import(name, format!("{}-{name}", prefix.text))));
+                public.map(|name| import(name, format!("{}-{name}", prefix.text))).collect()
             }
-            (None, None) if !whole_files.insert(unit) => {}
-            (None, None) => imports.extend(offered.iter().map(|name| import(name, name.clone()))),
-        }
-        Ok(())
+            (None, None) if !whole_files.insert(unit) => Vec::new(),
+            (None, None) => offered.iter().map(|name| import(name, name.clone())).collect(),
+        })
     }
 
     fn unit_at(&mut self, path: &Path, span: Span) -> Result<usize, Box<Diagnostic>> {
@@ -253,7 +289,7 @@ fn declared_names(item: &Item) -> Vec<&Name> {
         | ItemKind::Tool { name, .. }
         | ItemKind::Function { name, .. } => vec![name],
         ItemKind::Union { name, variants, .. } => {
-            variants.iter().map(|(variant, _)| variant).chain([name]).collect()
+            tagged(variants).map(|(variant, _)| variant).chain([name]).collect()
         }
         ItemKind::Pragma | ItemKind::Use { .. } | ItemKind::Statement(_) => Vec::new(),
     }

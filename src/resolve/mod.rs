@@ -7,6 +7,7 @@ mod declarations;
 mod facts;
 mod imports;
 mod interference;
+mod lazy;
 mod overloads;
 mod report;
 mod script;
@@ -22,7 +23,7 @@ pub use facts::{
     Callee, DirectCallback, Frame, Named, Resolution, Role, Script, Snapshot, State, Use, Variable,
     VariableId,
 };
-pub use imports::{Files, Loaded, load};
+pub use imports::{Files, Loaded, Loading, load};
 pub use overloads::{Conversion, Overloads};
 pub use report::Reporter;
 pub use signature::Signature;

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
+use crate::builtins::WORLD_FIELDS;
 use crate::diagnostic::listed;
 use crate::syntax::Translation;
 use crate::syntax::ast::{self, Bound, Name};
@@ -87,7 +88,8 @@ impl Type {
 
     pub(super) fn builtin(name: &str) -> Option<Type> {
         match name {
-            "n" => Some(Number),
+            "n" | "U32" | "U64" | "I64" => Some(Number),
+            "W" => Some(Anonymous(WORLD_FIELDS.map(|(name, _)| (name.to_owned(), Bool)).into())),
             "t" => Some(Text),
             "b" => Some(Bool),
             _ => None,

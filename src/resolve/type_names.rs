@@ -60,7 +60,7 @@ impl Declarations {
             (Some(generic), ..) => Type::letter(name, generic.bound),
             _ if name.text.len() == 1 => Type::Any,
             (.., Some(TypeName::Record(record))) => Type::Record(record.clone()),
-            (.., Some(TypeName::Union(union))) => Type::Union(union.clone()),
+            (.., Some(TypeName::Union(union))) => self.unions[union.index].kind.clone(),
             (.., Some(&TypeName::Alias(index))) => self.alias(index, name, scope, reporter),
             _ if let Some(handle) = Type::handle(&name.text, Type::Any) => handle,
             _ if scope.is_incomplete => Type::Any,

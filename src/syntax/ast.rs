@@ -29,11 +29,13 @@ pub struct Item {
 pub enum ItemKind {
     /// `^26.5`
     Pragma,
-    /// `use "file"`, `use "file" [names]` or `use prefix:"file"`.
+    /// `use "file"`, `use "file" [names]`, `use prefix:"file"` or `use ?test "file" : "other"`.
     Use {
         prefix: Option<Name>,
         path: String,
         names: Option<Vec<Name>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        choice: Option<Choice>,
     },
     Alias {
         name: Name,
@@ -60,6 +62,8 @@ pub enum ItemKind {
         name: Name,
         generics: Vec<Generic>,
         signature: Signature,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        effects: Option<EffectSet>,
         body: Option<Block>,
     },
     /// A top-level statement, which makes the program a script.
@@ -71,6 +75,28 @@ pub struct Name {
     pub text: String,
     pub span: Span,
 }
+
+/// What makes an import conditional.
+#[derive(Debug, PartialEq, Eq, Serialize)]
+pub struct Choice {
+    pub predicate: Predicate,
+    /// The file to import if that does not hold.
+    pub otherwise: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Predicate {
+    Native,
+    Wasm,
+    Test,
+}
+
+/// `^full|closed`: the errors that a function says it may give.
+#[derive(Debug, Serialize)]
+pub struct EffectSet(pub Vec<Name>);
+
+/// The one variant that has no tag: it is the ordinary nil.
+pub const NIL_VARIANT: &str = "nil";
 
 #[derive(Debug, Serialize)]
 pub struct Signature {
@@ -369,6 +395,35 @@ pub enum KindPattern {
     Text,
     Bool,
     List,
+}
+
+impl Predicate {
+    pub const ALL: [Predicate; 3] = [Predicate::Native, Predicate::Wasm, Predicate::Test];
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Predicate::Native => "native",
+            Predicate::Wasm => "wasm",
+            Predicate::Test => "test",
+        }
+    }
+}
+
+impl EffectSet {
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|word| word.text.as_str())
+    }
+}
+
+impl std::fmt::Display for EffectSet {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "^{}", Vec::from_iter(self.words()).join("|"))
+    }
+}
+
+/// The variants of a union, but for `nil`.
+pub fn tagged<T>(variants: &[(Name, T)]) -> impl Iterator<Item = &(Name, T)> {
+    variants.iter().filter(|(name, _)| name.text != NIL_VARIANT)
 }
 
 impl Binary {

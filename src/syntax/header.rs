@@ -58,6 +58,7 @@ impl<'s> Tokens<'s, '_> {
                 .type_end(at + 1)
                 .filter(|&end| self.kind(end) == Kind::CloseParen)
                 .map(|end| end + 1),
+            _ if self.is_type_word(at) => Some(at + 1),
             (Kind::TypeLetter, "L" | "O") => self.type_end(at + 1),
             (Kind::TypeLetter, "R" | "M") => self.type_end(self.type_end(at + 1)?),
             (Kind::TypeLetter, _) => {

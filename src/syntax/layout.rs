@@ -123,7 +123,8 @@ impl<'s> Reader<'s> {
         let tokens = self.view(&line);
         let Some((name, end)) = tokens.word(0) else { return Role::Script };
         if ["type", "tool", "use", "alias"].contains(&name) && !self.variables.contains(name) {
-            let is_declaration = matches!(tokens.kind(end), Kind::Name | Kind::Text | Kind::End);
+            let is_declaration = matches!(tokens.kind(end), Kind::Name | Kind::Text | Kind::End)
+                || (name == "use" && tokens.kind(end) == Kind::Question);
             self.declared.extend(tokens.word(end).map(|(name, _)| name));
             return if is_declaration { Role::Declaration } else { Role::Script };
         }
@@ -343,12 +344,12 @@ impl<'s> Reader<'s> {
     ) -> Result<(), usize> {
         let (name, end) = tokens.word(at).ok_or(at)?;
         let previous = tokens.kind(at - 1);
-        if !(previous.ends_value() || previous == Kind::Separator) {
+        if !(previous.ends_value() || previous == Kind::Separator || tokens.is_type_word(at - 1)) {
             return Err(end);
         }
         let is_declaration = match name {
             "type" | "tool" => tokens.kind(end) == Kind::Name,
-            "use" => tokens.kind(end) == Kind::Text || tokens.starts_param(end),
+            "use" => matches!(tokens.kind(end), Kind::Text | Kind::Question) || tokens.starts_param(end),
             "alias" if !variables.contains(name) && tokens.kind(end) == Kind::Name => true,
             _ if is_reserved_word(name) => false,
             _ => {

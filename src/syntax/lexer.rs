@@ -2,7 +2,7 @@
 
 use logos::Logos;
 
-use super::token::{Kind, Token};
+use super::token::{Kind, TYPE_WORDS, Token};
 use super::{Parsed, foreign, text};
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -173,7 +173,11 @@ impl<'s> Lexer<'s> {
             self.classify_lower_case(word)
         } else if self.in_script && is_key {
             Ok((Kind::Field, len))
-        } else if may_be_type && !has_capital(after_type_letters) {
+        } else if may_be_type && TYPE_WORDS.contains(&word) {
+            Ok((Kind::TypeLetter, len))
+        } else if may_be_type
+            && (!has_capital(after_type_letters) || TYPE_WORDS.contains(&after_type_letters))
+        {
             Ok((Kind::TypeLetter, 1))
         } else {
             let mut error = capital_error(word, self.span(len));

@@ -96,7 +96,7 @@ pub enum Kind {
     #[token("}")]
     CloseBrace,
     Underscore,
-    /// `L`, `R`, `O`, `M`, `S` or `F`.
+    /// `L`, `R`, `O`, `M`, `S` or `F`, or one of [`TYPE_WORDS`].
     TypeLetter,
     /// A name or position after a dot, or a key of a literal that is not an ilo name.
     Field,
@@ -147,6 +147,9 @@ pub const KEYWORDS: &[&str] = &[
     "type", "tool", "use", "with", "timeout", "retry", "true", "false", "nil", "wh", "ret", "brk",
     "cnt",
 ];
+
+/// The types with a capital that take no others.
+pub const TYPE_WORDS: [&str; 4] = ["U32", "U64", "I64", "W"];
 
 /// Reserved so that syntax from another language gets a clear answer.
 pub const FOREIGN_KEYWORDS: &[&str] = &["if", "return", "let", "fn", "def", "var", "const"];
@@ -210,6 +213,10 @@ impl<'s> Tokens<'s, '_> {
         self.kind(at) == Kind::Name
             && self.text(at, at + 1) == word
             && self.next_part(at + 1).is_none()
+    }
+
+    pub fn is_type_word(self, at: usize) -> bool {
+        self.kind(at) == Kind::TypeLetter && TYPE_WORDS.contains(&self.text(at, at + 1))
     }
 
     /// The position after a token, or after the whole bracket that it opens.

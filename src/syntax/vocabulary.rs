@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::ast::{Item, ItemKind, Type};
+use super::ast::{Item, ItemKind, Type, tagged};
 use crate::host::tools::Tool;
 
 #[derive(Clone, Debug, Default)]
@@ -13,6 +13,8 @@ pub struct Vocabulary {
     pub records: HashSet<String>,
     /// Each variant of a union, and whether it has a payload.
     pub(super) variants: HashMap<String, bool>,
+    /// Names that give way to a subtraction which is spelt the same, as a new builtin's does.
+    pub yielding: HashSet<String>,
     /// Aliases that stand for function types.
     function_types: HashSet<String>,
 }
@@ -52,8 +54,7 @@ impl Vocabulary {
                 }
                 ItemKind::Union { variants, .. } => {
                     self.variants.extend(
-                        variants
-                            .iter()
+                        tagged(variants)
                             .map(|(name, payload)| (name.text.clone(), payload.is_some())),
                     );
                 }

@@ -11,6 +11,7 @@ use crate::syntax::ast::{Arm, Expr, ExprKind, KindPattern, Name, Pattern};
 /// One of the things that a subject may be.
 #[derive(PartialEq, Eq, Hash)]
 enum Case<'a> {
+    Nil,
     Ok,
     Err,
     Bool(bool),
@@ -129,16 +130,7 @@ impl<'a> Inference<'a, '_> {
             Type::Sum(words) => {
                 words.iter().map(|it| (Case::Word(it), format!("\"{it}\""))).collect()
             }
-            Type::Union(union) => {
-                let declarations = self.program.declarations;
-                let variants =
-                    &declarations.variants[declarations.unions[union.index].variants.clone()];
-                variants
-                    .iter()
-                    .map(|it| (Case::Word(&it.name), self.reporter.name(&it.name).to_owned()))
-                    .collect()
-            }
-            _ => Vec::new(),
+            _ => self.variants_of(subject),
         };
         let missing = cases.iter().filter(|(case, _)| !covered.contains(case));
         let missing = listed(missing.map(|(_, pattern)| format!("`{pattern}:`")), ", ");
@@ -148,6 +140,21 @@ impl<'a> Inference<'a, '_> {
             let error = Diagnostic::error(Code::T024, span, message);
             self.refuse(error.suggest("add what is missing, or end with a `_:` arm"));
         }
+    }
+
+    /// The cases of a union, each with its pattern. An `O` of one that has no `nil` is not checked.
+    fn variants_of(&self, subject: &Type) -> Vec<(Case<'a>, String)> {
+        let declarations = self.program.declarations;
+        let union = match subject.plain() {
+            Type::Union(union) if declarations.unions[union.index].kind == *subject => {
+                &declarations.unions[union.index]
+            }
+            _ => return Vec::new(),
+        };
+        let nil = matches!(subject, Type::Optional(_)).then(|| (Case::Nil, "nil".to_owned()));
+        let tagged = declarations.variants[union.variants.clone()].iter();
+        let tagged = tagged.map(|it| (Case::Word(&it.name), self.reporter.name(&it.name).into()));
+        nil.into_iter().chain(tagged).collect()
     }
 
     fn cases_covered(&self, pattern: &'a Pattern) -> Vec<Case<'a>> {
@@ -162,6 +169,7 @@ impl<'a> Inference<'a, '_> {
                 let own = self.variant(name).map(|(own, _)| own);
                 own.into_iter().chain([name.text.as_str()]).map(Case::Word).collect()
             }
+            Pattern::Literal(Expr { kind: ExprKind::Nil, .. }) => vec![Case::Nil],
             Pattern::Literal(Expr { kind: ExprKind::Text(text), .. }) => vec![Case::Word(text)],
             Pattern::Literal(Expr { kind: ExprKind::Bool(truth), .. }) => vec![Case::Bool(*truth)],
             _ => Vec::new(),

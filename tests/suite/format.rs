@@ -66,7 +66,7 @@ fn subjects() -> impl Iterator<Item = Subject> {
     let examples = files_in(&project("examples"), "ilo").into_iter().map(|path| {
         let source = fs::read_to_string(&path).unwrap();
         let runs = ilo::internals::expectations::expectations(&source).into_iter();
-        let runs = runs.map(|run| run.words.into_iter().map(str::to_owned).collect()).collect();
+        let runs = runs.map(|run| run.words().into_iter().map(str::to_owned).collect()).collect();
         Subject { source, path, runs, _folder: None }
     });
     cases.chain(examples).filter(|subject| subject.check(&subject.source).program.is_some())

@@ -134,7 +134,7 @@ fn a_sandbox_has_limits_that_flags_change() {
     assert!(folder.ilo(&["--allow-env", loud]).err.contains("ILO-R017"));
     assert_eq!(folder.prints(&["--sandbox", "--max-output-bytes=none", loud]).len(), 11_000_000);
     for flag in
-        ["--max-memory=200", "--max-runtime=0", "--max-runtime=soon", "--max-output-bytes=-1"]
+        ["--max-memory=200", "--max-runtime=-1", "--max-runtime=soon", "--max-output-bytes=-1"]
     {
         assert!(folder.ilo(&[flag, "1"]).err.contains("expected"), "{flag}");
     }

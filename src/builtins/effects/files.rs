@@ -37,7 +37,7 @@ pub static ROWS: &[Builtin] = &[
         .aliases(&["read"])
         .doc("Reads a file as \"csv\", \"tsv\", \"json\" or \"raw\" text; by default as its extension says.")
         .example(r#"rd!! (wr!! "t.csv" "a,b\n1,2\n")"#, "[[a, b], [1, 2]]")
-        .traits(&[READS]),
+        .traits(&[READS, Trait::Published(read_unparsed)]),
     script("read", &[native("path:t>R _ t", script_read)])
         .aliases(&["rd"])
         .doc("A file's text, or its value if it is `.json`. \"-\" is standard input.")
@@ -110,6 +110,14 @@ fn read(context: &mut Context, arguments: &mut [Value]) -> Outcome {
         None => RowFormat::of_path(arguments[0].text()?),
     };
     read_as(context, &arguments[0], format)
+}
+
+/// As `read`, but only a format that is named is parsed.
+fn read_unparsed(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    match arguments {
+        [path] => read_as(context, path, None),
+        _ => read(context, arguments),
+    }
 }
 
 fn script_read(context: &mut Context, arguments: &mut [Value]) -> Outcome {

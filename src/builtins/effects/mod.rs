@@ -18,6 +18,9 @@ mod rearrange;
 mod sql;
 mod store;
 mod tables;
+mod world;
+
+pub use world::WORLD_FIELDS;
 
 use super::Family;
 
@@ -32,6 +35,7 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "SQLite", rows: sql::ROWS },
     Family { title: "Processes and the environment", rows: processes::ROWS },
     Family { title: "HTTP", rows: http::ROWS },
+    Family { title: "The sandbox", rows: world::ROWS },
     Family { title: "The store", rows: store::ROWS },
     Family { title: "Checks, logs, retries and models", rows: agents::ROWS },
     Family { title: "Tasks and channels", rows: super::tasks::ROWS },

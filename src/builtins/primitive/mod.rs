@@ -8,6 +8,7 @@ mod operator;
 mod stride;
 pub mod template;
 pub mod tool;
+mod trace;
 pub mod update;
 pub mod wanted;
 
@@ -58,6 +59,8 @@ primitives! {
     CallTool => tool::call,
     Formatted => template::formatted,
     Joined => template::joined,
+    TraceStatement => trace::statement,
+    TraceExpression => trace::expression,
 }
 
 impl Primitive {

@@ -29,6 +29,9 @@ pub static ROWS: &[Builtin] = &[
     )
     .doc("Whether the text has a lower-case letter and no upper-case one.")
     .example(r#"islower "1""#, "false"),
+    open("tokcount", &[native("text:t>n", count_tokens)])
+        .doc("A rough count of a model's tokens: UTF-8 bytes divided by 3.4, rounded up.")
+        .example(r#"tokcount "seven b""#, "3"),
     open("title", &[native("text:t>t", title)])
         .doc("Title case: each word starts with a capital, and the rest is lower case.")
         .example(r#"title "it's mid-MAY""#, "It's Mid-May"),
@@ -48,6 +51,11 @@ fn is_all(text: &Value, belongs: fn(char) -> bool) -> Outcome {
 fn is_cased(text: &Value, wanted: fn(char) -> bool, other: fn(char) -> bool) -> Outcome {
     let text = text.text()?;
     Ok((text.contains(wanted) && !text.contains(other)).into())
+}
+
+fn count_tokens(_: &mut Context, args: &mut [Value]) -> Outcome {
+    // 3.4 bytes for a token is 17 for 5, which whole numbers divide exactly.
+    Ok((args[0].text()?.len() as u64 * 5).div_ceil(17).into())
 }
 
 fn title(_: &mut Context, args: &mut [Value]) -> Outcome {

@@ -31,7 +31,7 @@ pub static ROWS: &[Builtin] = &[
         .example("kind [1 2]", "list"),
     reserved("fmt", &[native("template:t values:_...>t", fill_template)])
         .aliases(&["format"])
-        .traits(&[Trait::Formats, Trait::FillsPlaceholders, Trait::ChecksLiteral(check_template)])
+        .traits(&[Trait::Formats, Trait::FillsPlaceholders, Trait::ChecksLiteral(check_template), Trait::Published(fill_between_pairs)])
         .doc("The template with a value for each `{}`, `{:.2f}`, `{:5}`, `{:<5}` or `{:5d}` in turn.")
         .example(r#"fmt "{} costs {:.2f}" "tea" 3"#, "tea costs 3.00"),
     reserved("fmt2", &[native("value:n decimals:n>t", with_decimals)])
@@ -138,6 +138,10 @@ impl Placeholder<'_> {
         self.source.starts_with("{.")
     }
 
+    fn known_spec(&self) -> Outcome<Spec> {
+        self.spec.ok_or_else(|| Fault::argument(self.refusal()).suggest(SPEC_ADVICE))
+    }
+
     fn refusal(&self) -> String {
         format!("{} is not a placeholder that ilo has", Value::from(self.source).quoted())
     }
@@ -189,13 +193,38 @@ fn fill_template(_: &mut Context, args: &mut [Value]) -> Outcome {
     let mut out = String::with_capacity(template.len() + 8 * values.len());
     let (mut values, mut copied) = (values.iter(), 0);
     for placeholder in placeholders(template).filter(|found| !found.lacks_colon() || *all_filled) {
-        let Some(spec) = placeholder.spec else {
-            return Err(Fault::argument(placeholder.refusal()).suggest(SPEC_ADVICE));
-        };
+        let spec = placeholder.known_spec()?;
         if let Some(value) = values.next() {
             append(&mut out, &template[copied..placeholder.start])?;
             spec.append(&mut out, value)?;
             copied = placeholder.start + placeholder.source.len();
+        }
+    }
+    append(&mut out, &template[copied..])?;
+    Ok(out.into())
+}
+
+/// As `fill_template`, where `{{` and `}}` are single braces.
+fn fill_between_pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let (template, mut values) = (args[0].text()?, args[1..].iter());
+    let end = template.rfind('}').map_or(0, |brace| brace + 1);
+    let (mut out, mut copied) = (String::new(), 0);
+    for (start, brace) in template.match_indices(['{', '}']) {
+        let placeholder = || read_placeholder(template.get(start + 1..end)?).filter(|_| brace == "{");
+        if start < copied {
+            continue;
+        } else if template[start + 1..].starts_with(brace) {
+            append(&mut out, &template[copied..=start])?;
+            copied = start + 2;
+        } else if let Some((len, spec)) = placeholder() {
+            let source = &template[start..start + len + 2];
+            let spec = Placeholder { start, source, spec }.known_spec()?;
+            append(&mut out, &template[copied..start])?;
+            match values.next() {
+                Some(value) => spec.append(&mut out, value)?,
+                None => append(&mut out, source)?,
+            }
+            copied = start + source.len();
         }
     }
     append(&mut out, &template[copied..])?;

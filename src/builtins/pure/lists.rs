@@ -46,6 +46,7 @@ pub static ROWS: &[Builtin] = &[
         &[native("coll:L a start:n end:n>L a", slice), native("coll:t start:n end:n>t", slice)],
     )
     .aliases(&["slice"])
+    .traits(&[Trait::Published(slice_through_last)])
     .doc("The part from `start` up to `end`. Bounds are clamped; negative ones count from the end.")
     .example(r#"slc "planet" 1 -1"#, "lane"),
     reserved("take", &[native("n:n coll:L a>L a", take), native("n:n coll:t>t", take)])
@@ -189,6 +190,14 @@ fn slice(_: &mut Context, args: &mut [Value]) -> Outcome {
     let len = length(&args[0])?;
     let (start, end) = (bound(&args[1], len)?, bound(&args[2], len)?);
     Ok(part(&mut args[0], start..end.max(start)))
+}
+
+/// As `slice`, but from a start that is not negative, an end of -1 is the end itself.
+fn slice_through_last(context: &mut Context, args: &mut [Value]) -> Outcome {
+    if args[2].as_number() == Some(-1.0) && args[1].as_number().is_some_and(|start| start >= 0.0) {
+        args[2] = length(&args[0])?.into();
+    }
+    slice(context, args)
 }
 
 fn take(_: &mut Context, args: &mut [Value]) -> Outcome {

@@ -26,17 +26,21 @@ pub static ROWS: &[Builtin] = &[
         .doc("The map of `[key value]` pairs; the last of equal keys wins.")
         .example(r#"tomap [["b" 1] ["a" 2]]"#, "{a: 2; b: 1}"),
     reserved("mset", &[fast(SET, Intrinsic::MapSet, |_, args| set(args, Value::into_key))])
+        .aliases(&["map-set"])
         .traits(&[Trait::Copies])
         .doc("The map with a key set. Keys are text, bools, lists, or numbers, which are floored.")
         .example(r#"mset mmap "tea" 3"#, "{tea: 3}"),
     script("mset", &[fast(SET, Intrinsic::MapSet, |_, args| set(args, exact_key))])
+        .aliases(&["map-set"])
         .traits(&[Trait::Copies])
         .doc("The map with a key set; a number key is not floored.")
         .example("mset {} 0.5 1", "{0.5: 1}"),
     reserved("mget", &[fast(GET, Intrinsic::MapGet, |_, args| get(args, Value::into_key))])
+        .aliases(&["map-get"])
         .doc("The value at a key, or nil.")
         .example(r#"mget (mset mmap "tea" 3) "tea""#, "3"),
     script("mget", &[fast(GET, Intrinsic::MapGet, |_, args| get(args, exact_key))])
+        .aliases(&["map-get"])
         .doc("The value at a key, or nil; a number key is not floored.")
         .example("mget {1:8} 1.5", "nil"),
     open("mget-or", &[native(GET_OR, |_, args| get(args, Value::into_key))])
@@ -47,24 +51,30 @@ pub static ROWS: &[Builtin] = &[
         .doc("The value at a key, or `default`; a number key is not floored.")
         .example("mget-or {1:8} 1.5 0", "0"),
     reserved("mhas", &[fast(HAS, Intrinsic::MapHas, |_, args| has(args, Value::into_key))])
+        .aliases(&["map-has"])
         .doc("Whether the map has the key.")
         .example(r#"mhas (mset mmap "tea" 3) "tea""#, "true"),
     script("mhas", &[fast(HAS, Intrinsic::MapHas, |_, args| has(args, exact_key))])
+        .aliases(&["map-has"])
         .doc("Whether the map has the key; a number key is not floored.")
         .example("mhas {1:8} 1.5", "false"),
     reserved("mdel", &[native(DELETE, |_, args| delete(args, Value::into_key))])
+        .aliases(&["map-del"])
         .traits(&[Trait::Copies])
         .doc("The map without a key.")
         .example(r#"mdel (mset mmap "tea" 3) "tea""#, "{}"),
     script("mdel", &[native(DELETE, |_, args| delete(args, exact_key))])
+        .aliases(&["map-del"])
         .traits(&[Trait::Copies])
         .doc("The map or record without a key; a number key is not floored.")
         .example(r#"mdel {a:1,b:2} "a""#, "{b: 2}"),
     reserved("mkeys", KEYS)
+        .aliases(&["map-keys"])
         .doc("The keys in order: bools, numbers, text, then lists.")
         .example(r#"mkeys (frq ["b" "a"])"#, "[a, b]"),
     open("keys", KEYS).doc("The same as `mkeys`.").example("keys {y:1 x:2}", "[x, y]"),
     reserved("mvals", VALUES)
+        .aliases(&["map-values"])
         .doc("The values, in the order of their keys.")
         .example(r#"mvals (frq ["b" "a" "a"])"#, "[2, 1]"),
     open("vals", VALUES).doc("The same as `mvals`.").example("vals {y:1 x:2}", "[2, 1]"),

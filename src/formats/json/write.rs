@@ -21,6 +21,8 @@ pub enum Style {
     Pretty,
     /// Compact, with a Result as `{"ok":…}` or `{"err":…}` rather than its bare payload.
     Envelope,
+    /// The same, with null for a function.
+    Trace,
 }
 
 pub fn to_string(value: &Value, style: Style) -> Outcome<String> {
@@ -57,7 +59,7 @@ struct Writer {
 
 impl Writer {
     fn value(&mut self, value: &Value) -> Outcome<()> {
-        let wraps = self.style == Style::Envelope;
+        let wraps = matches!(self.style, Style::Envelope | Style::Trace);
         match value.view() {
             View::Nil => self.scalar(()),
             View::Bool(truth) => self.scalar(truth),
@@ -73,6 +75,7 @@ impl Writer {
                 let payload = variant.payload.clone().unwrap_or_default();
                 self.object([("payload", &payload), ("tag", &variant.tag)])
             }
+            View::Function(_) if self.style == Style::Trace => self.scalar(()),
             View::Function(_) => self.scalar(value.to_string()),
             View::Handle(_) => {
                 Err(Fault::argument(format!("{} cannot be written as JSON", value.kind_name())))

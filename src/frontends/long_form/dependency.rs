@@ -42,7 +42,7 @@ impl Draft {
             if !self.declared.contains_key(&name.text) && seen.insert((&name.text, &source.text)) {
                 let (path, names) =
                     (format!("{}.ilo", source.text), vec![self.spelling.value(name)]);
-                let kind = ItemKind::Use { prefix: None, path, names: Some(names) };
+                let kind = ItemKind::Use { prefix: None, path, names: Some(names), choice: None };
                 imports.push(Item { kind, span: name.span.to(source.span) });
             }
         }

@@ -226,6 +226,10 @@ impl Host for Journal {
         self.inner.tools()
     }
 
+    fn grants(&self, access: crate::host::Access) -> bool {
+        self.inner.grants(access)
+    }
+
     fn permits_tool(&self, name: &str) -> bool {
         self.inner.permits_tool(name)
     }

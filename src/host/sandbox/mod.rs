@@ -263,6 +263,10 @@ impl Host for Sandbox {
         self.inner.tools()
     }
 
+    fn grants(&self, access: Access) -> bool {
+        self.permissions.has_any(access) && self.inner.grants(access)
+    }
+
     fn permits_tool(&self, name: &str) -> bool {
         self.permissions.check_tool(name).is_ok() && self.inner.permits_tool(name)
     }

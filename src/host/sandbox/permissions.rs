@@ -98,6 +98,17 @@ impl Permissions {
         Permissions { read: All, write: All, net: All, run: All, env: All, tools: All }
     }
 
+    pub(super) fn has_any(&self, access: Access) -> bool {
+        match access {
+            Access::Read => self.read.has(|_| true),
+            Access::Write => self.write.has(|_| true),
+            Access::Net => self.net.has(|_| true),
+            Access::Run => self.run.has(|_| true),
+            Access::Env => self.env.has(|_| true),
+            Access::Tools => self.tools.has(|_| true),
+        }
+    }
+
     pub(super) fn covers_all_files(&self) -> bool {
         self.read == Grant::All && self.write == Grant::All
     }

@@ -42,6 +42,10 @@ def _b_slc(items: Any, start: Any, end: Any) -> Any:
     return _sequence(items)[_whole(start) : _whole(end)]
 
 
+def _b_slc_published(items: Any, start: Any, end: Any) -> Any:
+    return _sequence(items)[_whole(start) :] if _number(start) >= 0 and end == -1 else _b_slc(items, start, end)
+
+
 def _b_take(count: Any, items: Any) -> Any:
     return _sequence(items)[: _whole(count)]
 

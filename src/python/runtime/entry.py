@@ -111,3 +111,11 @@ def _start(run: Callable[[], int]) -> None:
     thread.start()
     thread.join()
     _sys.exit(status[0])
+
+
+def _b_world() -> Any:
+    return _Record({"net": True, "read": True, "write": True, "run": True}, "World")
+
+
+def _b_world_no_net() -> Any:
+    return _b_world().set("net", False)

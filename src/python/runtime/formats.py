@@ -64,6 +64,17 @@ def _b_fmt(template: Any, *values: Any) -> str:
     return placeholder.sub(fill, template)
 
 
+def _b_fmt_published(template: Any, *values: Any) -> str:
+    waiting = list(reversed(values))
+
+    def fill(found: Any) -> str:
+        if found[0] in ("{{", "}}"):
+            return found[0][0]
+        return _b_fmt(found[0], waiting.pop()) if waiting else _b_fmt(found[0])
+
+    return _re.sub(r"\{\{|\}\}|\{(?::[^}]*|\.[0-9]+f)?\}", fill, _text(template))
+
+
 def _b_fmt2(value: Any, decimals: Any) -> str:
     return _fixed(_number(value), int(min(decimals, 20)) if _number(decimals) > 0 else 0)
 

@@ -95,3 +95,7 @@ def _b_upper(text: Any) -> str:
 
 def _b_lower(text: Any) -> str:
     return _b_lwr(text)
+
+
+def _b_tokcount(text: Any) -> float:
+    return float(-(len(_text(text).encode()) * 5 // -17))

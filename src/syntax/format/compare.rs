@@ -3,7 +3,7 @@
 
 use crate::runtime::stack::descend;
 use crate::syntax::ast::{
-    Argument, Arm, Call, Expr, ExprKind, Generic, Item, ItemKind, Lambda, LambdaParams, Module,
+    Argument, Arm, Call, EffectSet, Expr, ExprKind, Generic, Item, ItemKind, Lambda, LambdaParams, Module,
     Name, Param, Pattern, Piece, Signature, Step, Target, Type, Unary,
 };
 
@@ -144,12 +144,12 @@ macro_rules! like {
 like! {
     ItemKind {
         ItemKind::Pragma [] []
-        ItemKind::Use [prefix names] [path]
+        ItemKind::Use [prefix names] [path choice]
         ItemKind::Alias [name target] []
         ItemKind::Record [name fields] []
         ItemKind::Union [name generics variants] []
         ItemKind::Tool [name signature] [description timeout retry]
-        ItemKind::Function [name generics signature] []
+        ItemKind::Function [name generics signature effects] []
         ItemKind::Statement [] []
     }
     Type {
@@ -214,6 +214,7 @@ like! {
         Step::Key [] []
     }
     Signature { Signature [params returns] [] }
+    EffectSet { EffectSet [0] [] }
     Param { Param [name kind] [] }
     Generic { Generic [letter] [bound] }
     Lambda { Lambda [params] [] }

@@ -5,7 +5,7 @@ use super::literal::{number, quoted};
 use super::page::Gap;
 use super::printer::Printer;
 use crate::runtime::stack::descend;
-use crate::syntax::ast::{Bound, Expr, Generic, Item, ItemKind, Name, Param, Signature, Type};
+use crate::syntax::ast::{Bound, Choice, Expr, Generic, Item, ItemKind, Name, Param, Signature, Type};
 
 impl Printer<'_> {
     pub(super) fn item(&mut self, item: &Item) {
@@ -16,7 +16,8 @@ impl Printer<'_> {
                 self.put("^");
                 self.put(last_line.trim_start_matches('^').trim());
             }
-            ItemKind::Use { prefix, path, names } => self.import(prefix.as_ref(), path, names),
+            ItemKind::Use { path, choice: Some(choice), .. } => self.choice(path, choice),
+            ItemKind::Use { prefix, path, names, .. } => self.import(prefix.as_ref(), path, names),
             ItemKind::Alias { name, target } => {
                 self.put("alias");
                 self.name(name);
@@ -31,23 +32,30 @@ impl Printer<'_> {
                 self.put(&quoted(description, false));
                 self.indented(|printer| printer.tool(signature, *timeout, *retry));
             }
-            ItemKind::Function { name, generics, signature, body } => {
+            ItemKind::Function { name, generics, signature, effects, body } => {
                 self.name(name);
                 self.generics(generics, Self::space);
                 if !signature.params.is_empty() {
                     self.space();
                 }
                 self.signature(signature);
-                self.body(body.as_deref().unwrap_or_default(), item.span.end);
+                if let Some(set) = effects {
+                    self.space();
+                    self.put(&set.to_string());
+                }
+                self.body(body.as_deref().unwrap_or_default(), effects.is_some(), item.span.end);
             }
             ItemKind::Statement(statement) => self.statement(statement),
         }
     }
 
-    fn body(&mut self, body: &[Expr], end: u32) {
+    fn body(&mut self, body: &[Expr], follows_effects: bool, end: u32) {
         let is_written_bare =
             |first: &Expr| self.written_after("{", first.span.start) == Some(false);
         if body.first().is_none_or(|first| self.care == Care::Utmost && !is_written_bare(first)) {
+            if follows_effects {
+                self.put(";");
+            }
             self.pad();
             return self.block(body, true);
         }
@@ -75,6 +83,12 @@ impl Printer<'_> {
             self.each(names, Self::space, Self::name);
             self.put("]");
         }
+    }
+
+    fn choice(&mut self, path: &str, Choice { predicate, otherwise }: &Choice) {
+        let (path, otherwise) = (quoted(path, false), quoted(otherwise, false));
+        let words = ["use", &format!("?{}", predicate.word()), &path, ":", &otherwise];
+        self.each(&words, Self::space, |printer, word| printer.put(word));
     }
 
     fn record_type(&mut self, name: &Name, fields: &[Param], end: u32) {

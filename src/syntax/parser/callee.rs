@@ -91,12 +91,34 @@ impl<'p, 's> Parser<'p, 's> {
     }
 
     /// With variables `prompt` and `json`, and no argument after it, `prompt-json` is their difference.
+    /// A name that the first release lacked is one whatever follows it.
     fn subtracts_variables(&self, name: &str, end: usize) -> bool {
-        name.contains('-')
-            && matches!(self.callee(name), Callee::Builtin(row, _) if row.reach == Reach::Open)
-            && name.split('-').all(|part| self.scopes.get(part).is_some())
-            && !self.starts_plain_operand(end)
-            && !matches!(self.tokens.kind(end), Kind::OpenBrace | Kind::Bang)
+        match self.callee(name) {
+            _ if !name.contains('-') => false,
+            Callee::Builtin(..) if !builtins::is_original(name) => self.is_difference(name),
+            Callee::Builtin(row, _) => {
+                row.reach == Reach::Open
+                    && name.split('-').all(|part| self.scopes.get(part).is_some())
+                    && !self.starts_plain_operand(end)
+                    && !matches!(self.tokens.kind(end), Kind::OpenBrace | Kind::Bang)
+            }
+            Callee::Variable(_) | Callee::Lambda(_) => false,
+            _ => self.vocabulary.yielding.contains(name) && self.is_difference(name),
+        }
+    }
+
+    /// Whether a word is a value of the program's own, less another of its names or such differences.
+    fn is_difference(&self, word: &str) -> bool {
+        let own = |name| {
+            let is_declared = self.vocabulary.functions.contains_key(name);
+            (is_declared || self.scopes.may_have_value(name)).then(|| self.callee(name))
+        };
+        let is_value = |it: Callee| !matches!(it, Callee::Declared(_)) || it.accepts(0);
+        let mut splits = word.match_indices('-').map(|(at, _)| (&word[..at], &word[at + 1..]));
+        let Some((_, rest)) = splits.rfind(|(first, _)| own(*first).is_some_and(is_value)) else {
+            return false;
+        };
+        own(rest).is_some() || self.is_difference(rest)
     }
 }
 

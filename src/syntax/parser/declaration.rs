@@ -6,7 +6,7 @@ use super::{Parser, Place};
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::Parsed;
-use crate::syntax::ast::{Block, ItemKind, Name, Param, Signature, Type};
+use crate::syntax::ast::{Block, ItemKind, NIL_VARIANT, Name, Param, Signature, Type};
 use crate::syntax::token::{Kind, is_reserved_word};
 
 impl Parser<'_, '_> {
@@ -60,7 +60,7 @@ impl Parser<'_, '_> {
                 let message = format!("the header of `{}` has no return type", name.text);
                 Box::new(Diagnostic { message, ..*error })
             })?;
-        Ok(ItemKind::Function { name, generics, signature, body: None })
+        Ok(ItemKind::Function { name, generics, signature, effects: None, body: None })
     }
 
     /// `main:>n`, `x: int = 1` and `f(x:n)>n`, with the current token after the name.
@@ -137,7 +137,6 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn function_body(&mut self, signature: &Signature) -> Parsed<Block> {
-        self.declare_params(signature);
         self.skip_separators();
         if self.is(Kind::End) {
             let error = self.expected(Code::P009, "the function's body");
@@ -216,14 +215,25 @@ impl Parser<'_, '_> {
     fn variants(&mut self) -> Parsed<Vec<(Name, Option<Type>)>> {
         let mut variants = Vec::new();
         loop {
-            let name = self.declared_name("a variant")?;
-            self.refuse_builtin(&name, "a variant")?;
-            let payload = self.is(Kind::OpenParen).then(|| self.type_()).transpose()?;
-            variants.push((name, payload));
+            variants.push(self.variant()?);
             if !self.eat(Kind::Bar) {
                 return Ok(variants);
             }
         }
+    }
+
+    fn variant(&mut self) -> Parsed<(Name, Option<Type>)> {
+        if self.tokens.is_word(self.at, NIL_VARIANT) {
+            let name = self.name_until(self.at + 1);
+            if self.is(Kind::OpenParen) {
+                let error = Diagnostic::error(Code::P011, name.span, "`nil` holds no payload");
+                return Err(error.suggest("choose another name for this variant").into());
+            }
+            return Ok((name, None));
+        }
+        let name = self.declared_name("a variant")?;
+        self.refuse_builtin(&name, "a variant")?;
+        Ok((name, self.is(Kind::OpenParen).then(|| self.type_()).transpose()?))
     }
 
     fn tool(&mut self) -> Parsed<ItemKind> {
@@ -254,45 +264,6 @@ impl Parser<'_, '_> {
             *option = Some(self.number());
             self.eat(Kind::Comma);
         }
-    }
-
-    fn import(&mut self) -> Parsed<ItemKind> {
-        let mut prefix = None;
-        if self.tokens.starts_param(self.at) {
-            prefix = Some(self.whole_name("a prefix")?);
-            self.advance();
-        }
-        if !self.is(Kind::Text) {
-            return Err(self.expected(Code::P016, "a file's path in quotes").into());
-        }
-        let path = self.plain_text()?;
-        let names = self.is(Kind::OpenBracket).then(|| self.imported_names()).transpose()?;
-        let complaint = match (&prefix, &names) {
-            (Some(prefix), None) if prefix.text == "re" => {
-                Some((prefix, "`use re:` needs a list of the names to offer"))
-            }
-            (Some(prefix), Some(_)) if prefix.text != "re" => {
-                Some((prefix, "an import with a prefix takes no list of names"))
-            }
-            _ => None,
-        };
-        match complaint {
-            Some((prefix, message)) => {
-                Err(Diagnostic::error(Code::P016, prefix.span, message).into())
-            }
-            None => Ok(ItemKind::Use { prefix, path, names }),
-        }
-    }
-
-    fn imported_names(&mut self) -> Parsed<Vec<Name>> {
-        self.bracketed(Place::default(), |parser| {
-            let mut names = Vec::new();
-            while !parser.kind().ends_expression() {
-                names.push(parser.whole_name("a name to import")?);
-                parser.eat(Kind::Comma);
-            }
-            Ok(names)
-        })
     }
 }
 

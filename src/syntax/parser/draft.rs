@@ -70,15 +70,28 @@ impl Draft {
         &self.module.items
     }
 
+    /// Whether its code may use a name that starts so.
+    pub fn mentions(&self, start: &str) -> bool {
+        let is_in = |token: &Token, role| match token.kind {
+            Kind::Name => self.file.text[self.file.range(token.span).start..].starts_with(start),
+            // It may be in a slot.
+            Kind::Text => role == Role::Script && self.file.slice(token.span).contains(start),
+            _ => false,
+        };
+        self.chunks.iter().any(|chunk| chunk.tokens.iter().any(|token| is_in(token, chunk.role)))
+    }
+
     /// Reads the bodies and the script. `vocabulary` holds this file's declarations and its imports.
     pub fn finish(mut self, vocabulary: &Vocabulary, errors: &mut Vec<Diagnostic>) -> Module {
         errors.append(&mut self.errors);
         let mut items = std::mem::take(&mut self.module.items);
         for (item, &(chunk, start)) in items.iter_mut().zip(&self.bodies) {
-            let ItemKind::Function { name, signature, body, .. } = &mut item.kind else { continue };
+            let ItemKind::Function { name, signature, effects, body, .. } = &mut item.kind else { continue };
             let mut variables = Variables::default();
             let mut parser = self.parser(chunk, vocabulary, &mut variables);
             parser.at = start;
+            parser.declare_params(signature);
+            *effects = parser.effect_set();
             match parser.function_body(signature) {
                 _ if self.uses_lost_name(parser.tokens) => {}
                 Ok(block) => *body = Some(block),

@@ -53,6 +53,9 @@ impl Parser<'_, '_> {
         let letter = self.text();
         match self.kind() {
             Kind::Name => return Ok(Type::Named(self.whole_name("a type")?)),
+            _ if self.tokens.is_type_word(self.at) => {
+                return Ok(Type::Named(self.name_until(self.at + 1)));
+            }
             Kind::OpenParen => {
                 return self.bracketed(Place::default(), |parser| parser.type_within(depth));
             }
