@@ -110,9 +110,6 @@ mod tests {
     fn adjacent_lines_make_one_expectation_and_keep_their_indentation() {
         let found = expectations("-- run: f 1\n-- out: a\n-- out:\n-- out:   b\n\n-- out: stray");
         let text = "a\n\n  b".to_owned();
-        assert_eq!(
-            found,
-            [Expectation { line: 1, run: "f 1", stream: Stream::Out, text }]
-        );
+        assert_eq!(found, [Expectation { line: 1, run: "f 1", stream: Stream::Out, text }]);
     }
 }

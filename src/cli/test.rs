@@ -89,7 +89,9 @@ impl Test {
                 };
                 for OwnTest { title, line, function } in &own {
                     let failure = match function {
-                        Ok(function) => reason(&attempt(&path, flag, &[function.as_str()], common)?),
+                        Ok(function) => {
+                            reason(&attempt(&path, flag, &[function.as_str()], common)?)
+                        }
                         Err(why) => Some(why.clone()),
                     };
                     record(title, *line, failure)?;

@@ -6,8 +6,8 @@ use std::time::{Duration, SystemTime};
 
 use super::tools::{Answer, Tool, ToolCall};
 use super::{
-    Access, Amount, Blocks, Change, Chat, Command, Entry, Event, Finished, Host, Interrupt, Level, Lookup,
-    Metadata, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
+    Access, Amount, Blocks, Change, Chat, Command, Entry, Event, Finished, Host, Interrupt, Level,
+    Lookup, Metadata, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
 };
 use crate::value::Outcome;
 

@@ -35,8 +35,8 @@ pub use sql::{Bindings, Datum, IN_MEMORY, Query, Selection};
 pub use store::{Change, DEFAULT_STORE, Lookup, Stored, unreadable_entry};
 pub use system::System;
 use tools::{Answer, Tool, ToolCall};
-pub use waiting::{GLANCE, in_background};
 pub use trace::{Event, Traced};
+pub use waiting::{GLANCE, in_background};
 
 pub use crate::formats::text::{Blocks, decode};
 pub use crate::runtime::Interrupt;

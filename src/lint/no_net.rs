@@ -48,15 +48,18 @@ fn note_binding(cx: &Context, (target, value): (&Target, &Expr), offline: &mut O
 
 /// The name of the HTTP builtin that an expression calls or passes on.
 fn connects<'a>(cx: &Context<'a, '_>, expr: &'a Expr) -> Option<&'a Name> {
-    let has = |row: &Builtin, effect| row.has(|it| matches!(it, Trait::Effect(it) if *it == effect));
+    let has =
+        |row: &Builtin, effect| row.has(|it| matches!(it, Trait::Effect(it) if *it == effect));
     let (name, row, count) = match (&expr.kind, expr.as_call()) {
         (_, Some((call, piped))) => {
             (&call.callee, cx.builtin_of(call)?, call.args.len() + usize::from(piped.is_some()))
         }
-        (ExprKind::Reference(name), _) => match cx.body.lookup(cx.program.declarations, &name.text)? {
-            Named::Builtin(rows) => (name, rows.rows(true).next()?, 1),
-            Named::Declared(_) => return None,
-        },
+        (ExprKind::Reference(name), _) => {
+            match cx.body.lookup(cx.program.declarations, &name.text)? {
+                Named::Builtin(rows) => (name, rows.rows(true).next()?, 1),
+                Named::Declared(_) => return None,
+            }
+        }
         _ => return None,
     };
     // With two operands, `$` runs a program.

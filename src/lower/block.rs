@@ -44,7 +44,8 @@ impl<'a> Lowerer<'a, '_> {
                 Some(ExprKind::Match { subject: None, arms }) => (Want::Value, Some(arms)),
                 Some(_) => (Want::Nothing, None),
             };
-            let lower = |this: &mut Self, want| match (&statement.kind, subject.take(), matched_by) {
+            let lower = |this: &mut Self, want| match (&statement.kind, subject.take(), matched_by)
+            {
                 (ExprKind::Match { subject: None, arms }, Some(subject), _) => {
                     this.arms(statement, subject, arms, want)
                 }

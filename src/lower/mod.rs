@@ -168,7 +168,8 @@ fn entries(source: Resolved, mode: Mode) -> Vec<Entry> {
             name: main.written(name).to_owned(),
             function: FunctionId(index as u32),
             params: function.signature.params.clone(),
-            is_quiet: ends_in_plain_loop(body) || (mode.is_published && published::has_printed(body, source.names)),
+            is_quiet: ends_in_plain_loop(body)
+                || (mode.is_published && published::has_printed(body, source.names)),
         };
         Some(((unit + 1 < source.modules.len(), index, name.clone()), entry))
     };

@@ -240,11 +240,14 @@ impl Declarations {
                 if count < variants.len() {
                     kind = Type::optional(kind);
                 }
-                self.unions.push(Union { place, variants: first..first + count, kind: kind.clone() });
+                self.unions.push(Union {
+                    place,
+                    variants: first..first + count,
+                    kind: kind.clone(),
+                });
                 for (variant, _) in tagged(variants) {
                     define_value(variant, ValueName::Variant(self.variants.len()));
-                    let signature =
-                        Signature { params: Vec::new(), returns: kind.clone() };
+                    let signature = Signature { params: Vec::new(), returns: kind.clone() };
                     self.variants.push(Variant {
                         name: variant.text.clone(),
                         union: union.index,

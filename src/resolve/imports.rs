@@ -118,7 +118,8 @@ impl Loader<'_> {
     /// A front end that reads its own modules gets each of their files once.
     fn draft(&mut self, first: Arc<SourceFile>) -> Draft {
         let tools = tools::names(self.host.tools());
-        let (source, max_depth, mut files) = (self.source, self.loading.max_depth, HashMap::default());
+        let (source, max_depth, mut files) =
+            (self.source, self.loading.max_depth, HashMap::default());
         let mut load = |importer: &SourceFile, name: &str, span: Span| {
             let Some(importer) = importer.path.as_deref().map(Path::new) else { return Ok(None) };
             let path = importer.with_file_name(name);

@@ -349,7 +349,9 @@ impl<'s> Reader<'s> {
         }
         let is_declaration = match name {
             "type" | "tool" => tokens.kind(end) == Kind::Name,
-            "use" => matches!(tokens.kind(end), Kind::Text | Kind::Question) || tokens.starts_param(end),
+            "use" => {
+                matches!(tokens.kind(end), Kind::Text | Kind::Question) || tokens.starts_param(end)
+            }
             "alias" if !variables.contains(name) && tokens.kind(end) == Kind::Name => true,
             _ if is_reserved_word(name) => false,
             _ => {

@@ -210,7 +210,8 @@ fn fill_between_pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
     let end = template.rfind('}').map_or(0, |brace| brace + 1);
     let (mut out, mut copied) = (String::new(), 0);
     for (start, brace) in template.match_indices(['{', '}']) {
-        let placeholder = || read_placeholder(template.get(start + 1..end)?).filter(|_| brace == "{");
+        let placeholder =
+            || read_placeholder(template.get(start + 1..end)?).filter(|_| brace == "{");
         if start < copied {
             continue;
         } else if template[start + 1..].starts_with(brace) {

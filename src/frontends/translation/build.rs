@@ -122,7 +122,8 @@ impl At {
     }
 
     pub fn function(self, name: Name, signature: Signature, body: Option<Block>) -> Item {
-        let kind = ItemKind::Function { name, generics: Vec::new(), signature, effects: None, body };
+        let kind =
+            ItemKind::Function { name, generics: Vec::new(), signature, effects: None, body };
         Item { kind, span: self.0 }
     }
 

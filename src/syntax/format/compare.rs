@@ -3,8 +3,8 @@
 
 use crate::runtime::stack::descend;
 use crate::syntax::ast::{
-    Argument, Arm, Call, EffectSet, Expr, ExprKind, Generic, Item, ItemKind, Lambda, LambdaParams, Module,
-    Name, Param, Pattern, Piece, Signature, Step, Target, Type, Unary,
+    Argument, Arm, Call, EffectSet, Expr, ExprKind, Generic, Item, ItemKind, Lambda, LambdaParams,
+    Module, Name, Param, Pattern, Piece, Signature, Step, Target, Type, Unary,
 };
 
 /// The places in `printed`'s text where it is not `meant`.

@@ -5,7 +5,9 @@ use super::literal::{number, quoted};
 use super::page::Gap;
 use super::printer::Printer;
 use crate::runtime::stack::descend;
-use crate::syntax::ast::{Bound, Choice, Expr, Generic, Item, ItemKind, Name, Param, Signature, Type};
+use crate::syntax::ast::{
+    Bound, Choice, Expr, Generic, Item, ItemKind, Name, Param, Signature, Type,
+};
 
 impl Printer<'_> {
     pub(super) fn item(&mut self, item: &Item) {

@@ -86,7 +86,9 @@ impl Draft {
         errors.append(&mut self.errors);
         let mut items = std::mem::take(&mut self.module.items);
         for (item, &(chunk, start)) in items.iter_mut().zip(&self.bodies) {
-            let ItemKind::Function { name, signature, effects, body, .. } = &mut item.kind else { continue };
+            let ItemKind::Function { name, signature, effects, body, .. } = &mut item.kind else {
+                continue;
+            };
             let mut variables = Variables::default();
             let mut parser = self.parser(chunk, vocabulary, &mut variables);
             parser.at = start;
