@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::builtins::primitive::fit::Definitions;
 use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
+use crate::frontends;
 use crate::host::Host;
 use crate::ir::Program;
 use crate::lint::lint;
@@ -115,13 +116,19 @@ fn check_loaded(loaded: Loaded, host: &dyn Host, options: Options) -> Checked {
     };
     let (types, of_types) = types::infer(resolved);
     let (columns, of_lints) = lint(resolved, &types, host);
-    let diagnostics = in_order([of_syntax, of_names, of_types, of_lints].concat(), options);
+    let mut diagnostics = in_order([of_syntax, of_names, of_types, of_lints].concat(), options);
     let hints = if options.uses_inference { Hints::new(&types, &names) } else { Hints::NONE };
-    let program = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| Program {
-        numeric_fields: columns.numeric.into_iter().collect(),
-        read_fields: columns.read.into_iter().collect(),
-        ..lower(resolved, hints, options.mode)
-    });
+    let program = if diagnostics.iter().any(Diagnostic::is_error) {
+        None
+    } else if frontends::is_linked(&sources) {
+        frontends::link(&sources, options.max_depth).map_err(|error| diagnostics.push(*error)).ok()
+    } else {
+        Some(Program {
+            numeric_fields: columns.numeric.into_iter().collect(),
+            read_fields: columns.read.into_iter().collect(),
+            ..lower(resolved, hints, options.mode)
+        })
+    };
     let (vocabulary, definitions) =
         (vocabularies.pop().unwrap_or_default(), declarations.definitions());
     Checked {

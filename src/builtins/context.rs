@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use regex::Regex;
 
 use super::saving::Saving;
+use super::objects::Heap;
 use super::tasks::Scheduler;
 use crate::diagnostic::{Cause, Code};
 use crate::host::Host;
@@ -34,8 +35,18 @@ pub struct Context {
     /// It is there while the run can be saved.
     pub(crate) saving: Option<Rc<Saving>>,
     pub(crate) tasks: Scheduler,
+    pub(crate) objects: Heap,
+    pub(crate) request: Option<Request>,
     /// The last fault that the VM took to a handler.
     pub(crate) caught: Option<Fault>,
+}
+
+/// What only the engine can do for a builtin.
+pub enum Request {
+    /// Adds a file to the program, and gives the function that links it.
+    Load { path: String, text: String },
+    /// Gives the first register of each of the task's frames, from the oldest.
+    FirstRegisters,
 }
 
 impl Context {
@@ -49,8 +60,16 @@ impl Context {
             cycles: Cycles::default(),
             saving: None,
             tasks: Scheduler::default(),
+            objects: Heap::default(),
+            request: None,
             caught: None,
         }
+    }
+
+    /// Ends a builtin, whose result is then the engine's answer.
+    pub(super) fn ask_engine(&mut self, request: Request) -> Outcome {
+        self.request = Some(request);
+        Err(Fault::wait())
     }
 
     pub(super) fn regex(&mut self, pattern: &Value) -> Outcome<&Regex> {

@@ -3,6 +3,7 @@
 mod argument;
 mod context;
 mod effects;
+pub mod objects;
 mod original;
 pub mod primitive;
 mod pure;
@@ -16,8 +17,8 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-pub use context::Context;
 pub use effects::WORLD_FIELDS;
+pub use context::{Context, Request};
 pub use original::is_original;
 pub use pure::{exact_integer, fmt_placeholders};
 pub use row::{

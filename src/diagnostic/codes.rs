@@ -173,6 +173,8 @@ codes! {
         "Never reported: a function may have any number of variables."
     E803 "cannot be written as Python"
         "`--emit python` has no Python for this builtin or form, and gives no program rather than one that would print something else."
+    E804 "does not apply to this language"
+        "The command or flag works on ilo's syntax tree, and the file's language is translated without one."
     T039 "function as an operand"
         "Never reported: a bare function without parameters is called."
     T040 "default-on-err needs a Result"

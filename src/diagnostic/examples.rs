@@ -160,6 +160,7 @@ impl Code {
             E801 => pair("one>n;1\ntwo>n;2", "one>n;1\nmain>n;one").under("ilo build FILE"),
             E802 => allowed("a=1;b=2;f={a+b+_};f 3"),
             E803 => pair("sha256 \"a\"", "upper \"a\"").under("ilo FILE --emit python"),
+            E804 => pair("# uuid=a version=1\nprint(1)", "print 1").under("ilo graph FILE"),
         }
     }
 }

@@ -7,6 +7,8 @@ pub mod render;
 mod source;
 mod suggest;
 
+use std::sync::Arc;
+
 pub use codes::Code;
 pub use examples::Example;
 pub use source::{SourceFile, Sources, Span};
@@ -68,6 +70,8 @@ pub struct Diagnostic {
     pub cause: Cause,
     pub message: String,
     pub span: Option<Span>,
+    /// The file of the span, if the run that failed may have loaded it.
+    pub file: Option<Arc<SourceFile>>,
     pub notes: Vec<String>,
     pub suggestion: Option<String>,
     pub fix: Option<Box<Fix>>,
@@ -82,6 +86,7 @@ impl Diagnostic {
             cause: Cause::Other,
             message: message.into(),
             span: None,
+            file: None,
             notes: Vec::new(),
             suggestion: None,
             fix: None,
@@ -116,6 +121,10 @@ impl Diagnostic {
     pub fn fix(self, span: Span, replacement: impl Into<String>) -> Self {
         let fix = Fix { span, replacement: replacement.into() };
         Self { fix: Some(Box::new(fix)), ..self }
+    }
+
+    pub fn file<'a>(&'a self, sources: &'a Sources) -> Option<&'a SourceFile> {
+        self.file.as_deref().or_else(|| sources.file_of(self.span?))
     }
 
     pub fn is_error(&self) -> bool {

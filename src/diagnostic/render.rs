@@ -36,8 +36,18 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, format: Format) -> Str
     }
 }
 
+/// For a run that goes on after it. It has a place only if it holds its file.
+pub fn in_one_line(diagnostic: &Diagnostic) -> String {
+    let place = diagnostic.file.as_ref().zip(diagnostic.span).map(|(file, span)| {
+        let (line, column) = file.position(file.range(span).start);
+        format!(" ({}:{line}:{column})", file.path.as_deref().unwrap_or("code"))
+    });
+    let Diagnostic { code, message, .. } = diagnostic;
+    format!("{}[{}]: {message}{}", severity_name(diagnostic), code.name(), place.unwrap_or_default())
+}
+
 pub fn to_json(diagnostic: &Diagnostic, sources: &Sources) -> Json {
-    let place = diagnostic.span.and_then(|span| Some((sources.file_of(span)?, span)));
+    let place = diagnostic.file(sources).zip(diagnostic.span);
     let label = place.map(|(file, span)| {
         let range = file.range(span);
         let (line, col) = file.position(range.start);
@@ -82,8 +92,8 @@ struct Excerpt<'a> {
 }
 
 impl<'a> Excerpt<'a> {
-    fn of(diagnostic: &Diagnostic, sources: &'a Sources) -> Option<Self> {
-        let file = sources.file_of(diagnostic.span?)?;
+    fn of(diagnostic: &'a Diagnostic, sources: &'a Sources) -> Option<Self> {
+        let file = diagnostic.file(sources)?;
         let span = file.range(diagnostic.span?);
         let (line, column) = file.position(span.start);
         let whole = file.line_range(line);

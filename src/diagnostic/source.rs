@@ -13,6 +13,9 @@ pub struct Span {
 }
 
 impl Span {
+    /// Of code that no file holds. A fault there is placed at the nearest call that one does.
+    pub const NOWHERE: Span = Span { start: u32::MAX, end: u32::MAX };
+
     pub fn new(start: usize, end: usize) -> Self {
         Self { start: start as u32, end: end as u32 }
     }
@@ -23,7 +26,7 @@ impl Span {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct SourceFile {
     /// `None` for code given on the command line.
     pub path: Option<String>,
@@ -88,7 +91,7 @@ impl SourceFile {
 }
 
 /// The files of one program. The first is the one that was asked for.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<Arc<SourceFile>>,
 }
@@ -119,7 +122,15 @@ impl Sources {
         self.files.iter().map(|file| file.text.as_str()).collect()
     }
 
+    pub fn files(&self) -> &[Arc<SourceFile>] {
+        &self.files
+    }
+
     pub fn file_of(&self, span: Span) -> Option<&SourceFile> {
+        self.shared_file_of(span).map(|file| &**file)
+    }
+
+    pub fn shared_file_of(&self, span: Span) -> Option<&Arc<SourceFile>> {
         let after = self.files.partition_point(|file| file.base <= span.start as usize);
         Some(&self.files[after.checked_sub(1)?])
     }

@@ -47,7 +47,7 @@ pub fn named(mut fault: Fault, builtin: &str) -> Fault {
 /// Gives the fault a position, unless it has one.
 #[cold]
 pub fn placed(mut fault: Fault, span: Span) -> Fault {
-    fault.0.span.get_or_insert(span);
+    fault.0.span = fault.0.span.or((span != Span::NOWHERE).then_some(span));
     fault
 }
 
@@ -59,7 +59,8 @@ pub fn with_stack(
     calls: impl IntoIterator<Item = FunctionId>,
 ) -> Fault {
     let mut runs: Vec<(FunctionId, usize)> = Vec::new();
-    for call in calls.into_iter().filter(|&call| Some(call) != program.script) {
+    let is_listed = |&call: &_| Some(call) != program.script && !program.function(call).is_hidden;
+    for call in calls.into_iter().filter(is_listed) {
         match runs.last_mut() {
             Some((function, count)) if *function == call => *count += 1,
             _ => runs.push((call, 1)),
@@ -77,7 +78,10 @@ pub fn with_stack(
             fault.0.notes.push(format!("… {hidden} more calls"));
         }
     }
-    fault
+    match &program.sources {
+        Some(sources) => fault.in_file(sources),
+        None => fault,
+    }
 }
 
 fn stack_line(program: &Program, function: FunctionId, count: usize, is_first: bool) -> String {

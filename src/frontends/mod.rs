@@ -1,17 +1,20 @@
-//! The other source languages, each read into ilo's own tree.
+//! The other source languages. Each is read into ilo's own tree, but Largo, which goes to the IR.
 
 mod ailang;
+mod largo;
 mod long_form;
 pub mod translation;
 
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, SourceFile, Span};
+pub use largo::{translate as link, upgrades};
+
+use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span};
 use crate::syntax::ast::{Item, Module};
 use crate::syntax::{self, Parsed, Vocabulary};
 
 /// What the names of source files end in.
-pub const EXTENSIONS: [&str; 2] = ["ilo", ailang::EXTENSION];
+pub const EXTENSIONS: [&str; 3] = ["ilo", ailang::EXTENSION, largo::EXTENSION];
 
 /// Gives the file of this name beside another, if there is one. The span is of its import.
 pub type Load<'a> = dyn FnMut(&SourceFile, &str, Span) -> Parsed<Option<Arc<SourceFile>>> + 'a;
@@ -21,11 +24,14 @@ pub enum Language {
     Ilo,
     LongForm,
     AiLang,
+    Largo,
 }
 
 impl Language {
     pub fn of(file: &SourceFile) -> Language {
-        if ailang::is_ailang(file) {
+        if largo::is_largo(file) {
+            Language::Largo
+        } else if ailang::is_ailang(file) {
             Language::AiLang
         } else if long_form::is_long_form(&file.text) {
             Language::LongForm
@@ -33,6 +39,21 @@ impl Language {
             Language::Ilo
         }
     }
+}
+
+/// Whether the program's language has no tree, so that [`link`] translates it.
+pub fn is_linked(sources: &Sources) -> bool {
+    sources.files().first().is_some_and(|file| largo::is_largo(file))
+}
+
+/// Refuses a program that has no tree for `tool` to work on.
+pub fn require_tree(sources: &Sources, tool: &str) -> Parsed<()> {
+    if is_linked(sources) { Err(has_no_tree(tool).into()) } else { Ok(()) }
+}
+
+fn has_no_tree(tool: &str) -> Diagnostic {
+    Diagnostic::unplaced(Code::E804, format!("{tool} does not apply to Largo"))
+        .suggest("a Largo file can be run, checked and built")
 }
 
 /// A file whose declarations are known, in whichever language it is.
@@ -49,6 +70,10 @@ impl Draft {
         match Language::of(&file) {
             Language::Ilo => Draft::Ilo(syntax::Draft::new(file, max_depth, tools)),
             Language::LongForm => Draft::LongForm(long_form::Draft::new(file, max_depth)),
+            Language::Largo => {
+                let refusal = (file.base > 0).then(|| has_no_tree("`use`"));
+                Draft::Whole(Module::default(), Vec::from_iter(refusal))
+            }
             Language::AiLang => {
                 let (module, errors) = ailang::translate(file, max_depth, load);
                 Draft::Whole(module, errors)

@@ -37,7 +37,7 @@ impl Effects {
             };
             match *callable {
                 Callable::Primitive(Primitive::CallTool) => self.note(Effect::Tools, literal(0)),
-                Callable::Primitive(_) => {}
+                Callable::Primitive(_) | Callable::Object(_) => {}
                 Callable::Builtin(id, _) => self.note_call(id.row(), literal),
             }
         }

@@ -1,5 +1,6 @@
 //! Builtins and primitives, by name.
 
+use crate::builtins::objects::Action;
 use crate::builtins::primitive::{Primitive, tool};
 use crate::builtins::{FormId, Intrinsic, Native, Repeat, Run, Trait, Waits};
 
@@ -7,6 +8,7 @@ use crate::builtins::{FormId, Intrinsic, Native, Repeat, Run, Trait, Waits};
 pub enum Callable {
     Primitive(Primitive),
     Builtin(FormId, Stage),
+    Object(Action),
 }
 
 /// Which part of a builtin's work a call does. One that calls a function is a loop around several.
@@ -47,6 +49,9 @@ impl Callable {
                 intrinsic: primitive.intrinsic(),
                 waits: primitive.waits(),
             },
+            Callable::Object(action) => {
+                Linked { name: "", run: action.run(), intrinsic: None, waits: action.waits() }
+            }
             Callable::Builtin(id, stage) => Linked {
                 name: id.name,
                 run: stage.of(id).expect("lowering calls only the stages that a form has"),

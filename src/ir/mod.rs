@@ -4,18 +4,19 @@
 
 mod callable;
 mod print;
+pub mod ty;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub use callable::{Callable, Linked, Stage};
+use ty::Type;
 
 use crate::builtins::primitive::Operation;
 use crate::builtins::primitive::access::{Keys, Missing};
 use crate::builtins::primitive::control::Test;
 use crate::builtins::primitive::update::Fields;
-use crate::diagnostic::Span;
-use crate::resolve::Type;
+use crate::diagnostic::{Sources, Span};
 use crate::value::{Shape, ShapeKind, Value};
 
 #[derive(Default)]
@@ -35,6 +36,10 @@ pub struct Program {
     pub has_tasks: bool,
     /// No journal depends on its bytecode, so the best instructions may be chosen for it.
     pub is_optimised: bool,
+    /// Its files, if it loads more as it runs. It then has no tree, and is never optimised.
+    pub sources: Option<Sources>,
+    /// A function that captures the path and text of a later version of its first file, and runs that.
+    pub upgrade: Option<FunctionId>,
 }
 
 pub struct Entry {
@@ -64,6 +69,8 @@ pub struct Function {
     pub arity: Arity,
     /// It shares a variable that is bound after it is made, perhaps to it.
     pub may_hold_itself: bool,
+    /// The program did not write it as a function, so no call stack lists it.
+    pub is_hidden: bool,
     pub body: Node,
 }
 

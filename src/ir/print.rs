@@ -78,6 +78,7 @@ impl Program {
             Op::Closure(id) => format!("closure {}", self.function_name(*id)),
             Op::Call(id, _) => format!("call {}", self.function_name(*id)),
             Op::Native(Callable::Primitive(primitive), _) => format!("primitive {primitive:?}"),
+            Op::Native(Callable::Object(action), _) => format!("object {action:?}"),
             Op::Native(Callable::Builtin(id, Stage::Whole), _) => format!("builtin {}", id.name),
             Op::Native(Callable::Builtin(id, stage), _) => format!("builtin {} {stage:?}", id.name),
             Op::Block(_) => "block".to_owned(),

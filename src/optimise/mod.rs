@@ -12,6 +12,9 @@ use crate::ir::Program;
 const PASSES: [fn(&mut Program); 0] = [];
 
 pub fn optimise(mut program: Program) -> Program {
+    if program.sources.is_some() {
+        return program;
+    }
     PASSES.iter().for_each(|pass| pass(&mut program));
     Program { is_optimised: true, ..program }
 }

@@ -58,6 +58,7 @@ pub fn function(callable: Callable) -> Option<&'static str> {
         Callable::Primitive(it) | Callable::Builtin(_, Stage::Check(it)) => {
             return primitive(it);
         }
+        Callable::Object(_) => return None,
         Callable::Builtin(id, _) if id.is_long() => return None,
         Callable::Builtin(id, stage) => {
             let step = match (stage, id.form().run) {

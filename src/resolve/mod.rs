@@ -13,7 +13,6 @@ mod report;
 mod script;
 mod signature;
 mod tool_types;
-mod ty;
 mod type_names;
 mod unknown;
 mod variables;
@@ -28,7 +27,8 @@ pub use overloads::{Conversion, Overloads};
 pub use report::Reporter;
 pub use signature::Signature;
 pub use tool_types::host_signature;
-pub use ty::{Declared, INFERRED_PARTS, Shape, Type};
+
+pub use crate::ir::ty::{Declared, INFERRED_PARTS, Shape, Type};
 
 use crate::builtins;
 use crate::diagnostic::{Diagnostic, Sources, Span};

@@ -1,6 +1,6 @@
 //! Run-time errors: what stops a program, as opposed to an Err, which is a value.
 
-use crate::diagnostic::{Cause, Code, Diagnostic};
+use crate::diagnostic::{Cause, Code, Diagnostic, Sources};
 
 /// A diagnostic that gains its position and call stack from the engine that meets it.
 #[derive(Clone, Debug)]
@@ -27,6 +27,12 @@ impl Fault {
     /// How a builtin leaves when its task is to wait. The engine takes it no further.
     pub fn wait() -> Self {
         Fault(Box::new(Diagnostic::unplaced(Code::R099, String::new()))).because(Cause::Wait)
+    }
+
+    /// Makes it hold the file that it points into, for a caller that may not have that.
+    pub fn in_file(mut self, sources: &Sources) -> Self {
+        self.0.file = self.0.file.take().or_else(|| sources.shared_file_of(self.0.span?).cloned());
+        self
     }
 
     pub fn because(mut self, cause: Cause) -> Self {

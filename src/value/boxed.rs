@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::number::BoxedNumber;
+use super::object::ObjectHandle;
 use super::{Handle, Outcome, Value, View};
 
 /// Its first byte says which it is, so that machine code can check.
@@ -19,6 +20,7 @@ pub enum Boxed {
     /// Items that arrive one at a time. Only the head of a loop holds one.
     Stream(RefCell<Stream>),
     Handle(Handle),
+    Object(ObjectHandle),
 }
 
 /// A value of a tagged union.
@@ -48,7 +50,7 @@ impl Boxed {
             Boxed::Closure(closure) => View::Function(closure),
             Boxed::Number(number) => View::Number(number.nearest()),
             Boxed::Handle(handle) => View::Handle(handle),
-            Boxed::Shared(_) | Boxed::Stream(_) => View::Nil,
+            Boxed::Shared(_) | Boxed::Stream(_) | Boxed::Object(_) => View::Nil,
         }
     }
 }

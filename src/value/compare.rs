@@ -18,6 +18,8 @@ pub enum Equality {
     Strict,
     /// In a script: maps and records are equal when their entries are.
     Loose,
+    /// Among the objects of a heap, whose operators take over where ilo's would refuse.
+    Identity,
 }
 
 /// Strict equality. As for floats, NaN equals nothing.

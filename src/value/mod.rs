@@ -31,6 +31,7 @@ pub mod layout;
 mod list;
 mod map;
 mod number;
+mod object;
 mod parts;
 mod recent;
 mod record;

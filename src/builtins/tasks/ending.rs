@@ -4,6 +4,7 @@ use std::mem::take;
 
 use super::{Next, Scheduler, TaskId, Turn};
 use crate::builtins::context::warn;
+use crate::diagnostic::render::in_one_line;
 use crate::diagnostic::{Cause, Code, counted};
 use crate::host::Host;
 use crate::runtime::Fault;
@@ -73,7 +74,7 @@ impl Scheduler {
             (Err(fault), Policy::Isolated) if fault.can_be_caught() => {
                 let is_first = !matches!(self.result, Some(Err(_)));
                 if has_others || !is_first {
-                    host.log(&format!("error[{}]: {}", fault.code().name(), fault.0.message));
+                    host.log(&in_one_line(&fault.0));
                 }
                 self.result = if is_first { Some(Err(fault)) } else { self.result.take() };
             }

@@ -7,6 +7,7 @@ mod frame;
 mod general;
 mod operations;
 mod overflow;
+mod requests;
 mod rescue;
 mod run;
 mod tasks;

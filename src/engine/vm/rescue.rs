@@ -18,14 +18,14 @@ pub struct Unwinding {
 impl Vm {
     /// Ends calls until one has a handler for the fault, and gives that handler's position.
     #[cold]
-    pub(super) fn rescue(&mut self, fault: Fault, position: Position) -> Outcome<Position> {
+    pub(super) fn rescue(&mut self, mut fault: Fault, position: Position) -> Outcome<Position> {
         let (code, Position { mut pc, mut base }) = (self.code.clone(), position);
-        let fault = faults::placed(fault, code.sites[pc].span);
         let resumed = self.cleanups.pop_if(|unwinding| unwinding.fault.is_none());
         let mut ended = resumed.map(|unwinding| unwinding.ended).unwrap_or_default();
         // A call that was being prepared may have put values past the end of the frame.
         let mut spare = self.spare_registers;
         loop {
+            fault = faults::placed(fault, code.sites[pc].span);
             let function = code.function_at(pc);
             let end = code.routine(function).registers as usize + std::mem::take(&mut spare);
             let frame = &mut self.stack.values_mut()[base..][..end];

@@ -55,11 +55,15 @@ impl Vm {
 
     /// The instruction at `position` has faulted, or its task is to wait.
     pub(super) fn recover(&mut self, fault: Fault, position: Position) -> Flow {
-        if fault.cause() == Cause::Wait {
-            self.put_aside(position);
-            return self.next_turn();
-        }
-        match self.complete(position, Err(fault)) {
+        let outcome = match self.context.request.take() {
+            Some(request) => self.answer(request, position),
+            None if fault.cause() == Cause::Wait => {
+                self.put_aside(position);
+                return self.next_turn();
+            }
+            None => Err(fault),
+        };
+        match self.complete(position, outcome) {
             Ok(position) => Continue(position),
             Err(fault) => self.end_task(Err(fault)),
         }

@@ -46,6 +46,8 @@ mod tag {
     pub const BIG: u8 = 20;
     /// Takes a float and the text that it prints as.
     pub const SPELLED: u8 = 21;
+    /// A handle into the object heap. The count is the number of its slot.
+    pub const OBJECT: u8 = 32;
     /// Its number follows, as a count.
     pub const TASK: u8 = 30;
     pub const CHANNEL: u8 = 31;

@@ -4,6 +4,7 @@ mod arithmetic;
 
 use std::cmp::Ordering;
 
+use crate::builtins::objects;
 use crate::diagnostic::Code;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Equality, Outcome, Value, View};
@@ -94,6 +95,7 @@ impl Operation {
             {
                 repeated(right, times)?
             }
+            _ if self.equality == Equality::Identity => objects::operate(self, left, right)?,
             _ => return Err(self.refusal(left, right)),
         };
         Ok(())
@@ -104,9 +106,10 @@ impl Operation {
         if matches!(self.operator, Equal | NotEqual) {
             return Ok(left.equals(right, self.equality) == (self.operator == Equal));
         }
-        let order = match left.is_number() && right.is_number() {
-            true => left.number_order(right),
-            false => Some(left.order(right).ok_or_else(|| self.refusal(left, right))?),
+        let order = match left.order(right) {
+            _ if left.is_number() && right.is_number() => left.number_order(right),
+            None if self.equality == Equality::Identity => return objects::compare(self, left, right),
+            order => Some(order.ok_or_else(|| self.refusal(left, right))?),
         };
         Ok(order.is_some_and(match self.operator {
             Less => Ordering::is_lt,

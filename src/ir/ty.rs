@@ -70,7 +70,7 @@ use Type::*;
 
 impl Type {
     /// `named` says what each name in it means.
-    pub(super) fn new(written: &ast::Type, named: &mut dyn FnMut(&Name) -> Type) -> Type {
+    pub fn new(written: &ast::Type, named: &mut dyn FnMut(&Name) -> Type) -> Type {
         let mut part = |part: &ast::Type| Type::new(part, named);
         match written {
             ast::Type::Any => Any,
@@ -86,7 +86,7 @@ impl Type {
         }
     }
 
-    pub(super) fn builtin(name: &str) -> Option<Type> {
+    pub fn builtin(name: &str) -> Option<Type> {
         match name {
             "n" | "U32" | "U64" | "I64" => Some(Number),
             "W" => Some(Anonymous(WORLD_FIELDS.map(|(name, _)| (name.to_owned(), Bool)).into())),
@@ -97,7 +97,7 @@ impl Type {
     }
 
     /// `task` or `chan`, which a declared type of that name hides.
-    pub(super) fn handle(name: &str, gives: Type) -> Option<Type> {
+    pub fn handle(name: &str, gives: Type) -> Option<Type> {
         match name {
             "task" => Some(Task(Arc::new(gives))),
             "chan" => Some(Channel),
@@ -105,7 +105,7 @@ impl Type {
         }
     }
 
-    pub(super) fn letter(name: &Name, bound: Bound) -> Type {
+    pub fn letter(name: &Name, bound: Bound) -> Type {
         Letter(name.text.chars().next().unwrap_or('a'), bound)
     }
 
