@@ -102,13 +102,15 @@ impl Context {
 
     /// What a checkpoint must hold of it, each part under a name.
     pub(crate) fn saved(&self) -> Vec<(&'static str, Value)> {
-        vec![("random", self.random.map(|state| state.to_string()).into())]
+        let random = ("random", self.random.map(|state| state.to_string()).into());
+        [random].into_iter().chain(self.objects.saved().map(|heap| ("objects", heap))).collect()
     }
 
     /// Takes a part of [`Context::saved`] back. It comes from a file, so it may be of any shape.
     pub(crate) fn restore(&mut self, name: &str, part: Value) -> Option<()> {
         match name {
             "random" => self.random = part.as_text().map(str::parse).transpose().ok()?,
+            "objects" => self.objects = Heap::restored(&part)?,
             _ => return None,
         }
         Some(())

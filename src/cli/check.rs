@@ -6,7 +6,7 @@ use clap::Args;
 use serde_json::{Value as Json, json};
 
 use super::console::{Common, Done, Stop, say, say_json, tell};
-use super::source::{Source, sources_of};
+use super::source::{Source, require_tree, sources_of};
 use super::world::{World, WorldFlags};
 use crate::check::Checked;
 use crate::diagnostic::Span;
@@ -59,6 +59,9 @@ impl Check {
             tell(format_args!("{}:", path.as_deref().unwrap_or("code")));
         }
         common.show(diagnostics, sources);
+        if self.effects || self.show_effects {
+            require_tree(checked, "listing effects", common)?;
+        }
         if let Some(program) = checked.program.as_ref().filter(|_| self.effects) {
             let effects = Effects::of(program);
             self.show(effects.to_json(), &effects.to_text(), path.as_deref(), common)?;

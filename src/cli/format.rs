@@ -7,6 +7,7 @@ use super::console::{Common, Done, Stop, say, say_json};
 use super::source::{Source, sources_of};
 use super::world::{World, WorldFlags};
 use crate::check::Checked;
+use crate::frontends::require_tree;
 use crate::host::Output;
 use crate::rewrite::format::format;
 use crate::syntax::format::{Comments, Style};
@@ -58,6 +59,13 @@ impl Fmt {
         let style = if self.expanded { Style::Expanded } else { Style::Dense };
         let copy = Source { text: source.text.clone(), path: source.path.clone() };
         let (checked, is_file) = (copy.check(&*world.host, common), source.path.is_some());
+        if let Err(refusal) = require_tree(&checked.sources, "formatting")
+            && (self.check || self.write)
+        {
+            let name = source.path.map_or("-".to_owned(), |path| path.display().to_string());
+            world.host.log(&format!("{name} is left as it is: {}", refusal.message));
+            return Ok(());
+        }
         // Long-form ilo and AILang have no layout here, and ilo in their place would lose the source.
         let is_translated = checked.modules.last().is_some_and(|it| it.translation.is_some());
         if let Some(path) =

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::console::{Common, Done, Stop, say, say_json};
-use super::source::Source;
+use super::source::{Source, require_tree};
 use super::world::WorldFlags;
 use crate::host::Output;
 use crate::inspect::graph;
@@ -39,6 +39,7 @@ impl Graph {
         let source = Source::named(&self.program)?;
         let path = source.path.clone();
         let mut checked = source.parse(&*world.host, common)?;
+        require_tree(&checked, "`ilo graph`", common)?;
         // The views of one function quote source, which is cheapest to read when dense.
         if self.function.is_some()
             && let Ok(text) = format(&checked, Style::Dense, Comments::Drop)

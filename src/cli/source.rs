@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::console::{Common, Done, Stop};
 use crate::check::{Checked, Options, check};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::frontends::EXTENSIONS;
+use crate::frontends::{self, EXTENSIONS};
 use crate::host::{Host, WriteMode, decode};
 use crate::invoke::entry::Origin;
 use crate::invoke::envelope::Phase;
@@ -93,6 +93,14 @@ pub fn verified(checked: Checked, common: &Common) -> Done<Checked> {
     let shown = checked.diagnostics.iter().filter(|found| found.severity != Severity::Lint);
     common.show(shown, &checked.sources);
     if checked.program.is_some() { Ok(checked) } else { Err(Stop::Rejected) }
+}
+
+/// Goes on only if the program's language has a tree, which `tool` works on.
+pub fn require_tree(checked: &Checked, tool: &str, common: &Common) -> Done {
+    frontends::require_tree(&checked.sources, tool).map_err(|refusal| {
+        common.show([&*refusal], &checked.sources);
+        Stop::Rejected
+    })
 }
 
 /// Leaves a file with all of the new text or all of the old.

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::console::{Common, Done, Stop, say};
 use super::execute::{EngineFlags, Execution};
-use super::source::{Source, verified};
+use super::source::{Source, require_tree, verified};
 use super::world::WorldFlags;
 use crate::diagnostic::Code;
 use crate::host::{Event, Host, Layer, Output};
@@ -59,6 +59,7 @@ impl Trace {
             Steps::Expr => Depth::Expressions,
         });
         let mut checked = verified(source.check_with(&*world.host, options), common)?;
+        require_tree(&checked, "`ilo trace`", common)?;
         let program = Arc::new(checked.program.take().ok_or(Stop::Rejected)?);
         let sources = &checked.sources;
         let call = Call::from_command_line(&program, &self.args, self.is_all_data, origin);

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::console::{Common, Done, Stop, say, say_json};
 use super::format;
-use super::source::Source;
+use super::source::{Source, require_tree};
 use crate::compile::compile;
 use crate::host::Host;
 use crate::inspect::annotate::annotate;
@@ -74,6 +74,12 @@ impl View {
             View::Tree => source.parse(host, common)?,
             _ => source.verify(host, common)?,
         };
+        match self {
+            View::Tree => require_tree(&checked, "`--ast`", common)?,
+            View::Annotated => require_tree(&checked, "`--explain`", common)?,
+            View::Emitted(Language::Python) => require_tree(&checked, "`--emit python`", common)?,
+            _ => {}
+        }
         let module = checked.modules.last().ok_or(Stop::Rejected)?;
         match self {
             View::Tree => say(tree_as_json(module)?),

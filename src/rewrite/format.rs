@@ -2,6 +2,7 @@
 
 use crate::check::Checked;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::frontends::require_tree;
 use crate::frontends::translation::PASSED;
 use crate::invoke::envelope::Phase;
 use crate::syntax::Test;
@@ -15,6 +16,7 @@ pub fn format(
     style: Style,
     comments: Comments,
 ) -> Result<String, Vec<Diagnostic>> {
+    require_tree(&checked.sources, "formatting").map_err(|refusal| vec![*refusal])?;
     // The checks of another language are lost in ilo, so there every error stands in the way.
     let translation = checked.modules.last().and_then(|module| module.translation.as_ref());
     let is_obstacle = |found: &&Diagnostic| {

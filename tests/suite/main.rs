@@ -26,6 +26,7 @@ mod http_tools;
 mod journals;
 mod language;
 mod large_sources;
+mod largo;
 mod layers;
 mod library;
 mod limits;

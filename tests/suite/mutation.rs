@@ -3,6 +3,7 @@
 use std::{env, fs, panic};
 
 use ilo::internals::check::{Checked, Options, check};
+use ilo::internals::compile::compile;
 use ilo::internals::diagnostic::render::{Format, render};
 use ilo::internals::host::System;
 use rand::rngs::StdRng;
@@ -99,7 +100,21 @@ fn no_damage_makes_another_front_end_panic() {
     damage(&in_pieces(sources.map(|path| fs::read_to_string(path).unwrap())), 50 * rounds());
 }
 
+#[test]
+fn no_damage_makes_largo_panic() {
+    damage_and(&in_pieces(crate::largo::programs()), 5 * rounds(), |source| {
+        // What is translated must also pass the bytecode's verifier.
+        let checked = checked(&format!("# uuid=damaged version=1\n{source}"));
+        checked.program.iter().for_each(|program| drop(compile(program)));
+        checked
+    });
+}
+
 fn damage(programs: &[Vec<String>], rounds: usize) {
+    damage_and(programs, rounds, checked);
+}
+
+fn damage_and(programs: &[Vec<String>], rounds: usize, examine: impl Fn(&str) -> Checked) {
     let mut random = StdRng::seed_from_u64(2);
     for program in programs.iter().filter(|program| !program.is_empty()) {
         for _ in 0..rounds {
@@ -122,7 +137,7 @@ fn damage(programs: &[Vec<String>], rounds: usize) {
                     }
                 }
             }
-            let Checked { program, diagnostics, .. } = checked(&pieces.concat());
+            let Checked { program, diagnostics, .. } = examine(&pieces.concat());
             assert_eq!(program.is_none(), diagnostics.iter().any(|it| it.is_error()));
         }
     }
