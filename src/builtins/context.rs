@@ -6,8 +6,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use regex::Regex;
 
-use super::saving::Saving;
 use super::objects::Heap;
+use super::saving::Saving;
 use super::tasks::Scheduler;
 use crate::diagnostic::{Cause, Code};
 use crate::host::Host;

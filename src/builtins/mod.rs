@@ -17,8 +17,8 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-pub use effects::WORLD_FIELDS;
 pub use context::{Context, Request};
+pub use effects::WORLD_FIELDS;
 pub use original::is_original;
 pub use pure::{exact_integer, fmt_placeholders};
 pub use row::{

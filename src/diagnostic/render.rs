@@ -43,7 +43,12 @@ pub fn in_one_line(diagnostic: &Diagnostic) -> String {
         format!(" ({}:{line}:{column})", file.path.as_deref().unwrap_or("code"))
     });
     let Diagnostic { code, message, .. } = diagnostic;
-    format!("{}[{}]: {message}{}", severity_name(diagnostic), code.name(), place.unwrap_or_default())
+    format!(
+        "{}[{}]: {message}{}",
+        severity_name(diagnostic),
+        code.name(),
+        place.unwrap_or_default()
+    )
 }
 
 pub fn to_json(diagnostic: &Diagnostic, sources: &Sources) -> Json {

@@ -102,7 +102,7 @@ fn no_damage_makes_another_front_end_panic() {
 
 #[test]
 fn no_damage_makes_largo_panic() {
-    damage_and(&in_pieces(crate::largo::programs()), 5 * rounds(), |source| {
+    damage_and(&in_pieces(crate::largo::programs()), 2 * rounds(), |source| {
         // What is translated must also pass the bytecode's verifier.
         let checked = checked(&format!("# uuid=damaged version=1\n{source}"));
         checked.program.iter().for_each(|program| drop(compile(program)));

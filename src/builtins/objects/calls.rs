@@ -30,8 +30,14 @@ pub struct Curried {
 }
 
 impl Heap {
-    pub(super) fn new_function(&mut self, code: Value, signature: usize, captures: &mut [Value]) -> Value {
-        let arity = self.constants[signature].as_list().map_or(0, |parts| parts.len() - ABOUT) as u32;
+    pub(super) fn new_function(
+        &mut self,
+        code: Value,
+        signature: usize,
+        captures: &mut [Value],
+    ) -> Value {
+        let arity =
+            self.constants[signature].as_list().map_or(0, |parts| parts.len() - ABOUT) as u32;
         let (signature, captures) = (signature as u32, taken(captures).into());
         self.allocate(Object::Function(Function { code, signature, arity, captures }))
     }
@@ -100,7 +106,8 @@ impl Heap {
                 Ok(unfinished(vec![function.code.clone(), argument].into()))
             }
             Some((_, Object::Curried(_))) => {
-                let Curried { callee, mut positional, keywords } = self.with_arguments(callee, count, args);
+                let Curried { callee, mut positional, keywords } =
+                    self.with_arguments(callee, count, args);
                 self.check_distinct(&keywords)?;
                 let count = positional.len();
                 positional.extend(keywords);
@@ -116,7 +123,13 @@ impl Heap {
     }
 
     /// The function, and a value for each of its parameters.
-    fn bind(&self, callee: &Value, function: &Function, count: usize, args: &mut [Value]) -> Outcome<Vec<Value>> {
+    fn bind(
+        &self,
+        callee: &Value,
+        function: &Function,
+        count: usize,
+        args: &mut [Value],
+    ) -> Outcome<Vec<Value>> {
         let (about, params) = self.signature(function).split_at(ABOUT);
         let refuse = |reason: String| {
             let name = about[0].as_text().map_or("this lambda".to_owned(), |it| format!("`{it}`"));
@@ -154,7 +167,9 @@ impl Heap {
     fn check_distinct(&self, keywords: &[Value]) -> Outcome<()> {
         let mut earlier = foldhash::HashSet::default();
         match keywords.iter().step_by(2).find(|name| !earlier.insert(number(name))) {
-            Some(name) => Err(Fault::new(Code::R004, format!("`{}` is given twice", self.name(name)))),
+            Some(name) => {
+                Err(Fault::new(Code::R004, format!("`{}` is given twice", self.name(name))))
+            }
             None => Ok(()),
         }
     }
@@ -171,7 +186,9 @@ impl Heap {
     /// the program keeps itself there.
     pub(super) fn frames(&mut self, registers: &[Value]) -> Outcome {
         registers.iter().try_fold(Value::NIL, |caller, goal| match self.is_function(goal) {
-            true => self.new_map(&mut ["__goal__".into(), goal.clone(), "__caller__".into(), caller]),
+            true => {
+                self.new_map(&mut ["__goal__".into(), goal.clone(), "__caller__".into(), caller])
+            }
             false => Ok(caller),
         })
     }
@@ -179,7 +196,8 @@ impl Heap {
 
 #[cold]
 fn not_callable(callee: &Value) -> Fault {
-    let fault = Fault::new(Code::R004, format!("cannot call or index {} in this way", described(callee)));
+    let fault =
+        Fault::new(Code::R004, format!("cannot call or index {} in this way", described(callee)));
     match callee {
         _ if callee.is_nil() => Fault::new(Code::R004, "cannot call unknown")
             .suggest("check the spelling of the name, and that its `def` has run"),

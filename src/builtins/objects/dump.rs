@@ -39,7 +39,9 @@ impl Heap {
                 self.note_read(id, || Part::WHOLE);
                 parts
             }
-            Some((id, Object::Map(_) | Object::Set(_) | Object::Module(_))) => self.sorted_entries(id),
+            Some((id, Object::Map(_) | Object::Set(_) | Object::Module(_))) => {
+                self.sorted_entries(id)
+            }
             _ => {
                 let Some((id, of)) = self.as_instance(value) else { return Vec::new() };
                 let names = self.field_names(of);
@@ -100,7 +102,9 @@ impl Dump<'_> {
             _ = write!(self.out, "\n{}", INDENT.repeat(self.open.len()));
             _ = match labels {
                 Labels::Positions => write!(self.out, "[{label:>2}] "),
-                Labels::Keys => write!(self.out, "{label}{}: ", " ".repeat(widest - label.chars().count())),
+                Labels::Keys => {
+                    write!(self.out, "{label}{}: ", " ".repeat(widest - label.chars().count()))
+                }
                 Labels::None => Ok(()),
             };
             self.outline(if matches!(labels, Labels::None) { key } else { value })?;

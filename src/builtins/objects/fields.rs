@@ -151,7 +151,8 @@ impl Heap {
     #[inline(never)]
     fn other_field(&mut self, base: &Value, name: usize) -> Outcome {
         let text = self.constants[name].clone();
-        let about = ["__name__", "summary", "details"].iter().position(|it| text.as_text() == Some(it));
+        let about =
+            ["__name__", "summary", "details"].iter().position(|it| text.as_text() == Some(it));
         match (self.find(base).map(|(_, object)| object), text.as_text()) {
             (None, _) if base.is_nil() => Ok(Value::NIL),
             (Some(_), Some("__type__")) => Ok(self.type_of(base)),
@@ -169,7 +170,9 @@ impl Heap {
             (Some(_), Some("__name__")) => Ok(Value::NIL),
             _ => Err(match self.as_instance(base) {
                 Some((_, of)) => self.undeclared(of, name),
-                None => Fault::new(Code::R005, format!("{} has no field `{text}`", described(base))),
+                None => {
+                    Fault::new(Code::R005, format!("{} has no field `{text}`", described(base)))
+                }
             }),
         }
     }

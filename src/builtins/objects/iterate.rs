@@ -20,7 +20,10 @@ pub struct Cursor {
 
 pub enum Source {
     /// A copy of a collection. If there are no keys, they are the positions.
-    Items { keys: Vec<Value>, values: Vec<Value> },
+    Items {
+        keys: Vec<Value>,
+        values: Vec<Value>,
+    },
     /// What is left of it.
     Range(Range),
     Watch(Value),
@@ -71,7 +74,9 @@ impl Cursor {
     /// That of the last item.
     fn key(&self) -> Value {
         match &self.source {
-            Source::Items { keys, .. } if let Some(key) = keys.get(self.position - 1) => key.clone(),
+            Source::Items { keys, .. } if let Some(key) = keys.get(self.position - 1) => {
+                key.clone()
+            }
             _ => (self.position - 1).into(),
         }
     }
@@ -88,7 +93,8 @@ pub fn bound(given: &Value, default: &Value) -> Outcome {
 
 impl Heap {
     pub(super) fn range_of(&mut self, value: &Value) -> Outcome<Option<Range>> {
-        let (Some((id, of)), Some(range)) = (self.as_instance(value), self.built_in("Range").as_object())
+        let (Some((id, of)), Some(range)) =
+            (self.as_instance(value), self.built_in("Range").as_object())
         else {
             return Ok(None);
         };
@@ -110,7 +116,9 @@ impl Heap {
     pub(super) fn iterate(&mut self, items: &Value, gives_pairs: bool) -> Outcome {
         let plain = |values| Source::Items { keys: Vec::new(), values };
         let source = match self.find(items) {
-            Some((_, Object::Iterator(_) | Object::Function(_) | Object::Curried(_))) if gives_pairs => {
+            Some((_, Object::Iterator(_) | Object::Function(_) | Object::Curried(_)))
+                if gives_pairs =>
+            {
                 return Err(wrong_kind("`kiter` needs a collection", items));
             }
             Some((_, Object::Iterator(_))) => return Ok(items.clone()),
@@ -141,9 +149,13 @@ impl Heap {
     /// The next item. It is unset at the end, and unfinished if a watch must give it.
     #[inline]
     pub(super) fn next(&mut self, iterator: &Value) -> Outcome {
-        let Some((_, Object::Iterator(cursor))) = self.find_mut(iterator) else { return Ok(Value::UNSET) };
+        let Some((_, Object::Iterator(cursor))) = self.find_mut(iterator) else {
+            return Ok(Value::UNSET);
+        };
         let item = match &mut cursor.source {
-            Source::Items { values, .. } => values.get_mut(cursor.position).map_or(Value::UNSET, Value::take),
+            Source::Items { values, .. } => {
+                values.get_mut(cursor.position).map_or(Value::UNSET, Value::take)
+            }
             Source::Range(range) => range.next()?,
             Source::Watch(watch) => unfinished(watch.clone()),
         };
@@ -166,6 +178,7 @@ impl Heap {
 
 #[cold]
 fn no_items(value: &Value) -> Fault {
-    let fault = Fault::new(Code::R007, format!("cannot loop over {}", super::display::described(value)));
+    let fault =
+        Fault::new(Code::R007, format!("cannot loop over {}", super::display::described(value)));
     if value.is_number() { fault.suggest("to count, write `for i in 0..n`") } else { fault }
 }

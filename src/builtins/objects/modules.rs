@@ -26,7 +26,8 @@ impl<'a> Header<'a> {
                 Some(blobs) => {
                     let blobs = || blobs.split_whitespace().rev();
                     header.uuid = blobs().find_map(|it| it.strip_prefix("uuid=")).or(header.uuid);
-                    header.version = blobs().find_map(|it| it.strip_prefix("version=")).or(header.version);
+                    header.version =
+                        blobs().find_map(|it| it.strip_prefix("version=")).or(header.version);
                     header.end = end;
                 }
                 None if line.trim().is_empty() || line.trim().starts_with("--") => {}
@@ -82,19 +83,24 @@ impl Heap {
             for name in names {
                 let id = self.variable_named(module, Key(name.clone()));
                 let public = name.as_text().filter(|name| !name.starts_with('_'));
-                self.variables.push(Variable { id, built_in: public.map(|it| self.built_in(it)).into() });
+                self.variables
+                    .push(Variable { id, built_in: public.map(|it| self.built_in(it)).into() });
             }
         }
         Ok(Value::NIL)
     }
 
     fn module(&self, id: Id) -> &Module {
-        let Object::Module(module) = self.at(id) else { unreachable!("{id} was checked to be a module") };
+        let Object::Module(module) = self.at(id) else {
+            unreachable!("{id} was checked to be a module")
+        };
         module
     }
 
     fn module_mut(&mut self, id: Id) -> &mut Module {
-        let Object::Module(module) = self.at_mut(id) else { unreachable!("it was checked to be a module") };
+        let Object::Module(module) = self.at_mut(id) else {
+            unreachable!("it was checked to be a module")
+        };
         module
     }
 
@@ -106,13 +112,15 @@ impl Heap {
     /// The module of this source, or nil if it has yet to run at that version.
     pub(super) fn loaded(&self, path: &Value, text: &Value) -> Outcome {
         let Some((uuid, version)) = Header::of(text.text()?).identity() else {
-            let fault = Fault::argument(format!("cannot import {path}: it has no uuid and version"));
+            let fault =
+                Fault::argument(format!("cannot import {path}: it has no uuid and version"));
             return Err(fault.suggest("start it with a line such as `# uuid=shop version=1`"));
         };
         let Some(id) = self.module_known_as(&uuid.into()) else { return Ok(Value::NIL) };
         let known = self.module(id).version.as_float();
         if version < known {
-            let message = format!("cannot import {path}: it is version {version}, and {known} has run");
+            let message =
+                format!("cannot import {path}: it is version {version}, and {known} has run");
             return Err(Fault::argument(message));
         }
         Ok((version == known).then(|| self.handle(id)).into())
@@ -120,7 +128,8 @@ impl Heap {
 
     pub(super) fn built_in(&self, name: &str) -> Value {
         let module = self.modules.first().and_then(Value::as_object);
-        let id = module.and_then(|id| self.module(id).variables.get(&Key(name.into()))?.as_object());
+        let id =
+            module.and_then(|id| self.module(id).variables.get(&Key(name.into()))?.as_object());
         id.and_then(|id| self.assigned(id)).cloned().into()
     }
 
@@ -180,7 +189,12 @@ impl Heap {
         self.read(id).into()
     }
 
-    pub(super) fn set_module_item(&mut self, module: Id, name: &Value, value: Value) -> Outcome<()> {
+    pub(super) fn set_module_item(
+        &mut self,
+        module: Id,
+        name: &Value,
+        value: Value,
+    ) -> Outcome<()> {
         let id = self.variable_named(module, Key::known(name.clone())?);
         self.note_write(module, || [Part::WHOLE]);
         self.write(id, value);
@@ -189,7 +203,8 @@ impl Heap {
 
     pub(super) fn module_entries(&mut self, module: Id) -> Vec<(Value, Value)> {
         let variables = self.module(module).variables.clone().into_iter();
-        let entries = variables.filter_map(|(name, it)| Some((name.0, self.read(it.as_object()?)?)));
+        let entries =
+            variables.filter_map(|(name, it)| Some((name.0, self.read(it.as_object()?)?)));
         entries.filter(|(_, value)| !value.is_nil()).collect()
     }
 }

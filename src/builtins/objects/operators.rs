@@ -30,7 +30,9 @@ pub fn compare(operation: Operation, left: &Value, right: &Value) -> Outcome<boo
 
 #[inline]
 pub fn quotient(left: &Value, right: &Value) -> Outcome {
-    if let Some(whole) = left.as_natural().zip(right.as_natural()).and_then(|(a, b)| a.checked_div(b)) {
+    if let Some(whole) =
+        left.as_natural().zip(right.as_natural()).and_then(|(a, b)| a.checked_div(b))
+    {
         return Ok((whole as usize).into());
     }
     let [left, right] = numbers("//", left, right)?;

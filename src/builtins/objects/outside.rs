@@ -44,7 +44,8 @@ pub fn park(context: &mut Context, args: &mut [Value]) -> Outcome {
 pub fn sleep(context: &mut Context, args: &mut [Value]) -> Outcome {
     context.objects.check_may_wait()?;
     let seconds = args[0].as_number();
-    let seconds = seconds.ok_or_else(|| wrong_kind("`sleep` needs a number of seconds", &args[0]))?;
+    let seconds =
+        seconds.ok_or_else(|| wrong_kind("`sleep` needs a number of seconds", &args[0]))?;
     let time = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
     context.tasks.sleep(time, &*context.host)
 }
@@ -74,7 +75,9 @@ pub fn prompt(context: &mut Context, args: &mut [Value]) -> Outcome {
 }
 
 pub fn answer(context: &mut Context, _: &mut [Value]) -> Outcome {
-    let refused = |cause: &dyn std::fmt::Display| Fault::argument(format!("`ask_root` has no answer: {cause}"));
+    let refused = |cause: &dyn std::fmt::Display| {
+        Fault::argument(format!("`ask_root` has no answer: {cause}"))
+    };
     match context.host.read_stdin(Amount::Line)?.map_err(|error| refused(&error))? {
         line if line.is_empty() => Err(refused(&"standard input has ended")),
         line => Ok(line.lines().next().into()),
@@ -107,9 +110,10 @@ pub fn format_time(context: &mut Context, args: &mut [Value]) -> Outcome {
 /// As the C library finds it: from `TZ`, or else the system's file, and UTC if neither names one.
 fn local_zone(host: &dyn Host) -> Outcome<TimeZone> {
     let zone = match host.variable("TZ")? {
-        Some(name) => name.to_str().map(|name| name.trim_start_matches(':')).and_then(|name| {
-            TimeZone::get(name).or_else(|_| TimeZone::posix(name)).ok()
-        }),
+        Some(name) => name
+            .to_str()
+            .map(|name| name.trim_start_matches(':'))
+            .and_then(|name| TimeZone::get(name).or_else(|_| TimeZone::posix(name)).ok()),
         None => {
             let bytes = host.read_bytes(Path::new(LOCAL_ZONE))?.ok();
             bytes.and_then(|bytes| TimeZone::tzif("local", &bytes).ok())

@@ -23,9 +23,10 @@ impl Heap {
     pub fn saved(&self) -> Option<Value> {
         let slots = self.slots.iter().flat_map(|slot| [slot.handle.clone(), slot.object.saved()]);
         let variables = self.variables.iter().map(|it| list![it.id as usize, it.built_in.clone()]);
-        let tracking = self.tracking.iter().map(|reads| {
-            saved_places(reads.iter().map(|((_, part), owner)| (owner, *part)))
-        });
+        let tracking = self
+            .tracking
+            .iter()
+            .map(|reads| saved_places(reads.iter().map(|((_, part), owner)| (owner, *part))));
         (!self.slots.is_empty()).then(|| {
             list![
                 Value::from_iter(slots),
@@ -41,7 +42,8 @@ impl Heap {
     }
 
     pub fn restored(saved: &Value) -> Option<Heap> {
-        let [slots, constants, variables, modules, tracking, growth, allowance, watches_made] = parts(saved)?;
+        let [slots, constants, variables, modules, tracking, growth, allowance, watches_made] =
+            parts(saved)?;
         let slot = |(id, [handle, object]): (Id, &[Value; 2])| {
             let object = Object::restored(object).filter(|_| handle.as_object() == Some(id))?;
             handle.name_object(object.noun());
@@ -99,13 +101,21 @@ impl Object {
             Object::Variable(value) => list!["var", value.clone()],
             Object::Instance(it) => list!["object", it.of.clone(), it.fields.clone()],
             Object::Type(it) => {
-                let field = |(name, it): (&Key, &Field)| list![name.0.clone(), it.mode.name(), it.default.clone()];
+                let field = |(name, it): (&Key, &Field)| {
+                    list![name.0.clone(), it.mode.name(), it.default.clone()]
+                };
                 let fields = Value::from_iter(it.fields.iter().map(field));
                 let layout = Value::from_iter(it.layout.iter().map(|name| name.0.clone()));
                 list!["type", it.about.to_vec(), it.supertypes.clone(), fields, layout]
             }
             Object::Function(it) => {
-                list!["def", it.code.clone(), it.signature as usize, it.arity as usize, it.captures.to_vec()]
+                list![
+                    "def",
+                    it.code.clone(),
+                    it.signature as usize,
+                    it.arity as usize,
+                    it.captures.to_vec()
+                ]
             }
             Object::Curried(it) => {
                 list!["curry", it.callee.clone(), it.positional.clone(), it.keywords.clone()]
@@ -139,7 +149,9 @@ impl Object {
                 variables: entries(variables)?,
             })),
             ("var", [value]) => Object::Variable(value.clone()),
-            ("object", [of, fields]) => Object::Instance(Instance { of: of.clone(), fields: values(fields)? }),
+            ("object", [of, fields]) => {
+                Object::Instance(Instance { of: of.clone(), fields: values(fields)? })
+            }
             ("type", [about, supertypes, fields, layout]) => Object::Type(Box::new(Type {
                 about: parts(about)?.clone(),
                 supertypes: values(supertypes)?,
@@ -164,7 +176,8 @@ impl Object {
                 gives_pairs: gives_pairs.as_bool()?,
             })),
             ("watch", [function, last, age, flags, read, sleepers]) => {
-                let [is_cache, is_stale, is_running] = parts(flags)?.each_ref().map(Value::is_truthy);
+                let [is_cache, is_stale, is_running] =
+                    parts(flags)?.each_ref().map(Value::is_truthy);
                 Object::Watch(Box::new(Watch {
                     function: function.clone(),
                     last: last.clone(),
@@ -194,9 +207,11 @@ impl Source {
         Some(match saved.as_list()? {
             [watch] => Source::Watch(watch.clone()),
             [keys, items] => Source::Items { keys: values(keys)?, values: values(items)? },
-            [start, stop, step] => {
-                Source::Range(Range { start: start.clone(), stop: stop.clone(), step: step.clone() })
-            }
+            [start, stop, step] => Source::Range(Range {
+                start: start.clone(),
+                stop: stop.clone(),
+                step: step.clone(),
+            }),
             _ => return None,
         })
     }
@@ -222,7 +237,10 @@ fn places(saved: &Value) -> Option<Vec<(Value, Part)>> {
 
 fn field(saved: &Value) -> Option<(Key, Field)> {
     let [name, mode, default] = parts(saved)?;
-    Some((Key(name.clone()), Field { mode: Mode::named(mode.as_text()?)?, default: default.clone() }))
+    Some((
+        Key(name.clone()),
+        Field { mode: Mode::named(mode.as_text()?)?, default: default.clone() },
+    ))
 }
 
 fn parts<const N: usize>(saved: &Value) -> Option<&[Value; N]> {
@@ -233,7 +251,10 @@ fn values(saved: &Value) -> Option<Vec<Value>> {
     saved.as_list().map(<[Value]>::to_vec)
 }
 
-fn each<'a, T, C: FromIterator<T>>(saved: &'a Value, read: impl Fn(&'a Value) -> Option<T>) -> Option<C> {
+fn each<'a, T, C: FromIterator<T>>(
+    saved: &'a Value,
+    read: impl Fn(&'a Value) -> Option<T>,
+) -> Option<C> {
     saved.as_list()?.iter().map(read).collect()
 }
 

@@ -69,12 +69,16 @@ pub struct Access {
 
 impl Heap {
     pub(super) fn type_at(&self, id: Id) -> &Type {
-        let Object::Type(found) = self.at(id) else { unreachable!("{id} was checked to be a type") };
+        let Object::Type(found) = self.at(id) else {
+            unreachable!("{id} was checked to be a type")
+        };
         found
     }
 
     fn type_at_mut(&mut self, id: Id) -> &mut Type {
-        let Object::Type(found) = self.at_mut(id) else { unreachable!("it was checked to be a type") };
+        let Object::Type(found) = self.at_mut(id) else {
+            unreachable!("it was checked to be a type")
+        };
         found
     }
 
@@ -116,7 +120,9 @@ impl Heap {
         let id = self.as_type(&of).ok_or_else(|| wrong_kind("only a type has fields", &of))?;
         let Some(mode) = mode.as_text().and_then(Mode::named) else {
             let message = format!("{} is not a field's mode", described(&mode));
-            return Err(Fault::argument(message).suggest("use 'val', 'var', 'one', 'weak' or 'dyn'"));
+            return Err(
+                Fault::argument(message).suggest("use 'val', 'var', 'one', 'weak' or 'dyn'")
+            );
         };
         if !name.is_text() {
             return Err(wrong_kind("a field's name is text", &name));

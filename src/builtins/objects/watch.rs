@@ -75,12 +75,16 @@ impl Heap {
     }
 
     pub(super) fn watch(&self, handle: &Value) -> &Watch {
-        let Some((_, Object::Watch(watch))) = self.find(handle) else { unreachable!("only a watch is passed") };
+        let Some((_, Object::Watch(watch))) = self.find(handle) else {
+            unreachable!("only a watch is passed")
+        };
         watch
     }
 
     pub(super) fn watch_mut(&mut self, handle: &Value) -> &mut Watch {
-        let Some((_, Object::Watch(watch))) = self.find_mut(handle) else { unreachable!("only a watch is passed") };
+        let Some((_, Object::Watch(watch))) = self.find_mut(handle) else {
+            unreachable!("only a watch is passed")
+        };
         watch
     }
 
@@ -99,7 +103,11 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub(super) fn note_write<P: IntoIterator<Item = Part>>(&mut self, id: Id, parts: impl FnOnce() -> P) {
+    pub(super) fn note_write<P: IntoIterator<Item = Part>>(
+        &mut self,
+        id: Id,
+        parts: impl FnOnce() -> P,
+    ) {
         if let Some(watchers) = &self.slots[id as usize].watchers {
             let readers = parts().into_iter().filter_map(|part| watchers.get(&part));
             self.outdate(readers.flatten().copied().collect());

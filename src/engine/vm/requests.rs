@@ -32,20 +32,24 @@ impl Vm {
 
     /// From the oldest frame to the one at `position`.
     fn first_registers(&self, position: Position) -> Value {
-        let windows = self.stack.waiting.iter().map(|&call| self.code.instructions[self.pc(call)].b);
-        let bases = windows.scan(0, |next, window| Some(std::mem::replace(next, *next + window as usize)));
+        let windows =
+            self.stack.waiting.iter().map(|&call| self.code.instructions[self.pc(call)].b);
+        let bases =
+            windows.scan(0, |next, window| Some(std::mem::replace(next, *next + window as usize)));
         bases.chain([position.base]).map(|base| self.stack.values()[base].clone()).collect()
     }
 
     /// Goes on in the program of these files, which starts with all the code of the present one.
     /// Machine code is dropped, and made again when it is due.
     fn extend(&mut self, sources: &Sources) -> Outcome<()> {
-        let program = frontends::link(sources, limits::NESTING).map_err(|error| Fault(error).in_file(sources))?;
+        let program = frontends::link(sources, limits::NESTING)
+            .map_err(|error| Fault(error).in_file(sources))?;
         let spare = Context::new(self.context.host.clone());
         let context = std::mem::replace(&mut self.context, spare);
         let mut old = std::mem::replace(self, Vm::new(Arc::new(program), self.engine, context));
         (self.stack, self.stopped) = (take(&mut old.stack), take(&mut old.stopped));
-        (self.cleanups, self.outer_depth, self.fuel) = (take(&mut old.cleanups), old.outer_depth, 1);
+        (self.cleanups, self.outer_depth, self.fuel) =
+            (take(&mut old.cleanups), old.outer_depth, 1);
         let stacks = self.stopped.values_mut().map(|task| &mut task.stack).chain([&mut self.stack]);
         for call in stacks.flat_map(|stack| &mut stack.waiting) {
             *call = &self.code.instructions[old.pc(*call)];

@@ -96,7 +96,9 @@ impl Reader<'_> {
             }
             tag::UNSET if self.link.is_some() => Value::UNSET,
             tag::CELL if self.link.is_some() => Value::shared(Value::NIL),
-            tag::OBJECT if self.link.is_some() => Value::object_handle(self.count()?.try_into().ok()?),
+            tag::OBJECT if self.link.is_some() => {
+                Value::object_handle(self.count()?.try_into().ok()?)
+            }
             tag::CLOSURE => {
                 let captures = self.counted_parts(1)?.into();
                 let name = self.stack.pop()?.as_text().map(|name| Arc::new(name.to_owned()));

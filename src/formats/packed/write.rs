@@ -107,7 +107,9 @@ impl Writer {
     fn join(&mut self, value: &Value) {
         let is_cell = value.as_shared().is_some();
         match value.view() {
-            View::Nil if let Some(slot) = value.as_object() => self.counted(tag::OBJECT, slot as usize),
+            View::Nil if let Some(slot) = value.as_object() => {
+                self.counted(tag::OBJECT, slot as usize)
+            }
             View::Nil if is_cell => {
                 self.bytes.push(tag::CELL);
                 self.unfilled.push(value.clone());

@@ -19,8 +19,17 @@ pub enum Form {
     /// Text with slots: its pieces, each with the blanks that its later lines get.
     Format(Vec<(Expr, String)>),
     /// The parts of a Map are its keys and values in turn.
-    Collection { kind: Collection, is_frozen: bool, parts: Vec<Expr> },
-    Comprehension { kind: Collection, parts: Vec<Expr>, heads: Vec<Head>, filter: Option<Child> },
+    Collection {
+        kind: Collection,
+        is_frozen: bool,
+        parts: Vec<Expr>,
+    },
+    Comprehension {
+        kind: Collection,
+        parts: Vec<Expr>,
+        heads: Vec<Head>,
+        filter: Option<Child>,
+    },
     Lambda(Box<Function>),
     Field(Child, String),
     Index(Child, Child),

@@ -6,8 +6,8 @@ use crate::syntax::Parsed;
 
 /// The longer come first.
 const SYMBOLS: [&str; 32] = [
-    "===", "...", "==", "!=", "<=", ">=", "..", "//", ":=", "->", "(", ")", "[", "]", "{", "}", "<",
-    ">", "=", "+", "-", "*", "/", "%", "^", "\\", "?", "!", ".", ",", ":", "#",
+    "===", "...", "==", "!=", "<=", ">=", "..", "//", ":=", "->", "(", ")", "[", "]", "{", "}",
+    "<", ">", "=", "+", "-", "*", "/", "%", "^", "\\", "?", "!", ".", ",", ":", "#",
 ];
 
 #[derive(Clone, PartialEq)]
@@ -18,7 +18,10 @@ pub enum Kind<'a> {
     /// A text is pieces, and slots in braces, between an opening and a closing quote.
     OpeningQuote,
     /// With the blanks that it ends in, if nothing else is before them on their line.
-    Piece { text: String, indent: String },
+    Piece {
+        text: String,
+        indent: String,
+    },
     ClosingQuote,
     Doc(Doc),
     /// The start of a line that has code, with its indentation.
@@ -46,11 +49,14 @@ pub struct Lexer<'a> {
 
 /// The tokens from byte `start` on, the last of which is the end.
 pub fn lex(text: &str, start: usize, base: usize) -> Parsed<Vec<Token<'_>>> {
-    let mut lexer = Lexer { text, at: start, base, tokens: Vec::new(), open: Vec::new(), slot_depth: 0 };
+    let mut lexer =
+        Lexer { text, at: start, base, tokens: Vec::new(), open: Vec::new(), slot_depth: 0 };
     lexer.start_line();
     while lexer.token()? {}
     if let Some(opener) = lexer.open.last().map(|at| &lexer.tokens[*at]) {
-        return Err(Diagnostic::error(Code::P004, opener.span, "this bracket is never closed").into());
+        return Err(
+            Diagnostic::error(Code::P004, opener.span, "this bracket is never closed").into()
+        );
     }
     lexer.drop_empty_line();
     lexer.at = text.trim_end().len();
@@ -161,7 +167,8 @@ impl<'a> Lexer<'a> {
             '&' | '|' => Some("write `and` or `or`"),
             _ => None,
         };
-        let error = self.error(self.at, found.len_utf8(), format!("unexpected character {found:?}"));
+        let error =
+            self.error(self.at, found.len_utf8(), format!("unexpected character {found:?}"));
         error.maybe_suggest(advice.map(str::to_owned))
     }
 
@@ -171,7 +178,9 @@ impl<'a> Lexer<'a> {
         if let [b'.', b'0'..=b'9', ..] = self.rest().as_bytes()[len..] {
             len = digits(len + 1);
         }
-        if let [b'e', b'0'..=b'9', ..] | [b'e', b'+' | b'-', b'0'..=b'9', ..] = self.rest().as_bytes()[len..] {
+        if let [b'e', b'0'..=b'9', ..] | [b'e', b'+' | b'-', b'0'..=b'9', ..] =
+            self.rest().as_bytes()[len..]
+        {
             len = digits(len + 2);
         }
         match self.run(len, is_in_name) {

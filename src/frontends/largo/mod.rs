@@ -19,7 +19,8 @@ const PRELUDE: &str = include_str!("prelude.largo");
 
 pub fn is_largo(file: &SourceFile) -> bool {
     let extension = file.path.as_deref().and_then(|path| path.rsplit_once('.')).map(|(_, it)| it);
-    extension == Some(EXTENSION) || (file.text.starts_with('#') && Header::of(&file.text).uuid.is_some())
+    extension == Some(EXTENSION)
+        || (file.text.starts_with('#') && Header::of(&file.text).uuid.is_some())
 }
 
 /// The program whose entry is the first file, and whose last function links the last. A file's code
@@ -44,7 +45,9 @@ pub fn upgrades(old: &str, new: &str) -> bool {
 
 fn header(file: &SourceFile) -> Parsed<Header<'_>> {
     let header = Header::of(&file.text);
-    let Some(version) = header.version.filter(|_| header.number().is_none()) else { return Ok(header) };
+    let Some(version) = header.version.filter(|_| header.number().is_none()) else {
+        return Ok(header);
+    };
     let start = file.base + file.text.find(&format!("version={version}")).unwrap_or(0);
     let span = Span::new(start, start + "version=".len() + version.len());
     Err(Diagnostic::error(Code::P003, span, "a version is a number, such as 2 or 1.5").into())

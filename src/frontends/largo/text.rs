@@ -75,7 +75,13 @@ impl<'a> Lexer<'a> {
         Ok(self.depth() == outside)
     }
 
-    fn piece(&self, range: Range<usize>, is_first: bool, margin: &str, quoting: Quoting) -> Parsed<Kind<'a>> {
+    fn piece(
+        &self,
+        range: Range<usize>,
+        is_first: bool,
+        margin: &str,
+        quoting: Quoting,
+    ) -> Parsed<Kind<'a>> {
         let (mut text, mut at) = (String::new(), range.start);
         let mut line_start = is_first.then_some(at);
         while let Some(character) = self.text[at..range.end].chars().next() {
@@ -110,15 +116,21 @@ impl<'a> Lexer<'a> {
             'u' => 4,
             'U' => 8,
             _ => {
-                let error = self.error(at, 1 + letter.len_utf8(), format!("`\\{letter}` is no escape"));
-                return Err(error.suggest("for a backslash, write `\\\\`, or guard the text: `$'..'$`").into());
+                let error =
+                    self.error(at, 1 + letter.len_utf8(), format!("`\\{letter}` is no escape"));
+                return Err(error
+                    .suggest("for a backslash, write `\\\\`, or guard the text: `$'..'$`")
+                    .into());
             }
         };
-        let hex = self.text[at + 2..].get(..digits).filter(|hex| hex.bytes().all(|it| it.is_ascii_hexdigit()));
+        let hex = self.text[at + 2..]
+            .get(..digits)
+            .filter(|hex| hex.bytes().all(|it| it.is_ascii_hexdigit()));
         match hex.and_then(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?)) {
             Some(character) => Ok((Some(character), 2 + digits)),
             None => {
-                let message = format!("`\\{letter}` needs a character's code in {digits} hex digits");
+                let message =
+                    format!("`\\{letter}` needs a character's code in {digits} hex digits");
                 Err(self.error(at, 2, message).into())
             }
         }

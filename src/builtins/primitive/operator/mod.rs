@@ -108,7 +108,9 @@ impl Operation {
         }
         let order = match left.order(right) {
             _ if left.is_number() && right.is_number() => left.number_order(right),
-            None if self.equality == Equality::Identity => return objects::compare(self, left, right),
+            None if self.equality == Equality::Identity => {
+                return objects::compare(self, left, right);
+            }
             order => Some(order.ok_or_else(|| self.refusal(left, right))?),
         };
         Ok(order.is_some_and(match self.operator {

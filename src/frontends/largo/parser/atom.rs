@@ -59,9 +59,9 @@ impl<'a> Parser<'a> {
     pub(super) fn params(&mut self) -> Parsed<Vec<String>> {
         let mut earlier = foldhash::HashSet::default();
         self.separated(|parser| match parser.name()? {
-            name if !earlier.insert(name) => {
-                Err(parser.error(parser.last_span(), format!("two parameters are named `{name}`")).into())
-            }
+            name if !earlier.insert(name) => Err(parser
+                .error(parser.last_span(), format!("two parameters are named `{name}`"))
+                .into()),
             _ if parser.is("=") => {
                 let error = parser.error(parser.span(), "a parameter has no default");
                 Err(error.suggest("one that is left out is unknown: use `name \\ default`").into())
@@ -72,7 +72,9 @@ impl<'a> Parser<'a> {
 
     /// Takes `name =`, if that is next.
     pub(super) fn keyword(&mut self) -> Option<&'a str> {
-        let (Kind::Name(name), Kind::Symbol("=")) = (self.peek(), self.second()) else { return None };
+        let (Kind::Name(name), Kind::Symbol("=")) = (self.peek(), self.second()) else {
+            return None;
+        };
         self.advance();
         self.advance();
         Some(name)
@@ -114,7 +116,9 @@ impl<'a> Parser<'a> {
         while self.eat(",") {
             let member = self.member()?;
             if member.len() != width {
-                return Err(self.error(member[0].span, "either every item has a key, or none has").into());
+                return Err(self
+                    .error(member[0].span, "either every item has a key, or none has")
+                    .into());
             }
             parts.extend(member);
         }
@@ -133,7 +137,8 @@ impl<'a> Parser<'a> {
 
     pub(super) fn head(&mut self) -> Parsed<Head> {
         let first = self.name()?.to_owned();
-        let (key, name) = if self.eat(":") { (Some(first), self.name()?.to_owned()) } else { (None, first) };
+        let (key, name) =
+            if self.eat(":") { (Some(first), self.name()?.to_owned()) } else { (None, first) };
         self.expect("in")?;
         Ok(Head { key, name, source: self.expression()? })
     }

@@ -31,7 +31,8 @@ impl Parser<'_> {
         self.expect("(")?;
         let params = if self.is(")") { Vec::new() } else { self.params()? };
         self.expect(")")?;
-        let function = Function { name: Some(name.clone()), doc, params, ..self.function(span, Self::block)? };
+        let function =
+            Function { name: Some(name.clone()), doc, params, ..self.function(span, Self::block)? };
         Ok(self.bind(&name, Form::Lambda(function.into()).at(span)))
     }
 
@@ -43,7 +44,8 @@ impl Parser<'_> {
 
     fn type_declaration(&mut self, name: String, doc: Doc, start: Span) -> Parsed<Statement> {
         self.assigned.push(name.clone());
-        let supertypes = if self.eat("in") { self.separated(Self::expression)? } else { Vec::new() };
+        let supertypes =
+            if self.eat("in") { self.separated(Self::expression)? } else { Vec::new() };
         let span = start.to(self.last_span());
         let fields = if self.is(":") { self.indented(Self::fields)? } else { Vec::new() };
         Ok(Statement::Type(TypeDeclaration { name, doc, supertypes, fields, span }.into()))

@@ -36,7 +36,9 @@ impl Parser<'_> {
             Form::Index(base, _) if base.span.end != target.span.end => {}
             _ => {
                 let error = self.error(target.span, "this cannot be assigned");
-                return Err(error.suggest("assign a name, `x.field` or `x[key]`, with one key").into());
+                return Err(error
+                    .suggest("assign a name, `x.field` or `x[key]`, with one key")
+                    .into());
             }
         }
         let value = self.nested(Self::assignment)?;
@@ -176,8 +178,9 @@ impl Parser<'_> {
                 "{" => Form::Curry(left.into(), self.arguments("}")?),
                 "[" => {
                     let keys = self.bracketed("]", |parser| parser.separated(Self::expression))?;
-                    left = (keys.into_iter())
-                        .fold(left, |base, key| self.ended(start, Form::Index(base.into(), key.into())));
+                    left = (keys.into_iter()).fold(left, |base, key| {
+                        self.ended(start, Form::Index(base.into(), key.into()))
+                    });
                     continue;
                 }
                 _ if self.eat(".") => Form::Field(left.into(), self.name()?.to_owned()),
@@ -204,11 +207,17 @@ impl Parser<'_> {
                 }
                 Some(name) => arguments.keywords.push((name.to_owned(), parser.expression()?)),
                 None if names.is_empty() => arguments.positional.push(parser.expression()?),
-                None => return Err(parser.unexpected(crate::diagnostic::Code::P003, "another `name=value`")),
+                None => {
+                    return Err(
+                        parser.unexpected(crate::diagnostic::Code::P003, "another `name=value`")
+                    );
+                }
             }
             Ok(())
         };
-        self.bracketed(closer, |parser| if parser.is(closer) { Ok(Vec::new()) } else { parser.separated(argument) })?;
+        self.bracketed(closer, |parser| {
+            if parser.is(closer) { Ok(Vec::new()) } else { parser.separated(argument) }
+        })?;
         Ok(arguments)
     }
 }

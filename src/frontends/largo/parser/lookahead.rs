@@ -18,10 +18,12 @@ impl<'a> Parser<'a> {
     pub(super) fn starts(&self, position: usize) -> Starts {
         match self.kind_at(position) {
             Kind::Symbol("(" | "[" | "{" | "-" | "<" | "...") => Starts::Either,
-            Kind::Name(word) if JOINING_WORDS.contains(word) => match self.starts_plainly(position + 1) {
-                true => Starts::Nothing,
-                false => Starts::Operand,
-            },
+            Kind::Name(word) if JOINING_WORDS.contains(word) => {
+                match self.starts_plainly(position + 1) {
+                    true => Starts::Nothing,
+                    false => Starts::Operand,
+                }
+            }
             _ if self.starts_plainly(position) => Starts::Operand,
             _ => Starts::Nothing,
         }
@@ -42,23 +44,27 @@ impl<'a> Parser<'a> {
     pub(super) fn continues_line(&self, position: usize) -> bool {
         let Kind::Line(indent) = self.kind_at(position) else { return false };
         let is_cut = matches!(self.kind_at(position.saturating_sub(1)), Kind::Symbol(it) if !">)]}?!...".contains(it));
-        is_cut || indent.len() > self.indent.len() || *self.kind_at(position + 1) == Kind::Symbol(">")
+        is_cut
+            || indent.len() > self.indent.len()
+            || *self.kind_at(position + 1) == Kind::Symbol(">")
     }
 
     /// The positions from `start` to the end of the statement, but for what is inside brackets.
     fn level(&self, start: usize) -> impl Iterator<Item = usize> {
         let next = |&at: &usize| self.tokens.get(at).map(|token| token.closer + 1);
-        let positions = std::iter::successors(Some(start), next).take_while(|&at| match self.kind_at(at) {
-            Kind::Symbol(")" | "]" | "}") | Kind::End => false,
-            Kind::Line(_) => self.continues_line(at),
-            _ => true,
-        });
+        let positions =
+            std::iter::successors(Some(start), next).take_while(|&at| match self.kind_at(at) {
+                Kind::Symbol(")" | "]" | "}") | Kind::End => false,
+                Kind::Line(_) => self.continues_line(at),
+                _ => true,
+            });
         positions.filter(|&at| !matches!(self.kind_at(at), Kind::Line(_)))
     }
 
     /// Whether the statement here goes on to a block.
     pub(super) fn has_block(&self) -> bool {
-        self.level(self.at).any(|at| *self.kind_at(at) == Kind::Symbol(":") && self.ends_line(at + 1))
+        self.level(self.at)
+            .any(|at| *self.kind_at(at) == Kind::Symbol(":") && self.ends_line(at + 1))
     }
 
     pub(super) fn ends_line(&self, position: usize) -> bool {
@@ -67,8 +73,11 @@ impl<'a> Parser<'a> {
 
     /// Whether the `if` here has a `then` before any block.
     pub(super) fn has_then(&self) -> bool {
-        let mut line = self.level(self.here() + 1).take_while(|&at| !self.ends_line(at + 1) || self.lambdas > 0 || *self.kind_at(at) != Kind::Symbol(":"));
-        self.starts_plainly(self.unbroken(self.here() + 1)) && line.any(|at| *self.kind_at(at) == Kind::Name("then"))
+        let mut line = self.level(self.here() + 1).take_while(|&at| {
+            !self.ends_line(at + 1) || self.lambdas > 0 || *self.kind_at(at) != Kind::Symbol(":")
+        });
+        self.starts_plainly(self.unbroken(self.here() + 1))
+            && line.any(|at| *self.kind_at(at) == Kind::Name("then"))
     }
 
     /// Where the body starts, if the tokens from `start` are a lambda's parameters and their colon.
@@ -110,7 +119,9 @@ impl<'a> Parser<'a> {
                 Kind::Name("not" | "if") => true,
                 Kind::Name(_) => !wants_operand,
                 Kind::Symbol("...") => wants_operand,
-                Kind::Symbol("(" | "[" | "{" | "?" | "!") | Kind::Number(_) | Kind::OpeningQuote => false,
+                Kind::Symbol("(" | "[" | "{" | "?" | "!")
+                | Kind::Number(_)
+                | Kind::OpeningQuote => false,
                 _ => true,
             };
             if open == 0 {

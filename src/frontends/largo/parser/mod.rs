@@ -99,7 +99,9 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self) -> Parsed<&'a str> {
-        let Kind::Name(name) = self.peek() else { return Err(self.unexpected(Code::P005, "a name")) };
+        let Kind::Name(name) = self.peek() else {
+            return Err(self.unexpected(Code::P005, "a name"));
+        };
         self.advance();
         Ok(name)
     }
@@ -114,7 +116,11 @@ impl<'a> Parser<'a> {
     }
 
     /// What is between the next token, which is a bracket, and its closer.
-    fn bracketed<T>(&mut self, closer: &str, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    fn bracketed<T>(
+        &mut self,
+        closer: &str,
+        inside: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         self.advance();
         let outer = std::mem::take(&mut self.lambdas);
         let found = inside(self)?;
@@ -131,7 +137,11 @@ impl<'a> Parser<'a> {
     /// Counts one more level, until the [`Parser::nested`] around it ends.
     fn deepen(&mut self) -> Parsed<()> {
         self.depth += 1;
-        if self.depth > self.max_depth { Err(too_deep(self.span(), self.max_depth)) } else { Ok(()) }
+        if self.depth > self.max_depth {
+            Err(too_deep(self.span(), self.max_depth))
+        } else {
+            Ok(())
+        }
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -142,7 +152,11 @@ impl<'a> Parser<'a> {
         found
     }
 
-    fn function(&mut self, start: Span, body: impl FnOnce(&mut Self) -> Parsed<Vec<Statement>>) -> Parsed<Function> {
+    fn function(
+        &mut self,
+        start: Span,
+        body: impl FnOnce(&mut Self) -> Parsed<Vec<Statement>>,
+    ) -> Parsed<Function> {
         let outer = (std::mem::take(&mut self.assigned), std::mem::take(&mut self.loops));
         let body = body(self)?;
         let assigned = std::mem::take(&mut self.assigned);
@@ -161,7 +175,9 @@ impl<'a> Parser<'a> {
 
     fn unexpected(&self, code: Code, wanted: &str) -> Box<Diagnostic> {
         let (found, span) = match self.peek() {
-            Kind::Name(it) | Kind::Number(it) | Kind::Symbol(it) => (format!("`{it}`"), self.span()),
+            Kind::Name(it) | Kind::Number(it) | Kind::Symbol(it) => {
+                (format!("`{it}`"), self.span())
+            }
             Kind::Line(_) | Kind::End => {
                 let end = self.last_span().end;
                 ("the end of the line".to_owned(), Span { start: end, end })
@@ -177,11 +193,19 @@ impl<'a> Parser<'a> {
     fn advice(&self) -> Option<&'static str> {
         let previous = self.kind_at(self.at.saturating_sub(1));
         Some(match (previous, self.peek()) {
-            (Kind::Name("try" | "catch" | "except"), _) => "nothing catches an error: it ends its task",
+            (Kind::Name("try" | "catch" | "except"), _) => {
+                "nothing catches an error: it ends its task"
+            }
             (Kind::Name("elif"), _) => "write `else if`",
-            (Kind::Name("else"), Kind::Symbol(":")) => "`else` needs an `if` at the same indentation",
-            (Kind::Name("then"), Kind::Symbol(":")) => "`then` needs a loop at the same indentation",
-            (Kind::Symbol("#"), _) => "a comment starts with `--`; `#` lines go at the top of the file",
+            (Kind::Name("else"), Kind::Symbol(":")) => {
+                "`else` needs an `if` at the same indentation"
+            }
+            (Kind::Name("then"), Kind::Symbol(":")) => {
+                "`then` needs a loop at the same indentation"
+            }
+            (Kind::Symbol("#"), _) => {
+                "a comment starts with `--`; `#` lines go at the top of the file"
+            }
             (Kind::Symbol(","), Kind::Symbol(")" | "]" | "}")) => "drop the last comma",
             (Kind::Symbol("+" | "-" | "*" | "/"), Kind::Symbol("=")) => "write it out: `x = x + 1`",
             (Kind::Symbol("*"), Kind::Symbol("*")) => "a power is `x ^ y`",
@@ -190,7 +214,9 @@ impl<'a> Parser<'a> {
             (_, Kind::Symbol("->")) => "Largo has no `->`",
             (_, Kind::Symbol("=")) => "compare with `==`, or put an assignment in parentheses",
             (_, Kind::Name("not")) => "write `not x in xs`",
-            (_, Kind::Name("for")) => "a comprehension has one `for`; nest two, or zip with a comma",
+            (_, Kind::Name("for")) => {
+                "a comprehension has one `for`; nest two, or zip with a comma"
+            }
             (_, Kind::Name("as")) => "only a loop takes `as`; tasks have no handles",
             _ => return None,
         })

@@ -29,15 +29,23 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn misaligned(&self) -> Box<Diagnostic> {
-        let error = self.error(self.tokens[self.at + 1].span, "this line's indentation matches no block");
-        error.suggest("a block starts after a `:`, and its lines have the same spaces or tabs").into()
+        let error =
+            self.error(self.tokens[self.at + 1].span, "this line's indentation matches no block");
+        error
+            .suggest("a block starts after a `:`, and its lines have the same spaces or tabs")
+            .into()
     }
 
     /// A colon, and the deeper lines after it.
-    pub(super) fn indented<T>(&mut self, line: impl FnMut(&mut Self, &mut Vec<T>) -> Parsed<()>) -> Parsed<Vec<T>> {
+    pub(super) fn indented<T>(
+        &mut self,
+        line: impl FnMut(&mut Self, &mut Vec<T>) -> Parsed<()>,
+    ) -> Parsed<Vec<T>> {
         self.expect(":")?;
         match self.peek() {
-            Kind::Line(indent) if indent.len() > self.indent.len() && indent.starts_with(self.indent) => {
+            Kind::Line(indent)
+                if indent.len() > self.indent.len() && indent.starts_with(self.indent) =>
+            {
                 self.nested(|parser| parser.lines(indent, line))
             }
             _ => Err(self.unexpected(Code::P003, "an indented block on the next line")),
@@ -60,21 +68,28 @@ impl<'a> Parser<'a> {
     pub(super) fn statement(&mut self, found: &mut Vec<Statement>) -> Parsed<()> {
         let (next, second) = (self.at + 1, self.second());
         let is_header = |parser: &Self| {
-            parser.starts(next) == Starts::Operand || (parser.starts_plainly(next) && parser.has_block())
+            parser.starts(next) == Starts::Operand
+                || (parser.starts_plainly(next) && parser.has_block())
         };
         let statement = match (self.peek(), second) {
             (Kind::Doc(doc), _) => self.documented(doc.clone())?,
             (Kind::Name("def" | "type"), Kind::Name(_)) => self.declaration(Doc::default())?,
             (Kind::Name("import" | "from"), Kind::Name(_)) => return self.import(found),
-            (Kind::Name("break" | "continue"), Kind::Name(_) | Kind::Line(_) | Kind::End) => self.jump()?,
+            (Kind::Name("break" | "continue"), Kind::Name(_) | Kind::Line(_) | Kind::End) => {
+                self.jump()?
+            }
             (Kind::Name("wait"), Kind::Name("until" | "while")) => self.wait()?,
             (Kind::Name("spawn"), _) if self.is_spawn() => self.spawn()?,
-            (Kind::Name("return"), _) if self.ends_line(next) => Statement::Return(Expr::unknown(self.advance())),
+            (Kind::Name("return"), _) if self.ends_line(next) => {
+                Statement::Return(Expr::unknown(self.advance()))
+            }
             (Kind::Name("return"), _) if self.may_be_operand(next) => {
                 self.advance();
                 Statement::Return(self.expression()?)
             }
-            (Kind::Name("if"), _) if is_header(self) && (self.has_block() || !self.has_then()) => self.branches()?,
+            (Kind::Name("if"), _) if is_header(self) && (self.has_block() || !self.has_then()) => {
+                self.branches()?
+            }
             (Kind::Name("while" | "for"), _) if is_header(self) => self.repetition()?,
             _ => Statement::Expr(self.assignment()?),
         };
@@ -98,7 +113,8 @@ impl<'a> Parser<'a> {
             "while" => Turns::While(self.expression()?),
             _ => {
                 let heads = self.separated(Self::head)?;
-                self.assigned.extend(heads.iter().flat_map(|it| it.key.iter().chain([&it.name])).cloned());
+                self.assigned
+                    .extend(heads.iter().flat_map(|it| it.key.iter().chain([&it.name])).cloned());
                 Turns::For(heads)
             }
         };
@@ -107,7 +123,9 @@ impl<'a> Parser<'a> {
         let body = self.block()?;
         self.loops.pop();
         let then = self.eat_clause("then", Kind::Symbol(":")).then(|| self.block());
-        Ok(Statement::Loop(Loop { turns, body, then: then.transpose()?.unwrap_or_default() }.into()))
+        Ok(Statement::Loop(
+            Loop { turns, body, then: then.transpose()?.unwrap_or_default() }.into(),
+        ))
     }
 
     fn jump(&mut self) -> Parsed<Statement> {
@@ -147,7 +165,11 @@ impl<'a> Parser<'a> {
 
     fn spawn(&mut self) -> Parsed<Statement> {
         let start = self.advance();
-        let task = if self.is(":") { self.function(start, Self::block) } else { self.thunk(Self::expression) };
+        let task = if self.is(":") {
+            self.function(start, Self::block)
+        } else {
+            self.thunk(Self::expression)
+        };
         let task = Form::Lambda(task?.into()).at(start);
         Ok(Statement::Expr(Form::Prelude("spawn", vec![task]).at(start)))
     }

@@ -27,11 +27,19 @@ impl Translator {
         let adapter = self.adapter(count);
         let code = self.node(Op::Coalesce(fitting.into(), self.node(Op::Closure(adapter)).into()));
         let code = self.block([self.set(scratch, callee), code]);
-        let args = [self.get(scratch)].into_iter().chain(self.expressions(&arguments.positional)).collect();
+        let args = [self.get(scratch)]
+            .into_iter()
+            .chain(self.expressions(&arguments.positional))
+            .collect();
         self.node(Op::CallValue(code.into(), args))
     }
 
-    pub(super) fn with_arguments(&mut self, action: Action, callee: &Expr, arguments: &Arguments) -> Node {
+    pub(super) fn with_arguments(
+        &mut self,
+        action: Action,
+        callee: &Expr,
+        arguments: &Arguments,
+    ) -> Node {
         let mut args = vec![self.expression(callee), self.number(arguments.positional.len())];
         args.extend(self.expressions(&arguments.positional));
         for (name, value) in &arguments.keywords {
@@ -59,7 +67,8 @@ impl Translator {
     /// The value of an action, which may leave the call of a function to be made.
     pub(super) fn finished_call(&self, scratch: Var, action: Node) -> Node {
         let part = |position| {
-            let args = vec![self.node(Op::Payload(self.get(scratch).into())), self.number(position)];
+            let args =
+                vec![self.node(Op::Payload(self.get(scratch).into())), self.number(position)];
             self.node(Op::Native(Callable::Primitive(Primitive::Position), args))
         };
         self.if_unfinished(scratch, action, self.node(Op::CallValue(part(0).into(), vec![part(1)])))
@@ -74,7 +83,10 @@ impl Translator {
 
     fn if_unfinished(&self, scratch: Var, action: Node, finish: Node) -> Node {
         let is_unfinished = self.node(Op::Test(Test::Ok, self.get(scratch).into()));
-        self.block([self.set(scratch, action), self.choice(is_unfinished, finish, self.get(scratch))])
+        self.block([
+            self.set(scratch, action),
+            self.choice(is_unfinished, finish, self.get(scratch)),
+        ])
     }
 
     pub(super) fn call_library(&self, name: &str, args: Vec<Node>) -> Node {

@@ -11,7 +11,10 @@ impl Translator {
         self.at(expr.span, |it| it.form(&expr.form))
     }
 
-    pub(super) fn expressions<'a>(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<Node> {
+    pub(super) fn expressions<'a>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+    ) -> Vec<Node> {
         exprs.into_iter().map(|expr| self.expression(expr)).collect()
     }
 
@@ -25,7 +28,8 @@ impl Translator {
             Form::Literal(constant) => self.constant(constant.clone()),
             Form::Name(name) => self.read(name, true),
             Form::Format(pieces) => {
-                let pieces: Vec<_> = pieces.iter().map(|(piece, indent)| self.piece(piece, indent)).collect();
+                let pieces: Vec<_> =
+                    pieces.iter().map(|(piece, indent)| self.piece(piece, indent)).collect();
                 self.act(Action::Format, pieces)
             }
             Form::Collection { kind: Collection::List, is_frozen: true, parts } => {
@@ -44,7 +48,8 @@ impl Translator {
                 self.finished(self.scopes.len() - 1, self.act(Action::Field, args), "_compute")
             }
             Form::Index(base, key) => {
-                let (scratch, index) = (self.scope().scratch, self.act_on(Action::Index, [&**base, key]));
+                let (scratch, index) =
+                    (self.scope().scratch, self.act_on(Action::Index, [&**base, key]));
                 self.finished_call(scratch, index)
             }
             Form::Call(callee, arguments) => self.call(callee, arguments),
@@ -88,13 +93,21 @@ impl Translator {
 
     fn piece(&mut self, piece: &Expr, indent: &str) -> Node {
         let value = self.expression(piece);
-        if indent.is_empty() { value } else { self.act(Action::Indented, [value, self.text(indent)]) }
+        if indent.is_empty() {
+            value
+        } else {
+            self.act(Action::Indented, [value, self.text(indent)])
+        }
     }
 
     fn assign(&mut self, target: &Form, value: Node) -> Node {
         let (action, base, key) = match target {
-            Form::Field(base, name) => (Action::SetField, self.expression(base), self.numbered_name(name)),
-            Form::Index(base, key) => (Action::SetItem, self.expression(base), self.expression(key)),
+            Form::Field(base, name) => {
+                (Action::SetField, self.expression(base), self.numbered_name(name))
+            }
+            Form::Index(base, key) => {
+                (Action::SetItem, self.expression(base), self.expression(key))
+            }
             Form::Name(name) => return self.write(name, value),
             _ => unreachable!("the parser takes no other target"),
         };
@@ -122,7 +135,9 @@ impl Translator {
             Infix::Quotient => return self.act_on(Action::Quotient, [left, right]),
             Infix::Power => return self.act_on(Action::Power, [left, right]),
             Infix::In => return self.act_on(Action::Contains, [left, right]),
-            Infix::Default => Op::Coalesce(self.perhaps_unknown(left).into(), self.perhaps_unknown(right).into()),
+            Infix::Default => {
+                Op::Coalesce(self.perhaps_unknown(left).into(), self.perhaps_unknown(right).into())
+            }
             Infix::And => Op::And(self.condition(left).into(), self.expression(right).into()),
             Infix::Or => Op::Or(self.condition(left).into(), self.expression(right).into()),
         };
@@ -136,7 +151,8 @@ impl Translator {
             let (mut right, mut next) = (self.expression(operand), self.nil());
             if position + 1 < links.len() {
                 let kept = self.variable("operand");
-                (right, next) = (self.block([self.set(kept, right), self.get(kept)]), self.get(kept));
+                (right, next) =
+                    (self.block([self.set(kept, right), self.get(kept)]), self.get(kept));
             }
             let left = std::mem::replace(&mut left, next);
             tests.push(match relation {
@@ -144,15 +160,22 @@ impl Translator {
                 Relation::SameContent => self.act(Action::HasSameContent, [left, right]),
             });
         }
-        tests.into_iter().reduce(|all, test| self.node(Op::And(all.into(), test.into()))).unwrap_or_default()
+        tests
+            .into_iter()
+            .reduce(|all, test| self.node(Op::And(all.into(), test.into())))
+            .unwrap_or_default()
     }
 
     /// An expression that must give a Boolean.
     pub(super) fn condition(&mut self, expr: &Expr) -> Node {
         self.at(expr.span, |it| {
             let op = match &expr.form {
-                Form::Infix(Infix::And, a, b) => Op::And(it.condition(a).into(), it.condition(b).into()),
-                Form::Infix(Infix::Or, a, b) => Op::Or(it.condition(a).into(), it.condition(b).into()),
+                Form::Infix(Infix::And, a, b) => {
+                    Op::And(it.condition(a).into(), it.condition(b).into())
+                }
+                Form::Infix(Infix::Or, a, b) => {
+                    Op::Or(it.condition(a).into(), it.condition(b).into())
+                }
                 form if is_boolean(form) => return it.form(form),
                 form => {
                     let value = it.form(form);
@@ -169,8 +192,12 @@ impl Translator {
         }
         let scratch = self.scope().scratch;
         let is_other = self.node(Op::Not(self.holds(scratch, Const::Bool(false)).into()));
-        let refusal = self.node(Op::And(is_other.into(), self.act(Action::NotBoolean, [self.get(scratch)]).into()));
-        let truth = self.node(Op::Or(self.holds(scratch, Const::Bool(true)).into(), refusal.into()));
+        let refusal = self.node(Op::And(
+            is_other.into(),
+            self.act(Action::NotBoolean, [self.get(scratch)]).into(),
+        ));
+        let truth =
+            self.node(Op::Or(self.holds(scratch, Const::Bool(true)).into(), refusal.into()));
         self.block([self.set(scratch, value), truth])
     }
 }
@@ -188,6 +215,9 @@ impl Collection {
 fn is_boolean(form: &Form) -> bool {
     matches!(
         form,
-        Form::Comparison(..) | Form::Not(_) | Form::IsKnown(_) | Form::Infix(Infix::In | Infix::Xor, ..)
+        Form::Comparison(..)
+            | Form::Not(_)
+            | Form::IsKnown(_)
+            | Form::Infix(Infix::In | Infix::Xor, ..)
     )
 }

@@ -16,11 +16,21 @@ const OBJECT: &str = "<object>";
 impl Translator {
     /// Adds a function, and gives it and the node that makes its object. That of a `dyn` field
     /// `takes_object`.
-    pub(super) fn function(&mut self, code: &ast::Function, takes_object: bool) -> (FunctionId, Node) {
+    pub(super) fn function(
+        &mut self,
+        code: &ast::Function,
+        takes_object: bool,
+    ) -> (FunctionId, Node) {
         let (is_file, is_top) = (self.scopes.is_empty(), self.scopes.len() == 1);
-        let names: Vec<_> = code.params.iter().map(String::as_str).chain(takes_object.then_some(OBJECT)).collect();
+        let names: Vec<_> =
+            code.params.iter().map(String::as_str).chain(takes_object.then_some(OBJECT)).collect();
         let mut locals = HashMap::default();
-        for name in names.iter().copied().chain(code.assigned.iter().map(String::as_str)).filter(|_| !is_file) {
+        for name in names
+            .iter()
+            .copied()
+            .chain(code.assigned.iter().map(String::as_str))
+            .filter(|_| !is_file)
+        {
             locals.entry(name.to_owned()).or_insert_with(|| self.variable(name));
         }
         let (own, scratch) = (self.variable("own"), self.variable("scratch"));
@@ -39,7 +49,9 @@ impl Translator {
             loops: Vec::new(),
         });
         let body = [self.statements(&code.body), self.at(code.span, |it| it.returning(it.nil()))];
-        let Some(Scope { checked, captures, .. }) = self.scopes.pop() else { unreachable!("it was pushed") };
+        let Some(Scope { checked, captures, .. }) = self.scopes.pop() else {
+            unreachable!("it was pushed")
+        };
 
         let unset = checked.iter().map(|var| self.set(*var, self.constant(Const::Unset)));
         let copied = captures.values().enumerate().map(|(position, (var, _))| {
@@ -53,7 +65,8 @@ impl Translator {
             body: self.block(unset.chain(copied).chain(body)),
             ..Function::default()
         };
-        let reserved = code.name.as_ref().filter(|_| self.file.is_prelude).map(|name| self.library[name]);
+        let reserved =
+            code.name.as_ref().filter(|_| self.file.is_prelude).map(|name| self.library[name]);
         let id = reserved.unwrap_or_else(|| self.define(Function::default()));
         self.program.functions[id.0 as usize] = function;
 

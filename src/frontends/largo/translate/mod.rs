@@ -16,7 +16,9 @@ use super::ast::{self, Expr, Form, Statement};
 use crate::builtins::objects::{Action, Header};
 use crate::builtins::primitive::{Operation, Operator, Precision};
 use crate::diagnostic::Span;
-use crate::ir::{Callable, Const, Function, FunctionId, Label, Node, Op, Program, Storage, Var, Variable};
+use crate::ir::{
+    Callable, Const, Function, FunctionId, Label, Node, Op, Program, Storage, Var, Variable,
+};
 use crate::runtime::stack::descend;
 use crate::value::Equality;
 use names::Scope;
@@ -76,9 +78,11 @@ impl Translator {
         let is_entry = matches!(self.start.op, Op::Call(..));
         let run = self.link(code, header);
         if let Some(script) = self.program.script.filter(|_| is_entry) {
-            let steps = [self.act(Action::Isolate, []), std::mem::take(&mut self.start), run, self.nil()];
+            let steps =
+                [self.act(Action::Isolate, []), std::mem::take(&mut self.start), run, self.nil()];
             let (params, body) = (vec![self.variable("args")], self.block(steps));
-            self.program.functions[script.0 as usize] = Function { params, body, ..Function::default() };
+            self.program.functions[script.0 as usize] =
+                Function { params, body, ..Function::default() };
         }
     }
 
@@ -97,12 +101,18 @@ impl Translator {
             self.node(Op::List([self.number(first)].into_iter().chain(items).collect()))
         };
         let identity = header.identity();
-        let link = self.act(Action::Link, [
-            self.optional_text(identity.map(|(uuid, _)| uuid)),
-            self.constant(identity.map_or(Const::Nil, |(_, version)| Const::Number(version))),
-            numbered(self.earlier_constants, constants),
-            numbered(self.earlier_variables, variables.iter().map(|name| self.text(name)).collect()),
-        ]);
+        let link = self.act(
+            Action::Link,
+            [
+                self.optional_text(identity.map(|(uuid, _)| uuid)),
+                self.constant(identity.map_or(Const::Nil, |(_, version)| Const::Number(version))),
+                numbered(self.earlier_constants, constants),
+                numbered(
+                    self.earlier_variables,
+                    variables.iter().map(|name| self.text(name)).collect(),
+                ),
+            ],
+        );
         self.earlier_constants += counts.0;
         self.earlier_variables += counts.1;
         let linker = self.define_hidden(Vec::new(), self.block([link, function]));
@@ -119,7 +129,8 @@ impl Translator {
     }
 
     fn variable(&mut self, name: &str) -> Var {
-        let variable = Variable { name: name.to_owned(), storage: Storage::Local, is_checked: false };
+        let variable =
+            Variable { name: name.to_owned(), storage: Storage::Local, is_checked: false };
         self.program.variables.push(variable);
         Var(self.program.variables.len() as u32 - 1)
     }
@@ -203,7 +214,8 @@ impl Translator {
     }
 
     fn binary(&self, operator: Operator, left: Node, right: Node) -> Node {
-        let operation = Operation { operator, equality: Equality::Identity, precision: Precision::Exact };
+        let operation =
+            Operation { operator, equality: Equality::Identity, precision: Precision::Exact };
         self.node(Op::Binary(operation, left.into(), right.into()))
     }
 

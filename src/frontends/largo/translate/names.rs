@@ -93,7 +93,11 @@ impl Translator {
         }
         let local = self.scopes[level].local(name);
         let local = local.map(|(var, is_sure)| Binding { value: self.get(var), is_sure });
-        let nearest = [self.default_of_field(level, name, is_needed), local, self.field_of_object(level, name)];
+        let nearest = [
+            self.default_of_field(level, name, is_needed),
+            local,
+            self.field_of_object(level, name),
+        ];
         let mut bindings: Vec<_> = nearest.into_iter().flatten().collect();
         match bindings.iter().position(|it| it.is_sure) {
             Some(last) => bindings.truncate(last + 1),
@@ -128,10 +132,12 @@ impl Translator {
     fn default_of_field(&mut self, level: usize, name: &str, is_needed: bool) -> Option<Binding> {
         let Scope { default, scratch, .. } = &self.scopes[level];
         let default = default.as_ref().filter(|it| !it.later_fields.contains(name))?;
-        let (scratch, label, args) = (*scratch, default.label, [self.get(default.of), self.numbered_name(name)]);
+        let (scratch, label, args) =
+            (*scratch, default.label, [self.get(default.of), self.numbered_name(name)]);
         let mut value = self.act(Action::DefaultIfAny, args);
         if is_needed {
-            let checked = self.choice(self.holds(scratch, Const::Nil), self.exit(label), self.get(scratch));
+            let checked =
+                self.choice(self.holds(scratch, Const::Nil), self.exit(label), self.get(scratch));
             value = self.block([self.set(scratch, value), checked]);
         }
         Some(Binding { value, is_sure: false })

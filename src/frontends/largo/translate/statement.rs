@@ -28,16 +28,27 @@ impl Translator {
                 self.returning(value)
             }
             Statement::If(arms, otherwise) => {
-                let arms: Vec<_> = arms.iter().map(|(test, body)| (self.condition(test), self.statements(body))).collect();
-                let otherwise = if otherwise.is_empty() { self.nil() } else { self.statements(otherwise) };
-                arms.into_iter().rfold(otherwise, |rest, (test, body)| self.choice(test, body, rest))
+                let arms: Vec<_> = arms
+                    .iter()
+                    .map(|(test, body)| (self.condition(test), self.statements(body)))
+                    .collect();
+                let otherwise =
+                    if otherwise.is_empty() { self.nil() } else { self.statements(otherwise) };
+                arms.into_iter()
+                    .rfold(otherwise, |rest, (test, body)| self.choice(test, body, rest))
             }
             Statement::Loop(it) => self.repetition(it),
             Statement::Break(target) | Statement::Continue(target) => {
                 let exits = self.scope().loops[*target];
-                self.exit(if matches!(statement, Statement::Break(_)) { exits.past } else { exits.turn })
+                self.exit(if matches!(statement, Statement::Break(_)) {
+                    exits.past
+                } else {
+                    exits.turn
+                })
             }
-            Statement::Type(declaration) => self.at(declaration.span, |it| it.type_declaration(declaration)),
+            Statement::Type(declaration) => {
+                self.at(declaration.span, |it| it.type_declaration(declaration))
+            }
         }
     }
 
@@ -55,23 +66,30 @@ impl Translator {
         let mut args = vec![self.read_own(name), self.text(name)];
         args.extend([&doc.summary, &doc.details].map(|text| self.optional_text(text.as_deref())));
         args.extend(self.expressions(supertypes));
-        let (of, declared) = (self.variable(name), self.write(name, self.act(Action::DeclareType, args)));
+        let (of, declared) =
+            (self.variable(name), self.write(name, self.act(Action::DeclareType, args)));
         self.scope().assigned.insert(name.clone());
         let mut steps = vec![self.set(of, declared)];
         let mut later_fields = fields.iter().map(|field| field.name.clone()).collect();
         for Field { mode, name, default } in fields {
             let value = match &default.form {
-                Form::Lambda(code) if *mode == Mode::Dyn && code.params.is_empty() => self.function(code, true).1,
+                Form::Lambda(code) if *mode == Mode::Dyn && code.params.is_empty() => {
+                    self.function(code, true).1
+                }
                 _ => {
                     let label = self.label();
                     self.scope().default = Some(FieldDefault { of, label, later_fields });
                     let value = self.expression(default);
-                    later_fields = self.scope().default.take().map(|it| it.later_fields).unwrap_or_default();
+                    later_fields =
+                        self.scope().default.take().map(|it| it.later_fields).unwrap_or_default();
                     self.labelled(label, value)
                 }
             };
             later_fields.remove(name);
-            steps.push(self.act(Action::DeclareField, [self.get(of), self.text(mode.name()), self.text(name), value]));
+            steps.push(self.act(
+                Action::DeclareField,
+                [self.get(of), self.text(mode.name()), self.text(name), value],
+            ));
         }
         self.block(steps)
     }
