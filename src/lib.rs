@@ -64,6 +64,6 @@ pub mod internals {
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
-pub use embed::{Compiler, Error, Program, Report};
+pub use embed::{Compiler, Error, PausableRun, Program, Report, Step};
 pub use host::{Grant, Limits, Permissions};
 pub use serde_json::{Value as Json, json};

@@ -3,8 +3,12 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ilo._native import SANDBOX_LIMITS
+
+if TYPE_CHECKING:
+    from ilo._native import _Sandbox
 
 Grant = bool | str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -21,9 +25,6 @@ class Grants:
     run: Grant = False
     """Programs, named as the ilo program names them."""
     env: Grant = False
-
-    def _native(self) -> list[list[str] | None]:
-        return [_entries(it) for it in (self.read, self.write, self.net, self.run, self.env)]
 
 
 def _entries(grant: Grant) -> list[str] | None:
@@ -43,8 +44,10 @@ class Limits:
     memory_bytes: int | None = SANDBOX_LIMITS[1]
     output_bytes: int | None = SANDBOX_LIMITS[2]
 
-    def _native(self) -> tuple[float | None, int | None, int | None]:
-        return self.seconds, self.memory_bytes, self.output_bytes
+
+def sandbox(grants: Grants, limits: Limits) -> "_Sandbox":
+    kinds = (grants.read, grants.write, grants.net, grants.run, grants.env)
+    return list(map(_entries, kinds)), limits.seconds, limits.memory_bytes, limits.output_bytes
 
 
 NO_GRANTS = Grants()

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use ilo::internals::formats::packed::pack;
+use ilo::internals::host::relay::Bytes;
 use ilo::internals::runtime::limits::{CROSSING_DEPTH, WHOLE_DIGITS};
 use ilo::internals::value::{MAX_NATURAL, Map, Shape, ShapeKind, Value, View};
 use num_bigint::BigInt;
@@ -12,8 +14,9 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
-pub fn to_value(object: &Bound<PyAny>) -> PyResult<Value> {
-    Importer::default().value(object, CROSSING_DEPTH)
+pub fn packed(object: &Bound<PyAny>) -> PyResult<Bytes> {
+    let value = Importer::default().value(object, CROSSING_DEPTH)?;
+    pack(&value).map(Bytes).map_err(|fault| PyValueError::new_err(fault.0.message))
 }
 
 #[derive(Default)]

@@ -1,7 +1,10 @@
 //! `ilo._native`: a run that the Python half drives. `ilo/_native.pyi` has the types.
 
+mod call;
 mod convert;
+mod errors;
 mod run;
+mod sandbox;
 
 use std::ffi::OsString;
 
@@ -9,7 +12,6 @@ use ilo::internals::cli::Launcher;
 use ilo::internals::embed::is_name;
 use ilo::internals::host::Limits;
 use ilo::internals::host::tools::{DataType, Tool, described};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 /// A host function, as the verifier sees it.
@@ -21,9 +23,7 @@ impl Signature {
     /// From the JSON Schemas of its arguments and its result.
     #[new]
     fn new(name: String, takes: &str, gives: &str) -> PyResult<Self> {
-        let schema = |text| {
-            serde_json::from_str(text).map_err(|error| PyValueError::new_err(error.to_string()))
-        };
+        let schema = |text| serde_json::from_str(text).map_err(errors::value_error);
         let mut tool = Tool { name, ..described(&schema(takes)?, Some(&schema(gives)?)) };
         if let Some(signature) = &mut tool.signature {
             // An exception stops the program, as a failing builtin does, so there is no Result.
@@ -62,7 +62,9 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Signature>()?;
     module.add_class::<run::Run>()?;
-    module.add_class::<run::Call>()?;
+    module.add_class::<run::PyJob>()?;
+    module.add_class::<call::Call>()?;
+    module.add_class::<call::Answer>()?;
     module.add_class::<run::Ended>()?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -6,6 +6,7 @@ use crate::check::{Checked, Options, check_after, unpacking};
 use crate::diagnostic::{Code, Severity, Sources, did_you_mean, listed};
 use crate::formats::packed::{pack, unpack};
 use crate::host::Host;
+use crate::host::relay::Bytes;
 use crate::host::tools::Tool;
 use crate::invoke::entry::{Origin, default_entry, named_entry};
 use crate::ir::{Entry, FunctionId, Program};
@@ -23,7 +24,7 @@ pub struct Job {
     /// The declared function to call. Without one, the script runs, or else the default function.
     pub function: Option<String>,
     /// The script's variables, or the function's arguments, each with its packed value.
-    pub inputs: Vec<(String, Vec<u8>)>,
+    pub inputs: Vec<(String, Bytes)>,
     /// The caller's functions.
     pub tools: Vec<Tool>,
     pub is_strict: bool,
@@ -94,7 +95,7 @@ impl Job {
     }
 
     fn unpacked_inputs(&self) -> Result<Vec<(&str, Value)>, Error> {
-        let inputs = self.inputs.iter().map(|(name, bytes)| Some((&**name, unpack(bytes)?)));
+        let inputs = self.inputs.iter().map(|(name, bytes)| Some((&**name, unpack(&bytes.0)?)));
         let inputs = inputs.collect::<Option<_>>();
         inputs.ok_or_else(|| Error::refusal(Code::R028, "an input is damaged".to_owned()))
     }

@@ -2,13 +2,17 @@
 
 mod error;
 mod job;
+mod link;
+mod pausable;
 mod run;
+mod saved;
 
 use std::sync::Arc;
 
 pub use error::{Error, Report};
 pub use job::{Job, is_name};
-pub use run::{Call, Event, Run};
+pub use pausable::{PausableRun, Step};
+pub use run::{Event, Run, perform};
 use serde_json::Value as Json;
 
 use crate::builtins::primitive::fit::{Definitions, Fitter};
@@ -86,15 +90,15 @@ impl Compiler {
             return Err(refuse(Code::P011, "takes the name of a builtin or a keyword"));
         }
         let params = signature.params.clone();
-        self.functions.add(name, signature, move |call| {
-            let arguments = call.arguments.iter().zip(&params).map(|((name, text), param)| {
-                fitted(text, &param.kind, &Definitions::default(), name)?;
+        self.functions.add(name, signature, move |given| {
+            let arguments = given.iter().zip(&params).map(|(text, param)| {
+                fitted(text, &param.kind, &Definitions::default(), &param.name)?;
                 serde_json::from_str(text).map_err(|error| error.to_string())
             });
-            if call.arguments.len() != params.len() {
+            if given.len() != params.len() {
                 return Err(format!(
                     "it is declared with {} parameters, but has {}",
-                    call.arguments.len(),
+                    given.len(),
                     params.len()
                 ));
             }
@@ -155,16 +159,19 @@ impl Program {
         self.system.take_printed();
         let outcome = call.and_then(|(function, arguments)| {
             self.sandbox.run(|| {
-                let value =
-                    self.machine.call(function, arguments).or_else(Fault::unless_success)?;
-                Ok(match value.as_result().unwrap_or(Ok(&value)) {
-                    Ok(value) => Ok(json::to_tree(value)?),
-                    Err(value) => Err(Error::Failed(json::to_tree(value)?)),
-                })
+                ended_with(&self.machine.call(function, arguments).or_else(Fault::unless_success)?)
             })
         });
         outcome.map_err(|fault| Error::stopped(&fault, &self.sources))?
     }
+}
+
+/// What an Ok or a plain value holds, or else the failure that an Err is.
+fn ended_with(value: &Value) -> Outcome<Result<Json, Error>> {
+    Ok(match value.as_result().unwrap_or(Ok(value)) {
+        Ok(value) => Ok(json::to_tree(value)?),
+        Err(value) => Err(Error::Failed(json::to_tree(value)?)),
+    })
 }
 
 /// The value of some JSON, if it fits the parameter `name`.

@@ -9,6 +9,7 @@ use crate::builtins::Context;
 use crate::formats::packed::{pack_state, unpack_state};
 use crate::host::Host;
 use crate::host::journal::{Ending, Identity, Journal, Opened, unreadable_result};
+use crate::host::relay::Relay;
 use crate::ir::{FunctionId, Program};
 use crate::value::{Outcome, Value};
 
@@ -33,9 +34,7 @@ impl Job<'_> {
             Opened::Unfinished(journal) => journal,
             Opened::Finished(packed) => return saved_result(self.journal, &packed),
         };
-        let mut vm = Vm::new(program.clone(), Engine::Vm, Context::new(journal.clone()));
-        vm.context().remarks.watch(&program.numeric_fields, &program.read_fields);
-        let function = calls::closure(program, function, Box::default());
+        let (mut vm, function) = ready(program, journal.clone(), function);
         let outcome = vm.run_durably(&journal, &function, args);
         match &outcome {
             Ok(value) => journal.end(&Ending::Result(pack_state([value])?))?,
@@ -48,6 +47,24 @@ impl Job<'_> {
         }
         vm.context().remarks.explain(outcome)
     }
+}
+
+/// Makes the call, or what is left of it, with each outside call handed to the relay.
+pub fn call_pausably(
+    program: Arc<Program>,
+    relay: Arc<Relay>,
+    function: FunctionId,
+    args: Vec<Value>,
+) -> Outcome {
+    let (mut vm, function) = ready(&program, relay.clone(), function);
+    let outcome = vm.run_pausably(&relay, &function, args);
+    vm.context().remarks.explain(outcome)
+}
+
+fn ready(program: &Arc<Program>, host: Arc<dyn Host>, function: FunctionId) -> (Vm, Value) {
+    let mut vm = Vm::new(program.clone(), Engine::Vm, Context::new(host));
+    vm.context().remarks.watch(&program.numeric_fields, &program.read_fields);
+    (vm, calls::closure(program, function, Box::default()))
 }
 
 /// A finished run's result, which is fit only for showing: a function in it cannot be called.

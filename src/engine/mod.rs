@@ -12,7 +12,7 @@ mod vm;
 
 use std::sync::Arc;
 
-pub use durable::{Job, saved_result};
+pub use durable::{Job, call_pausably, saved_result};
 #[cfg(feature = "internals")]
 pub use vm::Mover;
 

@@ -11,6 +11,7 @@ mod output;
 mod process;
 mod reading;
 mod rearrange;
+pub mod relay;
 mod root;
 mod sandbox;
 mod sql;
@@ -188,7 +189,7 @@ pub enum WriteMode {
 }
 
 /// A change to which files and folders there are. `P` is a path, in one form or another.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Rearrangement<P> {
     MakeFolder(P),
     Move(P, P),

@@ -173,7 +173,7 @@ fn apply(sql: &Connection, change: &Change, value: Option<&[u8]>) -> rusqlite::R
     Ok(true)
 }
 
-mod in_base64 {
+pub(super) mod in_base64 {
     use base64::prelude::{BASE64_STANDARD, Engine};
     use serde::{Deserialize, Deserializer, Serializer, de};
 

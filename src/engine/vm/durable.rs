@@ -6,8 +6,10 @@ use super::checkpoint::Unfit;
 use super::run::Pause;
 use super::{Position, Vm};
 use crate::builtins::saving::{Request, Saving};
-use crate::diagnostic::Cause;
+use crate::diagnostic::{Cause, Code};
 use crate::host::journal::Journal;
+use crate::host::relay::Relay;
+use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
 /// Calls and turns between offers of a checkpoint. It is short, since each turn may be an effect.
@@ -22,17 +24,39 @@ impl Vm {
         args: Vec<Value>,
     ) -> Outcome {
         let saving = self.context.saving.insert(Rc::default()).clone();
-        let mut position = match self.resume_from(journal)? {
+        let position = match self.resume_from(journal)? {
             Some(position) => position,
             None => self.start(function, args)?,
         };
+        self.run_offering(position, |vm, position| vm.offer_checkpoint(journal, &saving, position))
+    }
+
+    /// The same for a run that can pause, whose relay has its checkpoint.
+    pub fn run_pausably(&mut self, relay: &Relay, function: &Value, args: Vec<Value>) -> Outcome {
+        let position = match relay.checkpoint() {
+            Some(state) => self.restore(&state).map_err(|unfit| {
+                Fault::new(Code::R028, format!("cannot use the run's checkpoint: {unfit}"))
+            })?,
+            None => self.start(function, args)?,
+        };
+        self.run_offering(position, |vm, position| {
+            vm.interrupt.poll().map(|()| relay.offer_checkpoint(|| vm.save(position).ok()))
+        })
+    }
+
+    /// Runs to the end, and stops now and then where the VM can be saved.
+    fn run_offering(
+        &mut self,
+        mut position: Position,
+        offer: impl Fn(&Vm, Position) -> Outcome<()>,
+    ) -> Outcome {
         loop {
             self.fuel = PERIOD;
             // SAFETY: `start`, `restore`, `rescue` and `interpret` each leave a sound position.
             let went_on = match unsafe { self.interpret(&mut position) } {
                 Pause::Returned(value) => return Ok(value),
                 Pause::Fault(fault) if fault.cause() != Cause::Checkpoint => Err(fault),
-                _ => self.offer_checkpoint(journal, &saving, position),
+                _ => offer(self, position),
             };
             if let Err(fault) = went_on {
                 position = self.rescue(fault, position)?;

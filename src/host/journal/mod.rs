@@ -29,7 +29,7 @@ use crate::value::Outcome;
 use effect::{Effect, Nature};
 use file::JournalFile;
 use keys::Doubts;
-use pace::Pace;
+pub(super) use pace::Pace;
 pub(super) use record::Record;
 use replay::Replay;
 

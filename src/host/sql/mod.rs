@@ -39,7 +39,7 @@ pub struct Query<'a> {
 }
 
 /// Values for a query's parameters.
-#[derive(Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Bindings {
     InOrder(Vec<Datum>),
     ByName(Vec<(String, Datum)>),

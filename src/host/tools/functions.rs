@@ -9,7 +9,8 @@ use serde_json::Value as Json;
 use super::{Answer, Provider, Signature, Tool, ToolCall};
 use crate::host::{Host, Reply};
 
-type Body = Arc<dyn Fn(&ToolCall) -> Result<Json, String> + Send + Sync>;
+/// It is given each argument as JSON.
+type Body = Arc<dyn Fn(&[String]) -> Result<Json, String> + Send + Sync>;
 
 #[derive(Clone, Default)]
 pub struct Functions {
@@ -23,7 +24,7 @@ impl Functions {
         &mut self,
         name: &str,
         signature: Signature,
-        body: impl Fn(&ToolCall) -> Result<Json, String> + Send + Sync + 'static,
+        body: impl Fn(&[String]) -> Result<Json, String> + Send + Sync + 'static,
     ) {
         self.tools.retain(|tool| tool.name != name);
         self.tools.push(Tool {
@@ -33,6 +34,10 @@ impl Functions {
         });
         self.bodies.insert(name.to_owned(), Arc::new(body));
     }
+
+    pub fn call_with(&self, name: &str, arguments: &[String]) -> Result<Json, String> {
+        self.bodies.get(name).ok_or_else(|| format!("the host has no function `{name}`"))?(arguments)
+    }
 }
 
 impl Provider for Functions {
@@ -41,11 +46,8 @@ impl Provider for Functions {
     }
 
     fn call(&self, call: &ToolCall, _: &dyn Host) -> Reply<Answer> {
-        let body = self
-            .bodies
-            .get(call.name)
-            .ok_or_else(|| format!("the host has no function `{}`", call.name));
-        let value = body.and_then(|body| body(call));
+        let arguments = Vec::from_iter(call.arguments.iter().map(|(_, json)| json.clone()));
+        let value = self.call_with(call.name, &arguments);
         Ok(value.map(|value| Answer::Json(value.to_string())).map_err(io::Error::other))
     }
 }
