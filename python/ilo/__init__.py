@@ -7,20 +7,25 @@
 from ilo._errors import Error, Failed, IloWarning, Invalid, Report, Stopped
 from ilo._functions import header
 from ilo._native import VERSION as __version__
+from ilo._pausing import Done, Paused, restore, start
 from ilo._running import run, run_async
 from ilo._sandbox import Grants, Limits
 
 __all__ = [
+    "Done",
     "Error",
     "Failed",
     "Grants",
     "IloWarning",
     "Invalid",
     "Limits",
+    "Paused",
     "Report",
     "Stopped",
     "__version__",
     "header",
+    "restore",
     "run",
     "run_async",
+    "start",
 ]

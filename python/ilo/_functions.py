@@ -32,26 +32,28 @@ class Function:
         required = [it.name for it in self._params.values() if it.default is it.empty]
         takes = object_schema(self._kinds, required)
         gives = kind_of(annotations.get("return", Any)).schema
-        self.signature = _native.Signature(name, json.dumps(takes), json.dumps(gives))
+        self.description = (name, json.dumps(takes), json.dumps(gives))
+        self.signature = _native.Signature(*self.description)
         self._order = self.signature.params
+        self._positional = [it.name for it in self._params.values() if it.kind != it.KEYWORD_ONLY]
 
-    def bind(self, values: list[Any]) -> tuple[list[Any], dict[str, Any]]:
-        """A call's arguments, each of its annotated type."""
+    def arguments(self, values: list[Any]) -> dict[str, Any]:
+        """A call's arguments by name, each of its annotated type."""
         if len(values) != len(self._order):
             raise TypeError(f"it takes {len(self._order)} arguments, not {len(values)}")
-        args, kwargs = [], {}
-        for name, value in zip(self._order, values, strict=True):
-            param = self._params[name]
-            is_left_out = value is None and param.default is not param.empty
+        given, arguments = dict(zip(self._order, values, strict=True)), {}
+        for name, param in self._params.items():
+            is_left_out = given[name] is None and param.default is not param.empty
             try:
-                value = param.default if is_left_out else self._kinds[name].load(value)
+                value = param.default if is_left_out else self._kinds[name].load(given[name])
             except Misfit as misfit:
                 raise TypeError(f"the argument `{name}` {misfit}") from None
-            if param.kind is param.KEYWORD_ONLY:
-                kwargs[name] = value
-            else:
-                args.append(value)
-        return args, kwargs
+            arguments[name] = value
+        return arguments
+
+    def call(self, body: Callable[..., Any], values: list[Any]) -> Any:
+        arguments = self.arguments(values)
+        return body(*[arguments.pop(name) for name in self._positional], **arguments)
 
 
 def _annotated(body: Callable[..., Any]) -> Any:
@@ -83,6 +85,24 @@ def describe(name: str, body: Callable[..., Any]) -> Function:
             _KNOWN.clear()
         known = _KNOWN[key] = Function(name, body)
     return known
+
+
+class Offer:
+    """The functions that a program may call."""
+
+    def __init__(self, functions: Functions | None) -> None:
+        self.bodies = dict(functions or {})
+        self.functions = {name: describe(name, body) for name, body in self.bodies.items()}
+        self.signatures = [function.signature for function in self.functions.values()]
+
+    def call(self, call: _native.Call) -> Any:
+        name = call.target
+        return self.functions[name].call(self.bodies[name], call.arguments())
+
+
+def failure(error: BaseException) -> _native.Answer:
+    """What a program is told of an exception."""
+    return _native.Answer.failure(f"{type(error).__name__}: {error}")
 
 
 def header(name: str, function: Callable[..., Any]) -> str:

@@ -5,20 +5,13 @@ functions that it asks for, and so is free to meet Ctrl-C.
 """
 
 import inspect
-import sys
-import warnings
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Mapping
 from typing import Any
 
 from ilo import _native
-from ilo._errors import IloWarning, Stopped
-from ilo._functions import Functions, describe
-from ilo._sandbox import NO_GRANTS, SANDBOX, Grants, Limits
-
-Output = Callable[[str], object]
-
-# How long a run is left alone before signals are looked at, and what it printed is passed on.
-TICK_SECONDS = 0.05
+from ilo._driver import TICK_SECONDS, Driver, Output
+from ilo._functions import Functions, Offer
+from ilo._sandbox import NO_GRANTS, SANDBOX, Grants, Limits, sandbox
 
 
 def run(
@@ -50,18 +43,18 @@ def run(
         Stopped: It met an error. If a function raised that, the exception is the cause.
         Failed: It gave an Err.
     """
-    driver = Driver(functions, output)
-    for name, body in driver.functions.items():
+    offer = Offer(functions)
+    for name, body in offer.bodies.items():
         if inspect.iscoroutinefunction(body):
             raise TypeError(f"`{name}` is async, so the program needs `await ilo.run_async(...)`")
-    native = driver.start(source, entry, inputs, strict, grants, limits)
+    job = _native.Job(source, entry, dict(inputs or {}), offer.signatures, strict)
+    driver = Driver(job.run(sandbox(grants, limits), None), offer, output)
     try:
-        while not isinstance(event := driver.next(TICK_SECONDS), _native.Ended):
-            if event is not None:
-                driver.serve(event)
+        while isinstance(event := driver.wait(), _native.Call):
+            driver.serve(event)
         return driver.value(event)
     finally:
-        native.stop()
+        driver.run.stop()
 
 
 async def run_async(
@@ -87,7 +80,7 @@ async def run_async(
 
     async def finish(call: _native.Call, result: Awaitable[Any]) -> None:
         try:
-            native.answer(call, await result)
+            driver.run.answer(call, _native.Answer.value(await result))
         except Exception as error:
             driver.fail(call, error)
         except asyncio.CancelledError as error:
@@ -102,8 +95,9 @@ async def run_async(
     def wake() -> None:
         loop.call_soon_threadsafe(woken.set)
 
-    driver = Driver(functions, output)
-    native = driver.start(source, entry, inputs, strict, grants, limits, wake)
+    offer = Offer(functions)
+    job = _native.Job(source, entry, dict(inputs or {}), offer.signatures, strict)
+    driver = Driver(job.run(sandbox(grants, limits), wake), offer, output)
     try:
         while True:
             tick = loop.call_later(TICK_SECONDS, woken.set)
@@ -118,70 +112,6 @@ async def run_async(
                 # There may be more, once other tasks have had their turn.
                 loop.call_soon(woken.set)
     finally:
-        native.stop()
+        driver.run.stop()
         for task in calls:
             task.cancel()
-
-
-class Driver:
-    """The caller's side of one run."""
-
-    def __init__(self, functions: Functions | None, output: Output | None) -> None:
-        self.functions = dict(functions or {})
-        self.described = {name: describe(name, body) for name, body in self.functions.items()}
-        self._output = output
-        self._last_failure: BaseException | None = None
-
-    def start(
-        self,
-        source: str,
-        entry: str | None,
-        inputs: Mapping[str, Any] | None,
-        strict: bool,
-        grants: Grants,
-        limits: Limits,
-        wake: Callable[[], None] | None = None,
-    ) -> _native.Run:
-        signatures = [function.signature for function in self.described.values()]
-        given = dict(inputs or {})
-        self.native = _native.Run(
-            source, entry, given, signatures, strict, grants._native(), limits._native(), wake
-        )
-        return self.native
-
-    def next(self, seconds: float) -> _native.Call | _native.Ended | None:
-        """Passes on warnings, and whatever was printed before the event."""
-        while isinstance(event := self.native.next(seconds), list):
-            for report in event:
-                warnings.warn(report.text, IloWarning, stacklevel=3)
-        if printed := self.native.take_output():
-            (self._output or sys.stdout.write)(printed)
-        return event
-
-    def serve(
-        self,
-        call: _native.Call,
-        begin: Callable[[_native.Call, Awaitable[Any]], None] | None = None,
-    ) -> None:
-        """Answers a call, or hands it to `begin` if its result has to be awaited."""
-        try:
-            args, kwargs = self.described[call.name].bind(call.arguments())
-            result = self.functions[call.name](*args, **kwargs)
-            if begin is not None and inspect.isawaitable(result):
-                begin(call, result)
-            else:
-                self.native.answer(call, result)
-        except Exception as error:
-            self.fail(call, error)
-
-    def fail(self, call: _native.Call, error: BaseException) -> None:
-        self._last_failure = error
-        self.native.fail(call, f"{type(error).__name__}: {error}")
-
-    def value(self, ended: _native.Ended) -> Any:
-        try:
-            return ended.value()
-        except Stopped as stopped:
-            if self._last_failure is not None and stopped.code == "ILO-R014":
-                raise stopped from self._last_failure
-            raise

@@ -14,7 +14,11 @@ pub fn exception(py: Python, error: &Error) -> PyErr {
     }
 }
 
-pub fn raised<'py>(py: Python<'py>, class: &str, argument: PyResult<impl IntoPyObject<'py>>) -> PyErr {
+pub fn raised<'py>(
+    py: Python<'py>,
+    class: &str,
+    argument: PyResult<impl IntoPyObject<'py>>,
+) -> PyErr {
     let made = argument.and_then(|it| py.import("ilo._errors")?.call_method1(class, (it,)));
     made.map_or_else(|error| error, PyErr::from_value)
 }

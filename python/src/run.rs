@@ -3,11 +3,11 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
+use ilo::Error;
 use ilo::internals::embed::{self, Event, Job};
 use ilo::internals::formats::packed::unpack;
 use ilo::internals::host::relay::locked;
 use ilo::internals::host::tools::Tool;
-use ilo::Error;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -68,7 +68,8 @@ impl Run {
         signatures: Vec<PyRef<Signature>>,
         sandbox: Sandbox,
     ) -> PyResult<Run> {
-        let run = embed::Run::restore(bytes, &tools(&signatures), sandbox.permissions, sandbox.limits);
+        let run =
+            embed::Run::restore(bytes, &tools(&signatures), sandbox.permissions, sandbox.limits);
         run.map(|run| Run(run.into())).map_err(|error| exception(py, &error))
     }
 

@@ -19,7 +19,8 @@ impl FromPyObject<'_, '_> for Sandbox {
     type Error = PyErr;
 
     fn extract(object: Borrowed<PyAny>) -> PyResult<Self> {
-        let ([read, write, net, run, env], seconds, memory, output_bytes): Plain = object.extract()?;
+        let ([read, write, net, run, env], seconds, memory, output_bytes): Plain =
+            object.extract()?;
         let (read, write) = (grant(read), grant(write));
         let [net, run, env] = [net, run, env].map(grant);
         let runtime = seconds.map(Duration::try_from_secs_f64).transpose().map_err(value_error)?;

@@ -46,6 +46,7 @@ impl Job {
         let are_variables = self.function.is_none() && !inputs.is_empty();
         let has_args = inputs.iter().any(|(name, _)| *name == "args");
         let names = inputs.iter().map(|(name, _)| *name).chain((!has_args).then_some("args"));
+        // A checkpoint names places by their offsets, so the length of this is part of its format.
         let prelude = Vec::from_iter(are_variables.then(|| unpacking(names)));
         let (is_strict, allows_idle_main) = (self.is_strict, are_variables);
         let options = Options { is_strict, allows_idle_main, ..Options::default() };

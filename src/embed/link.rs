@@ -44,7 +44,8 @@ impl Link {
             let run = || match trail {
                 Some(trail) => {
                     let link = self.clone();
-                    let relay = Relay::new(sandbox.clone(), trail, Box::new(move |it| link.ask(it)));
+                    let relay =
+                        Relay::new(sandbox.clone(), trail, Box::new(move |it| link.ask(it)));
                     engine::call_pausably(program.into(), relay.into(), function, arguments)
                 }
                 None => {

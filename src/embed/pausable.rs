@@ -51,7 +51,8 @@ impl Compiler {
 
     /// Goes on from [`PausableRun::to_bytes`], with this compiler's permissions, limits and functions.
     pub fn restore(&self, bytes: &[u8]) -> Result<PausableRun, Error> {
-        let run = Run::restore(bytes, self.functions.tools(), self.permissions.clone(), self.limits);
+        let run =
+            Run::restore(bytes, self.functions.tools(), self.permissions.clone(), self.limits);
         Ok(self.pausable(run?))
     }
 
@@ -70,7 +71,9 @@ impl PausableRun {
                 State::Paused(_, Effect::Function { name, arguments }) => {
                     let arguments = arguments.iter().map(|it| serde_json::from_str(it));
                     match arguments.collect() {
-                        Ok(arguments) => return Ok(Step::Call { function: name.clone(), arguments }),
+                        Ok(arguments) => {
+                            return Ok(Step::Call { function: name.clone(), arguments });
+                        }
                         Err(error) => self.answer(Err(error.to_string())),
                     }
                 }
@@ -88,7 +91,8 @@ impl PausableRun {
             Some(Event::Called(call, effect)) => self.state = State::Paused(call, effect),
             Some(Event::Ended(ended)) => {
                 let value = ended.map(|bytes| unpack(&bytes).unwrap_or_default());
-                let json = value.and_then(|it| ended_with(&it).map_err(|fault| unplaced(&fault))?);
+                let json =
+                    value.and_then(|it| ended_with(&it).map_err(|fault| unplaced(&fault))?);
                 self.state = State::Ended(json);
             }
             Some(Event::Warned(_)) | None => {}

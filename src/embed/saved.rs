@@ -37,7 +37,8 @@ pub fn write(job: &Job, trail: &Trail) -> Vec<u8> {
 
 /// `tools` must hold the functions that the run began with.
 pub fn read(bytes: &[u8], tools: &[Tool]) -> Result<(Job, Trail), Error> {
-    let refuse = |cause: &str| Error::refusal(Code::R028, format!("cannot restore the run: {cause}"));
+    let refuse =
+        |cause: &str| Error::refusal(Code::R028, format!("cannot restore the run: {cause}"));
     let damaged = || refuse("its bytes are damaged");
     if !bytes.starts_with(MAGIC) {
         return Err(refuse("these are not the bytes of a paused run"));

@@ -38,6 +38,7 @@ mod mcp_server;
 mod meaning;
 mod mutation;
 mod numbers;
+mod pausing;
 mod python;
 mod recorder;
 mod released;

@@ -20,24 +20,60 @@ const ROLES: [&str; 3] = ["system", "user", "assistant"];
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Effect {
     /// One of the caller's, with each argument as JSON.
-    Function { name: String, arguments: Vec<String> },
+    Function {
+        name: String,
+        arguments: Vec<String>,
+    },
     ReadText(PathBuf),
     ReadBytes(PathBuf),
     ReadReplaced(PathBuf),
     List(PathBuf),
     Metadata(PathBuf),
-    Write { path: PathBuf, text: String, appends: bool },
+    Write {
+        path: PathBuf,
+        text: String,
+        appends: bool,
+    },
     WriteBytes(PathBuf, Bytes),
     Rearrange(Rearrangement<PathBuf>),
-    Query { path: PathBuf, text: String, bindings: Vec<Bindings>, may_write: bool },
+    Query {
+        path: PathBuf,
+        text: String,
+        bindings: Vec<Bindings>,
+        may_write: bool,
+    },
     Variable(String),
     Variables,
-    Run { words: Vec<String>, input: String },
-    Spawn { words: Vec<String> },
-    Fetch { method: String, url: String, headers: Headers, body: Option<String>, timeout: Option<Duration> },
-    Chat { messages: Vec<(String, String)>, schema: Option<serde_json::Value>, ticket: OwnedTicket },
-    LookUp { key: String, past_version: Option<i64>, deadline: Option<SystemTime> },
-    Change { key: String, packed: Option<Bytes>, if_version: Option<i64>, ticket: OwnedTicket },
+    Run {
+        words: Vec<String>,
+        input: String,
+    },
+    Spawn {
+        words: Vec<String>,
+    },
+    Fetch {
+        method: String,
+        url: String,
+        headers: Headers,
+        body: Option<String>,
+        timeout: Option<Duration>,
+    },
+    Chat {
+        messages: Vec<(String, String)>,
+        schema: Option<serde_json::Value>,
+        ticket: OwnedTicket,
+    },
+    LookUp {
+        key: String,
+        past_version: Option<i64>,
+        deadline: Option<SystemTime>,
+    },
+    Change {
+        key: String,
+        packed: Option<Bytes>,
+        if_version: Option<i64>,
+        ticket: OwnedTicket,
+    },
     /// Its answer is in seconds since 1970.
     Now,
     Sleep(Duration),

@@ -34,7 +34,8 @@ pub enum Answered {
 
 impl Answered {
     pub fn done(reply: impl Serialize) -> Answered {
-        serde_json::to_string(&reply).map_or_else(|it| Answered::Failed(it.to_string()), Answered::Done)
+        serde_json::to_string(&reply)
+            .map_or_else(|it| Answered::Failed(it.to_string()), Answered::Done)
     }
 
     fn bytes(&self) -> usize {

@@ -36,7 +36,9 @@ impl Functions {
     }
 
     pub fn call_with(&self, name: &str, arguments: &[String]) -> Result<Json, String> {
-        self.bodies.get(name).ok_or_else(|| format!("the host has no function `{name}`"))?(arguments)
+        self.bodies.get(name).ok_or_else(|| format!("the host has no function `{name}`"))?(
+            arguments,
+        )
     }
 }
 
