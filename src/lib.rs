@@ -1,3 +1,4 @@
+#![doc = include_str!("../docs/embedding.md")]
 // What only a missing feature calls is left to the linker. A full build refuses dead code.
 #![cfg_attr(
     not(all(feature = "lsp", feature = "markup", feature = "mcp", feature = "yaml")),

@@ -3,9 +3,11 @@
 //! The word after a block's opening fence says how it is tested:
 //!
 //! - `ilo`: a program with `-- out:` or `-- err:` lines, as for `ilo test`. The first needs no `-- run:`.
-//! - `console`: each `$ ` line is run by `sh`, and prints the lines under it. Its folder has `examples`,
-//!   and an `mcp.json` that names the test server.
-//! - another language: it is not ilo, and is not run.
+//! - `console`: each `$ ` line is run by `sh`, and prints the lines under it. Its folder has an
+//!   `mcp.json` that names the test server.
+//! - another language: it is not ilo, and is not run here.
+//!
+//! Either runs in a folder that has `examples`.
 #![cfg(unix)]
 
 use std::os::unix::fs::symlink;
@@ -30,7 +32,9 @@ fn program_fault(program: &str) -> Option<String> {
         ["\n-- run:", "\n-- out:", "\n-- err:"].iter().filter_map(|it| program.find(it)).min();
     let (code, tests) = program.split_at(first.unwrap_or_default());
     let run = if tests.starts_with("\n-- run:") { "" } else { "\n-- run:" };
-    let ran = Folder::new().write("a.ilo", [code, run, tests].concat()).ilo(&["test", "a.ilo"]);
+    let folder = Folder::new();
+    symlink(project("examples"), folder.path("examples")).unwrap();
+    let ran = folder.write("a.ilo", [code, run, tests].concat()).ilo(&["test", "a.ilo"]);
     (ran.status != Some(0)).then(|| format!("{program}\n{}{}", ran.out, ran.err))
 }
 
