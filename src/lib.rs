@@ -1,7 +1,13 @@
 #![doc = include_str!("../docs/embedding.md")]
 // What only a missing feature calls is left to the linker. A full build refuses dead code.
 #![cfg_attr(
-    not(all(feature = "lsp", feature = "markup", feature = "mcp", feature = "yaml")),
+    not(all(
+        feature = "httpd",
+        feature = "lsp",
+        feature = "markup",
+        feature = "mcp",
+        feature = "yaml"
+    )),
     allow(dead_code, unused_imports)
 )]
 
@@ -31,8 +37,12 @@ mod bundle;
 mod cli;
 #[cfg(feature = "cli")]
 mod expectations;
+#[cfg(feature = "httpd")]
+mod httpd;
 #[cfg(feature = "cli")]
 mod inspect;
+#[cfg(any(feature = "httpd", all(feature = "cli", feature = "mcp")))]
+mod listener;
 #[cfg(feature = "lsp")]
 mod lsp;
 #[cfg(feature = "cli")]

@@ -37,8 +37,11 @@ pub fn respond(line: &[u8], runner: &Runner) -> String {
     let words: Vec<String> = args.iter().flatten().map(word).collect();
     let answer =
         Call::with_data(&program, func.as_deref(), &words, Origin::Inline).and_then(|call| {
-            let timed = |value| envelope::of_result(&value, Some(started.elapsed().as_millis()));
-            runner.call(program, call.function, call.arguments, timed)
+            runner.call(program, call.function, call.arguments, |value| {
+                let given = envelope::Given::of(&value)?;
+                runner.sandbox.count_output(given.bytes())?;
+                Ok(given.enveloped(Some(started.elapsed().as_millis())))
+            })
         });
     answer.unwrap_or_else(|fault| failure(Phase::Runtime, &[&fault.0], &sources))
 }

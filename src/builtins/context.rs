@@ -4,28 +4,26 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use regex::Regex;
 
 use super::objects::Heap;
+use super::regex::Regex;
 use super::saving::Saving;
 use super::tasks::Scheduler;
 use crate::diagnostic::{Cause, Code};
+use crate::formats::Failure;
 use crate::host::Host;
-use crate::runtime::{Fault, check_size};
+use crate::runtime::Fault;
 use crate::value::{Cycles, Outcome, Value};
 
 /// Compiled patterns that are kept. A program that makes more starts again with none.
 const CACHED_REGEXES: usize = 256;
-
-/// About how many bytes each byte of a pattern takes while it is compiled.
-const PATTERN_GROWTH: usize = 200;
 
 /// Warnings about data that one run shows.
 const MOST_WARNINGS: usize = 20;
 
 pub struct Context {
     pub host: Arc<dyn Host>,
-    regexes: Option<HashMap<Box<str>, Regex>>,
+    regexes: Option<HashMap<Box<str>, Box<Regex>>>,
     /// The state of SplitMix64, once it has been seeded or used.
     random: Option<u64>,
     /// The last long text that was split into characters, and perhaps those characters.
@@ -76,12 +74,12 @@ impl Context {
         let source = pattern.text()?;
         let regexes = self.regexes.get_or_insert_default();
         if !regexes.contains_key(source) {
-            check_size(source.len(), PATTERN_GROWTH)?;
-            let regex = Regex::new(source).map_err(|error| bad_pattern(pattern, &error))?;
+            let refusal = |it: Failure| it.about(format!("bad pattern {}", pattern.quoted()));
+            let regex = Regex::new(source).map_err(|failure| refusal(failure).into_fault())?;
             if regexes.len() == CACHED_REGEXES {
                 regexes.clear();
             }
-            regexes.insert(source.into(), regex);
+            regexes.insert(source.into(), regex.into());
         }
         Ok(&regexes[source])
     }
@@ -93,6 +91,11 @@ impl Context {
             warn(&*self.host, code, &format!("{path}: {message}"));
             shown.push(message);
         }
+    }
+
+    /// Forgets all that the next run could tell from a new context's.
+    pub(crate) fn start_afresh(&mut self) {
+        (self.random, self.last_characters) = Default::default();
     }
 
     /// A number to seed other threads from, if this one's generator has a state.
@@ -184,11 +187,4 @@ impl Remarks {
             fault
         })
     }
-}
-
-fn bad_pattern(pattern: &Value, error: &regex::Error) -> Fault {
-    // The lines before the last one draw the pattern.
-    let report = error.to_string();
-    let cause = report.lines().last().unwrap_or_default().trim_start_matches("error: ");
-    Fault::argument(format!("bad pattern {}: {cause}", pattern.quoted()))
 }

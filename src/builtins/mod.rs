@@ -9,6 +9,7 @@ pub mod primitive;
 mod pure;
 #[cfg(test)]
 mod reference;
+pub mod regex;
 mod row;
 pub mod saving;
 pub mod tasks;

@@ -169,6 +169,8 @@ pub enum Trait {
     EndsWithExpression,
     /// As the head of a loop, this gives the same result with a [`Value::stream`] for the list.
     Streams(Native),
+    /// It gives a [`Value::lazy`] list, which another thread could copy only by reading all of it.
+    Lazy,
     /// Under `--published`, a declared function calls this in its place.
     Published(Native),
     /// No HTTP builtin may be called where a variable holds its result (ILO-T044).
@@ -267,6 +269,7 @@ impl Builtin {
 
     pub fn waits(&self) -> Waits {
         let of_trait = |it: &Trait| match (it, it.effect()) {
+            (Trait::Lazy, _) => Some(Waits::Never),
             (Trait::Tasks, _) | (_, Some(Effect::Clock)) => Some(Waits::Itself),
             (Trait::Blocks, _) | (_, Some(Effect::Net | Effect::Run | Effect::Tools)) => {
                 Some(Waits::OnThread)

@@ -11,7 +11,7 @@ use super::world::World;
 use crate::builtins::Context;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::engine::{Engine, Job, Machine};
-use crate::host::Host;
+use crate::host::{Host, Level};
 use crate::invoke::entry::{Call, Shown};
 use crate::invoke::envelope;
 use crate::ir::Program;
@@ -119,8 +119,7 @@ fn abandon(reason: &Diagnostic, host: Arc<dyn Host>, common: &Common) {
 
 fn print_result(value: &Value, shown: Shown, as_json: bool, host: &dyn Host) -> Outcome<()> {
     if as_json {
-        return host.print(&(envelope::of_result(value, None)? + "\n"));
+        return host.print(&(envelope::Given::of(value)?.enveloped(None) + "\n"));
     }
-    shown.print(value, host)?.iter().for_each(|failure| host.log(failure));
-    Ok(())
+    shown.print(value, host)?.map_or(Ok(()), |failure| host.report(Level::Error, &failure))
 }

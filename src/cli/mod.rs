@@ -14,6 +14,8 @@ mod explain;
 mod format;
 mod graph;
 mod help;
+#[cfg(feature = "httpd")]
+mod httpd;
 mod launcher;
 #[cfg(feature = "lsp")]
 mod lsp;
@@ -75,6 +77,9 @@ enum Command {
     Serv(serv::Serv),
     /// Be an MCP server on standard input, sandboxed, with the tools run, check and help
     Mcp(mcp::Mcp),
+    /// Answer HTTP requests with a function
+    #[cfg(feature = "httpd")]
+    Httpd(httpd::Httpd),
     /// List and search the tools of a configuration
     Tools(tools::Tools),
     /// Show which functions call which
@@ -113,6 +118,8 @@ impl Command {
             Command::Status(command) => command.run(common),
             Command::Serv(command) => command.run(common),
             Command::Mcp(command) => command.run(common),
+            #[cfg(feature = "httpd")]
+            Command::Httpd(command) => command.run(common),
             Command::Tools(command) => command.run(common),
             Command::Repl(command) => command.run(common),
             Command::Skill(command) => command.run(common),

@@ -55,6 +55,8 @@ pub enum Cause {
     Exit(u8),
     /// The user pressed Ctrl-C.
     Interrupted,
+    /// A value that the program has already used was incomplete, so it must not go on.
+    Spoiled,
     /// No error: the VM has stopped just before a builtin, to be saved.
     Checkpoint,
     /// No error at all: a builtin has ended its task's turn.

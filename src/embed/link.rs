@@ -54,7 +54,10 @@ impl Link {
                         .call(function, arguments)
                 }
             };
-            let outcome = sandbox.run(|| handed_over(&run().or_else(Fault::unless_success)?));
+            let outcome = sandbox.run(|| {
+                let packed = handed_over(&run().or_else(Fault::unless_success)?)?;
+                sandbox.count_output(packed.len()).map(|()| packed)
+            });
             outcome.map_err(|fault| Error::stopped(&fault, &sources))
         });
         self.send(Message::Ended(ended));

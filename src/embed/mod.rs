@@ -159,7 +159,9 @@ impl Program {
         self.system.take_printed();
         let outcome = call.and_then(|(function, arguments)| {
             self.sandbox.run(|| {
-                ended_with(&self.machine.call(function, arguments).or_else(Fault::unless_success)?)
+                let value =
+                    self.machine.call(function, arguments).or_else(Fault::unless_success)?;
+                ended_with(&value, |bytes| self.sandbox.count_output(bytes))
             })
         });
         outcome.map_err(|fault| Error::stopped(&fault, &self.sources))?
@@ -167,10 +169,13 @@ impl Program {
 }
 
 /// What an Ok or a plain value holds, or else the failure that an Err is.
-fn ended_with(value: &Value) -> Outcome<Result<Json, Error>> {
+fn ended_with(
+    value: &Value,
+    admit: impl FnOnce(usize) -> Outcome<()>,
+) -> Outcome<Result<Json, Error>> {
     Ok(match value.as_result().unwrap_or(Ok(value)) {
-        Ok(value) => Ok(json::to_tree(value)?),
-        Err(value) => Err(Error::Failed(json::to_tree(value)?)),
+        Ok(value) => Ok(json::to_tree(value, admit)?),
+        Err(value) => Err(Error::Failed(json::to_tree(value, admit)?)),
     })
 }
 

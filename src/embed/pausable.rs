@@ -91,8 +91,9 @@ impl PausableRun {
             Some(Event::Called(call, effect)) => self.state = State::Paused(call, effect),
             Some(Event::Ended(ended)) => {
                 let value = ended.map(|bytes| unpack(&bytes).unwrap_or_default());
-                let json =
-                    value.and_then(|it| ended_with(&it).map_err(|fault| unplaced(&fault))?);
+                let json = value.and_then(|it| {
+                    ended_with(&it, |_| Ok(())).map_err(|fault| unplaced(&fault))?
+                });
                 self.state = State::Ended(json);
             }
             Some(Event::Warned(_)) | None => {}

@@ -69,8 +69,18 @@ impl Machine {
     /// leaves the machine fit for another call.
     pub fn call(&mut self, function: FunctionId, args: Vec<Value>) -> Outcome {
         let function = calls::closure(self.0.program(), function, Box::default());
-        let outcome = self.0.call_value(&function, args);
+        self.call_value(&function, args)
+    }
+
+    /// The same, for a function that the program gave.
+    pub fn call_value(&mut self, function: &Value, args: Vec<Value>) -> Outcome {
+        let outcome = self.0.call_value(function, args);
         self.0.context().remarks.explain(outcome)
+    }
+
+    /// Forgets what earlier calls have left that the next could see, such as a seed.
+    pub fn start_afresh(&mut self) {
+        self.0.context().start_afresh();
     }
 
     /// The script's variables that outlive it. One with no value, or that a fault left half way to a

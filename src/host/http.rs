@@ -37,29 +37,44 @@ fn own_roots() -> Option<RootCerts> {
 
 /// Sends a request, and leaves the response's body to be read.
 pub fn open(agent: &Agent, request: &Request) -> io::Result<http::Response<Body>> {
+    open_within(agent, request, Some(Duration::from_secs(limits::HTTP_TOTAL_SECONDS)))
+}
+
+/// The same, for a body that may never end.
+pub fn open_endless(agent: &Agent, request: &Request) -> io::Result<Response<Body>> {
+    open_within(agent, request, None).map(taken_apart)
+}
+
+fn open_within(
+    agent: &Agent,
+    request: &Request,
+    usual_time: Option<Duration>,
+) -> io::Result<http::Response<Body>> {
     let sent = match request.body {
-        Some(body) => send(agent, request, body),
-        None => send(agent, request, ()),
+        Some(body) => send(agent, request, body, usual_time),
+        None => send(agent, request, (), usual_time),
     };
     sent.map_err(plainly)
 }
 
 pub fn fetch(agent: &Agent, request: &Request) -> io::Result<Response> {
-    let (head, body) = open(agent, request)?.into_parts();
+    let Response { status, headers, body } = taken_apart(open(agent, request)?);
+    Ok(Response { status, headers, body: read_body(body)? })
+}
+
+fn taken_apart(response: http::Response<Body>) -> Response<Body> {
+    let (head, body) = response.into_parts();
     let headers = head.headers.iter().map(|(name, value)| {
         (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned())
     });
-    Ok(Response {
-        status: head.status.as_u16(),
-        headers: headers.collect(),
-        body: read_body(body)?,
-    })
+    Response { status: head.status.as_u16(), headers: headers.collect(), body }
 }
 
 fn send(
     agent: &Agent,
     request: &Request,
     body: impl AsSendBody,
+    usual_time: Option<Duration>,
 ) -> Result<http::Response<Body>, ureq::Error> {
     let mut builder = http::Request::builder().method(request.method).uri(&request.url);
     for (name, value) in &request.headers {
@@ -71,14 +86,14 @@ fn send(
     let configured = agent
         .configure_request(built)
         .proxy(proxy)
-        .timeout_global(request.timeout.or(by_default(limits::HTTP_TOTAL_SECONDS)))
+        .timeout_global(request.timeout.or(usual_time))
         .timeout_connect(by_default(limits::HTTP_CONNECT_SECONDS))
         .timeout_per_read(by_default(limits::HTTP_SILENCE_SECONDS))
         .timeout_per_write(by_default(limits::HTTP_SILENCE_SECONDS));
     agent.run(configured.build())
 }
 
-fn plainly(error: ureq::Error) -> io::Error {
+pub fn plainly(error: ureq::Error) -> io::Error {
     match error {
         ureq::Error::Timeout(_) => io::Error::new(io::ErrorKind::TimedOut, "timed out"),
         other => other.into_io(),

@@ -60,6 +60,7 @@ layer! {
     fn spawn(&self, command: &Command) -> Reply<u32>;
     fn end_children(&self);
     fn fetch(&self, request: &Request) -> Reply<Response>;
+    fn fetch_stream(&self, request: &Request) -> Reply<Response<Blocks>>;
     fn tools(&self) -> &[Tool];
     fn permits_tool(&self, name: &str) -> bool;
     fn grants(&self, access: Access) -> bool;

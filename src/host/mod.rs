@@ -5,8 +5,10 @@ mod chat;
 mod database;
 mod files;
 mod http;
+mod http_stream;
 pub mod journal;
 mod layer;
+mod memory;
 mod output;
 mod process;
 mod reading;
@@ -29,6 +31,7 @@ use std::time::{Duration, SystemTime};
 
 pub use chat::{Chat, Message};
 pub use layer::Layer;
+pub use memory::spare_memory;
 pub use output::Output;
 pub use sandbox::{Access, Grant, Limits, Permissions, Sandbox, is_plain_word, server_of};
 use serde::{Deserialize, Serialize};
@@ -131,6 +134,16 @@ pub trait Host: Send + Sync {
 
     /// One request and its response, whatever the status. It follows no redirect.
     fn fetch(&self, request: &Request) -> Reply<Response>;
+
+    /// The same, with the body as it arrives. A host that must record it, as a journal does, waits
+    /// for all of it.
+    fn fetch_stream(&self, request: &Request) -> Reply<Response<Blocks>> {
+        Ok(self.fetch(request)?.map(|Response { status, headers, body }| Response {
+            status,
+            headers,
+            body: Box::new(std::iter::once(Ok(Ok(body)))) as Blocks,
+        }))
+    }
 
     /// What the provider of tools has. Those with a signature need no declaration.
     fn tools(&self) -> &[Tool];
@@ -271,11 +284,11 @@ pub struct Request<'a> {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Response {
+pub struct Response<Body = String> {
     pub status: u16,
     pub headers: Headers,
     /// Decompressed and decoded.
-    pub body: String,
+    pub body: Body,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

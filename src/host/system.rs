@@ -18,7 +18,7 @@ use super::waiting::StoppableStdin;
 use super::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
     Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
-    chat, files, http, process, sql, waiting,
+    chat, files, http, http_stream, process, sql, waiting,
 };
 use crate::diagnostic::Code;
 use crate::formats::bytes::read_to_end;
@@ -34,7 +34,7 @@ pub struct System {
     children: process::Background,
     hides_stdin: bool,
     agent: OnceLock<ureq::Agent>,
-    provider: Option<Box<dyn Provider>>,
+    provider: Option<Arc<dyn Provider>>,
     store: Store,
     reader: Reader,
     lowest_level: Level,
@@ -47,7 +47,7 @@ impl System {
     }
 
     pub fn with_provider(self, provider: Option<Box<dyn Provider>>) -> Self {
-        System { provider, ..self }
+        System { provider: provider.map(Arc::from), ..self }
     }
 
     pub fn with_store(self, file: Option<PathBuf>) -> Self {
@@ -62,6 +62,14 @@ impl System {
     /// Programs find standard input empty, since it carries their caller's requests.
     pub fn without_stdin(self) -> Self {
         System { hides_stdin: true, ..self }
+    }
+
+    /// A host with the same settings and tools, for a run that goes on beside this one's.
+    pub fn sibling(&self) -> System {
+        let System { hides_stdin, lowest_level, .. } = *self;
+        let (provider, store) = (self.provider.clone(), Store::new(self.store.path().into()));
+        System { hides_stdin, lowest_level, provider, store, ..System::default() }
+            .with_output(self.printer.output())
     }
 
     /// Forgets that standard input has ended, since a terminal has more after a Ctrl-D.
@@ -100,6 +108,20 @@ impl System {
             Some(_) => self.flush().map(|()| io::stderr().write_all(bytes)),
             None => self.flush_unless_regular(path).map(|()| to_file()),
         }
+    }
+
+    fn exchange<T: Send + 'static>(
+        &self,
+        request: &Request,
+        send: fn(&ureq::Agent, &Request) -> io::Result<T>,
+    ) -> Reply<T> {
+        let agent = self.agent.get_or_init(http::agent).clone();
+        let Request { method, url, headers, body, timeout } = request;
+        let (method, url, headers, timeout) = (*method, url.clone(), headers.clone(), *timeout);
+        let body = body.map(str::to_owned);
+        waiting::abandonable(&self.interrupt, move || {
+            send(&agent, &Request { method, url, headers, body: body.as_deref(), timeout })
+        })
     }
 
     fn after_output<R: Read>(&self, source: R) -> AfterOutput<R> {
@@ -240,13 +262,16 @@ impl Host for System {
 
     fn fetch(&self, request: &Request) -> Reply<Response> {
         self.flush()?;
-        let agent = self.agent.get_or_init(http::agent).clone();
-        let Request { method, url, headers, body, timeout } = request;
-        let (method, url, headers, timeout) = (*method, url.clone(), headers.clone(), *timeout);
-        let body = body.map(str::to_owned);
-        waiting::abandonable(&self.interrupt, move || {
-            http::fetch(&agent, &Request { method, url, headers, body: body.as_deref(), timeout })
-        })
+        self.exchange(request, http::fetch)
+    }
+
+    fn fetch_stream(&self, request: &Request) -> Reply<Response<Blocks>> {
+        self.flush()?;
+        Ok(self.exchange(request, http::open_endless)?.and_then(|response| {
+            let Response { status, headers, body } = response;
+            let body = http_stream::blocks(body, self.printer.clone(), self.interrupt.clone())?;
+            Ok(Response { status, headers, body })
+        }))
     }
 
     fn tools(&self) -> &[Tool] {

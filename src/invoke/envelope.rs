@@ -38,16 +38,32 @@ pub fn versioned(object: Json) -> Json {
     Json::Object([version].into_iter().chain(members).collect::<Map<_, _>>())
 }
 
-/// What a program gave, and perhaps how many milliseconds it took. It is text, since a value may
-/// nest deeper than a tree of JSON can.
-pub fn of_result(value: &Value, milliseconds: Option<u128>) -> Outcome<String> {
-    let written = |value| to_string(value, Style::Envelope);
-    let body = match value.as_result().unwrap_or(Ok(value)) {
-        Ok(value) => format!(r#""ok":{}"#, written(value)?),
-        Err(value) => format!(r#""error":{{"phase":"program","value":{}}}"#, written(value)?),
-    };
-    let time = milliseconds.map(|time| format!(r#","ms":{time}"#)).unwrap_or_default();
-    Ok(format!(r#"{{"schemaVersion":{SCHEMA_VERSION},{body}{time}}}"#))
+/// What a program gave, out of its Result. It is text, since a value may nest deeper than a tree of
+/// JSON can.
+pub struct Given(Result<String, String>);
+
+impl Given {
+    pub fn of(value: &Value) -> Outcome<Given> {
+        let written = |value| to_string(value, Style::Envelope);
+        Ok(Given(match value.as_result().unwrap_or(Ok(value)) {
+            Ok(value) => Ok(written(value)?),
+            Err(value) => Err(written(value)?),
+        }))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.as_ref().unwrap_or_else(|err| err).len()
+    }
+
+    /// The whole object, perhaps with how many milliseconds the program took.
+    pub fn enveloped(self, milliseconds: Option<u128>) -> String {
+        let (before, value, after) = match self.0 {
+            Ok(value) => (r#""ok":"#, value, ""),
+            Err(value) => (r#""error":{"phase":"program","value":"#, value, "}"),
+        };
+        let time = milliseconds.map(|time| format!(r#","ms":{time}"#)).unwrap_or_default();
+        format!(r#"{{"schemaVersion":{SCHEMA_VERSION},{before}{value}{after}{time}}}"#)
+    }
 }
 
 /// A line of `ilo trace`.

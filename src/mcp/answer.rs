@@ -92,7 +92,9 @@ impl Desk<'_> {
         let bare = result.as_result().unwrap_or(Ok(result)).ok().filter(|_| shown != Shown::Not);
         let media: Vec<_> = bare.iter().flat_map(|it| it.parts()).filter_map(Medium::of).collect();
         let Some(bare) = bare.filter(|_| !media.is_empty()) else {
-            return shown.print(result, host);
+            let failure = shown.print(result, host)?;
+            self.runner.sandbox.count_output(failure.as_ref().map_or(0, String::len))?;
+            return Ok(failure);
         };
         for item in Shown::ByItem.lines(bare).iter().filter(|item| Medium::of(item).is_none()) {
             let mut line = String::new();

@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::io;
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use http_body_util::combinators::BoxBody;
@@ -11,20 +12,16 @@ use http_body_util::{BodyExt, Full};
 use hyper::body::{Bytes, Incoming};
 use hyper::header::{AUTHORIZATION, HeaderValue, WWW_AUTHENTICATE};
 use hyper::server::conn::http1;
-use hyper::service::service_fn;
 use hyper::{Request, Response, StatusCode};
-use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::rt::TokioTimer;
 use rmcp::transport::streamable_http_server::session::local::LocalSessionManager;
 use rmcp::transport::{StreamableHttpServerConfig, StreamableHttpService};
 use subtle::ConstantTimeEq;
-use tokio::net::TcpListener;
 
+use super::Server;
 use super::handler::Handler;
-use super::{Server, block_on};
+use crate::listener::{self, Client, block_on};
 use crate::runtime::limits;
-
-/// The pause after a failed `accept`, which usually means that no descriptor is free.
-const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 /// With a `token`, a request must bear it.
 pub fn serve(
@@ -37,30 +34,28 @@ pub fn serve(
     sessions.session_config.keep_alive = Some(Duration::from_secs(limits::IDLE_CLIENT_SECONDS));
     let handler = move || Ok(Handler::new(shared.clone(), false));
     let gate = Arc::new((StreamableHttpService::new(handler, sessions.into(), config), token));
-    listener.set_nonblocking(true)?;
-    block_on(async {
-        let listener = TcpListener::from_std(listener)?;
-        loop {
-            let Ok((stream, _)) = listener.accept().await else {
-                tokio::time::sleep(ACCEPT_PAUSE).await;
-                continue;
-            };
-            drop(stream.set_nodelay(true));
-            let gate = gate.clone();
-            tokio::spawn(async move {
-                let (service, token) = &*gate;
-                let respond = |request| async move {
-                    Ok::<_, Infallible>(match token {
-                        Some(token) if !bears(&request, token) => unauthorised(),
-                        _ => service.handle(request).await,
-                    })
-                };
-                let mut builder = http1::Builder::new();
-                builder.timer(TokioTimer::new());
-                drop(builder.serve_connection(TokioIo::new(stream), service_fn(respond)).await);
-            });
+    let respond = move |request: Request<Incoming>, client: Arc<Client>| {
+        let gate = gate.clone();
+        async move {
+            let (service, token) = &*gate;
+            if token.as_ref().is_some_and(|token| !bears(&request, token)) {
+                return unauthorised();
+            }
+            let (head, body) = request.into_parts();
+            match client.receive(body, limits::MESSAGE_BYTES).await {
+                Ok(upload) => {
+                    service
+                        .handle(Request::from_parts(head, Full::new(Bytes::from(upload.bytes))))
+                        .await
+                }
+                Err(status) => refusal(status, status.to_string()),
+            }
         }
-    })
+    };
+    let mut protocol = http1::Builder::new();
+    // It then closes a connection that is idle between requests.
+    protocol.timer(TokioTimer::new());
+    block_on(listener::serve(listener, protocol, &AtomicBool::new(false), respond)).map(drop)
 }
 
 /// A web page may call only if it comes from this machine. Beyond loopback the server cannot know its
@@ -87,9 +82,15 @@ fn bears(request: &Request<Incoming>, token: &str) -> bool {
     })
 }
 
+fn refusal(status: StatusCode, reason: String) -> Response<BoxBody<Bytes, Infallible>> {
+    let mut response = Response::new(Full::from(reason + "\n").boxed());
+    *response.status_mut() = status;
+    response
+}
+
 fn unauthorised() -> Response<BoxBody<Bytes, Infallible>> {
-    let mut response = Response::new(Full::from("the bearer token is missing or wrong\n").boxed());
-    *response.status_mut() = StatusCode::UNAUTHORIZED;
+    let mut response =
+        refusal(StatusCode::UNAUTHORIZED, "the bearer token is missing or wrong".into());
     response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
     response
 }

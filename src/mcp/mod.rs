@@ -14,7 +14,6 @@ mod shelf;
 pub mod stdio;
 
 use std::hash::{BuildHasher, RandomState};
-use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -139,8 +138,4 @@ fn random_name(bytes: usize) -> String {
         random.fill_with(|| RandomState::new().hash_one(0) as u8);
     }
     hex::encode(random)
-}
-
-fn block_on<T>(work: impl Future<Output = io::Result<T>>) -> io::Result<T> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(work)
 }

@@ -1,7 +1,7 @@
 //! One request's work, on a thread of its own, and what that tells the protocol's thread.
 
+use std::io;
 use std::sync::{Arc, mpsc};
-use std::{io, thread};
 
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
@@ -12,9 +12,7 @@ use crate::host::tools::Roster;
 use crate::host::tools::layers::{Approver, Tally, Verdict, Watch};
 use crate::host::{Host, Interrupt, System};
 use crate::invoke::runner::Runner;
-
-/// As much as a program has on the main thread.
-const STACK_BYTES: usize = 8 << 20;
+use crate::runtime::start_thread;
 
 /// All that a request's work may use.
 pub struct Desk<'a> {
@@ -59,7 +57,7 @@ impl Request {
                 drop(questions.send((Event::Question(text), Some(asker))))
             }),
         };
-        thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+        start_thread(move || {
             let answer = work(&Desk::new(&server, client, system, tally, approver));
             // The process may end as soon as the answer is out, and its servers must be closed first.
             drop(server);

@@ -19,8 +19,9 @@ use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use tokio::sync::mpsc;
 
+use super::Server;
 use super::handler::Handler;
-use super::{Server, block_on};
+use crate::listener::block_on;
 
 /// Requests that are read ahead of the one being answered.
 const BACKLOG: usize = 1024;

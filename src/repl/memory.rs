@@ -17,7 +17,7 @@ use crate::invoke::runner::Runner;
 use crate::runtime::Fault;
 use crate::syntax::Draft;
 use crate::syntax::ast::{Expr, ExprKind, ItemKind};
-use crate::value::{Outcome, Value, View};
+use crate::value::{Outcome, Value};
 
 #[derive(Clone, Default)]
 pub struct Memory {
@@ -134,7 +134,7 @@ impl Memory {
         let mut losses = Vec::new();
         for (name, value) in variables {
             self.variables.remove(&name);
-            let is_function = |it: &Value| matches!(it.view(), View::Function(_));
+            let is_function = |it: &Value| it.as_closure().is_some();
             // A lambda that is bound only once needs no variable.
             if value.is_unset() {
                 continue;
@@ -147,6 +147,10 @@ impl Memory {
                 losses.push(
                     Fault::new(Code::R099, message).suggest("start and await tasks in one entry"),
                 );
+            } else if value.parts().any(Value::is_arriving) {
+                let message = format!("`{name}` holds a stream, so it is not kept");
+                let advice = format!("keep its lines instead: `{name}={name}[:]`");
+                losses.push(Fault::new(Code::R099, message).suggest(advice));
             } else if !value.parts().any(is_function) {
                 self.bind(&name, value);
             } else if self.code.lambdas.iter().all(|(lambda, _)| *lambda != name) {

@@ -19,6 +19,12 @@ use crate::runtime::limits;
 /// Bytes that a thread may take or give back before it tells its budget.
 const BATCH_BYTES: isize = 64 << 10;
 
+/// A run that holds no more than this is not blamed for what the others hold.
+const BLAMELESS_BYTES: usize = 1 << 20;
+
+/// What all the accounts have used.
+static USED_IN_ALL: AtomicIsize = AtomicIsize::new(0);
+
 thread_local! {
     /// Null, or the account of a [`Budget::enter`] that has not returned.
     static CURRENT: Cell<*const Arc<Account>> = const { Cell::new(ptr::null()) };
@@ -34,13 +40,20 @@ pub struct Budget(Option<Arc<Account>>);
 struct Account {
     interrupt: Interrupt,
     memory_limit: Option<usize>,
+    /// The same, for this run and the process's others together.
+    shared_limit: Option<usize>,
     /// Bytes taken since the run began, less those given back.
     used: AtomicIsize,
 }
 
 impl Budget {
-    pub fn new(interrupt: Interrupt, memory_limit: Option<usize>) -> Self {
-        Budget(Some(Arc::new(Account { interrupt, memory_limit, used: AtomicIsize::new(0) })))
+    pub fn new(
+        interrupt: Interrupt,
+        memory_limit: Option<usize>,
+        shared_limit: Option<usize>,
+    ) -> Self {
+        let used = AtomicIsize::new(0);
+        Budget(Some(Arc::new(Account { interrupt, memory_limit, shared_limit, used })))
     }
 
     /// This thread's budget, for a thread that it starts to enter.
@@ -70,10 +83,22 @@ impl Budget {
 
 impl Account {
     fn raise_unless_room_for(&self, bytes: usize) {
-        let used = self.used.load(Ordering::Relaxed).max(0) as usize;
-        if let Some(limit) = self.memory_limit.filter(|&limit| used.saturating_add(bytes) > limit) {
-            self.interrupt.raise_for_memory(limit);
+        let with_them =
+            |used: &AtomicIsize| bytes.saturating_add(used.load(Ordering::Relaxed).max(0) as usize);
+        let own = with_them(&self.used);
+        if self.memory_limit.is_some_and(|limit| own > limit) {
+            self.interrupt.raise_for_memory(self.memory_limit);
+        } else if own > BLAMELESS_BYTES
+            && self.shared_limit.is_some_and(|limit| with_them(&USED_IN_ALL) > limit)
+        {
+            self.interrupt.raise_for_memory(None);
         }
+    }
+}
+
+impl Drop for Account {
+    fn drop(&mut self) {
+        USED_IN_ALL.fetch_sub(*self.used.get_mut(), Ordering::Relaxed);
     }
 }
 
@@ -137,7 +162,10 @@ fn settle() {
     let bytes = UNSETTLED.replace(0);
     with_account(|account| {
         account.used.fetch_add(bytes, Ordering::Relaxed);
-        account.raise_unless_room_for(0);
+        USED_IN_ALL.fetch_add(bytes, Ordering::Relaxed);
+        if bytes > 0 {
+            account.raise_unless_room_for(0);
+        }
     });
 }
 
@@ -201,7 +229,7 @@ mod tests {
     const MIB: usize = 1 << 20;
 
     fn budget() -> Budget {
-        Budget::new(Interrupt::default(), Some(4 * MIB))
+        Budget::new(Interrupt::default(), Some(4 * MIB), None)
     }
 
     fn hold(bytes: usize) -> Vec<Vec<u8>> {

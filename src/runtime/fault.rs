@@ -56,6 +56,7 @@ impl Fault {
     /// Whether a script's `??` gives its default in place of this fault.
     pub fn has_default(&self) -> bool {
         matches!(self.code(), Code::R005 | Code::R006 | Code::R009 | Code::R014)
+            && !self.is_final()
             && self.can_be_caught()
     }
 
@@ -80,5 +81,6 @@ impl Fault {
     pub fn is_final(&self) -> bool {
         use Code::{R016, R017, R019, R022, R028, R099};
         matches!(self.code(), R016 | R017 | R019 | R022 | R028 | R099)
+            || self.cause() == Cause::Spoiled
     }
 }

@@ -46,7 +46,7 @@ unsafe impl GlobalAlloc for Heap {
                 (false, false) if !first::holds(block) => {
                     mi::mi_realloc_aligned(block.cast(), size, old.align()).cast()
                 }
-                (true, true) => mapped::resize(block, old.size(), size),
+                (true, true) if let Some(block) = mapped::resize(block, old.size(), size) => block,
                 _ => {
                     let moved = self.alloc(new);
                     if !moved.is_null() {
@@ -111,7 +111,14 @@ mod first {
 #[cfg(target_os = "linux")]
 mod mapped {
     use std::alloc::Layout;
+    use std::ffi::c_void;
     use std::ptr::null_mut;
+
+    use libmimalloc_sys as mi;
+
+    unsafe extern "C" {
+        safe fn mi_is_in_heap_region(block: *const c_void) -> bool;
+    }
 
     const SMALLEST: usize = 4 << 20;
     const PAGE: usize = 4 << 10;
@@ -136,7 +143,8 @@ mod mapped {
         unsafe {
             let block = libc::mmap(null_mut(), rounded(size), access, kind, -1, 0);
             if block == libc::MAP_FAILED {
-                return null_mut();
+                // Under a limit on the address space, mimalloc may have set most of that aside.
+                return mi::mi_zalloc_aligned(size, PAGE).cast();
             }
             libc::madvise(block, rounded(size), libc::MADV_HUGEPAGE);
             block.cast()
@@ -145,11 +153,14 @@ mod mapped {
 
     /// # Safety
     /// `block` must be one of `old` bytes from this module.
-    pub unsafe fn resize(block: *mut u8, old: usize, new: usize) -> *mut u8 {
+    pub unsafe fn resize(block: *mut u8, old: usize, new: usize) -> Option<*mut u8> {
+        if mi_is_in_heap_region(block.cast()) {
+            return None;
+        }
         // SAFETY: the caller's promise.
         let moved =
             unsafe { libc::mremap(block.cast(), rounded(old), rounded(new), libc::MREMAP_MAYMOVE) };
-        if moved == libc::MAP_FAILED { null_mut() } else { moved.cast() }
+        (moved != libc::MAP_FAILED).then_some(moved.cast())
     }
 
     /// # Safety
@@ -157,7 +168,12 @@ mod mapped {
     #[cold]
     pub unsafe fn free(block: *mut u8, size: usize) {
         // SAFETY: the caller's promise.
-        unsafe { libc::munmap(block.cast(), rounded(size)) };
+        unsafe {
+            match mi_is_in_heap_region(block.cast()) {
+                true => mi::mi_free(block.cast()),
+                false => _ = libc::munmap(block.cast(), rounded(size)),
+            }
+        }
     }
 }
 
@@ -172,8 +188,8 @@ mod mapped {
         std::ptr::null_mut()
     }
 
-    pub unsafe fn resize(_: *mut u8, _: usize, _: usize) -> *mut u8 {
-        std::ptr::null_mut()
+    pub unsafe fn resize(_: *mut u8, _: usize, _: usize) -> Option<*mut u8> {
+        None
     }
 
     pub unsafe fn free(_: *mut u8, _: usize) {}

@@ -15,9 +15,23 @@ pub struct Interrupt(Arc<State>);
 struct State {
     raised: AtomicBool,
     reason: Mutex<Option<Diagnostic>>,
-    /// The memory limit that was passed, if that is the reason.
+    /// The memory limit that was passed, if that is the reason. It is 0 for that of the process.
     memory_limit: AtomicUsize,
+    /// The threads that the program has started and not waited for.
+    threads: AtomicUsize,
     changed: Condvar,
+}
+
+/// A thread's place among those that an interrupt stops, which it leaves when this is dropped.
+pub struct Enlisted(Interrupt);
+
+impl Drop for Enlisted {
+    fn drop(&mut self) {
+        let Enlisted(interrupt) = self;
+        let _no_wait_is_starting = interrupt.reason();
+        interrupt.0.threads.fetch_sub(1, Ordering::Relaxed);
+        interrupt.0.changed.notify_all();
+    }
 }
 
 impl Interrupt {
@@ -32,8 +46,8 @@ impl Interrupt {
     }
 
     /// The allocator calls this, so it may neither allocate nor lock.
-    pub(super) fn raise_for_memory(&self, limit: usize) {
-        self.0.memory_limit.store(limit, Ordering::Relaxed);
+    pub(super) fn raise_for_memory(&self, limit: Option<usize>) {
+        self.0.memory_limit.store(limit.unwrap_or(0), Ordering::Relaxed);
         self.0.raised.store(true, Ordering::Release);
         self.0.changed.notify_all();
     }
@@ -67,23 +81,51 @@ impl Interrupt {
         self.poll()
     }
 
+    pub fn enlist(&self) -> Enlisted {
+        self.0.threads.fetch_add(1, Ordering::Relaxed);
+        Enlisted(self.clone())
+    }
+
+    fn has_threads(&self) -> bool {
+        self.0.threads.load(Ordering::Relaxed) > 0
+    }
+
+    /// Waits for the enlisted threads to end, or until the interrupt is raised.
+    pub fn wait_for_threads(&self) -> Result<(), Fault> {
+        drop(self.0.changed.wait_while(self.reason(), |_| self.has_threads() && !self.is_raised()));
+        self.poll()
+    }
+
+    /// Stops the enlisted threads, and gives them a moment to end. The interrupt may stay raised.
+    pub fn dismiss_threads(&self) {
+        const MOMENT: Duration = Duration::from_secs(1);
+        if self.has_threads() {
+            self.raise(Diagnostic::unplaced(Code::R099, "the program has ended"));
+            drop(self.0.changed.wait_timeout_while(self.reason(), MOMENT, |_| self.has_threads()));
+        }
+    }
+
     #[cold]
     fn fault(&self) -> Result<(), Fault> {
         let standing = self.reason();
         match standing.clone() {
             Some(reason) => Err(Fault(Box::new(reason))),
             None if !self.0.raised.load(Ordering::Acquire) => Ok(()),
-            None => {
-                let limit = self.0.memory_limit.load(Ordering::Relaxed) as f64 / f64::from(1 << 20);
-                let limit = (limit * 100.0).round() / 100.0;
-                let message = format!("the program needs more than its {limit} MiB of memory");
-                Err(Fault::new(Code::R019, message)
-                    .suggest("hold less at once, or raise --max-memory"))
-            }
+            None => Err(out_of_memory(self.0.memory_limit.load(Ordering::Relaxed))),
         }
     }
 
     fn reason(&self) -> MutexGuard<'_, Option<Diagnostic>> {
         self.0.reason.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+fn out_of_memory(limit: usize) -> Fault {
+    if limit == 0 {
+        let message = "the program needs more memory than this process can spare";
+        return Fault::new(Code::R019, message).suggest("hold less at once");
+    }
+    let limit = (limit as f64 / f64::from(1 << 20) * 100.0).round() / 100.0;
+    Fault::new(Code::R019, format!("the program needs more than its {limit} MiB of memory"))
+        .suggest("hold less at once, or raise --max-memory")
 }

@@ -6,8 +6,11 @@ mod fault;
 mod heap;
 mod interrupt;
 pub mod limits;
+pub mod sorting;
 pub mod stack;
+mod threads;
 
 pub use budget::{Budget, check_size, checkpoint, is_stopping};
 pub use fault::Fault;
 pub use interrupt::Interrupt;
+pub use threads::start_thread;

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use super::lazy::Lazy;
 use super::number::BoxedNumber;
 use super::object::ObjectHandle;
 use super::{Handle, Outcome, Value, View};
@@ -19,6 +20,7 @@ pub enum Boxed {
     Shared(RefCell<Value>) = SHARED,
     /// Items that arrive one at a time. Only the head of a loop holds one.
     Stream(RefCell<Stream>),
+    Lazy(Box<Lazy>),
     Handle(Handle),
     Object(ObjectHandle),
 }
@@ -50,6 +52,7 @@ impl Boxed {
             Boxed::Closure(closure) => View::Function(closure),
             Boxed::Number(number) => View::Number(number.nearest()),
             Boxed::Handle(handle) => View::Handle(handle),
+            Boxed::Lazy(lazy) => lazy.rest().view(),
             Boxed::Shared(_) | Boxed::Stream(_) | Boxed::Object(_) => View::Nil,
         }
     }

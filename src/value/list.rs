@@ -110,8 +110,15 @@ impl Value {
         self.object()
     }
 
+    /// A lazy list is read to its end for this.
     #[inline(always)]
     pub fn as_list(&self) -> Option<&[Value]> {
+        self.as_held_list().or_else(|| self.forced()?.as_held_list())
+    }
+
+    /// The items of a list that is not lazy.
+    #[inline(always)]
+    pub fn as_held_list(&self) -> Option<&[Value]> {
         self.list_object().map(List::items)
     }
 
@@ -141,6 +148,9 @@ impl Value {
     /// Part of a list, in time independent of the part's length when that is large.
     /// `range` must lie within the list.
     pub fn sublist(mut self, range: Range<usize>) -> Value {
+        if let Some(list) = self.forced() {
+            return list.clone().sublist(range);
+        }
         let Some(list) = self.list_object() else { return self };
         let part = &list.items()[range.clone()];
         let (start, len) = (list.start.wrapping_add(range.start), part.len());

@@ -3,6 +3,7 @@
 use hashbrown::HashTable;
 
 use super::{Fault, Outcome, Value, View, checkpoint};
+use crate::runtime::sorting::sort_unstable_by;
 use crate::runtime::stack::descend;
 
 /// Keys are bools, numbers, text and lists of those: see [`Value::into_key`].
@@ -96,7 +97,7 @@ impl Map {
     pub fn sorted(&self) -> Vec<(&Value, &Value)> {
         let mut entries = Vec::with_capacity(self.len());
         entries.extend(self.iter());
-        entries.sort_unstable_by(|(a, _), (b, _)| a.key_order(b));
+        sort_unstable_by(&mut entries, |(a, _), (b, _)| a.key_order(b));
         entries
     }
 }

@@ -28,6 +28,7 @@ mod display;
 mod handle;
 #[cfg(feature = "jit")]
 pub mod layout;
+mod lazy;
 mod list;
 mod map;
 mod number;
@@ -240,7 +241,7 @@ impl Value {
         }
         let view = match self.tag() {
             SHORT_TEXT | LONG_TEXT => self.as_text().map(View::Text),
-            LIST => self.as_list().map(View::List),
+            LIST => self.as_held_list().map(View::List),
             RECORD => self.as_record().map(View::Record),
             MAP => self.as_map().map(View::Map),
             BOXED => self.as_boxed().map(Boxed::view),

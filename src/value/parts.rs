@@ -5,12 +5,16 @@ use foldhash::HashSet;
 use super::{Value, View};
 
 impl Value {
-    /// The value and all that is inside it, in written order. What is held twice is entered once.
+    /// The value and all that is inside it, in written order. What is held twice is entered once,
+    /// and a list that is still arriving not at all.
     pub fn parts(&self) -> impl Iterator<Item = &Value> {
         let (mut waiting, mut entered) = (vec![self], HashSet::default());
         std::iter::from_fn(move || {
             let (value, known) = (waiting.pop()?, waiting.len());
-            if value.is_heap() && (value.is_unique() || entered.insert(value.identity())) {
+            if value.is_heap()
+                && !value.is_arriving()
+                && (value.is_unique() || entered.insert(value.identity()))
+            {
                 match value.view() {
                     View::List(items) => waiting.extend(items),
                     View::Map(map) => waiting.extend(map.iter().map(|(_, value)| value)),

@@ -13,7 +13,7 @@ use wait_timeout::ChildExt;
 pub const ILO: &str = env!("CARGO_BIN_EXE_ilo");
 
 /// Only there so that a hang fails a test instead of stopping the suite.
-const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A path in the repository.
 pub fn project(path: &str) -> PathBuf {
@@ -59,6 +59,14 @@ impl Folder {
         // A debug build then fails if it ends with any heap value alive.
         command.env("ILO_CENSUS", "1");
         command.envs(env::var_os("PATH").map(|path| ("PATH", path)));
+        command
+    }
+
+    /// The same, under a limit that the shell's `ulimit` sets.
+    pub fn limited_command(&self, limit: &str, args: &[&str]) -> Command {
+        let mut command = Command::new("sh");
+        command.args(["-c", &format!(r#"ulimit {limit} && exec "$@""#), "sh", ILO]).args(args);
+        command.current_dir(self.0.path());
         command
     }
 

@@ -35,6 +35,7 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "SQLite", rows: sql::ROWS },
     Family { title: "Processes and the environment", rows: processes::ROWS },
     Family { title: "HTTP", rows: http::ROWS },
+    Family { title: "HTTP streams", rows: http::stream::ROWS },
     Family { title: "The sandbox", rows: world::ROWS },
     Family { title: "The store", rows: store::ROWS },
     Family { title: "Checks, logs, retries and models", rows: agents::ROWS },

@@ -65,6 +65,7 @@ fn listed(value: &Value) -> Option<Value> {
 
 /// What `@` walks: a list or a stream.
 pub fn loop_items(value: Value) -> Outcome {
+    let value = value.for_loop();
     if value.as_list().is_some() || value.as_stream().is_some() {
         return Ok(value);
     }

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context};
+use crate::runtime::sorting::sort_by;
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Equality, Hashed, Map, Outcome, Value};
 
@@ -62,7 +63,7 @@ fn dependency_order(_: &mut Context, args: &mut [Value]) -> Outcome {
         links.extend(edges(needs)?.into_iter().map(|need| (node, need)));
     }
     nodes.extend(links.iter().map(|&(_, need)| need));
-    nodes.sort_by(|a, b| a.key_order(b));
+    sort_by(&mut nodes, |a, b| a.key_order(b));
     nodes.dedup_by(|a, b| a.key_order(b) == Ordering::Equal);
     let key = |node| Hashed(node, Equality::Strict);
     let positions: HashMap<_, usize> = nodes.iter().copied().map(key).zip(0..).collect();

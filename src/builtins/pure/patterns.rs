@@ -1,8 +1,9 @@
 //! Regular expressions, in the dialect of the `regex` crate.
 
-use regex::{Captures, Regex};
+use std::ops::Range;
 
 use super::bounded::{append, concatenated, list_of, text_of};
+use crate::builtins::regex::{Groups, Regex};
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Iteration, Run, Step, Trait};
 use crate::runtime::{Fault, checkpoint};
@@ -65,7 +66,7 @@ pub static ROWS: &[Builtin] = &[
         .traits(&[PATTERN])
         .doc("A record of the named groups for each match.")
         .example(r#"rgxnamed "(?<k>\w)=(?<v>\d)" "x=1""#, "[{k: x, v: 1}]"),
-    open("rgxquote", &[native("text:t>t", |_, args| text_of(regex::escape(args[0].text()?)))])
+    open("rgxquote", &[native("text:t>t", |_, args| text_of(regex_syntax::escape(args[0].text()?)))])
         .doc("A pattern that matches just this text, with special characters escaped.")
         .example(r#"rgxquote "a.b""#, r"a\.b"),
     open("rgxsplit", &[native(FLAT, split)])
@@ -84,47 +85,41 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"rgxsub '\d+'{num _+1}"v9""#, "v10"),
 ];
 
-fn group_count(regex: &Regex) -> usize {
-    regex.captures_len() - 1
+fn all_groups(found: &Groups) -> Value {
+    found.iter().collect()
 }
 
-fn groups<'a>(found: &Captures<'a>) -> impl Iterator<Item = Option<&'a str>> {
-    found.iter().skip(1).map(|group| group.map(|group| group.as_str()))
-}
-
-fn all_groups(found: &Captures) -> Value {
-    groups(found).collect()
-}
-
-fn present_groups(found: &Captures) -> Value {
-    groups(found).flatten().collect()
+fn present_groups(found: &Groups) -> Value {
+    found.iter().flatten().collect()
 }
 
 fn matches<'a>(regex: &Regex, text: &'a str) -> impl Iterator<Item = &'a str> {
-    regex.find_iter(text).map(|found| found.as_str())
+    regex.places(text).map(|place| &text[place])
 }
 
-fn search(context: &mut Context, args: &[Value], listed: fn(&Captures) -> Value) -> Outcome {
+fn search(context: &mut Context, args: &[Value], listed: fn(&Groups) -> Value) -> Outcome {
     let (regex, text) = (context.regex(&args[0])?, args[1].text()?);
-    match group_count(regex) {
+    match regex.group_count() {
         0 => list_of(matches(regex, text)),
-        _ => Ok(regex.captures(text).map_or_else(|| Vec::new().into(), |found| listed(&found))),
+        _ => {
+            Ok(regex.groups(text).next().map_or_else(|| Vec::new().into(), |found| listed(&found)))
+        }
     }
 }
 
-fn every(context: &mut Context, args: &[Value], listed: fn(&Captures) -> Value) -> Outcome {
+fn every(context: &mut Context, args: &[Value], listed: fn(&Groups) -> Value) -> Outcome {
     let (regex, text) = (context.regex(&args[0])?, args[1].text()?);
-    match group_count(regex) {
+    match regex.group_count() {
         0 => list_of(matches(regex, text).map(|found| Value::from_iter([found]))),
-        _ => list_of(regex.captures_iter(text).map(|found| listed(&found))),
+        _ => list_of(regex.groups(text).map(|found| listed(&found))),
     }
 }
 
 fn singles(context: &mut Context, pattern: &Value, text: &Value) -> Outcome {
     let (regex, text) = (context.regex(pattern)?, text.text()?);
-    match group_count(regex) {
+    match regex.group_count() {
         0 => list_of(matches(regex, text)),
-        1 => list_of(regex.captures_iter(text).filter_map(|found| Some(found.get(1)?.as_str()))),
+        1 => list_of(regex.groups(text).filter_map(|found| found.get(1))),
         _ => Err(Fault::expected("a pattern with at most one group", pattern)
             .suggest("use `rgxall`, or write the other groups as `(?:...)`")),
     }
@@ -143,19 +138,21 @@ fn test(context: &mut Context, args: &mut [Value]) -> Outcome {
 
 fn named(context: &mut Context, args: &mut [Value]) -> Outcome {
     let (regex, text) = (context.regex(&args[0])?, args[1].text()?);
-    let names: Vec<_> = regex.capture_names().flatten().collect();
+    let names: Vec<_> = regex.names().collect();
     if names.is_empty() {
         return Err(Fault::expected("a pattern with a group such as `(?<name>..)`", &args[0]));
     }
-    let shape = Shape::new(ShapeKind::Anonymous, names.iter().map(|&name| name.into()));
-    list_of(regex.captures_iter(text).map(|found| {
-        let groups = names.iter().map(|name| found.name(name).map(|group| group.as_str()).into());
+    let shape = Shape::new(ShapeKind::Anonymous, names.iter().map(|&(_, name)| name.into()));
+    list_of(regex.groups(text).map(|found| {
+        let groups = names.iter().map(|&(index, _)| found.get(index).into());
         Value::record(shape.clone(), groups)
     }))
 }
 
 fn split(context: &mut Context, args: &mut [Value]) -> Outcome {
-    list_of(context.regex(&args[0])?.split(args[1].text()?))
+    let (regex, text, mut start) = (context.regex(&args[0])?, args[1].text()?, 0);
+    let gaps = regex.places(text).chain(std::iter::once(text.len()..text.len()));
+    list_of(gaps.map(|gap| &text[std::mem::replace(&mut start, gap.end)..gap.start]))
 }
 
 /// A part of a replacement.
@@ -173,8 +170,9 @@ fn pieces<'a>(template: &'a str, regex: &Regex) -> Vec<Piece<'a>> {
     while let Some((text, after)) = rest.split_once('$') {
         pieces.push(Piece::Text(text));
         if let Some((name, later)) = group_reference(after) {
-            let by_name = || regex.capture_names().position(|known| known == Some(name));
-            let index = name.parse().ok().or_else(by_name).filter(|&at| at <= group_count(regex));
+            let by_name =
+                || regex.names().find_map(|(index, known)| (known == name).then_some(index));
+            let index = name.parse().ok().or_else(by_name).filter(|&at| at <= regex.group_count());
             pieces.push(index.map_or(Piece::Unknown(name), Piece::Group));
             rest = later;
         } else {
@@ -199,17 +197,17 @@ fn group_reference(text: &str) -> Option<(&str, &str)> {
 }
 
 /// The text with what `insert` appends in place of each of the matches.
-fn replaced<'a, T>(
+fn replaced<T>(
     text: &str,
-    matches: impl Iterator<Item = (regex::Match<'a>, T)>,
+    matches: impl Iterator<Item = (Range<usize>, T)>,
     insert: impl Fn(&mut String, T) -> Outcome<()>,
 ) -> Outcome {
     let (mut out, mut copied) = (String::with_capacity(text.len()), 0);
     for (found, detail) in matches {
-        append(&mut out, &text[copied..found.start()])?;
+        append(&mut out, &text[copied..found.start])?;
         checkpoint()?;
         insert(&mut out, detail)?;
-        copied = found.end();
+        copied = found.end;
     }
     append(&mut out, &text[copied..])?;
     Ok(out.into())
@@ -218,15 +216,15 @@ fn replaced<'a, T>(
 fn substitute(context: &mut Context, args: &mut [Value]) -> Outcome {
     let (regex, template, text) = (context.regex(&args[0])?, args[1].text()?, args[2].text()?);
     if !template.contains('$') {
-        return replaced(text, regex.find_iter(text).map(|found| (found, template)), append);
+        return replaced(text, regex.places(text).map(|found| (found, template)), append);
     }
     let pieces = pieces(template, regex);
-    let matches = regex.captures_iter(text).map(|found| (found.get_match(), found));
+    let matches = regex.groups(text).map(|found| (found.place(), found));
     replaced(text, matches, |out, found| {
         pieces.iter().try_for_each(|piece| match *piece {
             Piece::Text(text) => append(out, text),
             Piece::Unknown(_) => Ok(()),
-            Piece::Group(index) => append(out, found.get(index).map_or("", |group| group.as_str())),
+            Piece::Group(index) => append(out, found.get(index).unwrap_or_default()),
         })
     })
 }
@@ -234,7 +232,7 @@ fn substitute(context: &mut Context, args: &mut [Value]) -> Outcome {
 /// A script's replacement may not hold what would silently give the wrong text.
 fn substitute_strictly(context: &mut Context, args: &mut [Value]) -> Outcome {
     let (regex, template) = (context.regex(&args[0])?, args[1].text()?);
-    let is_group = |after: &str| matches!(after.bytes().next(), Some(digit @ b'1'..=b'9') if usize::from(digit - b'0') <= group_count(regex));
+    let is_group = |after: &str| matches!(after.bytes().next(), Some(digit @ b'1'..=b'9') if usize::from(digit - b'0') <= regex.group_count());
     for piece in pieces(template, regex) {
         match piece {
             Piece::Unknown(name) => {
@@ -255,7 +253,7 @@ fn substitute_strictly(context: &mut Context, args: &mut [Value]) -> Outcome {
 
 /// What the function of `rgxsub` is given, match by match.
 fn subjects(context: &mut Context, args: &mut [Value]) -> Outcome {
-    match group_count(context.regex(&args[0])?) {
+    match context.regex(&args[0])?.group_count() {
         0 => search(context, args, all_groups),
         _ => every(context, args, all_groups),
     }
@@ -263,5 +261,5 @@ fn subjects(context: &mut Context, args: &mut [Value]) -> Outcome {
 
 fn splice(context: &mut Context, args: &mut [Value]) -> Outcome {
     let (regex, text, results) = (context.regex(&args[0])?, args[1].text()?, args[2].list()?);
-    replaced(text, regex.find_iter(text).zip(results), |out, result| result.print_to(out))
+    replaced(text, regex.places(text).zip(results), |out, result| result.print_to(out))
 }

@@ -6,6 +6,7 @@ use super::bounded::list_of;
 use super::lists::not_a_sequence;
 use crate::builtins::row::{keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context};
+use crate::runtime::sorting::sort_unstable_by;
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Equality, Hashed, Outcome, Value, View};
 
@@ -102,7 +103,7 @@ fn members(list: &Value) -> Outcome<HashMap<Member<'_>, &Value>> {
 
 fn in_order(members: HashMap<Member, &Value>) -> Outcome {
     let mut members = Vec::from_iter(members);
-    members.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
+    sort_unstable_by(&mut members, |(a, _), (b, _)| a.cmp(b));
     list_of(members.into_iter().map(|(_, item)| item.clone()))
 }
 

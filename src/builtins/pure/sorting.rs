@@ -2,11 +2,13 @@
 
 use std::cmp::Ordering;
 use std::hint::black_box;
+use std::time::{Duration, Instant};
 
 use super::lists::not_a_sequence;
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
+use crate::runtime::sorting::{sort_by, sort_costly_by, sort_unstable_by};
 use crate::runtime::{Budget, Fault, check_size, checkpoint};
 use crate::value::{Outcome, Value};
 
@@ -147,29 +149,38 @@ fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize>> {
     let indices = |entries: Vec<(u64, usize)>| entries.into_iter().map(|entry| entry.1).collect();
     if keys.iter().all(is_unboxed_number) {
         let mut entries = coded(|key| number_code::<DESCENDING>(key.as_float()));
-        entries.sort_unstable_by_key(|&(code, index)| u128::from(code) << 64 | index as u128);
-        return Ok(indices(entries));
+        let whole = |&(code, index): &(u64, usize)| u128::from(code) << 64 | index as u128;
+        sort_unstable_by(&mut entries, |a, b| whole(a).cmp(&whole(b)));
+        return checkpoint().map(|()| indices(entries));
     }
-    // A sort cannot be stopped, so it starts only on keys that there was time to read through.
-    if Budget::is_in_force() {
-        black_box(keys.iter().map(Value::content_hash).max());
-        checkpoint()?;
-    }
+    let is_costly = Budget::is_in_force() && are_slow_to_read(keys)?;
     let all_text = keys.iter().all(Value::is_text);
     let mut entries = match keys.iter().all(Value::is_number) {
         true => coded(|key| number_code::<DESCENDING>(key.as_number().unwrap_or_default())),
         false => coded(text_code::<DESCENDING>),
     };
     // A sort needs a total order, so keys that cannot be compared are looked for afterwards.
-    entries.sort_by(|&(a_code, a), &(b_code, b)| {
+    let by_key = |&(a_code, a): &(u64, usize), &(b_code, b): &(u64, usize)| {
         a_code.cmp(&b_code).then_with(|| directed::<DESCENDING>(keys[a].key_order(&keys[b])))
-    });
+    };
+    match is_costly {
+        true => sort_costly_by(&mut entries, by_key),
+        false => sort_by(&mut entries, by_key),
+    }
+    checkpoint()?;
     let order: Vec<usize> = indices(entries);
     if !all_text {
         compare(&keys[0], keys.get(1).unwrap_or(&keys[0]))?;
         order.windows(2).try_for_each(|two| compare(&keys[two[0]], &keys[two[1]]).map(drop))?;
     }
     Ok(order)
+}
+
+/// A comparison cannot be stopped, so a sort starts only on keys that there was time to read through.
+fn are_slow_to_read(keys: &[Value]) -> Outcome<bool> {
+    let started = Instant::now();
+    black_box(keys.iter().map(Value::content_hash).max());
+    checkpoint().map(|()| started.elapsed() > Duration::from_millis(20))
 }
 
 fn reordered(list: &mut Value, order: &[usize]) -> Outcome {
@@ -182,14 +193,15 @@ fn sort<const DESCENDING: bool>(_: &mut Context, args: &mut [Value]) -> Outcome 
     if let Some(text) = sequence.as_text() {
         check_size(sequence.char_count(), size_of::<char>())?;
         let mut characters: Vec<char> = text.chars().collect();
-        characters.sort_unstable_by(|a, b| directed::<DESCENDING>(a.cmp(b)));
-        return Ok(String::from_iter(characters).into());
+        sort_unstable_by(&mut characters, |a, b| directed::<DESCENDING>(a.cmp(b)));
+        return checkpoint().map(|()| String::from_iter(characters).into());
     }
     let items = sequence.as_list().ok_or_else(|| not_a_sequence(sequence))?;
     if items.iter().all(is_unboxed_number) {
         let mut numbers = sequence.take_items()?;
-        numbers.sort_unstable_by_key(|number| number_code::<DESCENDING>(number.as_float()));
-        return Ok(numbers.into());
+        let code = |number: &Value| number_code::<DESCENDING>(number.as_float());
+        sort_unstable_by(&mut numbers, |a, b| code(a).cmp(&code(b)));
+        return checkpoint().map(|()| numbers.into());
     }
     let order = sorted_order::<DESCENDING>(items)?;
     reordered(sequence, &order)

@@ -8,6 +8,7 @@ use crate::builtins::argument::check_same_length;
 use crate::builtins::primitive::Precision;
 use crate::builtins::row::{keyed, native, open};
 use crate::builtins::{Builtin, Context, Form, Iteration, Run, Step};
+use crate::runtime::sorting::sort_by;
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Map, Outcome, Value};
 
@@ -79,7 +80,7 @@ fn add_number(total: &mut Value, amount: &Value) -> Outcome<()> {
 /// `scores` are in the map's written order.
 fn rank(map: &Value, scores: &Value) -> Outcome {
     let mut ranked: Vec<_> = entries(map)?.into_iter().zip(scores.list()?).collect();
-    ranked.sort_by(|((a, _), a_score), ((b, _), b_score)| {
+    sort_by(&mut ranked, |((a, _), a_score), ((b, _), b_score)| {
         b_score.key_order(a_score).then_with(|| a.key_order(b))
     });
     // A sort needs a total order, so scores that cannot be compared are looked for afterwards.

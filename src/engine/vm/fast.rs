@@ -131,7 +131,9 @@ impl Vm {
             Opcode::Index if frame.get(it.b).as_map().is_none() => {
                 part_of_b(item(it, frame.get(it.b), frame.get(it.c))?)
             }
-            Opcode::Position => part_of_b(frame.get(it.b).as_list()?.get(it.c as usize)?.clone()),
+            Opcode::Position => {
+                part_of_b(frame.get(it.b).as_held_list()?.get(it.c as usize)?.clone())
+            }
             Opcode::MapGet | Opcode::Index => {
                 let found = frame.get(it.b).as_map()?.get(plain_key(frame.get(it.c))?).cloned();
                 it.note(feedback::MAP);
@@ -302,13 +304,14 @@ impl Vm {
                 }
             }
             Opcode::EachStart => {
-                frame.get(it.b).as_list()?;
+                frame.get(it.b).as_held_list()?;
                 frame.put(it.b + 1, 0.0.into());
                 return Some(Next::Jump);
             }
             Opcode::EachLoop => {
                 let position = frame.float(it.b + 1);
-                if let Some(item) = frame.get(it.b).as_list()?.get(truncate(position) as usize) {
+                if let Some(item) = frame.get(it.b).as_held_list()?.get(truncate(position) as usize)
+                {
                     frame.put(it.a, item.clone());
                     frame.put(it.b + 1, (position + 1.0).into());
                     return Some(Next::Repeat);

@@ -88,7 +88,7 @@ pub fn position(index: &Value) -> Option<usize> {
 
 #[inline(always)]
 pub fn length(it: &Instruction, value: &Value, counts_characters: bool) -> Option<usize> {
-    if let Some(items) = value.as_list() {
+    if let Some(items) = value.as_held_list() {
         return Some(items.len());
     }
     it.note(if value.is_text() { feedback::TEXT } else { feedback::MAP });
@@ -101,7 +101,7 @@ pub fn length(it: &Instruction, value: &Value, counts_characters: bool) -> Optio
 
 #[inline(always)]
 pub fn item(it: &Instruction, whole: &Value, index: &Value) -> Option<Value> {
-    match whole.as_list() {
+    match whole.as_held_list() {
         Some(items) => items.get(position(index)?).cloned(),
         None => {
             it.note(feedback::TEXT);
@@ -146,7 +146,7 @@ pub fn unique_part<'a>(
     whole: &'a mut Value,
     key: &Value,
 ) -> Option<&'a mut Value> {
-    if whole.as_list().is_some() {
+    if whole.as_held_list().is_some() {
         return whole.unique_list()?.items_mut().get_mut(position(key)?);
     }
     it.note(feedback::MAP);

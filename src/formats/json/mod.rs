@@ -79,7 +79,7 @@ mod tests {
     #[test]
     fn a_tree_keeps_64_bits() {
         let tree = serde_json::json!({"b": u64::MAX, "a": [i64::MIN, 0.5]});
-        assert_eq!(to_tree(&from_tree(&tree).unwrap()).unwrap(), tree);
+        assert_eq!(to_tree(&from_tree(&tree).unwrap(), |_| Ok(())).unwrap(), tree);
     }
 
     #[test]

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use serde::Serialize;
 
+use crate::runtime::sorting::sort_unstable_by;
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Map, Outcome, Record, ShapeKind, Value, View};
@@ -43,8 +44,14 @@ fn write(value: &Value, style: Style, indent: usize) -> Outcome<String> {
 
 /// The value as a tree, with a Result as [`Style::Envelope`] has it. A tree holds integers of 64
 /// bits, and a longer one as the nearest float.
-pub fn to_tree(value: &Value) -> Outcome<serde_json::Value> {
-    serde_json::from_str(&to_string(value, Style::Envelope)?)
+/// `admit` is told how many bytes it takes as text, and may refuse it.
+pub fn to_tree(
+    value: &Value,
+    admit: impl FnOnce(usize) -> Outcome<()>,
+) -> Outcome<serde_json::Value> {
+    let text = to_string(value, Style::Envelope)?;
+    admit(text.len())?;
+    serde_json::from_str(&text)
         .map_err(|error| Fault::argument(format!("cannot hand the value over: {error}")))
 }
 
@@ -107,7 +114,7 @@ impl Writer {
         let mut entries: Vec<_> =
             map.iter().map(|(key, value)| (as_text(key), key, value)).collect();
         if self.style != Style::Written {
-            entries.sort_unstable_by(|a, b| {
+            sort_unstable_by(&mut entries, |a, b| {
                 name(&a.0).cmp(name(&b.0)).then_with(|| a.1.key_order(b.1))
             });
         }

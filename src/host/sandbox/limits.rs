@@ -20,7 +20,7 @@ pub struct Limits {
     pub runtime: Option<Duration>,
     /// Bytes held at once, beyond those held when the run began (ILO-R019).
     pub memory: Option<usize>,
-    /// Bytes written to standard output and standard error (ILO-R017).
+    /// Bytes written to standard output and standard error, or given as a result (ILO-R017).
     pub output_bytes: Option<u64>,
 }
 
@@ -60,6 +60,20 @@ impl Meter {
             interrupt.raise(Diagnostic::unplaced(Code::R017, message).suggest(advice));
         }
         bytes.min(room)
+    }
+
+    /// Cuts the message of an error to the room that is left. Its start is always shown.
+    pub fn abridge(&self, message: &mut String) {
+        let Some(limit) = self.limits.output_bytes else { return };
+        let room = limit.saturating_sub(self.printed.load(Ordering::Relaxed)) as usize;
+        let (length, end) =
+            (message.len(), message.floor_char_boundary(room.max(limits::ERROR_BYTES)));
+        if end < length {
+            message.replace_range(
+                end..,
+                &format!("… [{} more bytes are past the output limit]", length - end),
+            );
+        }
     }
 
     /// Does the work of one run, with a watchdog if its time is limited.

@@ -19,7 +19,7 @@ use super::tools::{Answer, Tool, ToolCall};
 use super::{
     Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
     Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
-    chat, files as real,
+    chat, files as real, spare_memory,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::text;
@@ -57,33 +57,60 @@ impl Sandbox {
 
     /// Does one run's work, such as a call of a machine on this host, within the limits. Each run
     /// has them afresh, and leaves the interrupt clear. Runs on one sandbox may not overlap.
+    ///
+    /// The process must outlive the run, so it is also stopped before it takes the last of the memory.
     pub fn run<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-        self.run_with_backstop(work, |_| {})
+        let budget =
+            Budget::new(self.interrupt().clone(), self.meter.limits.memory, spare_memory());
+        self.run_within(&budget, work, |_| {})
     }
 
-    /// As [`Sandbox::run`]. If the run is past its time and does not stop, as when it waits on a
-    /// pipe, another thread calls `backstop`, which may end the process.
+    /// As [`Sandbox::run`], for a run that has the process to itself. If it is past its time and does
+    /// not stop, as when it waits on a pipe, another thread calls `backstop`, which may end the process.
     pub fn run_with_backstop<T>(
         &self,
         work: impl FnOnce() -> Outcome<T>,
         backstop: impl FnOnce(Diagnostic) + Send,
     ) -> Outcome<T> {
-        let (interrupt, limits) = (self.interrupt(), self.meter.limits);
+        let limits = self.meter.limits;
         let budget = match limits.runtime.is_some() || limits.memory.is_some() {
-            true => Budget::new(interrupt.clone(), limits.memory),
+            true => Budget::new(self.interrupt().clone(), limits.memory, None),
             false => Budget::current(),
         };
+        self.run_within(&budget, work, backstop)
+    }
+
+    fn run_within<T>(
+        &self,
+        budget: &Budget,
+        work: impl FnOnce() -> Outcome<T>,
+        backstop: impl FnOnce(Diagnostic) + Send,
+    ) -> Outcome<T> {
+        let interrupt = self.interrupt();
         let outcome = self.meter.watch(self, backstop, || budget.enter(work));
         let stopped = interrupt.poll();
         if stopped.is_err() {
             self.end_children();
         }
+        interrupt.dismiss_threads();
         interrupt.clear();
-        match outcome {
+        let outcome = match outcome {
             // This one has its place in the program.
             Err(fault) if fault.is_final() => Err(fault),
             outcome => stopped.and(outcome),
-        }
+        };
+        outcome.map_err(|fault| self.abridge(fault))
+    }
+
+    /// Counts output that leaves the run by another way than this host, such as its result.
+    pub fn count_output(&self, bytes: usize) -> Outcome<()> {
+        self.effect(|| Ok(self.meter.admit(bytes, self.interrupt()))).map(drop)
+    }
+
+    /// The fault, with no more of its message than the output limit has room for.
+    pub fn abridge(&self, mut fault: Fault) -> Fault {
+        self.meter.abridge(&mut fault.0.message);
+        fault
     }
 
     /// A stopped program has no more effects, and is not told how the stopping spoiled one.
@@ -259,6 +286,11 @@ impl Host for Sandbox {
         self.effect(|| self.inner.fetch(request))
     }
 
+    fn fetch_stream(&self, request: &Request) -> Reply<Response<Blocks>> {
+        self.permissions.check_url(&request.url)?;
+        self.effect(|| self.inner.fetch_stream(request))
+    }
+
     fn tools(&self) -> &[Tool] {
         self.inner.tools()
     }
@@ -277,7 +309,12 @@ impl Host for Sandbox {
 
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {
         self.permissions.check_tool(call.name)?;
-        self.effect(|| self.inner.call_tool(call))
+        let answer = self.effect(|| self.inner.call_tool(call))?;
+        if matches!(answer, Ok(Answer::Unprovided)) {
+            // The call has been written to standard error instead.
+            self.count_output(call.name.len() + call.values(", ").len())?;
+        }
+        Ok(answer)
     }
 
     fn chat(&self, chat: &Chat) -> Reply<String> {

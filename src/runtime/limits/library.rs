@@ -11,3 +11,7 @@ pub const DIFF_LINES: usize = 1_000_000;
 
 /// Characters in each text that `editdist` compares (ILO-R009).
 pub const EDIT_DISTANCE_CHARS: usize = 20_000;
+
+/// Steps that a regex may take to compile, in a server or a run with limits (ILO-R009). A byte of it
+/// takes 100, and with `(?i)` each character of a class takes one.
+pub const PATTERN_STEPS: usize = 200_000_000;

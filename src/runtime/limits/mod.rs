@@ -5,6 +5,7 @@ mod language;
 mod library;
 #[cfg(test)]
 mod reference;
+mod servers;
 mod system;
 mod tools;
 mod values;
@@ -12,6 +13,7 @@ mod values;
 pub use documents::*;
 pub use language::*;
 pub use library::*;
+pub use servers::*;
 pub use system::*;
 pub use tools::*;
 pub use values::*;

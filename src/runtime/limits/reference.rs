@@ -5,13 +5,14 @@ use std::path::Path;
 use std::{env, fs};
 
 const LANGUAGE: &str = include_str!("../../../SPEC.md");
-const SOURCES: [&str; 6] = [
+const SOURCES: &[&str] = &[
     include_str!("language.rs"),
     include_str!("values.rs"),
     include_str!("library.rs"),
     include_str!("documents.rs"),
     include_str!("tools.rs"),
     include_str!("system.rs"),
+    include_str!("servers.rs"),
 ];
 
 /// The table's row for a constant and its comment.

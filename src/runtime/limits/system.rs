@@ -42,6 +42,9 @@ pub const SANDBOX_MEMORY_BYTES: usize = 512 << 20;
 /// Bytes that it may print, unless `--max-output-bytes` is given.
 pub const SANDBOX_OUTPUT_BYTES: u64 = 10 << 20;
 
+/// Bytes of an error's message that are shown even past the output limit.
+pub const ERROR_BYTES: usize = 500;
+
 /// Bytes in a key of the store (ILO-R009).
 pub const STORE_KEY_BYTES: usize = 4096;
 

@@ -1,7 +1,6 @@
 //! Shell patterns as regexes, which match characters rather than bytes and never backtrack.
 
-use regex::Regex;
-
+use crate::builtins::regex::Regex;
 use crate::runtime::limits;
 
 pub struct Glob {
@@ -60,7 +59,7 @@ fn translate(mut pattern: &str) -> String {
 }
 
 fn literal(character: char) -> String {
-    regex::escape(character.encode_utf8(&mut [0; 4]))
+    regex_syntax::escape(character.encode_utf8(&mut [0; 4]))
 }
 
 /// The regex for the `[…]` that starts a pattern, and its length there. A `]` may be the first member.

@@ -1,6 +1,7 @@
 //! HTTP requests.
 
 mod redirect;
+pub mod stream;
 mod url;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -10,7 +11,7 @@ use std::time::Duration;
 use super::failure::{Attempt, Failure, attempt};
 use crate::builtins::row::{native, open, reserved};
 use crate::builtins::{Builtin, Context, Effect, Form, Native, Trait};
-use crate::host::{Headers, Host, Request, Response};
+use crate::host::{Headers, Host, Reply, Request, Response};
 use crate::runtime::{Budget, Fault, checkpoint, limits};
 use crate::value::{Map, Outcome, Value, View};
 use redirect::follow;
@@ -132,7 +133,10 @@ fn timeout(milliseconds: &Value) -> Outcome<Option<Duration>> {
 }
 
 /// The final response. A failure names the server, but not the rest of the URL, which may be secret.
-fn exchange(host: &dyn Host, request: Request) -> Attempt<Response> {
+fn exchange<B>(
+    request: Request,
+    fetch: impl Fn(&Request) -> Reply<Response<B>>,
+) -> Attempt<Response<B>> {
     let origin = url::origin(&request.url).ok_or_else(|| {
         format!(
             "{} is not a URL that starts with http:// or https://",
@@ -145,11 +149,11 @@ fn exchange(host: &dyn Host, request: Request) -> Attempt<Response> {
     {
         return Err(format!("the header {name:?} holds a newline").into());
     }
-    follow(host, request).map_err(|failure| failure.about(origin))
+    follow(request, fetch).map_err(|failure| failure.about(origin))
 }
 
 fn successful_body(host: &dyn Host, request: Request) -> Attempt<String> {
-    let Response { status, body, .. } = exchange(host, request)?;
+    let Response { status, body, .. } = exchange(request, |request| host.fetch(request))?;
     if (200..300).contains(&status) {
         return Ok(body);
     }
@@ -167,7 +171,7 @@ fn text_of(context: &Context, request: Request) -> Outcome {
 
 fn map_of(context: &Context, request: Request) -> Outcome {
     attempt(|| {
-        let response = exchange(&*context.host, request)?;
+        let response = exchange(request, |request| context.host.fetch(request))?;
         let mut headers = Map::default();
         for (name, value) in response.headers {
             let known = headers.entry(&name.into());

@@ -4,16 +4,19 @@ use std::time::Instant;
 
 use super::url;
 use crate::builtins::effects::failure::Attempt;
-use crate::host::{Host, Request, Response};
+use crate::host::{Reply, Request, Response};
 use crate::runtime::limits;
 
 /// A header with one of these in its name is for the first server alone.
 const PRIVATE: [&str; 7] = ["auth", "cookie", "host", "key", "password", "secret", "token"];
 
-pub fn follow(host: &dyn Host, mut request: Request) -> Attempt<Response> {
+pub fn follow<B>(
+    mut request: Request,
+    fetch: impl Fn(&Request) -> Reply<Response<B>>,
+) -> Attempt<Response<B>> {
     for _ in 0..=limits::HTTP_REDIRECTS {
         let started = Instant::now();
-        let response = host.fetch(&request)??;
+        let response = fetch(&request)??;
         let Some(location) = location(&response) else { return Ok(response) };
         redirect(&mut request, response.status, location)?;
         request.timeout = request.timeout.map(|allowed| allowed.saturating_sub(started.elapsed()));
@@ -21,7 +24,7 @@ pub fn follow(host: &dyn Host, mut request: Request) -> Attempt<Response> {
     Err(format!("more than {} redirects", limits::HTTP_REDIRECTS).into())
 }
 
-fn location(response: &Response) -> Option<&str> {
+fn location<B>(response: &Response<B>) -> Option<&str> {
     let (_, location) = response.headers.iter().find(|(name, _)| name == "location")?;
     matches!(response.status, 301..=303 | 307 | 308).then_some(location)
 }
