@@ -21,7 +21,7 @@ use foldhash::HashMap;
 pub use context::{Context, Request};
 pub use effects::WORLD_FIELDS;
 pub use original::is_original;
-pub use pure::{exact_integer, fmt_placeholders};
+pub use pure::fmt_placeholders;
 pub use row::{
     Builtin, Effect, Form, Intrinsic, Iteration, Native, Reach, Repeat, Run, Step, Trait, Waits,
 };

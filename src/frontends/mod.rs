@@ -69,7 +69,7 @@ impl Draft {
     pub fn new(file: Arc<SourceFile>, max_depth: usize, tools: &[&str], load: &mut Load) -> Draft {
         match Language::of(&file) {
             Language::Ilo => Draft::Ilo(syntax::Draft::new(file, max_depth, tools)),
-            Language::LongForm => Draft::LongForm(long_form::Draft::new(file, max_depth)),
+            Language::LongForm => Draft::LongForm(long_form::Draft::new(file, max_depth, load)),
             Language::Largo => {
                 let refusal = (file.base > 0).then(|| has_no_tree("`use`"));
                 Draft::Whole(Module::default(), Vec::from_iter(refusal))

@@ -25,7 +25,7 @@ macro_rules! folders {
     };
 }
 
-folders!(builtins cli core diagnostics input later scripts tasks);
+folders!(builtins cli core diagnostics front_ends input later scripts tasks);
 
 /// Its cases all spell out their command line, so the engine makes no difference.
 #[test]
@@ -81,7 +81,7 @@ pub fn cases(folder: &str) -> Vec<Case> {
 
 fn passes(folder: &str, flag: Option<&str>) {
     let cases = cases(folder);
-    let cases = cases.iter().filter(|case| flag.is_none() || case.argv.is_none());
+    let cases = cases.iter().filter(|case| flag.is_none() || case.runs_a_file());
     let failures: Vec<String> = cases.filter_map(|case| case.failure(flag)).collect();
     assert!(failures.is_empty(), "{} failed:\n{}", failures.len(), failures.join("\n"));
 }
@@ -102,13 +102,20 @@ impl Case {
         folder
     }
 
+    /// Whether its command is a plain run, to which the flag of an engine can be added.
+    fn runs_a_file(&self) -> bool {
+        let is_file = |word: &String| self.files.contains_key(word);
+        self.argv.as_ref().is_none_or(|argv| argv.first().is_some_and(is_file))
+    }
+
     /// Runs the case, on the engine that `flag` chooses, and reports all that is wrong with it.
     pub fn failure(&self, flag: Option<&str>) -> Option<String> {
         let folder = self.folder();
-        let argv = self.argv.clone().unwrap_or_else(|| {
-            let program = ["prog.ilo"].into_iter().chain(flag).map(str::to_owned);
-            program.chain(self.args.clone()).collect()
-        });
+        let usual = || [&["prog.ilo".to_owned()], &self.args[..]].concat();
+        let mut argv = self.argv.clone().unwrap_or_else(usual);
+        if let Some(flag) = flag {
+            argv.insert(1, flag.to_owned());
+        }
         let ran = finish(folder.command(&argv).envs(&self.env), &self.stdin);
         let faults = self.faults(&ran, &folder);
         (!faults.is_empty()).then(|| {

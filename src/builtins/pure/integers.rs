@@ -11,19 +11,12 @@ const BEYOND: f64 = -(i64::MIN as f64);
 
 pub static ROWS: &[Builtin] = &[
     open("int-op", &[native("op:t a:n b:n>n", operate)])
-        .doc("`+ - * / % & | ^ << >>` on signed integers; `/` drops the fraction. An inexact result is an error.")
+        .doc("`+ - * / % & | ^ << >>` on signed 64-bit integers; `/` drops the fraction. A result that does not fit is an error.")
         .example(r#"int-op "/" -7 2"#, "-3"),
     open("int-cast", &[native("width:t value:_>n", cast)])
         .doc("A number without its fraction, digits or a bool, as an \"i32\", \"i64\" or \"byte\"; an error if it does not fit.")
         .example(r#"int-cast "i32" -2.9"#, "-2"),
 ];
-
-/// The integer as a number, if it has 64 bits at most and a number holds it exactly.
-#[inline]
-pub fn exact_integer(integer: i128) -> Option<f64> {
-    let integer = i64::try_from(integer).ok()?;
-    Some(integer as f64).filter(|&number| number < BEYOND && number as i64 == integer)
-}
 
 #[inline]
 fn integer(value: &Value) -> Outcome<i64> {
@@ -38,10 +31,9 @@ fn integer(value: &Value) -> Outcome<i64> {
 
 #[inline]
 fn exactly(integer: i128) -> Outcome {
-    exact_integer(integer).map(Value::from).ok_or_else(|| {
-        Fault::argument(format!("the integer {integer} is too large to hold exactly"))
-            .suggest("every integer up to 2^53 is exact")
-    })
+    i64::try_from(integer)
+        .map(Value::from)
+        .map_err(|_| Fault::argument(format!("the integer {integer} does not fit in 64 bits")))
 }
 
 fn operate(_: &mut Context, args: &mut [Value]) -> Outcome {

@@ -41,7 +41,6 @@ mod versions;
 
 pub(super) use encodings::bytes;
 pub use format::fmt_placeholders;
-pub use integers::exact_integer;
 
 use super::Family;
 

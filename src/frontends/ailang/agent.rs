@@ -170,7 +170,7 @@ impl Parser {
         match ty {
             Ty::Bool => "b".to_owned(),
             Ty::Text => "t".to_owned(),
-            Ty::Digits | Ty::Int(_) | Ty::Float => "n".to_owned(),
+            Ty::Digits | Ty::Int(_) | Ty::Float(_) => "n".to_owned(),
             Ty::List(item) => format!("L ({})", self.type_text(item)),
             Ty::Optional(inner) => format!("O ({})", self.type_text(inner)),
             Ty::Map(_, value) => format!("M t ({})", self.type_text(value)),

@@ -1,6 +1,6 @@
 //! Operators and casts. On integers they go through `int-op` and `int-cast`, which are exact or fail.
 
-use super::types::{INT, Ty};
+use super::types::{FLOAT, INT, Ty};
 use super::{Parser, Typed, typed};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::frontends::translation::build::{At, operator};
@@ -55,9 +55,9 @@ impl Parser {
 
     /// An operand of arithmetic. What is wanted of the result tells only whether it is whole.
     fn number(&mut self, want: &Ty, place: &str) -> Parsed<Typed> {
-        let hint = Some(want.plain()).filter(|want| matches!(want, Ty::Int(_) | Ty::Float));
+        let hint = Some(want.plain()).filter(|want| matches!(want, Ty::Int(_) | Ty::Float(_)));
         let operand = self.operand(hint.unwrap_or(&Ty::Any))?;
-        if operand.ty.is_whole() || operand.ty.fits(&Ty::Float) {
+        if operand.ty.is_whole() || operand.ty.fits(&FLOAT) {
             return Ok(operand);
         }
         let error = Diagnostic::error(
@@ -77,7 +77,7 @@ impl Parser {
         let is_enum = matches!(left.ty.plain(), Ty::Named(..));
         let right = self.operand(if is_enum { &left.ty } else { &Ty::Any })?;
         let (a, b, at) = (&left.ty, &right.ty, self.since(start));
-        let is_number = |ty: &Ty| ty.is_whole() || *ty.plain() == Ty::Float;
+        let is_number = |ty: &Ty| ty.is_whole() || *ty.plain() == FLOAT;
         if !(a.fits(b)
             || b.fits(a)
             || [a, b].contains(&&Ty::Null)
@@ -97,18 +97,18 @@ impl Parser {
         let to = self.type_(0)?;
         let value = self.operand(&Ty::Any)?;
         let (at, from) = (self.since(start), value.ty.plain().clone());
-        let is_scalar = from.is_whole() || [Ty::Any, Ty::Bool, Ty::Text, Ty::Float].contains(&from);
+        let is_scalar = from.is_whole() || [Ty::Any, Ty::Bool, Ty::Text, FLOAT].contains(&from);
         let recipe = match (&to, &from) {
             (Ty::Text, _) => return self.text_of(vec![value], at),
             (Ty::Int(width), _) if is_scalar => {
                 return Ok(typed(at.call("int-cast", vec![at.text(*width), value.value()]), to));
             }
-            (Ty::Float, Ty::Bool) => "?a{1}{0}",
-            (Ty::Float, Ty::Text) => {
+            (Ty::Float(_), Ty::Bool) => "?a{1}{0}",
+            (Ty::Float(_), Ty::Text) => {
                 "?(num a){~value:value;^_:panic (+\"cannot cast to f64: \" a)}"
             }
-            (Ty::Float, Ty::Any) => "?a{b truth:?truth{1}{0};_:(num _).!!}",
-            (Ty::Float, _) if is_scalar => "a",
+            (Ty::Float(_), Ty::Any) => "?a{b truth:?truth{1}{0};_:(num _).!!}",
+            (Ty::Float(_), _) if is_scalar => "a",
             (Ty::Bool, Ty::Text | Ty::Any) => {
                 r#"?a{b truth:truth;n value:!=value 0;"true":true;"false":false;_:panic (join ["cannot cast to bool: ",_] "")}"#
             }
@@ -136,15 +136,15 @@ fn arithmetic(
     at: At,
 ) -> Parsed<Typed> {
     let ty = match (left.ty.plain(), right.ty.plain()) {
-        (Ty::Int(_), Ty::Float) | (Ty::Float, Ty::Int(_)) => {
+        (Ty::Int(_), Ty::Float(_)) | (Ty::Float(_), Ty::Int(_)) => {
             let message = format!("`{symbol}` is given `{}` and `{}`", left.ty, right.ty);
             let advice = "nothing is converted by itself: write `(cast f64 ..)` for the integer";
             return Err(Diagnostic::error(Code::T009, at.0, message).suggest(advice).into());
         }
-        (Ty::Float, _) | (_, Ty::Float) => Ty::Float,
+        (known @ Ty::Float(_), _) | (_, known @ Ty::Float(_)) => known.clone(),
         (known @ Ty::Int(_), _) | (_, known @ Ty::Int(_)) => known.clone(),
         (Ty::Digits, Ty::Digits) => INT,
-        _ if matches!(want.plain(), Ty::Int(_) | Ty::Float) => want.plain().clone(),
+        _ if matches!(want.plain(), Ty::Int(_) | Ty::Float(_)) => want.plain().clone(),
         _ if symbol == "/" => {
             let error = Diagnostic::error(
                 Code::T009,

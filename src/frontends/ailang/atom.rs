@@ -1,10 +1,8 @@
-//! Literals, names and all that is in brackets.
+//! Names, and all that is in brackets.
 
 use super::types::Ty;
-use super::{Parser, Typed, left_out, typed};
-use crate::builtins::exact_integer;
+use super::{Parser, Typed, typed};
 use crate::diagnostic::{Code, Diagnostic, Span, did_you_mean};
-use crate::frontends::translation::build::At;
 use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::runtime::limits;
 use crate::syntax::Parsed;
@@ -24,7 +22,7 @@ impl Parser {
         }
         // Types are no deeper than one that can be written.
         if self.peek().depth > limits::TYPE_NESTING
-            && !matches!(value.ty, Ty::Digits | Ty::Int(_) | Ty::Float)
+            && !matches!(value.ty, Ty::Digits | Ty::Int(_) | Ty::Float(_))
         {
             value.ty = Ty::Any;
         }
@@ -33,7 +31,9 @@ impl Parser {
 
     fn primary(&mut self, want: &Ty) -> Parsed<Typed> {
         let start = self.peek().span();
-        if let Some(literal) = self.literal()? {
+        if self.peek().is("0b") {
+            self.bytes()
+        } else if let Some(literal) = self.literal()? {
             Ok(literal)
         } else if self.reader().eat("[") {
             let (items, types) = self.elements("]", &want.item())?;
@@ -61,36 +61,6 @@ impl Parser {
             };
             Err(self.peek().expected(Code::P009, "a value").maybe_suggest(advice).into())
         }
-    }
-
-    pub(super) fn literal(&mut self) -> Parsed<Option<Typed>> {
-        let reader = self.reader();
-        let at = At(reader.span());
-        let (kind, ty) = match reader.text() {
-            "0b" => return Err(left_out(at.0, "byte literals", "write a list of numbers")),
-            "true" => (ExprKind::Bool(true), Ty::Bool),
-            "false" => (ExprKind::Bool(false), Ty::Bool),
-            "null" => (ExprKind::Nil, Ty::Null),
-            _ if reader.kind() != Lexeme::Number => {
-                return Ok(reader.quoted().map(|text| typed(at.text(text), Ty::Text)));
-            }
-            digits => match integer(digits) {
-                Some(Some(whole)) => (ExprKind::Number(whole), Ty::Digits),
-                Some(None) => {
-                    let message = format!(
-                        "the integer {} is too large to hold exactly",
-                        reader.excerpt(at.0)
-                    );
-                    return Err(reader
-                        .error(Code::P009, message)
-                        .suggest("every integer up to 2^53 is exact")
-                        .into());
-                }
-                None => return Ok(Some(typed(at.number(reader.number(Code::P009)?), Ty::Float))),
-            },
-        };
-        reader.advance();
-        Ok(Some(typed(at.expr(kind), ty)))
     }
 
     fn elements(&mut self, closer: &str, want: &Ty) -> Parsed<(Vec<Expr>, Vec<Ty>)> {
@@ -196,13 +166,4 @@ impl Parser {
 
 fn shared<'a>(types: impl Iterator<Item = &'a Ty>) -> Ty {
     types.cloned().reduce(|so_far, next| so_far.join(&next)).unwrap_or(Ty::Any)
-}
-
-/// `None` unless it is spelt as an integer, and then its value if a number holds that exactly.
-fn integer(spelling: &str) -> Option<Option<f64>> {
-    let unsigned = spelling.trim_start_matches('-');
-    let (digits, radix) = unsigned.strip_prefix("0x").map_or((unsigned, 10), |digits| (digits, 16));
-    let sign = if unsigned.len() < spelling.len() { -1 } else { 1 };
-    let is_integer = !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix));
-    is_integer.then(|| exact_integer(sign * i128::from_str_radix(digits, radix).ok()?))
 }

@@ -103,8 +103,9 @@ impl Parser {
             return Err(self.unknown(name, Code::T005, "function"));
         }
         // A pipeline's value is the list of these, not their function.
-        let list =
-            self.piped.take_if(|_| !is_own && ["map", "filter"].contains(&name.text.as_str()));
+        let list = self
+            .piped
+            .take_if(|_| !is_own && ["map", "filter", "flatmap"].contains(&name.text.as_str()));
         let mut args = Vec::new();
         while args.len() + usize::from(list.is_some()) < most && self.starts_atom() {
             let param = global.and_then(|index| self.globals[index].params.get(args.len()));
@@ -144,6 +145,7 @@ impl Parser {
             (_, "to_text") => self.text_of(args, at),
             (_, "fmt") => Ok(typed(self.filled(args, at)?, Ty::Text)),
             (_, "log") => self.log(args, at),
+            (_, "observe") => self.observe(args, at),
             (_, "tool") => self.tool(args, at),
             (_, "prompt") => self.prompt(args, at),
             (_, "prompt_json") => self.prompt_json(args, want, at),
@@ -221,11 +223,11 @@ impl Parser {
         check_count(row.name, row.takes.len(), args.len(), at)?;
         let place = format!("here `{}` takes", row.name);
         let fitted = |(arg, takes): (Typed, &Takes)| {
-            let wanted = match takes {
-                Takes::Function(_) => {
-                    Ty::Function(given_to_function(row, &types).into(), Ty::Any.into())
+            let wanted = match takes.widest(&arg.ty) {
+                Ty::Function(_, gives) => {
+                    Ty::Function(given_to_function(row, &types).into(), gives)
                 }
-                _ => takes.widest(&arg.ty),
+                widest => widest,
             };
             arg.fitted(&wanted, Code::T013, &place)
         };
@@ -297,14 +299,12 @@ impl Parser {
             );
             return error.suggest(format!("put the name of its enum first: `Name.{text}`")).into();
         }
-        library::refusal(name).unwrap_or_else(|| {
-            let known = self.variables.names().chain(self.file().values.keys().map(String::as_str));
-            let searched = if self.errors.len() < SEARCHES { usize::MAX } else { 0 };
-            let near = did_you_mean(text, known.chain(library::names()).take(searched));
-            Diagnostic::error(code, *span, format!("unknown {what} `{text}`"))
-                .maybe_suggest(near)
-                .into()
-        })
+        let known = self.variables.names().chain(self.file().values.keys().map(String::as_str));
+        let searched = if self.errors.len() < SEARCHES { usize::MAX } else { 0 };
+        let near = did_you_mean(text, known.chain(library::names()).take(searched));
+        Diagnostic::error(code, *span, format!("unknown {what} `{text}`"))
+            .maybe_suggest(near)
+            .into()
     }
 }
 

@@ -27,11 +27,13 @@ impl Parser {
             "ok" => Parser::ok,
             "assert" => Parser::assert,
             "|>" => Parser::pipeline,
-            "par" if !self.file().values.contains_key(word) => Parser::par,
-            _ if super::tasks::is_keyword(word) && !self.file().values.contains_key(word) => {
-                Parser::task_form
-            }
             _ if arithmetic::is_operator(word) => Parser::operation,
+            // A function hides these too.
+            _ if self.file().values.contains_key(word) => return None,
+            "par" => Parser::par,
+            "typeof" => Parser::type_of,
+            "is" => Parser::is,
+            _ if super::tasks::is_keyword(word) => Parser::task_form,
             _ => return None,
         })
     }

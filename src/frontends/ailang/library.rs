@@ -1,9 +1,6 @@
-//! AILang's functions, each as a recipe, and the words of AILang that ilo refuses.
+//! AILang's functions, each as a recipe.
 
-use super::left_out;
-use super::types::{INT, Ty};
-use crate::diagnostic::Diagnostic;
-use crate::syntax::ast::Name;
+use super::types::{FLOAT, INT, Ty};
 
 /// What an argument must be.
 #[derive(Clone, Copy)]
@@ -17,6 +14,8 @@ pub enum Takes {
     Result,
     /// A function of this many values.
     Function(usize),
+    /// A function of one value that gives a list.
+    ListFunction,
 }
 
 pub struct Function {
@@ -64,8 +63,27 @@ static FUNCTIONS: &[Function] = &[
     row("join", &[List, Text], text, "join a b"),
     row("chars", &[Text], texts, "chars a"),
     row("char_at", &[Text, Int], text, "?(<b 0){panic \"char_at: the index is negative\"}{at a b}"),
+    row("find", &[Text, Text], int, "(idxof a b)??-1"),
+    row(
+        "replace",
+        &[Text, Text, Text],
+        text,
+        "?(idxof a b){n start:+(+(take start a) c) (drop (+start (len (chars b))) a);_:a}",
+    ),
     row("get", &[List, Int], item, "?(|(<b 0) (>=b (len a))){[].?0}{at a b}"),
     row("push", &[List, Any], |args| Ty::list(args[0].item().join(&args[1])), "+a [b]"),
+    row(
+        "set",
+        &[List, Int, Any],
+        |args| Ty::list(args[0].item().join(&args[2])),
+        "?(<b 0){panic \"set: the index is negative\"}{lst a b c}",
+    ),
+    row(
+        "pop",
+        &[List],
+        |args| Ty::Tuple([first(args), args[0].item()].into()),
+        "?(=(len a) 0){panic \"pop: the list is empty\"}{[(take -1 a),(at a -1)]}",
+    ),
     row("head", &[List], item, "a.?0"),
     row("tail", &[List], first, "drop 1 a"),
     row("range", &[Int, Int], |_| Ty::list(INT), "range a b"),
@@ -89,6 +107,18 @@ static FUNCTIONS: &[Function] = &[
     row("filter", &[Function(1), List], |args| args[1].clone(), "flt a b"),
     row("fold", &[List, Any, Function(2)], |args| args[1].join(&result_of(&args[2])), "fld c a b"),
     row("each", &[List, Function(1)], void, "_=map b a;nil"),
+    row(
+        "zip",
+        &[List, List],
+        |args| Ty::list(Ty::Tuple(args.iter().map(Ty::item).collect())),
+        "zip a b",
+    ),
+    row(
+        "flatmap",
+        &[ListFunction, List],
+        |args| Ty::list(result_of(&args[0]).item()),
+        "flatmap a b",
+    ),
     row("is_ok", &[Result], bool, "?a{~_:true;_:false}"),
     row("is_err", &[Result], bool, "?a{^_:true;_:false}"),
     row("err", &[Any], |_| Ty::result(Ty::Any), "^a"),
@@ -114,20 +144,8 @@ static FUNCTIONS: &[Function] = &[
 ];
 
 /// Functions of any number of values, or with a type among them, which the parser reads itself.
-pub const IRREGULAR: [&str; 7] =
-    ["print", "to_text", "fmt", "log", "tool", "prompt", "prompt_json"];
-
-/// The spellings, and what to do instead.
-const LEFT_OUT: &[(&str, &str)] = &[
-    ("async await", "run calls side by side with `par`"),
-    ("chan send recv", "pass values as arguments, or through `store_set` and `store_get`"),
-    ("observe", "write `log \"info\" ..`"),
-    ("typeof is", "give the value a type, or `match` on it"),
-    ("find replace", "use `split` and `join`"),
-    ("set pop", "use `slice` and `append`"),
-    ("zip", "`map` over `call range 0 n`"),
-    ("flatmap", "`fold` with `append`"),
-];
+pub const IRREGULAR: [&str; 8] =
+    ["print", "to_text", "fmt", "log", "observe", "tool", "prompt", "prompt_json"];
 
 fn text(_: &[Ty]) -> Ty {
     Ty::Text
@@ -142,7 +160,7 @@ fn int(_: &[Ty]) -> Ty {
 }
 
 fn float(_: &[Ty]) -> Ty {
-    Ty::Float
+    FLOAT
 }
 
 fn bool(_: &[Ty]) -> Ty {
@@ -182,13 +200,14 @@ impl Takes {
     pub fn widest(self, given: &Ty) -> Ty {
         match self {
             Any => Ty::Any,
-            Number if !given.is_whole() => Ty::Float,
+            Number if !given.is_whole() => FLOAT,
             Int | Number => INT,
             Text => Ty::Text,
             List => Ty::list(Ty::Any),
             Map => Ty::Map(Ty::Any.into(), Ty::Any.into()),
             Result => Ty::result(Ty::Any),
             Function(count) => Ty::Function(vec![Ty::Any; count].into(), Ty::Any.into()),
+            ListFunction => Ty::Function([Ty::Any].into(), Ty::list(Ty::Any).into()),
         }
     }
 }
@@ -203,10 +222,4 @@ pub fn names<'a>() -> impl Iterator<Item = &'a str> {
 
 pub fn has(name: &str) -> bool {
     names().any(|known| known == name)
-}
-
-/// The error for a word that AILang has and ilo does not.
-pub fn refusal(name: &Name) -> Option<Box<Diagnostic>> {
-    let found = LEFT_OUT.iter().find(|(words, _)| words.split(' ').any(|word| word == name.text));
-    found.map(|(_, instead)| left_out(name.span, &format!("`{}`", name.text), instead))
 }

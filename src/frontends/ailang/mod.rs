@@ -11,9 +11,11 @@ mod declaration;
 mod expression;
 mod failure;
 mod library;
+mod literal;
 mod matching;
 mod modules;
 mod recipe;
+mod reflection;
 mod statement;
 mod tasks;
 mod text;
@@ -26,7 +28,7 @@ use foldhash::{HashMap, HashSet};
 use super::Load;
 use super::translation::build::At;
 use super::translation::names::{Names, is_special, own};
-use super::translation::reader::{Reader, Reads};
+use super::translation::reader::{Reader, Reads, Rules};
 use super::translation::scope::Scope;
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Span};
@@ -36,6 +38,14 @@ use crate::syntax::{Parsed, Test, Translation};
 use types::Ty;
 
 pub const EXTENSION: &str = "ai";
+
+const RULES: Rules = Rules { names_have_hyphens: false, runs_on: |line| !starts_afresh(line) };
+
+/// Whether a line is a sigil, a result or a binding, and so shows that a bracket was left open.
+fn starts_afresh(line: &str) -> bool {
+    let after_name = line.trim_start_matches(|it: char| it.is_alphanumeric() || it == '_');
+    line.starts_with('#') || line.starts_with("= ") || after_name.starts_with(" :")
+}
 
 /// Whether a file is AILang by its name or by its first line, which no ilo can have.
 pub fn is_ailang(file: &SourceFile) -> bool {
@@ -65,6 +75,7 @@ pub fn translate(
         recipes: HashMap::default(),
         tools: Vec::new(),
         shows: HashMap::default(),
+        type_tests: Vec::new(),
         items: Vec::new(),
         tests: Vec::new(),
         errors: Vec::new(),
@@ -103,6 +114,8 @@ struct Parser {
     tools: Vec<agent::Tool>,
     /// For an enum, the function that gives its values as text.
     shows: HashMap<usize, String>,
+    /// For a type, the function that tells whether a value is of it.
+    type_tests: Vec<(Ty, String)>,
     items: Vec<Item>,
     tests: Vec<Test>,
     errors: Vec<Diagnostic>,
@@ -177,7 +190,7 @@ impl File {
     fn new(file: Arc<SourceFile>, max_depth: usize) -> File {
         let (blocks, uses, values, types, ambiguous, handlers) = Default::default();
         File {
-            reader: Reader::new(file, max_depth, false),
+            reader: Reader::new(file, max_depth, RULES),
             blocks,
             uses,
             values,

@@ -69,9 +69,7 @@ impl Parser {
                 (None, names) => {
                     names.iter().flatten().try_for_each(|name| match library::has(&name.text) {
                         true => Ok(()),
-                        false => {
-                            Err(library::refusal(name).unwrap_or_else(|| not_offered(name, &path)))
-                        }
+                        false => Err(not_offered(name, &path)),
                     })
                 }
                 (Some(file), None) => {

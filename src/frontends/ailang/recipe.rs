@@ -61,6 +61,7 @@ pub fn duplicate(expr: &Expr) -> Option<Expr> {
         ExprKind::Nil => ExprKind::Nil,
         ExprKind::Bool(truth) => ExprKind::Bool(*truth),
         ExprKind::Number(number) => ExprKind::Number(*number),
+        ExprKind::Whole(digits) => ExprKind::Whole(digits.clone()),
         ExprKind::Text(text) => ExprKind::Text(text.clone()),
         ExprKind::Variable(name) => ExprKind::Variable(name.clone()),
         ExprKind::Reference(name) => ExprKind::Reference(name.clone()),

@@ -3,14 +3,23 @@
 use super::declaration::{Block as Source, ENTRY, Sigil};
 use super::recipe::unfolded;
 use super::types::Ty;
-use super::{Parser, Sort, Typed, left_out};
+use super::{Parser, Sort, Typed};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::frontends::translation::build::At;
 use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::frontends::translation::scope::Scope;
 use crate::host::tools::spelled;
-use crate::syntax::ast::{Block, ExprKind, Name, Param, Signature};
+use crate::syntax::ast::{Block, Expr, ExprKind, Name, Param, Signature, Unary};
 use crate::syntax::{Parsed, Test};
+
+/// What the `>` lines of a block make.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Emits {
+    /// The list that is its result.
+    Items,
+    /// Printed lines.
+    Lines,
+}
 
 impl Parser {
     /// A module's own tests and entry are no part of a program that uses it.
@@ -51,7 +60,7 @@ impl Parser {
         let (mut body, has_result) = match sort {
             Sort::Constant => self.result(Vec::new())?,
             _ => self
-                .statements()
+                .statements(Emits::Items)
                 .map_err(|error| error.note(format!("in function `{}`", written.text)))?,
         };
         if !has_result && !Ty::Void.fits(&self.returns) {
@@ -74,7 +83,7 @@ impl Parser {
     }
 
     fn entry(&mut self, block: &Source) -> Parsed<()> {
-        let (at, (mut body, has_result)) = (At(block.span), self.statements()?);
+        let (at, (mut body, has_result)) = (At(block.span), self.statements(Emits::Lines)?);
         if !has_result {
             // ilo prints no result for a function that ends in a loop.
             let condition = Box::new(at.expr(ExprKind::Bool(false)));
@@ -87,7 +96,7 @@ impl Parser {
 
     fn test(&mut self, block: &Source) -> Parsed<()> {
         let title = self.reader().name("the name of the test")?.text;
-        let (mut body, has_result) = self.statements()?;
+        let (mut body, has_result) = self.statements(Emits::Lines)?;
         if let Some(result) = body.pop_if(|_| has_result) {
             let at = At(result.span);
             let verdict =
@@ -104,18 +113,23 @@ impl Parser {
     }
 
     /// The rest of the block, and whether it ends with a result.
-    fn statements(&mut self) -> Parsed<(Block, bool)> {
-        let mut body = Vec::new();
+    fn statements(&mut self, emits: Emits) -> Parsed<(Block, bool)> {
+        let (mut body, mut items) = (Vec::new(), Vec::new());
         while self.next_line()? {
             let reader = self.peek();
-            if reader.is("=") {
+            if reader.is("=") && !items.is_empty() {
+                let message =
+                    "a function with `>` lines gives what they emit, so it has no `=` line";
+                let error = reader.error(Code::T008, message);
+                return Err(error.suggest("emit this value with `>` too").into());
+            } else if reader.is("=") {
                 return self.result(body);
+            } else if reader.is(">") && emits == Emits::Items {
+                items.push(self.emitted_item(&mut body)?);
             } else if reader.is(">") {
-                return Err(left_out(
-                    reader.span(),
-                    "generators, so `>` cannot emit",
-                    "return a list, or `call print`",
-                ));
+                let start = self.reader().advance();
+                let value = self.line_expression(&Ty::Any)?;
+                effect(self.print(vec![value], self.since(start))?, &mut body);
             } else if reader.kind() == Lexeme::Word && [":", "="].contains(&reader.text_ahead(1)) {
                 self.binding(&mut body)?;
             } else {
@@ -132,7 +146,23 @@ impl Parser {
                 effect(value, &mut body);
             }
         }
-        Ok((body, false))
+        let Some(at) = items.last().map(|last| At(last.span)) else { return Ok((body, false)) };
+        let (list, is_fallible) = (at.list(items), matches!(self.returns, Ty::Result(_)));
+        body.push(if is_fallible { at.unary(Unary::Ok, list) } else { list });
+        Ok((body, true))
+    }
+
+    /// A function has no loop or branch among its lines, so each item can wait in a variable.
+    fn emitted_item(&mut self, body: &mut Block) -> Parsed<Expr> {
+        let (start, list) = (self.reader().advance(), self.returns.success().clone());
+        if !Ty::list(Ty::Any).fits(&list) {
+            let message = format!("`>` emits an item of a list, but the return type is `{list}`");
+            let advice = "return a list such as `[i32]`; to return a comparison, write `= > a b`";
+            return Err(Diagnostic::error(Code::T008, start, message).suggest(advice).into());
+        }
+        let item = self.line_expression(&list.item())?;
+        let item = unfolded(item.fitted(&list.item(), Code::T008, "each item must be")?, body);
+        Ok(self.kept(item, body))
     }
 
     fn binding(&mut self, body: &mut Block) -> Parsed<()> {

@@ -1,4 +1,4 @@
-//! Values as text: `to_text`, `fmt`, `print` and `log`.
+//! Values as text: `to_text`, `fmt`, `print`, `log` and `observe`.
 
 use super::call::check_count;
 use super::recipe::{duplicate, folded};
@@ -100,6 +100,15 @@ impl Parser {
         let message =
             if args.len() == 1 { self.shown(args.remove(0))? } else { self.filled(args, at)? };
         Ok(typed(at.log(level, message), Ty::Void))
+    }
+
+    /// Logs `[kind] name=value`.
+    pub(super) fn observe(&mut self, mut args: Vec<Typed>, at: At) -> Parsed<Typed> {
+        check_count("observe", 3, args.len(), at)?;
+        let kind = args.remove(0).fitted(&Ty::Text, Code::T013, "the kind is")?;
+        let name = args.remove(0).fitted(&Ty::Text, Code::T013, "the name is")?;
+        let line = at.joined(vec![name, at.text("="), self.shown(args.remove(0))?]);
+        Ok(typed(at.log(kind, line), Ty::Void))
     }
 
     /// The first value, which is a template, with the others in its `{0}`, `{1}` and so on.

@@ -8,7 +8,7 @@ use crate::diagnostic::{Code, Diagnostic, did_you_mean, listed};
 use crate::frontends::translation::build::At;
 use crate::frontends::translation::reader::Reads;
 use crate::syntax::Parsed;
-use crate::syntax::ast::{Expr, Name, Type};
+use crate::syntax::ast::{Expr, LambdaParams, Name, Type};
 
 #[derive(Clone, PartialEq)]
 pub enum Ty {
@@ -20,7 +20,7 @@ pub enum Ty {
     /// A whole number as it is written, which passes for a float too.
     Digits,
     Int(&'static str),
-    Float,
+    Float(Spelling),
     List(Rc<Ty>),
     Map(Rc<Ty>, Rc<Ty>),
     Tuple(Rc<[Ty]>),
@@ -33,9 +33,20 @@ pub enum Ty {
     Named(usize, Rc<str>),
 }
 
+/// `f32` and `f64` are one type, and only `typeof` and `is` tell them apart.
+#[derive(Clone, Copy)]
+pub struct Spelling(&'static str);
+
+impl PartialEq for Spelling {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
 use Ty::*;
 
 pub const INT: Ty = Int("i32");
+pub const FLOAT: Ty = Float(Spelling("f64"));
 
 impl Ty {
     pub fn list(item: Ty) -> Ty {
@@ -80,7 +91,7 @@ impl Ty {
         };
         match (self, wanted) {
             (Any, _) | (_, Any) | (Null | Void, Optional(_) | Void) => true,
-            (Int(_) | Digits, Int(_) | Digits) | (Digits, Float) => true,
+            (Int(_) | Digits, Int(_) | Digits) | (Digits, Float(_)) => true,
             (Optional(inner), _) => inner.fits(wanted),
             (_, Optional(inner)) => self.fits(inner),
             (List(a), List(b)) | (Result(a), Result(b)) | (Task(a), Task(b)) => a.fits(b),
@@ -103,7 +114,7 @@ impl Ty {
             (Optional(inner), other) | (other, Optional(inner)) => {
                 Ty::optional(inner.join(other.plain()))
             }
-            (Digits, other @ (Int(_) | Float)) | (other @ (Int(_) | Float), Digits) => {
+            (Digits, other @ (Int(_) | Float(_))) | (other @ (Int(_) | Float(_)), Digits) => {
                 other.clone()
             }
             (Int(_), Int(_)) => Int("i64"),
@@ -123,8 +134,7 @@ impl Display for Ty {
             Bool => f.write_str("bool"),
             Text => f.write_str("text"),
             Digits => INT.fmt(f),
-            Int(name) => f.write_str(name),
-            Float => f.write_str("f64"),
+            Int(name) | Float(Spelling(name)) => f.write_str(name),
             List(item) => write!(f, "[{item}]"),
             Map(key, value) => write!(f, "{{{key}:{value}}}"),
             Tuple(parts) => write!(f, "({})", listed(parts.iter(), " ")),
@@ -144,13 +154,18 @@ impl Typed {
         let this = if matches!(wanted, Result(_)) { self.keeping_failure() } else { self };
         if this.ty.fits(wanted) {
             return Ok(this.value());
+        } else if let (List(item), Result(list)) = (&this.ty, wanted)
+            && let Result(inner) = &**item
+            && Ty::List(inner.clone()).fits(list)
+        {
+            return Ok(first_error_or_values(this.value()));
         }
         let advice = match (this.ty.plain(), wanted.plain()) {
             (Result(inner), _) if inner.fits(wanted) => {
                 Some("take it out with `unwrap`, or end the line with `?`".to_owned())
             }
             (_, Result(inner)) if this.ty.fits(inner) => Some("wrap it with `ok`".to_owned()),
-            (Int(_) | Digits | Float | Text | Bool, to @ (Int(_) | Float | Text)) => {
+            (Int(_) | Digits | Float(_) | Text | Bool, to @ (Int(_) | Float(_) | Text)) => {
                 Some(format!("nothing is converted by itself: write `cast {to} ..`"))
             }
             _ => None,
@@ -158,6 +173,13 @@ impl Typed {
         let message = format!("{place} `{wanted}`, but this is `{}`", this.ty);
         Err(Diagnostic::error(code, this.expr.span, message).maybe_suggest(advice).into())
     }
+}
+
+/// A `[!T]` as a `![T]`.
+fn first_error_or_values(results: Expr) -> Expr {
+    let at = At(results.span);
+    let same = at.lambda(LambdaParams::Named(vec![at.name("result")]), vec![at.variable("result")]);
+    at.call("mapr", vec![same, results])
 }
 
 impl Parser {
@@ -203,23 +225,17 @@ impl Parser {
     }
 
     fn named_type(&self, name: &Name) -> Parsed<Ty> {
-        let primitives = [Int("i32"), Int("i64"), Int("byte"), Float, Bool, Text, Void, Any];
-        let spelling = if name.text == "f32" { "f64" } else { &name.text };
-        let types = &self.file().types;
-        if let Some(&index) = types.get(&name.text) {
-            return Ok(Named(index, name.text.as_str().into()));
+        let (spelling, types) = (name.text.as_str(), &self.file().types);
+        if let Some(&index) = types.get(spelling) {
+            return Ok(Named(index, spelling.into()));
         }
-        primitives.into_iter().find(|ty| ty.to_string() == spelling).ok_or_else(|| {
-            super::library::refusal(name).unwrap_or_else(|| {
-                let error =
-                    Diagnostic::error(Code::T003, name.span, format!("unknown type `{spelling}`"));
-                let advice =
-                    "the simple types are i32, i64, f32, f64, byte, bool, text, void and any";
-                error
-                    .suggest(advice)
-                    .maybe_suggest(did_you_mean(spelling, types.keys().map(String::as_str)))
-                    .into()
-            })
+        let numbers = [INT, Int("i64"), Int("byte"), Float(Spelling("f32")), FLOAT];
+        let mut simple = numbers.into_iter().chain([Bool, Text, Void, Any]);
+        simple.find(|ty| ty.to_string() == spelling).ok_or_else(|| {
+            Diagnostic::error(Code::T003, name.span, format!("unknown type `{spelling}`"))
+                .suggest("the simple types are i32, i64, f32, f64, byte, bool, text, void and any")
+                .maybe_suggest(did_you_mean(spelling, types.keys().map(String::as_str)))
+                .into()
         })
     }
 
@@ -231,7 +247,7 @@ impl Parser {
             Any | Void | Null | Optional(_) | Task(_) | Channel(_) => Type::Any,
             Bool => named("b"),
             Text => named("t"),
-            Digits | Int(_) | Float => named("n"),
+            Digits | Int(_) | Float(_) => named("n"),
             List(item) => Type::List(part(item)),
             Map(key, value) => Type::Map(part(key), part(value)),
             Tuple(_) => Type::List(part(&Any)),

@@ -120,6 +120,9 @@ impl Draft {
             if !params.is_empty() && !self.reader.eat(",") {
                 return Err(self.reader.expected(Code::P020, "`,` or `->`"));
             }
+            if !params.is_empty() && self.reader.at_line_end() {
+                self.next_inner_line()?;
+            }
             params.push(self.param("a parameter")?);
         }
         let returns = match self.reader.text() {
@@ -157,7 +160,10 @@ impl Draft {
                 self.reader.expect(",")?;
                 Type::Result(Box::new(ok), Box::new(self.type_(depth + 1)?))
             }
-            _ => Type::Named(self.spelling.record(&name)),
+            _ => {
+                self.named_types.push(name.clone());
+                Type::Named(self.spelling.record(&name))
+            }
         })
     }
 }

@@ -1,12 +1,10 @@
 //! Prefix operators, and calls and records with a label for each value.
 
-use foldhash::HashSet;
-
 use super::Sort;
 use super::body::Body;
 use super::statement::Want;
 use crate::builtins;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::Code;
 use crate::frontends::translation::build::{At, operator};
 use crate::frontends::translation::reader::{Lexeme, Reads};
 use crate::syntax::Parsed;
@@ -96,7 +94,7 @@ impl Body<'_> {
             value = At(start.to(field.span)).access(value, Step::Field(field));
         }
         if self.reader().eat("with") {
-            if !self.is_label(0) {
+            if !self.label_follows() {
                 return Err(self.reader().expected(Code::P005, "`field: value`"));
             }
             let fields = self.labelled(|body, label| body.fields.contains(label))?;
@@ -123,13 +121,13 @@ impl Body<'_> {
         }
         let name = self.reader().name("a value")?;
         match variable {
-            Some(variable) if !(self.is_label(0) && self.is_callable(&name)) => {
+            Some(variable) if !(self.label_follows() && self.is_callable(&name)) => {
                 Ok(At(name.span).variable(&variable))
             }
             _ if self.is_callable(&name) => self.call(name),
             _ if builtins::named(&name.text).general.is_some() => self.builtin_call(name),
             // The verifier says what is unknown, and what may have been meant.
-            _ if self.is_label(0) => self.call(name),
+            _ if self.label_follows() => self.call(name),
             _ => Ok(At(name.span).variable(&name.text)),
         }
     }
@@ -157,35 +155,6 @@ impl Body<'_> {
             || self.vocabulary.records.contains(&spelled)
     }
 
-    fn is_label(&self, ahead: usize) -> bool {
-        let reader = &self.draft.reader;
-        reader.kind_ahead(ahead) == Lexeme::Word && reader.text_ahead(ahead + 1) == ":"
-    }
-
-    /// `a: x, b: y`. Inside another such list, it ends at a label that it has no use for.
-    fn labelled(&mut self, takes: impl Fn(&Self, &str) -> bool) -> Parsed<Vec<(Name, Expr)>> {
-        let is_inner = std::mem::replace(&mut self.among_labels, true);
-        let (mut values, mut given) = (Vec::new(), HashSet::default());
-        let mut goes_on = self.is_label(0);
-        while goes_on {
-            let label = self.reader().name("a label")?;
-            if !given.insert(label.text.clone()) {
-                let message = format!("`{}` is given a value twice", label.text);
-                return Err(Diagnostic::error(Code::P019, label.span, message).into());
-            }
-            self.reader().advance();
-            values.push((label, self.expression()?));
-            if self.is_label(0) {
-                return Err(self.reader().expected(Code::P003, "`,`"));
-            }
-            let next = self.draft.reader.text_ahead(1);
-            let is_mine = !is_inner || (takes(self, next) && !given.contains(next));
-            goes_on = is_mine && self.is_label(1) && self.reader().eat(",");
-        }
-        self.among_labels = is_inner;
-        Ok(values)
-    }
-
     /// A call of a function or tool, or a new record, whose name has been read.
     pub(super) fn call(&mut self, name: Name) -> Parsed<Expr> {
         let sort = self.draft.declared.get(&name.text).map(|declared| declared.sort);
@@ -197,7 +166,7 @@ impl Body<'_> {
         };
         let params = self.vocabulary.functions.get(&callee.text);
         let wanted = params.and_then(|params| params.first()).filter(|param| !param.is_optional);
-        if let Some(param) = wanted.filter(|_| !self.is_label(0) && !is_tool) {
+        if let Some(param) = wanted.filter(|_| !self.label_follows() && !is_tool) {
             let error =
                 self.reader().expected(Code::T006, &format!("the arguments of `{}`", name.text));
             return Err(error
@@ -228,14 +197,17 @@ impl Body<'_> {
     /// One of ilo's builtins, whose operands need no labels.
     fn builtin_call(&mut self, name: Name) -> Parsed<Expr> {
         let forms = builtins::named(&name.text).general.into_iter().flat_map(|row| row.forms);
-        let most =
-            forms.map(|form| if form.is_variadic() { usize::MAX } else { form.params().count() });
+        let most = forms
+            .clone()
+            .map(|form| if form.is_variadic() { usize::MAX } else { form.params().count() });
         let most = most.max().unwrap_or(0);
-        let mut args: Vec<_> = self
-            .labelled(|_, _| true)?
-            .into_iter()
-            .map(|(label, value)| (Some(label), value))
-            .collect();
+        // In the condition of an arm, `len xs:` has no label.
+        let word = self.draft.reader.text();
+        let is_operand = self.variables.get(word).is_some()
+            && !forms.flat_map(|form| form.params()).any(|(param, _)| param == word);
+        let labelled = if is_operand { Vec::new() } else { self.labelled(|_, _| true)? };
+        let mut args: Vec<_> =
+            labelled.into_iter().map(|(label, value)| (Some(label), value)).collect();
         while args.len() < most
             && self.starts_value(0)
             && args.iter().take(1).all(|(label, _)| label.is_none())

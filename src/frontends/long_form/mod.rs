@@ -6,19 +6,24 @@ mod body;
 mod declaration;
 mod dependency;
 mod expression;
+mod labels;
+mod matching;
 mod statement;
 
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::Load;
 use super::translation::names::{Names, is_special, own};
-use super::translation::reader::Reader;
+use super::translation::reader::{Reader, Rules};
 use crate::builtins;
 use crate::diagnostic::{Code, Diagnostic, SourceFile};
 use crate::syntax::ast::{Item, Module, Name};
 use crate::syntax::{Parsed, Translation, Vocabulary};
 use dependency::Dependency;
+
+const RULES: Rules = Rules { names_have_hyphens: true, runs_on: |_| false };
 
 /// Builtins that the translation calls, though a program may use their names.
 const NEEDED: [&str; 4] = ["map", "join", "assert", "log-at"];
@@ -59,6 +64,8 @@ pub struct Draft {
     functions: Vec<Function>,
     /// By their names in the source.
     declared: HashMap<String, Declared>,
+    /// The names of records in its signatures and fields.
+    named_types: Vec<Name>,
     /// A declaration could not be read, so no name can be called unknown.
     is_incomplete: bool,
     errors: Vec<Diagnostic>,
@@ -130,8 +137,8 @@ impl Spelling {
 }
 
 impl Draft {
-    pub fn new(file: Arc<SourceFile>, max_depth: usize) -> Draft {
-        let reader = Reader::new(file, max_depth, true);
+    pub fn new(file: Arc<SourceFile>, max_depth: usize, load: &mut Load) -> Draft {
+        let reader = Reader::new(file, max_depth, RULES);
         let mut draft = Draft {
             spelling: Spelling {
                 names: Names::avoiding(reader.words()),
@@ -141,6 +148,7 @@ impl Draft {
             items: Vec::new(),
             functions: Vec::new(),
             declared: HashMap::default(),
+            named_types: Vec::new(),
             is_incomplete: false,
             errors: Vec::new(),
         };
@@ -155,7 +163,7 @@ impl Draft {
             }
             draft.reader.skip_lines(|indent, _| indent > 0);
         }
-        draft.add_imports();
+        draft.add_imports(max_depth, load);
         draft
     }
 

@@ -3,11 +3,11 @@
 
 use super::body::Body;
 use super::{Returns, Sort, new_name};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::frontends::translation::build::At;
-use crate::frontends::translation::reader::{Lexeme, Reads};
+use crate::frontends::translation::reader::Reads;
 use crate::syntax::Parsed;
-use crate::syntax::ast::{Arm, Block, Expr, ExprKind, LambdaParams, Name, Pattern};
+use crate::syntax::ast::{Block, Expr, ExprKind, LambdaParams};
 
 const LEVELS: [&str; 4] = ["debug", "info", "warn", "error"];
 
@@ -41,7 +41,7 @@ impl Body<'_> {
     }
 
     /// Goes to the first line under this one, and gives its indent.
-    fn enter(&mut self, outer: u32) -> Parsed<u32> {
+    pub(super) fn enter(&mut self, outer: u32) -> Parsed<u32> {
         match self.reader().next_line_if(|indent, _| indent > outer)? {
             true => Ok(self.reader().indent()),
             false => {
@@ -50,7 +50,7 @@ impl Body<'_> {
         }
     }
 
-    fn next_sibling(&mut self, outer: u32, depth: u32) -> Parsed<bool> {
+    pub(super) fn next_sibling(&mut self, outer: u32, depth: u32) -> Parsed<bool> {
         let has_more = self.reader().next_line_if(|indent, _| indent > outer)?;
         if has_more && self.reader().indent() != depth {
             let error =
@@ -60,7 +60,7 @@ impl Body<'_> {
         Ok(has_more)
     }
 
-    fn statement(&mut self, want: Want) -> Parsed<Expr> {
+    pub(super) fn statement(&mut self, want: Want) -> Parsed<Expr> {
         let returns_list = self.function.returns == Returns::List;
         match self.draft.reader.text() {
             "let" => self.binding(),
@@ -160,91 +160,4 @@ impl Body<'_> {
             _ => at.expr(ExprKind::Each { names, items: Box::new(items), body }),
         })
     }
-
-    pub(super) fn match_(&mut self, want: Want) -> Parsed<Expr> {
-        let (outer, start) = (self.reader().indent(), self.reader().advance());
-        let subject = self.expression()?;
-        let (at, is_complete) = (At(start.to(subject.span)), self.covers_every_case(outer));
-        let of_arms = match want {
-            Want::Nothing if is_complete => Want::ReturnUnlessCall,
-            Want::Nothing => Want::Return,
-            _ => want,
-        };
-        let depth = self.enter(outer)?;
-        let mut arms = vec![self.arm(depth, of_arms)?];
-        while self.next_sibling(outer, depth)? {
-            arms.push(self.arm(depth, of_arms)?);
-        }
-        let returns =
-            |arm: &Arm| matches!(arm.body[..], [.., Expr { kind: ExprKind::Return(_), .. }]);
-        let goes_on =
-            || self.draft.reader.later_lines().next().is_some_and(|(indent, _)| indent == outer);
-        match (want, is_complete) {
-            (Want::Value, false) => return Err(incomplete(at.0)),
-            (_, false) => arms.push(at.arm(Pattern::Wildcard, vec![at.nil()])),
-            (Want::Nothing, true) if arms.iter().all(returns) && goes_on() => {
-                let message = "every arm of this `match` returns, so what follows it can never run";
-                let error = Diagnostic::error(Code::T029, at.0, message);
-                return Err(error.suggest("to keep its value, write `let name = match ..`").into());
-            }
-            _ => {}
-        }
-        Ok(at.choose(subject, arms))
-    }
-
-    /// Looks ahead at the arms of the `match` on this line.
-    fn covers_every_case(&self, outer: u32) -> bool {
-        let inner = || self.draft.reader.later_lines().take_while(|(indent, _)| *indent > outer);
-        let depth = inner().next().map(|(indent, _)| indent);
-        let has = |pattern: &str| {
-            inner().any(|(indent, first)| Some(indent) == depth && first == pattern)
-        };
-        has("_") || (has("ok") && has("err")) || (has("true") && has("false"))
-    }
-
-    fn arm(&mut self, depth: u32, want: Want) -> Parsed<Arm> {
-        let (start, opened) = (self.reader().span(), self.variables.open());
-        let pattern = self.pattern()?;
-        let at = At(self.reader().span_from(start));
-        self.reader().expect(":")?;
-        let body = match self.reader().at_line_end() {
-            true => self.block(depth, want)?,
-            false => vec![self.nested(|body| body.statement(want))?],
-        };
-        self.variables.close(opened);
-        Ok(at.arm(pattern, body))
-    }
-
-    fn pattern(&mut self) -> Parsed<Pattern> {
-        let reader = self.reader();
-        if reader.eat("_") {
-            Ok(Pattern::Wildcard)
-        } else if reader.eat("ok") {
-            self.payload().map(Pattern::Ok)
-        } else if reader.eat("err") {
-            self.payload().map(Pattern::Err)
-        } else {
-            let literal = self.literal()?.map(Pattern::Literal);
-            literal.ok_or_else(|| {
-                self.reader().expected(Code::P011, "a literal, `ok name`, `err name` or `_`")
-            })
-        }
-    }
-
-    fn payload(&mut self) -> Parsed<Name> {
-        let reader = self.reader();
-        let unnamed = At(reader.span()).name("_");
-        if reader.eat("_") || reader.kind() != Lexeme::Word {
-            return Ok(unnamed);
-        }
-        new_name(reader, "a name").map(|name| self.declare(&name))
-    }
-}
-
-fn incomplete(span: Span) -> Box<Diagnostic> {
-    let error =
-        Diagnostic::error(Code::T024, span, "this `match` must give a value, but leaves cases out");
-    error
-        .suggest("give it both `ok` and `err` arms, both `true` and `false`, or a last `_:`")
-        .into()
 }

@@ -37,8 +37,16 @@ impl Line {
     }
 }
 
+/// Where the languages differ.
+#[derive(Clone, Copy)]
+pub struct Rules {
+    pub names_have_hyphens: bool,
+    /// Whether a line that is indented no further still goes on inside an open bracket.
+    pub runs_on: fn(&str) -> bool,
+}
+
 /// The lines that hold code, after an empty one for a reader to start on.
-pub fn lex(file: &SourceFile, names_have_hyphens: bool) -> (Vec<Token>, Vec<Line>) {
+pub fn lex(file: &SourceFile, rules: Rules) -> (Vec<Token>, Vec<Line>) {
     let start = Span::new(file.base, file.base);
     let mut tokens = vec![Token { kind: Lexeme::LineEnd, span: start, line: 0 }];
     let mut lines = vec![Line { first_token: 0, indent: start }];
@@ -52,7 +60,7 @@ pub fn lex(file: &SourceFile, names_have_hyphens: bool) -> (Vec<Token>, Vec<Line
             // An open bracket runs on over deeper lines, and over its closer.
             let is_inside = lines.last().is_some_and(|last| line.depth() > last.depth())
                 || text[at..].starts_with([')', ']', '}']);
-            if open > 0 && is_inside {
+            if open > 0 && (is_inside || (rules.runs_on)(&text[at..])) {
                 tokens.pop();
             } else {
                 lines.push(line);
@@ -60,7 +68,7 @@ pub fn lex(file: &SourceFile, names_have_hyphens: bool) -> (Vec<Token>, Vec<Line
             }
             let (line, mut end) = (lines.len() as u32 - 1, at);
             while has_code(at) {
-                let (kind, len) = token(text, at, names_have_hyphens);
+                let (kind, len) = token(text, at, rules.names_have_hyphens);
                 end = at + len;
                 match &text[at..end] {
                     "(" | "[" | "{" => open += 1,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-pub use super::lexer::Lexeme;
+pub use super::lexer::{Lexeme, Rules};
 use super::lexer::{Line, Token, lex};
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Span};
 use crate::runtime::limits;
@@ -37,14 +37,28 @@ pub trait Reads: Sized {
 }
 
 impl Reader {
-    pub fn new(file: Arc<SourceFile>, max_depth: usize, names_have_hyphens: bool) -> Reader {
-        let (tokens, lines) = lex(&file, names_have_hyphens);
+    pub fn new(file: Arc<SourceFile>, max_depth: usize, rules: Rules) -> Reader {
+        let (tokens, lines) = lex(&file, rules);
         Reader { file, tokens, lines, at: 0, depth: 0, max_depth }
     }
 
     pub fn words(&self) -> impl Iterator<Item = &str> {
         let words = self.tokens.iter().filter(|token| token.kind == Lexeme::Word);
         words.map(|token| self.file.slice(token.span))
+    }
+
+    /// Each word that a `label:` follows, on its line or the next.
+    pub fn words_before_labels(&self) -> impl Iterator<Item = Name> {
+        let text = |token: &Token| self.file.slice(token.span);
+        (0..self.tokens.len()).filter_map(move |at| match &self.tokens[at..] {
+            [word, label, colon, ..]
+            | [word, Token { kind: Lexeme::LineEnd, .. }, label, colon, ..]
+                if [word.kind, label.kind] == [Lexeme::Word; 2] && text(colon) == ":" =>
+            {
+                Some(Name { text: text(word).to_owned(), span: word.span })
+            }
+            _ => None,
+        })
     }
 
     /// Each text literal that follows this word, with its quotes.
