@@ -49,6 +49,8 @@ pub enum Need {
     Value,
     /// A float, which a loop counts with.
     Number,
+    /// A list or a stream, which a loop takes its items from.
+    Items,
     /// It may be dead, but its register may hold a value all the same.
     Unknown,
     /// It is dead, and its register must hold nothing.
@@ -127,6 +129,7 @@ impl FrameMap {
                 (_, Meaning::Count | Meaning::End | Meaning::Step | Meaning::Position) => {
                     Need::Number
                 }
+                (_, Meaning::Items) => Need::Items,
                 (Location::Register(register), _) => need(register),
             };
             Slot { name, location: it.location, need }

@@ -40,7 +40,7 @@ mod text;
 
 use std::cell::{Cell, RefCell};
 
-pub use boxed::{Closure, Variant};
+pub use boxed::{Closure, Stream, Variant};
 pub use compare::{Equality, Hashed};
 pub use copy::Copier;
 pub use cycles::Cycles;

@@ -24,7 +24,7 @@ pub fn job(code: &str) -> Folder {
 }
 
 /// A running job, which is killed when this is dropped. It adds what it prints to `out`.
-pub struct Running(Child);
+pub struct Running(pub Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -32,7 +32,7 @@ impl Drop for Running {
     }
 }
 
-fn start(folder: &Folder, flags: &[&str]) -> Running {
+pub fn start(folder: &Folder, flags: &[&str]) -> Running {
     let out = File::options().append(true).create(true).open(folder.path("out")).unwrap();
     let input = File::open(folder.path("in")).map_or(Stdio::null(), Stdio::from);
     Running(folder.command(&[&JOB, flags].concat()).stdin(input).stdout(out).spawn().unwrap())
@@ -144,6 +144,88 @@ fn keys(server: &Server) -> Vec<String> {
     server.requests().iter().map(|it| it.header("idempotency-key").unwrap().to_owned()).collect()
 }
 
+/// A server that never answers the first request with each body, then gives it each of these statuses,
+/// and then 200.
+fn fickle_server(statuses: &'static [u16]) -> (Server, Receiver<()>) {
+    let (arrived, arrivals) = mpsc::channel();
+    let tries = std::sync::Mutex::new(BTreeMap::new());
+    let server = Server::new(move |request| {
+        let body = request.body.clone();
+        let earlier = *tries.lock().unwrap().entry(body).and_modify(|it| *it += 1).or_insert(0);
+        if earlier > 0 {
+            return reply(statuses.get(earlier - 1).copied().unwrap_or(200), &[], "paid");
+        }
+        arrived.send(()).unwrap();
+        never_reply(request)
+    });
+    (server, arrivals)
+}
+
+#[test]
+fn requests_that_were_cut_off_keep_their_keys_until_they_succeed() {
+    let (server, arrivals) = fickle_server(&[409, 429, 401, 503]);
+    let folder = job(&format!(
+        r#"pay={{k>pst "{}" k}}
+@k ["a","b","c"]{{x=pay k??nil;@i 0..80{{t=now}}}}
+join (map{{k>retry 9 0 {{pay k}}}}["c","a","b","a"]) " ""#,
+        server.url("/")
+    ));
+    for _ in 0..3 {
+        let _running = start(&folder, &[]);
+        arrivals.recv_timeout(PATIENCE).unwrap();
+    }
+    assert_eq!(folder.prints(&JOB), "paid paid paid paid");
+    let keys = keys(&server);
+    let tries = [2, 0, 1].into_iter().flat_map(|first| [&keys[first]; 5]);
+    assert!(keys[3..18].iter().eq(tries), "{keys:?}");
+    assert!(keys.len() == 19 && !keys[..18].contains(&keys[18]), "{keys:?}");
+}
+
+#[test]
+fn a_request_that_may_have_acted_keeps_its_key_though_nothing_was_killed() {
+    let statuses = std::sync::Mutex::new([400, 504, 409, 200, 200].into_iter());
+    let server = Server::new(move |_| reply(statuses.lock().unwrap().next().unwrap(), &[], "x"));
+    job(&format!(r#"@i 0..5{{x=pst "{}" "a"??nil}}"#, server.url("/"))).prints(&JOB);
+    let keys = keys(&server);
+    let is_kept: Vec<_> = keys.windows(2).map(|pair| pair[0] == pair[1]).collect();
+    assert_eq!(is_kept, [false, true, true, false]);
+}
+
+/// No file may pass 1 MiB. The process dies of trying, or with the signal ignored it gets an error.
+#[cfg(unix)]
+#[test]
+fn a_whole_file_is_written_again_after_a_kill_or_a_full_disk() {
+    let writes = [
+        r#"write "out.txt" ("x"*2000000)"#,
+        r#"save "out.txt" ("x"*2000000) "json""#,
+        r#"write "out.txt" (bytes ("x"*1100000)) "bytes""#,
+        r#"cp "large" "out.txt""#,
+    ];
+    for (write, trap) in writes.iter().flat_map(|it| [(it, ""), (it, "trap '' XFSZ;")]) {
+        let folder = job(&format!("wra \"log\" \"once\"\n{write}\n\"done\""));
+        folder.write("large", "x".repeat(2_000_000));
+        let script = format!(r#"{trap} ulimit -c 0; ulimit -f 1000; exec "$@""#);
+        let mut limited = std::process::Command::new("sh");
+        limited.args(["-c", &script, "sh", env!("CARGO_BIN_EXE_ilo")]).args(JOB);
+        let stopped = finish(limited.current_dir(folder.path(".")), "");
+        assert_eq!(stopped.err.contains("make room"), !trap.is_empty(), "{write}: {stopped:?}");
+        assert_eq!(status(&folder)["state"], "stopped");
+        assert_eq!(folder.prints(&JOB), "done");
+        assert!(folder.read("out.txt").unwrap().len() > 1_000_000);
+        assert_eq!(folder.read("log").unwrap(), "once");
+    }
+}
+
+#[test]
+fn a_time_limit_in_the_middle_of_a_write_only_stops_the_run() {
+    let folder = job("s=\"x\"*100000\nwh !isfile \"stop\"{@i 0..20{write \"out\" s}}\n\"done\"");
+    for _ in 0..4 {
+        let stopped = folder.ilo(&[&JOB[..], &["--max-runtime", "0.3"]].concat());
+        assert!(stopped.err.contains("ILO-R016"), "{stopped:?}");
+    }
+    assert_eq!(folder.write("stop", "").prints(&JOB), "done");
+}
+
 #[test]
 fn a_call_that_was_cut_off_is_an_err_and_a_second_try_has_its_key() {
     for call in [r#"pst "URL" "x""#, r#"pay "x""#] {
@@ -230,19 +312,19 @@ fn a_sleep_keeps_its_deadline() {
 
 #[test]
 fn history_past_its_limit_is_dropped_and_the_run_still_resumes() {
-    let code = r#"n=0;@i 0..140{n+=len read "data"};store-wait "go";n"#;
+    let code = r#"n=0;@i 0..160{n+=len read "data"};store-wait "go";n"#;
     let folder = job(code);
     folder.write("data", "x".repeat(500_000));
     drop(run_until(&folder, "store-wait"));
     let sql = rusqlite::Connection::open(folder.path("job.db")).unwrap();
     let kept: i64 = sql.query_row("SELECT count(*) FROM steps", [], |row| row.get(0)).unwrap();
-    assert!(kept < 40, "{kept}");
+    assert!(kept < 50, "{kept}");
     approve(&folder);
     folder.write("job.ilo", format!("{code}+1"));
     let refusal = folder.ilo(&[&JOB[..], &["--allow-edit"]].concat()).err;
     assert!(refusal.contains("the history to check it against is gone"), "{refusal}");
     folder.write("job.ilo", code);
-    assert_eq!(folder.prints(&JOB), "70000000");
+    assert_eq!(folder.prints(&JOB), "80000000");
 }
 
 #[test]

@@ -14,7 +14,7 @@ fn journal(folder: &Folder) -> [Vec<u8>; 2] {
 }
 
 #[track_caller]
-fn assert_refused(folder: &Folder, args: &[&str], cause: &str) {
+pub fn assert_refused(folder: &Folder, args: &[&str], cause: &str) {
     let (before, ran) = (journal(folder), folder.ilo(args));
     assert!(ran.err.contains("ILO-R028") && ran.err.contains(cause), "{cause}: {ran:?}");
     assert_eq!((ran.status, ran.out.as_str()), (Some(1), ""));
@@ -130,6 +130,21 @@ fn journals_of_the_first_format_open() {
             fs::read_to_string(project("tests/fixtures/1").join(name).with_extension("out"));
         assert_eq!(folder.ilo(&args.each_ref().map(String::as_str)).out, expected.unwrap());
     }
+}
+
+/// It was killed inside calls, in a loop over a large file, while a fault waited for what was deferred.
+#[test]
+fn a_journal_of_the_second_format_resumes() {
+    let read = |name: &str| fs::read(project("tests/fixtures/2").join(name)).unwrap();
+    let folder = Folder::new();
+    folder.write("job.ilo", read("job.ilo")).write("job.db", read("waiting.db"));
+    folder.write("large.txt", (0..20_000).map(|at| format!("{at:059}\n")).collect::<String>());
+    assert_eq!(status(&folder)["waiting"], r#"store-wait "go""#);
+    approve(&folder);
+    // With no steps before the checkpoint, only that can take it on.
+    let sql = Connection::open(folder.path("job.db")).unwrap();
+    sql.execute("DELETE FROM steps WHERE step<?", [status(&folder)["checkpoint"].as_i64()]).unwrap();
+    assert_eq!(folder.ilo(&JOB).out, expected("2/waiting.out"));
 }
 
 /// The first run is stopped by a limit while it waits, so the second starts from what the first stored.

@@ -13,6 +13,8 @@ mod data_formats;
 mod diagnostics;
 mod documents;
 mod durable;
+mod durable_edits;
+mod durable_streams;
 mod embedding;
 mod endurance;
 mod engines;

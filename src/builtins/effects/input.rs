@@ -47,8 +47,9 @@ pub fn read_replaced(context: &Context, path: &str) -> Attempt<Option<Vec<u8>>> 
 
 /// A file or standard input, of which nothing is read until it is needed.
 pub fn streamed(context: &Context, path: &str) -> Attempt<Box<dyn Source>> {
-    match path {
-        STANDARD_STREAM => Ok(Box::new(Stdin(context.host.clone()))),
+    match (path, &context.saving) {
+        (STANDARD_STREAM, _) => Ok(Box::new(Stdin(context.host.clone()))),
+        (_, Some(saving)) if let Some(source) = saving.source(Path::new(path))? => Ok(source),
         _ => whole(context, path),
     }
 }
@@ -98,12 +99,17 @@ impl Source for Stdin {
 
 /// For the head of a loop. By the time an item fails it is too late for an Err, so that is a fault.
 pub fn into_stream(context: &Context, items: Items, path: &str) -> Attempt {
-    // A checkpoint can hold a list, but not a stream.
-    if context.host.is_recorded() {
+    // What a journal has recorded, its checkpoints hold as a list.
+    let saving = context.saving.as_ref().filter(|saving| saving.is_streaming());
+    if context.host.is_recorded() && saving.is_none() {
         return into_list(items);
     }
     let path = path.to_owned();
-    Ok(Value::stream(items.map(move |item| -> Outcome {
+    let items = items.map(move |item| -> Outcome {
         item.or_else(|failure| Err(Fault::new(Code::R014, failure.about(&path).into_cause()?)))
-    })))
+    });
+    Ok(match saving {
+        Some(saving) => saving.stream(Box::new(items)),
+        None => Value::stream(items),
+    })
 }

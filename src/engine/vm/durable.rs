@@ -1,12 +1,13 @@
 //! Running on a journal: offering it checkpoints, and going on from its last one.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::checkpoint::Unfit;
 use super::run::Pause;
 use super::{Position, Vm};
-use crate::builtins::saving::{Request, Saving};
 use crate::diagnostic::{Cause, Code};
+use crate::builtins::saving::{Request, Saving, reopen_streams};
 use crate::host::journal::Journal;
 use crate::host::relay::Relay;
 use crate::runtime::Fault;
@@ -19,11 +20,11 @@ impl Vm {
     /// Calls the function, or goes on with the call of it that the journal has.
     pub fn run_durably(
         &mut self,
-        journal: &Journal,
+        journal: &Arc<Journal>,
         function: &Value,
         args: Vec<Value>,
     ) -> Outcome {
-        let saving = self.context.saving.insert(Rc::default()).clone();
+        let saving = self.context.saving.insert(Rc::new(Saving::on(journal.clone()))).clone();
         let position = match self.resume_from(journal)? {
             Some(position) => position,
             None => self.start(function, args)?,
@@ -92,7 +93,11 @@ impl Vm {
             Ok(position) => {
                 let state =
                     if checkpoint.bytecode.is_some() { self.save(position)? } else { state };
-                journal.replay_from(checkpoint, &state).map(|()| Some(position))
+                journal.replay_from(checkpoint, &state)?;
+                match reopen_streams(&mut self.context)? {
+                    true => Ok(Some(position)),
+                    false => Err(journal.damaged()),
+                }
             }
             Err(Unfit::Damaged) => Err(journal.damaged()),
             Err(unfit) => {

@@ -86,6 +86,9 @@ impl Vm {
             } else {
                 self.native(callable, args)
             };
+            if let Some(saving) = &self.context.saving {
+                saving.note_call(callable.name, frame.window(it.b, it.c));
+            }
             frame.clear(it.b..it.b + it.c);
             result.map(|value| frame.put(it.a, value))
         }

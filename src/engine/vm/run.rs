@@ -145,6 +145,10 @@ impl Vm {
                     } else {
                         at.wrapping_add(1)
                     };
+                    // A loop over a stream counts its turns only if there are checkpoints to offer.
+                    if jumps && instruction.opcode == Opcode::EachLoop && self.context.saving.is_some() {
+                        go_to_top!(at);
+                    }
                 }
             }
         };

@@ -23,7 +23,7 @@ use crate::value::Outcome;
 /// A sleep shorter than this is not worth a wait for the disk.
 const SETTLING_SLEEP: Duration = Duration::from_millis(50);
 
-fn on_path(nature: Nature, verb: &str, path: &Path) -> Effect {
+pub(super) fn on_path(nature: Nature, verb: &str, path: &Path) -> Effect {
     Effect::new(nature, format!("{verb} {}", path.display()))
 }
 
@@ -44,8 +44,8 @@ impl Journal {
         on_path(nature, "write", path).given(mode == WriteMode::Append).given_bytes(bytes)
     }
 
-    /// This is no step, so it may only choose what is done about an effect that is cut off.
-    fn is_of_kind(&self, path: &Path, kind: FileKind) -> bool {
+    /// This is no step, so it must decide nothing that a replay would do otherwise.
+    pub(super) fn is_of_kind(&self, path: &Path, kind: FileKind) -> bool {
         matches!(self.inner.metadata(path), Ok(Ok(found)) if found.kind == kind)
     }
 
@@ -139,6 +139,9 @@ impl Host for Journal {
     }
 
     fn write(&self, path: &Path, text: &str, mode: WriteMode) -> Reply<()> {
+        if mode == WriteMode::Append {
+            self.note_addition(path);
+        }
         self.effect(self.writing(path, mode, text.as_bytes()), |_| {
             self.inner.write(path, text, mode)
         })

@@ -5,6 +5,7 @@ mod effect;
 mod file;
 mod identity;
 mod keys;
+mod large;
 mod layer;
 mod pace;
 mod record;
@@ -12,13 +13,14 @@ mod replay;
 mod status;
 mod steps;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 pub use file::{Checkpoint, Ending, unreadable_result};
 pub use identity::Identity;
+pub use large::Checksum;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 pub use status::{State, Status};
@@ -62,6 +64,8 @@ struct Memory {
     doubts: Doubts,
     /// The strands whose steps a resumed run needs, however early they are.
     open_strands: BTreeSet<Strand>,
+    /// Those that loops have read, and whether the run has added to each.
+    large_files: BTreeMap<String, bool>,
     /// Of all the records.
     bytes: usize,
 }

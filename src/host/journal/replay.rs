@@ -28,6 +28,10 @@ impl Replay {
         self.strands.is_empty()
     }
 
+    pub fn has(&self, what: &str) -> bool {
+        self.strands.values().flatten().any(|step| step.what == what)
+    }
+
     fn pop_if(&mut self, strand: Strand, test: impl FnOnce(&Step) -> bool) -> Option<Step> {
         let steps = self.strands.get_mut(&strand)?;
         let step = steps.pop_front_if(|step| test(step));
@@ -53,6 +57,14 @@ impl Replay {
 impl Step {
     fn has_content_of(&self, effect: &Effect) -> bool {
         self.details.as_ref().is_none_or(|it| it.content == effect.content)
+    }
+
+    /// It is the look that a builtin takes before it waits or writes.
+    fn leads_to(&self, next: &Step) -> bool {
+        let pairs = [("now", "sleep"), ("store-get", "store-wait"), ("prepare to replace", "write")];
+        pairs.iter().any(|(look, act)| {
+            self.what.strip_prefix(look).is_some_and(|it| next.what.strip_prefix(act) == Some(it))
+        })
     }
 
     /// It failed or was cut off, and nothing can have come of that which a program must answer for.
@@ -97,10 +109,13 @@ impl Progress {
         Ok(())
     }
 
-    /// An edit may do without the last step of a strand if that did not succeed: it is the typo.
+    /// An edit may do without the last effect of a strand if that did not succeed: it is the typo.
     fn do_without(&mut self, step: Step, reached: &str) -> Outcome<()> {
-        let is_last = !self.replay.strands.contains_key(&step.strand);
-        if self.file.is_edited() && is_last && step.is_dispensable() {
+        let is_dispensable = match self.replay.strands.get(&step.strand) {
+            None => step.is_dispensable(),
+            Some(rest) => rest.len() == 1 && step.leads_to(&rest[0]) && rest[0].is_dispensable(),
+        };
+        if self.file.is_edited() && is_dispensable {
             self.replay.abandoned.push(step);
         } else if !step.record.is_empty() {
             return Err(self.file.diverged(&step, reached));

@@ -63,5 +63,8 @@ pub const KEPT_STEPS: i64 = 100_000;
 /// Bytes of their results up to which it is kept.
 pub const KEPT_BYTES: usize = 64 << 20;
 
+/// Bytes of text in a file that a loop reads, up to which a journal holds the text and not a checksum.
+pub const RECORDED_FILE_BYTES: u64 = 1 << 20;
+
 /// Requests of a durable run whose outcome is unknown, and whose keys are kept for another try.
 pub const DOUBTFUL_REQUESTS: usize = 10_000;

@@ -109,13 +109,15 @@ impl<'a> Restorer<'a> {
         }
         for target in &plan.targets {
             let value = self.values.next().ok_or(Unfit::Damaged)?;
-            match *target {
-                Some((_, Need::Number)) if value.as_unboxed_number().is_none() => {
-                    return Err(Unfit::Damaged);
+            let Some((register, need)) = *target else { continue };
+            let value = match need {
+                Need::Number if value.as_unboxed_number().is_none() => None,
+                Need::Items if value.as_list().is_none() => {
+                    self.vm.context.saving.as_ref().and_then(|saving| saving.restore(&value))
                 }
-                Some((register, _)) => stack.values_mut()[base + register as usize] = value,
-                None => {}
-            }
+                _ => Some(value),
+            };
+            stack.values_mut()[base + register as usize] = value.ok_or(Unfit::Damaged)?;
         }
         Ok(plan.pc)
     }

@@ -79,8 +79,13 @@ impl<'a> Saver<'a> {
                 unlisted.insert((self.head.places.len() - 1, locations))
             }
         };
+        let saving = self.vm.context.saving.as_ref();
         self.slots.extend(locations.iter().map(|location| match *location {
-            Location::Register(register) => Cow::Borrowed(&registers[register as usize]),
+            Location::Register(register) => {
+                let value = &registers[register as usize];
+                let bookmark = value.as_stream().and_then(|_| saving?.saved(value));
+                bookmark.map_or(Cow::Borrowed(value), Cow::Owned)
+            }
             Location::Constant(number) => Cow::Owned(number.into()),
         }));
         Ok(*number)
