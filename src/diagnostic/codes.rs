@@ -284,7 +284,7 @@ codes! {
     R027 "assertion failed"
         "The condition of an `assert` was false, or an Err."
     R028 "store or journal unusable"
-        "The file of `--store` or `--durable` is damaged, is some other kind of file, belongs to another run, or cannot be written. Nothing in the program can catch this."
+        "The file of `--store` or `--durable` is damaged, is some other kind of file, belongs to another run, or cannot be written; or a durable run met a full disk, or a large file that has changed. Nothing in the program can catch this."
     R029 "exit"
         "The program called `exit` with a status other than 0, where it has no process of its own to end: in a server, an embedding, or with `--json`."
     R099 "run-time fault"

@@ -31,8 +31,16 @@ fn a_typo_is_fixed_and_nothing_is_done_twice() {
     let (folder, fixed) = (failed(TYPO), TYPO.replace("totl", "total"));
     assert_refused(folder.write("job.ilo", &fixed), &JOB, "add --allow-edit");
     for (old, new, cause) in [
-        (r#""log" "ord"#, r#""other" "ord"#, "`write log`, but the program now reaches `write other`"),
-        ("ordered", "cancelled", "step 1 was `write log`, but the program now gives it other content"),
+        (
+            r#""log" "ord"#,
+            r#""other" "ord"#,
+            "`write log`, but the program now reaches `write other`",
+        ),
+        (
+            "ordered",
+            "cancelled",
+            "step 1 was `write log`, but the program now gives it other content",
+        ),
         (r#"wra "log" "ord"#, r#"write "log" "ord"#, "`write log`"),
         ("begun", "started", "`print`"),
         (r#""copy""#, r#""other""#, "`copy n.txt`"),
@@ -44,7 +52,11 @@ fn a_typo_is_fixed_and_nothing_is_done_twice() {
     ] {
         assert_refused(folder.write("job.ilo", fixed.replace(old, new)), &EDIT, cause);
     }
-    assert_refused(folder.write("job.ilo", &fixed), &[&EDIT[..], &["x"]].concat(), "other arguments");
+    assert_refused(
+        folder.write("job.ilo", &fixed),
+        &[&EDIT[..], &["x"]].concat(),
+        "other arguments",
+    );
     assert_eq!(folder.prints(&EDIT), "done");
     assert_eq!(folder.read("log").unwrap(), "ordered 3;billed 6;");
     assert_eq!((folder.read("other"), folder.prints(&JOB).as_str()), (None, "done"));

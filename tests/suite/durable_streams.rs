@@ -68,7 +68,10 @@ fn a_file_that_changed_is_refused_until_it_is_put_back() {
             None => fs::remove_file(folder.path("in.txt")).unwrap(),
         }
         let refusal = folder.ilo(&JOB).err;
-        assert!(refusal.contains("ILO-R028") && refusal.contains("in.txt has changed"), "{refusal}");
+        assert!(
+            refusal.contains("ILO-R028") && refusal.contains("in.txt has changed"),
+            "{refusal}"
+        );
         assert_eq!(folder.read("log"), log);
     }
     assert_finishes(folder.write("in.txt", good));

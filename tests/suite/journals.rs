@@ -143,7 +143,8 @@ fn a_journal_of_the_second_format_resumes() {
     approve(&folder);
     // With no steps before the checkpoint, only that can take it on.
     let sql = Connection::open(folder.path("job.db")).unwrap();
-    sql.execute("DELETE FROM steps WHERE step<?", [status(&folder)["checkpoint"].as_i64()]).unwrap();
+    sql.execute("DELETE FROM steps WHERE step<?", [status(&folder)["checkpoint"].as_i64()])
+        .unwrap();
     assert_eq!(folder.ilo(&JOB).out, expected("2/waiting.out"));
 }
 

@@ -146,7 +146,10 @@ impl Vm {
                         at.wrapping_add(1)
                     };
                     // A loop over a stream counts its turns only if there are checkpoints to offer.
-                    if jumps && instruction.opcode == Opcode::EachLoop && self.context.saving.is_some() {
+                    if jumps
+                        && instruction.opcode == Opcode::EachLoop
+                        && self.context.saving.is_some()
+                    {
                         go_to_top!(at);
                     }
                 }

@@ -226,6 +226,11 @@ impl JournalFile {
         let (steps, mebibytes) = (limits::KEPT_STEPS, limits::KEPT_BYTES >> 20);
         let (cause, advice) = match why {
             Some(why) => (why, "finish the run with the ilo and the tools that began it"),
+            None if self.is_edited && self.database.version()? == 1 => (
+                "the program has changed, and the ilo that began it has not kept its history"
+                    .into(),
+                "run the program as it was",
+            ),
             None if self.is_edited => (
                 format!(
                     "the program has changed, and the history to check it against is gone: that \
@@ -296,8 +301,7 @@ impl JournalFile {
         })?;
         if end.fault.is_none() {
             // Tidying up may fail, as when someone is reading the file, and no harm is done.
-            self.database
-                .read(|sql| Ok(sql.execute_batch("VACUUM; PRAGMA journal_mode=DELETE").ok()))?;
+            self.database.read(|sql| Ok(tidy(sql).ok()))?;
             drop(fs::remove_file(&self.lock_path));
         }
         Ok(())
@@ -322,12 +326,26 @@ impl JournalFile {
     }
 }
 
+/// Leaves one file, which is not mostly empty.
+fn tidy(sql: &Connection) -> rusqlite::Result<()> {
+    let is_hollow =
+        "SELECT 2*freelist_count>page_count FROM pragma_freelist_count, pragma_page_count";
+    if sql.query_row(is_hollow, [], |row| row.get(0))? {
+        sql.execute_batch("VACUUM")?;
+    }
+    sql.execute_batch("PRAGMA journal_mode=DELETE")
+}
+
 /// The history is kept whole, for an edited program to replay, or else not at all.
 fn trim(sql: &Connection, steps: i64, memory: &Memory) -> rusqlite::Result<()> {
     let is_whole = || sql.prepare("SELECT 1 FROM steps WHERE step=0")?.exists([]);
     if steps > limits::KEPT_STEPS || memory.bytes > limits::KEPT_BYTES || !is_whole()? {
-        let open = steps::in_strands(&memory.open_strands);
-        sql.execute(&format!("DELETE FROM steps WHERE NOT {open}"), [])?;
+        // With no condition, SQLite does not visit the rows.
+        let but_open = match &memory.open_strands {
+            open if open.is_empty() => String::new(),
+            open => format!("WHERE NOT {}", steps::in_strands(open)),
+        };
+        sql.execute(&format!("DELETE FROM steps {but_open}"), [])?;
     }
     Ok(())
 }

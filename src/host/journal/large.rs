@@ -99,7 +99,9 @@ impl Journal {
             };
             marks.push(mark);
             match &mut reading {
-                Reading::Whole(text) if mark.bytes <= limits::RECORDED_FILE_BYTES => *text += &block,
+                Reading::Whole(text) if mark.bytes <= limits::RECORDED_FILE_BYTES => {
+                    *text += &block
+                }
                 _ => reading = Reading::Large(mark),
             }
         }
@@ -135,9 +137,12 @@ impl Source for LargeFile {
     fn blocks(&self) -> Attempt<Blocks> {
         let (path, marks) = (self.path.clone(), self.marks.clone());
         let last = marks.last().copied().unwrap_or_default();
-        let (mut blocks, mut reached) = (marked(&*self.host, &path, last.bytes), Checksum::default());
+        let (mut blocks, mut reached) =
+            (marked(&*self.host, &path, last.bytes), Checksum::default());
         let is_known = move |mark: &Checksum| {
-            marks.binary_search_by_key(&mark.bytes, |it| it.bytes).is_ok_and(|at| marks[at] == *mark)
+            marks
+                .binary_search_by_key(&mark.bytes, |it| it.bytes)
+                .is_ok_and(|at| marks[at] == *mark)
         };
         Ok(Box::new(iter::from_fn(move || {
             if reached == last {
@@ -166,7 +171,9 @@ fn name_of(path: &Path) -> String {
 
 fn changed(path: &Path, error: Option<io::Error>) -> Fault {
     let cause = error.map(|error| format!(" ({error})")).unwrap_or_default();
-    let message = format!("{} has changed since this run began to loop over it{cause}", path.display());
-    Fault::new(Code::R028, message)
-        .suggest("put the file back as it was; to start anew, name another journal or delete this one")
+    let message =
+        format!("{} has changed since this run began to loop over it{cause}", path.display());
+    Fault::new(Code::R028, message).suggest(
+        "put the file back as it was; to start anew, name another journal or delete this one",
+    )
 }

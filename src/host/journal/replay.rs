@@ -61,7 +61,8 @@ impl Step {
 
     /// It is the look that a builtin takes before it waits or writes.
     fn leads_to(&self, next: &Step) -> bool {
-        let pairs = [("now", "sleep"), ("store-get", "store-wait"), ("prepare to replace", "write")];
+        let pairs =
+            [("now", "sleep"), ("store-get", "store-wait"), ("prepare to replace", "write")];
         pairs.iter().any(|(look, act)| {
             self.what.strip_prefix(look).is_some_and(|it| next.what.strip_prefix(act) == Some(it))
         })
