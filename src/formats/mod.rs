@@ -9,6 +9,7 @@ mod jsonc;
 pub mod markup;
 pub mod packed;
 pub mod packing;
+mod projection;
 pub mod rows;
 mod settings;
 pub mod table;
@@ -20,3 +21,4 @@ pub mod xlsx;
 mod yaml;
 
 pub use failure::{Attempt, Failure};
+pub use projection::{Projection, Wanted};

@@ -66,6 +66,11 @@ impl Budget {
         with_account(|_| ()).is_some()
     }
 
+    /// The bytes that this thread's run may hold.
+    pub fn memory_limit() -> Option<usize> {
+        with_account(|account| account.memory_limit).flatten()
+    }
+
     /// Does some work on this thread at this budget's expense.
     pub fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
         struct Leave(*const Arc<Account>);

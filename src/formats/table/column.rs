@@ -23,6 +23,29 @@ pub struct Witness {
     pub cell: Value,
 }
 
+/// The ways in which a column that is not text has been seen to spell a number, or the lack of one.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Spellings {
+    marks: [bool; 4],
+    has_missing: bool,
+}
+
+impl Spellings {
+    pub fn has(self, mark: Mark) -> bool {
+        self.marks[mark as usize]
+    }
+
+    /// The number in a cell that is spelled in one of these ways, or NaN if it has none.
+    #[inline]
+    pub fn read(self, cell: &str) -> Option<f64> {
+        let cell = cell.trim_ascii();
+        match Decimal::parse(cell) {
+            Some(number) => self.has(number.mark).then_some(number.value),
+            None => (cell.is_empty() || (self.has_missing && is_missing(cell))).then_some(f64::NAN),
+        }
+    }
+}
+
 impl Column {
     pub fn new(separator: u8, rules: Rules) -> Column {
         Column {
@@ -58,6 +81,16 @@ impl Column {
             None if self.allows_missing && is_missing(cell.trim_ascii()) => self.has_missing = true,
             _ => self.spoiler = witness(),
         }
+    }
+
+    pub fn spellings(&self) -> Option<Spellings> {
+        let marks = self.marks.each_ref().map(Option::is_some);
+        self.spoiler.is_none().then_some(Spellings { marks, has_missing: self.has_missing })
+    }
+
+    /// Takes in cells that [`Spellings::read`] has read.
+    pub fn add(&mut self, numbers: &[f64]) {
+        self.sum = numbers.iter().filter(|it| !it.is_nan()).fold(self.sum, |sum, it| sum + it);
     }
 
     fn admits(&self, mark: Mark) -> bool {

@@ -11,6 +11,7 @@ const SAMPLE_BYTES: usize = 32 << 10;
 const SAMPLE_ROWS: usize = 50;
 pub const SEPARATORS: [u8; 4] = *b",;\t|";
 
+#[derive(Clone)]
 pub struct Header {
     pub separator: u8,
     /// Rows above the header that hold something.

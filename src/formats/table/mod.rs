@@ -1,9 +1,14 @@
 //! CSV and TSV.
 
+mod batch;
+mod body;
 mod cell;
 mod column;
 mod formula;
+mod grid;
 mod header;
+mod layout;
+mod marks;
 mod names;
 mod number;
 mod patch;
@@ -12,15 +17,17 @@ mod read;
 mod records;
 mod review;
 mod splice;
+mod survey;
 mod write;
 
 use std::iter;
 
 pub use names::column_names;
 pub use patch::patch;
-pub use read::rows;
+pub use read::{Guess, Reading};
 use records::{Records, declared_separator, usual_separator};
 pub use splice::{Fingerprint, Splicer};
+pub use survey::Table;
 pub use write::Writer;
 
 use super::Attempt;

@@ -32,6 +32,23 @@ pub fn is_missing(cell: &str) -> bool {
     ["NA", "N/A", "NaN", "null"].iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
+/// The commonest kind of number, read with no loop: the first `length` of these bytes, if they are
+/// up to eight digits.
+#[inline(always)]
+pub fn short_whole(bytes: &[u8], length: usize) -> Option<f64> {
+    const ONES: u64 = u64::MAX / 0xFF;
+    let word = u64::from_le_bytes(*bytes.first_chunk().filter(|_| (1..=8).contains(&length))?);
+    // The shift drops what follows the cell, and brings in zeros before it.
+    let digits = (word ^ (ONES * u64::from(b'0'))) << (8 * (8 - length));
+    let is_past_nine = (digits | digits.wrapping_add(ONES * 0x76)) & (ONES * 0x80) != 0;
+    if is_past_nine || (length > 1 && bytes[0] == b'0') {
+        return None;
+    }
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    Some(f64::from((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32))
+}
+
 impl Decimal {
     /// Anything but an id: a number with a leading zero, or a whole one with too many digits.
     #[inline]
@@ -104,6 +121,17 @@ mod tests {
         let others = ["5.", "-.25", "+12", "1e-05", "2.5E+3", "0.30000000000000004", "+1.500"];
         for cell in plain.into_iter().chain(others) {
             assert_eq!(Decimal::parse(cell).map(|it| it.value), Some(cell.parse().unwrap()));
+        }
+    }
+
+    #[test]
+    fn a_short_whole_number_reads_as_any_decimal_does() {
+        for cell in ["0", "7", "10", "90210", "99999999", "12345678"] {
+            let wanted = Decimal::parse(cell).map(|it| it.value);
+            assert_eq!(short_whole(format!("{cell},9,99999").as_bytes(), cell.len()), wanted);
+        }
+        for cell in ["", "01", "1:", "/1", "1.5", "-1", "1é", "123456789"] {
+            assert_eq!(short_whole(format!("{cell},9,999999").as_bytes(), cell.len()), None);
         }
     }
 

@@ -2,11 +2,13 @@
 
 use foldhash::HashMap;
 
+use super::body::Body;
 use super::header::Header;
+use super::layout::Layout;
 use super::number::Mark;
-use super::read::{Body, Layout, Table};
 use super::records::{NO_SEPARATOR, Row};
 use super::splice::{Fingerprint, Splicer, line_end_of};
+use super::survey::Table;
 use super::write::{NIL, Writer, column_keys, field, is_blank_value, spell};
 use super::{Findings, Rules};
 use crate::formats::text::Held;
@@ -34,8 +36,7 @@ pub fn patch(old: &str, rows: &[Value], is_tsv: bool) -> Attempt<Option<String>>
         let is_found = |it: Header| it.separator == separator || it.width <= 1;
         return Ok(header.is_ok_and(is_found).then_some(text));
     }
-    let (mut body, mut layout) =
-        (Body::new(&source, &table.header)?, Layout::new(&table, Rules::Load));
+    let (mut body, mut layout) = (Body::new(&source, &table.header)?, Layout::new(&table, None));
     let mut originals = Vec::new();
     while let Some(row) = body.next()? {
         originals.push(Original { values: layout.record(row)?, row: row.clone() });

@@ -1,5 +1,6 @@
 //! Splitting CSV and TSV into rows of cells, each of which remembers how it was written.
 
+use std::io;
 use std::ops::Range;
 
 use memchr::memchr2_iter;
@@ -8,6 +9,7 @@ use super::cell::{Quoting, Scanner, Unclosed, push_unescaped};
 use crate::formats::text::{Blocks, END_OF_FILE, first_line};
 use crate::formats::{Attempt, Failure};
 use crate::runtime::check_size;
+use crate::value::Outcome;
 
 /// Stands for the separator of a table that has one column.
 pub const NO_SEPARATOR: u8 = b'\n';
@@ -61,6 +63,13 @@ struct Cell {
 impl Row {
     pub fn len(&self) -> usize {
         self.cells.len()
+    }
+
+    /// Becomes the same as another, in the memory that it has.
+    pub fn copy(&mut self, other: &Row) {
+        self.buffer.clone_from(&other.buffer);
+        self.cells.clone_from(&other.cells);
+        (self.offset, self.line) = (other.offset, other.line);
     }
 
     /// The text of a cell, which is empty past the end of a short row.
@@ -134,56 +143,75 @@ impl Row {
 }
 
 /// The rows of a text, one at a time. Blank lines and a `sep=` line are not rows.
-pub struct Records {
-    /// `None` once they have all been taken.
-    blocks: Option<Blocks>,
+pub struct Records<B = Blocks> {
+    blocks: B,
+    /// The blocks have all been taken.
+    has_ended: bool,
     separator: u8,
     /// Whole lines, of which `used` bytes are done with and `dropped` came before.
     text: String,
     used: usize,
     dropped: usize,
-    line: usize,
+    pub line: usize,
     pub row: Row,
 }
 
-impl Records {
-    pub fn new(blocks: Blocks, separator: u8) -> Self {
-        let (blocks, text, row) = (Some(blocks), String::new(), Row::default());
-        Records { blocks, separator, text, used: 0, dropped: 0, line: 1, row }
+impl<B: Iterator<Item = Outcome<io::Result<String>>>> Records<B> {
+    pub fn new(blocks: B, separator: u8) -> Self {
+        let (text, row) = (String::new(), Row::default());
+        Records { blocks, has_ended: false, separator, text, used: 0, dropped: 0, line: 1, row }
+    }
+
+    /// Moves to the start of the next row, if there is one.
+    pub fn find_row(&mut self) -> Attempt<bool> {
+        loop {
+            match &self.text.as_bytes()[self.used..] {
+                [] if self.has_ended => return Ok(false),
+                [] => self.take_more()?,
+                [b'\r', b'\n', ..] => self.skip(2, 1),
+                [b'\n' | b'\r', ..] => self.skip(1, 1),
+                _ => return Ok(true),
+            }
+        }
+    }
+
+    /// The text that has been taken and not yet read, and the blocks after it.
+    pub fn unread(&mut self) -> (&str, &mut B) {
+        (&self.text[self.used..], &mut self.blocks)
+    }
+
+    /// The last bytes of the text that has been taken.
+    pub fn last_bytes(&self, count: usize) -> &str {
+        &self.text[self.text.len() - count..]
+    }
+
+    pub fn skip(&mut self, bytes: usize, lines: usize) {
+        self.used += bytes;
+        self.line += lines;
     }
 
     /// Moves to the next row, if there is one.
     pub fn advance(&mut self) -> Attempt<bool> {
-        loop {
-            let (rest, is_last) = (&self.text[self.used..], self.blocks.is_none());
+        while self.find_row()? {
+            let (rest, is_last) = (&self.text[self.used..], self.has_ended);
             let scanner = Scanner { text: rest.as_bytes(), separator: self.separator, is_last };
-            match scanner.text {
-                [] if is_last => return Ok(false),
-                [] => self.take_more()?,
-                [b'\n' | b'\r', ..] => {
-                    self.used += if rest.starts_with("\r\n") { 2 } else { 1 };
-                    self.line += 1;
+            match self.row.read(rest, scanner) {
+                Ok(()) => {
+                    (self.row.offset, self.row.line) = (self.dropped + self.used, self.line);
+                    self.used += self.row.written().len();
+                    if self.row.cells.iter().any(|cell| cell.written != cell.text) {
+                        self.line += count_lines(self.row.written());
+                    }
+                    return Ok(true);
                 }
-                _ => match self.row.read(rest, scanner) {
-                    Ok(()) => {
-                        (self.row.offset, self.row.line) = (self.dropped + self.used, self.line);
-                        self.used += self.row.written().len();
-                        if self.row.cells.iter().any(|cell| cell.written != cell.text) {
-                            self.line += count_lines(self.row.written());
-                        }
-                        return Ok(true);
-                    }
-                    Err((_, Unclosed::SoFar)) => self.take_more()?,
-                    Err((at, Unclosed::ForGood)) => {
-                        let line = self.line + count_lines(&rest[..at]);
-                        return Err(Failure::at_line(
-                            line,
-                            "a quote opens a cell and is not closed",
-                        ));
-                    }
-                },
+                Err((_, Unclosed::SoFar)) => self.take_more()?,
+                Err((at, Unclosed::ForGood)) => {
+                    let line = self.line + count_lines(&rest[..at]);
+                    return Err(Failure::at_line(line, "a quote opens a cell and is not closed"));
+                }
             }
         }
+        Ok(false)
     }
 
     /// At least doubles what is left, so that a very long row is not scanned many times.
@@ -192,16 +220,14 @@ impl Records {
         self.text.drain(..self.used);
         self.dropped += std::mem::take(&mut self.used);
         let wanted = 2 * self.text.len();
-        while self.text.len() <= wanted
-            && let Some(blocks) = &mut self.blocks
-        {
-            match blocks.next().transpose()?.transpose()? {
+        while self.text.len() <= wanted && !self.has_ended {
+            match self.blocks.next().transpose()?.transpose()? {
                 Some(block) if self.text.is_empty() => self.text = block,
                 Some(block) => {
                     check_size(self.text.len() + block.len(), 1)?;
                     self.text += &block;
                 }
-                None => self.blocks = None,
+                None => self.has_ended = true,
             }
         }
         // Only the last block can end in anything but a line end.

@@ -1,5 +1,6 @@
 //! Text on its way in, a block or a line at a time.
 
+mod ahead;
 mod binary;
 mod decode;
 mod encode;
@@ -7,6 +8,7 @@ mod encode;
 use std::rc::Rc;
 use std::{io, iter};
 
+pub use ahead::{Ahead, Scan};
 pub use binary::{describe_binary, refuse_binary};
 pub use decode::{TextReader, blocks, decode, decode_labelled, decode_lines, first_line};
 pub use encode::encode_like;
@@ -97,6 +99,11 @@ impl Lines {
         Lines { blocks, block: String::new(), used: 0, before: 0, number: 0 }
     }
 
+    /// For blocks that come after this many lines.
+    pub fn after(lines: usize, blocks: Blocks) -> Self {
+        Lines { number: lines, ..Lines::new(blocks) }
+    }
+
     #[inline]
     pub(super) fn next(&mut self) -> Attempt<Option<Line<'_>>> {
         while self.used == self.block.len() {
@@ -138,4 +145,22 @@ pub fn into_list(items: Items) -> Attempt {
         list.push(item?);
     }
     Ok(list.into())
+}
+
+/// The values that `add` makes, some at a call, for as long as it says that it may have more.
+pub fn in_batches(mut add: impl FnMut(&mut Vec<Value>) -> Attempt<bool> + 'static) -> Items {
+    let (mut batch, mut given) = (Vec::<Value>::new(), 0);
+    Box::new(iter::from_fn(move || {
+        while given == batch.len() {
+            batch.clear();
+            given = 0;
+            match add(&mut batch) {
+                Ok(true) => {}
+                Ok(false) => return None,
+                Err(failure) => return Some(Err(failure)),
+            }
+        }
+        given += 1;
+        Some(Ok(batch[given - 1].take()))
+    }))
 }

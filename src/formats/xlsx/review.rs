@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::diagnostic::Code;
-use crate::formats::table::{self, Findings, Rules};
+use crate::formats::table::{Findings, Rules, Table};
 use crate::formats::text::Held;
 use crate::formats::{Attempt, Failure};
 use crate::value::{Value, loose_name};
@@ -32,7 +32,7 @@ pub fn review(
         }
     }
     if let Err(fault @ Failure::Fault(_)) =
-        table::rows(&Held::from(text), true, Rules::Load, findings)
+        Table::survey(&Held::from(text), true, Rules::Load, findings)
     {
         return Err(fault);
     }

@@ -24,9 +24,13 @@ pub struct Amounts {
 }
 
 impl Amounts {
+    pub fn wants_more(&self) -> bool {
+        self.numbers + self.amounts + self.texts < SAMPLE_CELLS
+    }
+
     #[inline]
     pub fn observe(&mut self, cell: &str) {
-        if self.numbers + self.amounts + self.texts < SAMPLE_CELLS {
+        if self.wants_more() {
             self.classify(cell.trim());
         }
     }

@@ -14,9 +14,13 @@ const LABEL_BYTES: usize = 100;
 pub struct Labels(HashMap<Box<str>, usize>);
 
 impl Labels {
+    pub fn wants_more(&self) -> bool {
+        self.0.len() < MOST_LABELS
+    }
+
     #[inline]
     pub fn observe(&mut self, cell: &str, line: usize) {
-        if self.0.len() < MOST_LABELS && cell.len() <= LABEL_BYTES && !self.0.contains_key(cell) {
+        if self.wants_more() && cell.len() <= LABEL_BYTES && !self.0.contains_key(cell) {
             self.0.insert(cell.into(), line);
         }
     }

@@ -8,10 +8,11 @@ mod units;
 use amounts::Amounts;
 use labels::Labels;
 
+use super::batch::Batch;
 use super::column::Column;
 use super::header::Header;
-use super::read::Table;
 use super::records::{NO_SEPARATOR, Row};
+use super::survey::Table;
 use super::{Findings, Rules};
 use crate::diagnostic::Code;
 use crate::value::{Value, loose_name};
@@ -67,6 +68,26 @@ impl Review {
         if self.is_one_column && self.split_line.is_none() && !row.is_quoted(0) {
             let is_prose = row.written().split(',').skip(1).all(|part| part.starts_with(' '));
             self.split_line = (!is_prose).then_some(row.line);
+        }
+    }
+
+    /// The columns whose texts a batch must have.
+    pub fn wanted_texts(&self, columns: &[Column]) -> impl Iterator<Item = usize> {
+        let wanted = self.labels.iter().filter(|(_, labels)| labels.wants_more());
+        wanted.map(|(position, _)| *position).filter(|&at| columns[at].spoiler.is_some())
+    }
+
+    /// No row of a batch has a comma outside quotes in a lone column.
+    pub fn observe_batch(&mut self, batch: &Batch, columns: &[Column]) {
+        for (position, amounts) in self.amounts.iter_mut().filter(|(_, it)| it.wants_more()) {
+            (0..batch.len()).for_each(|row| amounts.observe(batch.cell(row, *position)));
+        }
+        for (position, labels) in &mut self.labels {
+            if labels.wants_more() && columns[*position].spoiler.is_some() {
+                for (cell, line) in batch.texts(*position) {
+                    labels.observe(if self.is_padded { cell.trim_ascii() } else { cell }, line);
+                }
+            }
         }
     }
 

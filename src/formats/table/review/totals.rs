@@ -1,8 +1,8 @@
 //! A last row that totals the others, and so doubles every sum.
 
 use crate::formats::table::number::Decimal;
-use crate::formats::table::read::Table;
 use crate::formats::table::records::{Row, is_blank};
+use crate::formats::table::survey::Table;
 use crate::value::Value;
 
 /// How such a row's label starts, or one of its words does.
