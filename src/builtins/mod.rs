@@ -4,6 +4,7 @@ mod argument;
 mod context;
 mod effects;
 pub mod objects;
+mod law;
 mod original;
 pub mod primitive;
 mod pure;
@@ -12,6 +13,7 @@ mod reference;
 pub mod regex;
 mod row;
 pub mod saving;
+pub mod running;
 pub mod tasks;
 
 use std::sync::LazyLock;
@@ -20,6 +22,8 @@ use foldhash::HashMap;
 
 pub use context::{Context, Request};
 pub use effects::WORLD_FIELDS;
+pub use effects::planned::{Delivery, ReadPlan};
+pub use law::{Container, Law};
 pub use original::is_original;
 pub use pure::fmt_placeholders;
 pub use row::{
@@ -41,6 +45,13 @@ pub fn families() -> impl Iterator<Item = &'static Family> {
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {
     families().flat_map(|family| family.rows)
+}
+
+/// Whether a call does nothing but give a value or a fault, and always the same for the same arguments.
+pub fn is_pure(row: &'static Builtin) -> bool {
+    let mut computing = pure::FAMILIES.iter().map(|family| family.rows).chain(effects::COMPUTING);
+    computing.any(|rows| rows.as_ptr_range().contains(&std::ptr::from_ref(row)))
+        && !row.has(|it| it.effect().is_some() || matches!(it, Trait::MayWarn))
 }
 
 /// The rows that a name or alias may mean: the one for script code alone, and the one for all code.

@@ -1,6 +1,6 @@
 //! What one row of the builtin table says. Everything else learns about a builtin from its row.
 
-use super::Context;
+use super::{Context, Law};
 use crate::diagnostic::Code;
 use crate::value::{Outcome, Value};
 
@@ -23,6 +23,7 @@ pub struct Builtin {
     /// never take an operand that another call could.
     pub long_forms: &'static [Form],
     pub traits: &'static [Trait],
+    pub laws: &'static [Law],
 }
 
 /// Where a builtin's name is known.
@@ -175,6 +176,8 @@ pub enum Trait {
     Published(Native),
     /// No HTTP builtin may be called where a variable holds its result (ILO-T044).
     RulesOutNet,
+    /// It has no effect, but may warn of its data.
+    MayWarn,
     /// It reads or changes something outside the program.
     Effect(Effect),
     /// The same, where no argument says what it touches: this, or what only a run can tell.
@@ -232,7 +235,17 @@ impl Trait {
 impl Builtin {
     pub const fn new(reach: Reach, name: &'static str, forms: &'static [Form]) -> Self {
         let (doc, example) = ("", ("", ""));
-        Builtin { name, aliases: &[], reach, doc, example, forms, long_forms: &[], traits: &[] }
+        Builtin {
+            name,
+            aliases: &[],
+            reach,
+            doc,
+            example,
+            forms,
+            long_forms: &[],
+            traits: &[],
+            laws: &[],
+        }
     }
 
     pub const fn long_forms(self, long_forms: &'static [Form]) -> Self {
@@ -257,6 +270,10 @@ impl Builtin {
 
     pub const fn traits(self, traits: &'static [Trait]) -> Self {
         Builtin { traits, ..self }
+    }
+
+    pub const fn laws(self, laws: &'static [Law]) -> Self {
+        Builtin { laws, ..self }
     }
 
     /// Each way to call it, written as a function's header.

@@ -2,7 +2,7 @@
 
 use crate::builtins::objects::Action;
 use crate::builtins::primitive::{Primitive, tool};
-use crate::builtins::{FormId, Intrinsic, Native, Repeat, Run, Trait, Waits};
+use crate::builtins::{FormId, Intrinsic, Law, Native, Repeat, Run, Trait, Waits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callable {
@@ -24,6 +24,11 @@ pub enum Stage {
     After,
     /// A check whose fault is reported as the builtin's.
     Check(Primitive),
+    // The optimiser's, each of which is the function of a [`Law`].
+    Planned,
+    Running,
+    ByParts,
+    Piece,
 }
 
 /// What an engine needs to run a [`Callable`].
@@ -83,6 +88,16 @@ impl Stage {
                 Trait::Published(run) => Some(*run),
                 _ => None,
             }),
+            (Stage::Planned | Stage::Running | Stage::ByParts | Stage::Piece, _) => {
+                id.row().laws.iter().find_map(|law| match (self, *law) {
+                    (Stage::Planned, Law::Reads(run))
+                    | (Stage::Running, Law::Accumulates(run) | Law::Groups(run))
+                    | (Stage::Running, Law::Sorts { top: run, .. })
+                    | (Stage::ByParts, Law::Sorts { by_parts: run, .. })
+                    | (Stage::Piece, Law::Splits(run)) => Some(run),
+                    _ => None,
+                })
+            }
             (Stage::Before, Run::Iterate(iteration)) => iteration.items,
             (Stage::After, Run::Iterate(iteration)) => iteration.finish,
             (Stage::Before, Run::Repeat(Repeat::Update { read: run, .. }))

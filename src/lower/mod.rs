@@ -7,7 +7,7 @@
 mod access;
 mod assign;
 mod block;
-mod build;
+pub(crate) mod build;
 mod builtin;
 mod call;
 mod expression;

@@ -3,13 +3,26 @@
 //! No pass is needed for a right answer. None changes what a program prints, its effects and their
 //! order, or a fault, its position and its call stack. Functions and globals keep their numbers.
 
+mod chain;
+mod edit;
+mod flow;
+mod footprint;
+mod forward;
+mod fuse;
+mod iteration;
+mod pieces;
+mod project;
+mod sort_keys;
+mod source;
+mod totalled;
 mod tree;
 
 use crate::ir::Program;
 
 /// In the order in which they run. Each looks first for what it could improve, and builds nothing
 /// for a program that has none of it.
-const PASSES: [fn(&mut Program); 0] = [];
+const PASSES: [fn(&mut Program); 5] =
+    [forward::run, project::run, fuse::run, sort_keys::run, pieces::run];
 
 pub fn optimise(mut program: Program) -> Program {
     if program.sources.is_some() {

@@ -29,6 +29,31 @@ impl Node {
         self.summarise();
     }
 
+    /// Whether the other is this very node, or one under it.
+    pub(super) fn holds(&self, other: &Node) -> bool {
+        self.contains(&mut |node| std::ptr::eq(node, other))
+    }
+
+    /// Whether it holds the other, and in no part that a loop repeats.
+    pub(super) fn runs_once(&self, other: &Node) -> bool {
+        let mut repeats = |node: &Node| match &node.op {
+            Op::Range { body, .. } | Op::Each { body, .. } => body.holds(other),
+            _ => node.is_loop() && node.holds(other),
+        };
+        self.holds(other) && !self.contains(&mut repeats)
+    }
+
+    /// The variable that the node itself gives a value, or takes one from.
+    pub(super) fn written(&self) -> Option<Var> {
+        match self.op {
+            Op::Declare(var) | Op::Set(var, _) | Op::Update { var, .. } => Some(var),
+            Op::Range { var, .. } | Op::Each { var, .. } | Op::Unwrap { failure: var, .. } => {
+                Some(var)
+            }
+            _ => None,
+        }
+    }
+
     pub(super) fn is_loop(&self) -> bool {
         matches!(self.op, Op::While { .. } | Op::Range { .. } | Op::Each { .. })
     }
@@ -40,6 +65,10 @@ impl Program {
         let variable = Variable { name: String::new(), storage: Storage::Local, is_checked: false };
         self.variables.push(variable);
         Var(self.variables.len() as u32 - 1)
+    }
+
+    pub(super) fn is_temporary(&self, var: Var) -> bool {
+        self.variable(var).name.is_empty()
     }
 
     /// Hands `change` each function's body, which is out of the program meanwhile.

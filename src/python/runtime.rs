@@ -107,5 +107,15 @@ fn primitive(primitive: Primitive) -> Option<&'static str> {
         Primitive::Formatted => "_formatted",
         Primitive::Joined => "_joined",
         Primitive::TraceStatement | Primitive::TraceExpression => return None,
+        // Only optimised code has these.
+        Primitive::BeginPass
+        | Primitive::NextBatch
+        | Primitive::EndPass
+        | Primitive::StartCount
+        | Primitive::StartList
+        | Primitive::Accumulate
+        | Primitive::Total
+        | Primitive::GroupNumber
+        | Primitive::TotalledGroups => return None,
     })
 }

@@ -1,6 +1,7 @@
 //! The rarer heap values, which share one tag.
 
-use std::cell::RefCell;
+use std::any::Any;
+use std::cell::{RefCell, RefMut};
 use std::sync::Arc;
 
 use super::lazy::Lazy;
@@ -23,6 +24,8 @@ pub enum Boxed {
     Lazy(Box<Lazy>),
     Handle(Handle),
     Object(ObjectHandle),
+    /// State that optimised code keeps in a variable of its own, which is never copied or saved.
+    Opaque(RefCell<Box<dyn Any>>),
 }
 
 /// A value of a tagged union.
@@ -53,7 +56,7 @@ impl Boxed {
             Boxed::Number(number) => View::Number(number.nearest()),
             Boxed::Handle(handle) => View::Handle(handle),
             Boxed::Lazy(lazy) => lazy.rest().view(),
-            Boxed::Shared(_) | Boxed::Stream(_) | Boxed::Object(_) => View::Nil,
+            Boxed::Shared(_) | Boxed::Stream(_) | Boxed::Object(_) | Boxed::Opaque(_) => View::Nil,
         }
     }
 }
@@ -80,6 +83,16 @@ impl Value {
 
     pub fn stream(items: impl Iterator<Item = Outcome> + 'static) -> Value {
         Value::allocate(Boxed::Stream(RefCell::new(Box::new(items))))
+    }
+
+    pub fn opaque(state: impl Any) -> Value {
+        Value::allocate(Boxed::Opaque(RefCell::new(Box::new(state))))
+    }
+
+    #[inline(always)]
+    pub fn as_opaque<T: Any>(&self) -> Option<RefMut<'_, T>> {
+        let Boxed::Opaque(state) = self.as_boxed()? else { return None };
+        RefMut::filter_map(state.borrow_mut(), |state| state.downcast_mut()).ok()
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! What must hold of loading and saving any CSV, TSV or JSON Lines.
 
-use ilo::internals::formats::rows::{RowFormat, patch, read, render};
+use ilo::internals::formats::rows::{Request, RowFormat, patch, render};
 use ilo::internals::formats::table::{Findings, Rules};
 use ilo::internals::formats::text::Held;
 use ilo::internals::value::{Shape, ShapeKind, Value};
@@ -19,7 +19,7 @@ fn for_each_seed(test: impl Fn(&mut StdRng, RowFormat)) {
 #[track_caller]
 fn load(text: &str, format: RowFormat, rules: Rules) -> Vec<Value> {
     let source = Held::from(text.to_owned());
-    let rows = read(&source, Some(format), rules, &mut Findings::default());
+    let rows = Request::new(Some(format), rules).stream(&source, &mut Findings::default());
     rows.and_then(Iterator::collect).unwrap_or_else(|failure| panic!("{text:?}: {failure:?}"))
 }
 

@@ -5,12 +5,14 @@ use std::path::Path;
 use super::failure::{attempt, attempt_on, attempt_reading};
 use super::files::{READS, write_all, write_packed};
 use super::input::{STANDARD_STREAM, read_replaced, read_unpacked};
+use super::planned::ReadPlan;
 use super::tables;
 use crate::builtins::row::{native, open};
-use crate::builtins::{Builtin, Context, Effect, Trait};
+use crate::builtins::{Builtin, Context, Effect, Law, Native, Trait};
 use crate::diagnostic::Code;
 use crate::formats::document::data::same;
 use crate::formats::document::{Format, TextFormat};
+use crate::formats::rows::Request;
 use crate::formats::table::{Findings, Rules};
 use crate::formats::xlsx::{self, Workbook};
 use crate::formats::{Attempt, Failure};
@@ -19,6 +21,7 @@ use crate::value::{Outcome, Value};
 
 pub static ROWS: &[Builtin] = &[
     open("load", &[native("path:t>R _ t", load), native("path:t format:t>R _ t", load)])
+        .laws(&[Law::Reads(planned)])
         .doc("A file's value: JSON, JSONL, CSV, TSV, YAML, TOML, INI, env, XML, HTML or xlsx, as its name says.")
         .example(r#"c=load!! (wr!! "a.yml" "port: 80");c.port"#, "80")
         .traits(&[READS, Trait::Effect(Effect::Stdin), Trait::Streams(stream)]),
@@ -52,7 +55,9 @@ fn format_of(context: &Context, path: &str, named: Option<&Value>) -> Attempt<Fo
 fn load(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
         match format_of(context, path, arguments.get(1))? {
-            Format::Rows(format) => tables::list(context, path, Some(format), Rules::Load),
+            Format::Rows(format) => {
+                tables::list(context, path, Request::new(Some(format), Rules::Load))
+            }
             Format::Text(format) => {
                 let text = format.decode(read_unpacked(context, path)?)?;
                 read(context, path, &text, format)
@@ -82,8 +87,16 @@ fn stream(context: &mut Context, arguments: &mut [Value]) -> Outcome {
         return load(context, arguments);
     };
     attempt_on(context, &arguments[0], |context, path| {
-        tables::stream(context, path, Some(format), Rules::Load)
+        tables::stream(context, path, Request::new(Some(format), Rules::Load))
     })
+}
+
+fn planned(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let (plan, arguments) = (ReadPlan::from_text(arguments[0].text()?)?, &mut arguments[1..]);
+    match format_of(context, arguments[0].text()?, arguments.get(1)) {
+        Ok(Format::Rows(format)) => plan.read(context, &arguments[0], Some(format), Rules::Load),
+        _ => plan.choose::<Native>(load, stream)?(context, arguments),
+    }
 }
 
 fn read(context: &mut Context, name: &str, text: &str, format: TextFormat) -> Attempt {

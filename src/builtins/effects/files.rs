@@ -5,12 +5,15 @@ use std::path::Path;
 use super::documents::save_workbook;
 use super::failure::{Attempt, attempt, attempt_on, attempt_reading};
 use super::input::{self, STANDARD_STREAM, into_stream, read_all};
+use super::planned::{self, ReadPlan};
 use super::tables;
 use crate::builtins::row::{native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Effect, Form, Iteration, Run, Step, Trait, pure};
+use crate::builtins::{
+    Builtin, Context, Effect, Form, Iteration, Law, Native, Run, Step, Trait, pure,
+};
 use crate::diagnostic::Code;
 use crate::formats::packing::pack;
-use crate::formats::rows::{self, RowFormat, render_lines};
+use crate::formats::rows::{self, Request, RowFormat, Trial, render_lines};
 use crate::formats::table::Rules;
 use crate::formats::text::{
     Items, Lines, Source, decode, describe_binary, encode_like, into_list, refuse_binary,
@@ -57,6 +60,7 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"rdl!! (wr!! "a.txt" "x\r\ny\n")"#, "[x, y]")
         .traits(&[READS]),
     open("lines", &[native("path:t>R (L t) t", lines)])
+        .laws(&[Law::Reads(planned_lines)])
         .doc("The lines of a file, or of standard input for \"-\". A loop over it holds one at a time.")
         .example(r#"lines!! (wrl!! "a.txt" ["x" "y"])"#, "[x, y]")
         .traits(&[READS, READS_STDIN, Trait::Streams(stream_lines)]),
@@ -65,6 +69,7 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"rdjl (wrl!! "a.jsonl" ["1" "" "[2]"])"#, "[~1, ~[2]]")
         .traits(&[READS]),
     open("rows", &[native("path:t>R (L _) t", rows)])
+        .laws(&[Law::Reads(planned_rows)])
         .doc("The records of a CSV, TSV, JSONL, JSON or xlsx file, or of \"-\". Numeric columns become numbers.")
         .example(r#"rows!! (wr!! "t.csv" "id,n\n007,2.50\n")"#, "[{id: 007, n: 2.5}]")
         .traits(&[READS, READS_STDIN, Trait::Streams(stream_rows)]),
@@ -174,6 +179,15 @@ fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     })
 }
 
+fn planned_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    match ReadPlan::from_text(arguments[0].text()?)?.choose::<Native>(lines, stream_lines) {
+        Ok(read) => read(context, &mut arguments[1..]),
+        Err(_) => planned::open(context, arguments[1].text()?, |context, source, path| {
+            lines_of(context, source, path).map(Trial::Sure)
+        }),
+    }
+}
+
 fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     let results = input::file(context, arguments[0].text()?).lines().and_then(|lines| {
         let values = rows::line_by_line(lines);
@@ -182,21 +196,30 @@ fn read_json_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     results.map_err(|failure| failure.about(&arguments[0]).into_fault())
 }
 
+fn whole_rows(path: &str) -> Request<'static> {
+    Request::new(RowFormat::of_path(path), Rules::Rows)
+}
+
 fn rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
         let sheet = tables::first_sheet(context, path)?;
-        sheet.map_or_else(|| tables::list(context, path, RowFormat::of_path(path), Rules::Rows), Ok)
+        sheet.map_or_else(|| tables::list(context, path, whole_rows(path)), Ok)
     })
 }
 
 fn stream_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
     attempt_on(context, &arguments[0], |context, path| {
         let sheet = tables::first_sheet(context, path)?;
-        sheet.map_or_else(
-            || tables::stream(context, path, RowFormat::of_path(path), Rules::Rows),
-            Ok,
-        )
+        sheet.map_or_else(|| tables::stream(context, path, whole_rows(path)), Ok)
     })
+}
+
+fn planned_rows(context: &mut Context, arguments: &mut [Value]) -> Outcome {
+    let (plan, path) = (ReadPlan::from_text(arguments[0].text()?)?, arguments[1].text()?);
+    if tables::names_workbook(path) {
+        return plan.choose::<Native>(rows, stream_rows)?(context, &mut arguments[1..]);
+    }
+    plan.read(context, &arguments[1], RowFormat::of_path(path), Rules::Rows)
 }
 
 /// Gives Ok of the path.

@@ -13,6 +13,7 @@ mod folders;
 mod http;
 mod input;
 mod json;
+pub mod planned;
 mod processes;
 mod rearrange;
 mod sql;
@@ -22,7 +23,10 @@ mod world;
 
 pub use world::WORLD_FIELDS;
 
-use super::Family;
+use super::{Builtin, Family};
+
+/// The families here that ask nothing of the host.
+pub static COMPUTING: [&[Builtin]; 3] = [json::ROWS, dates::ROWS, durations::ROWS];
 
 pub static FAMILIES: &[Family] = &[
     Family { title: "Printing and standard input", rows: console::ROWS },

@@ -7,27 +7,22 @@ use crate::builtins::Context;
 use crate::builtins::context::Remarks;
 use crate::diagnostic::Code;
 use crate::formats::document::Format;
-use crate::formats::rows::{self, RowFormat};
+use crate::formats::rows::{self, Request, RowFormat};
 use crate::formats::table::{Findings, Rules};
-use crate::formats::text::{Held, Items, Source, decode, encode_like, into_list};
+use crate::formats::text::{Held, decode, encode_like};
 use crate::formats::{Attempt, json};
 use crate::value::{Outcome, Value};
 
 /// All the rows of a file or of standard input.
-pub fn list(context: &mut Context, path: &str, format: Option<RowFormat>, rules: Rules) -> Attempt {
+pub fn list(context: &mut Context, path: &str, request: Request) -> Attempt {
     let source = input::whole(context, path)?;
-    into_list(read(context, &*source, path, format, rules)?)
+    reporting(context, path, |findings| request.list(&*source, findings))
 }
 
 /// The same, for the head of a loop.
-pub fn stream(
-    context: &mut Context,
-    path: &str,
-    format: Option<RowFormat>,
-    rules: Rules,
-) -> Attempt {
+pub fn stream(context: &mut Context, path: &str, request: Request) -> Attempt {
     let source = input::streamed(context, path)?;
-    let rows = read(context, &*source, path, format, rules)?;
+    let rows = reporting(context, path, |findings| request.stream(&*source, findings))?;
     into_stream(context, rows, path)
 }
 
@@ -49,7 +44,8 @@ pub fn first_sheet(context: &mut Context, path: &str) -> Attempt<Option<Value>> 
 
 pub fn parse(context: &mut Context, text: &str, format: RowFormat) -> Attempt {
     let source = Held::from(text.trim_start_matches('\u{FEFF}').to_owned());
-    into_list(read(context, &source, "the text", Some(format), Rules::Load)?)
+    let request = Request::new(Some(format), Rules::Load);
+    reporting(context, "the text", |findings| request.list(&source, findings))
 }
 
 pub fn dump(rows: &Value, format: RowFormat) -> Attempt<String> {
@@ -96,16 +92,6 @@ fn warn_if_encoded_twice(context: &mut Context, path: &str, rows: &Value, format
                        give the values without `jdmp`, or write lines with `wrl`";
         context.warn_once(Code::W113, path, warning.to_owned());
     }
-}
-
-fn read(
-    context: &mut Context,
-    source: &dyn Source,
-    name: &str,
-    format: Option<RowFormat>,
-    rules: Rules,
-) -> Attempt<Items> {
-    reporting(context, name, |findings| rows::read(source, format, rules, findings))
 }
 
 /// Reads a table, and tells the user what that finds.

@@ -15,7 +15,8 @@ pub mod wanted;
 pub use operator::{Operation, Operator, Precision, negate};
 pub use template::Spec;
 
-use super::{Intrinsic, Native, Waits};
+use super::effects::planned;
+use super::{Intrinsic, Native, Waits, running};
 
 /// Declares the primitives that are called like builtins, each with its function.
 macro_rules! primitives {
@@ -61,6 +62,15 @@ primitives! {
     Joined => template::joined,
     TraceStatement => trace::statement,
     TraceExpression => trace::expression,
+    BeginPass => planned::begin_pass,
+    NextBatch => planned::next_batch,
+    EndPass => planned::end_pass,
+    StartCount => running::start_count,
+    StartList => running::start_list,
+    Accumulate => running::accumulate,
+    Total => running::total,
+    GroupNumber => running::group_number,
+    TotalledGroups => running::totalled_groups,
 }
 
 impl Primitive {

@@ -2,7 +2,7 @@
 
 use super::reshaping::{end_to_end, pair, windows};
 use crate::builtins::row::{iterating, keyed, open, reserved, script};
-use crate::builtins::{Builtin, Form, Iteration, Run, Step};
+use crate::builtins::{Builtin, Form, Iteration, Law, Run, Step};
 use crate::value::{Outcome, Value};
 
 const TEST_ALL: &str = "f:F a b list:L a>b";
@@ -62,9 +62,11 @@ pub static ROWS: &[Builtin] = &[
         .doc("The first item for which `f` is true, or nil.")
         .example("find (x:n>b;>x 1) [1 2 3]", "2"),
     open("takewhile", &[keyed(PART, |_, args| split_at_failure(args).map(|(run, _)| run))])
+        .laws(&[Law::KEEPS_ITEMS])
         .doc("The items before the first for which `f` is false. `f` is given all of them.")
         .example("takewhile{_<3}[1,5,2]", "[1]"),
     open("dropwhile", &[keyed(PART, |_, args| split_at_failure(args).map(|(_, rest)| rest))])
+        .laws(&[Law::KEEPS_ITEMS])
         .doc("The items from the first for which `f` is false. `f` is given all of them.")
         .example("dropwhile{_<3}[1,5,2]", "[5, 2]"),
     open("any", &[iterating(TEST_ALL, Step::Any)])
@@ -77,6 +79,7 @@ pub static ROWS: &[Builtin] = &[
         "partition",
         &[keyed("f:F a b list:L a>L (L a)", |_, args| partition(args, Value::truth))],
     )
+    .laws(&[Law::DIVIDES_ITEMS])
     .doc("Two lists: the items for which `f` is true, and the rest.")
     .example("partition (x:n>b;>x 1) [1 2 3]", "[[2, 3], [1]]"),
     script(
@@ -85,9 +88,11 @@ pub static ROWS: &[Builtin] = &[
             partition(args, |test| Ok(test.is_truthy()))
         })],
     )
+    .laws(&[Law::DIVIDES_ITEMS])
     .doc("Two lists: the items for which `f` gives a true value, and the rest.")
     .example("partition{_%2}[1,2,3]", "[[1, 3], [2]]"),
     reserved("flatmap", &[keyed("f:F a (L c) list:L a>L c", |_, args| end_to_end(&args[1]))])
+        .laws(&[Law::IGNORES_ITEMS, Law::Flattens])
         .doc("The lists that `f` gives for the items, end to end.")
         .example("flatmap (x:n>L n;[x x]) [1 2]", "[1, 1, 2, 2]"),
     reserved("mapr", &[iterating("f:F a (R c e) list:L a>R (L c) e", Step::CollectOks)])

@@ -6,31 +6,37 @@ use super::maps::{exact_key, lookup};
 use super::text::{position, text_or_digits};
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Form, Intrinsic, Native, Trait};
+use crate::builtins::running::{start_count, start_list};
+use crate::builtins::{Builtin, Context, Form, Intrinsic, Law, Native, Trait};
 use crate::runtime::Fault;
 use crate::value::{Equality, Outcome, Value, View};
 
 pub static ROWS: &[Builtin] = &[
     reserved("len", &length_forms(Intrinsic::Len, length_in_bytes))
         .aliases(&["length"])
+        .laws(&[Law::IGNORES_ITEMS, Law::IGNORES_VALUES, Law::Accumulates(start_count)])
         .doc("The number of items of a list, entries of a map, or UTF-8 bytes of a text.")
         .example(r#"[(len [7 8 9]) (len "né")]"#, "[3, 3]"),
     script("len", &length_forms(Intrinsic::CharLen, length_in_characters))
         .aliases(&["length"])
+        .laws(&[Law::IGNORES_ITEMS, Law::IGNORES_VALUES, Law::Accumulates(start_count)])
         .doc("The number of items, entries or characters.")
         .example(r#"len "né""#, "2"),
     reserved("hd", &[native("coll:L a>a", head), native("coll:t>t", head)])
         .aliases(&["head"])
+        .laws(&[Law::PICKS_ITEM])
         .doc("The first item or character; an error if there is none.")
         .example("hd [7 8 9]", "7"),
     reserved("tl", &[native("coll:L a>L a", tail), native("coll:t>t", tail)])
         .aliases(&["tail"])
+        .laws(&[Law::KEEPS_ITEMS])
         .doc("All but the first item or character; an error if there is none.")
         .example("tl [7 8 9]", "[8, 9]"),
     reserved(
         "at",
         &[fast("coll:L a idx:n>a", Intrinsic::At, at), fast("coll:t idx:n>t", Intrinsic::At, at)],
     )
+    .laws(&[Law::PICKS_ITEM])
     .doc("The item or character at an index from 0, which is floored; -1 is the last.")
     .example("at [7 8 9] -1", "9"),
     open("lget-or", &[native("list:L a idx:n default:a>a", item_or_default)])
@@ -47,16 +53,20 @@ pub static ROWS: &[Builtin] = &[
     )
     .aliases(&["slice"])
     .traits(&[Trait::Published(slice_through_last)])
+    .laws(&[Law::KEEPS_ITEMS])
     .doc("The part from `start` up to `end`. Bounds are clamped; negative ones count from the end.")
     .example(r#"slc "planet" 1 -1"#, "lane"),
     reserved("take", &[native("n:n coll:L a>L a", take), native("n:n coll:t>t", take)])
+        .laws(&[Law::KEEPS_ITEMS, Law::TakesFirst, Law::Accumulates(start_list)])
         .doc("The first `n` items or characters; if `n` is negative, all but the last `-n`.")
         .example("take 2 [7 8 9]", "[7, 8]"),
     reserved("drop", &[native("n:n coll:L a>L a", skip), native("n:n coll:t>t", skip)])
+        .laws(&[Law::KEEPS_ITEMS])
         .doc("All but the first `n` items or characters; if `n` is negative, the last `-n`.")
         .example("drop 2 [7 8 9]", "[9]"),
     reserved("rev", &[native("coll:L a>L a", reverse), native("coll:t>t", reverse)])
         .aliases(&["reverse"])
+        .laws(&[Law::KEEPS_ITEMS])
         .doc("The items or characters from last to first.")
         .example("rev [7 8 9]", "[9, 8, 7]"),
     reserved("has", &[native("coll:L _ item:_>b", contains), native("coll:t item:t>b", contains)])
@@ -72,6 +82,7 @@ pub static ROWS: &[Builtin] = &[
         ],
     )
     .aliases(&["contains"])
+    .laws(&[Law::IGNORES_VALUES])
     .doc("Whether a list has the item, a text the part, or a map or record the key.")
     .example(r#"has{a:1}"a""#, "true"),
     open("index", &[native("coll:L _ item:_>O n", index), native("coll:t item:_>O n", index)])

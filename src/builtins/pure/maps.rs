@@ -3,7 +3,8 @@
 use super::bounded::list_of;
 use super::reshaping::pair;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
+use crate::builtins::running::{Groups, Running};
+use crate::builtins::{Builtin, Container, Context, Form, Intrinsic, Law, Trait};
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Map, Outcome, Value, View};
 
@@ -16,7 +17,10 @@ const DELETE: &str = "map:M k v key:k>M k v";
 const KEYS: &[Form] = &[native("map:M k v>L k", |_, args| listed(&args[0], |key, _| key.clone()))];
 const VALUES: &[Form] =
     &[native("map:M k v>L v", |_, args| listed(&args[0], |_, value| value.clone()))];
-const FREQUENCIES: &[Form] = &[native("list:L k>M k n", |_, args| tally(&args[0], exact_key))];
+const FREQUENCIES: &[Form] =
+    &[native("list:L k>M k n", |_, args| Tally::new(exact_key).of_list(&args[0]))];
+
+const GROUPS_ITEMS: Law = Law::Moves(Container::List, &[Container::Map, Container::List]);
 
 pub static ROWS: &[Builtin] = &[
     reserved("mmap", &[native(">M k v", |_, _| Ok(Map::default().into()))])
@@ -37,10 +41,12 @@ pub static ROWS: &[Builtin] = &[
         .example("mset {} 0.5 1", "{0.5: 1}"),
     reserved("mget", &[fast(GET, Intrinsic::MapGet, |_, args| get(args, Value::into_key))])
         .aliases(&["map-get"])
+        .laws(&[Law::Moves(Container::Map, &[])])
         .doc("The value at a key, or nil.")
         .example(r#"mget (mset mmap "tea" 3) "tea""#, "3"),
     script("mget", &[fast(GET, Intrinsic::MapGet, |_, args| get(args, exact_key))])
         .aliases(&["map-get"])
+        .laws(&[Law::Moves(Container::Map, &[])])
         .doc("The value at a key, or nil; a number key is not floored.")
         .example("mget {1:8} 1.5", "nil"),
     open("mget-or", &[native(GET_OR, |_, args| get(args, Value::into_key))])
@@ -52,10 +58,12 @@ pub static ROWS: &[Builtin] = &[
         .example("mget-or {1:8} 1.5 0", "0"),
     reserved("mhas", &[fast(HAS, Intrinsic::MapHas, |_, args| has(args, Value::into_key))])
         .aliases(&["map-has"])
+        .laws(&[Law::IGNORES_VALUES])
         .doc("Whether the map has the key.")
         .example(r#"mhas (mset mmap "tea" 3) "tea""#, "true"),
     script("mhas", &[fast(HAS, Intrinsic::MapHas, |_, args| has(args, exact_key))])
         .aliases(&["map-has"])
+        .laws(&[Law::IGNORES_VALUES])
         .doc("Whether the map has the key; a number key is not floored.")
         .example("mhas {1:8} 1.5", "false"),
     reserved("mdel", &[native(DELETE, |_, args| delete(args, Value::into_key))])
@@ -70,30 +78,46 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"mdel {a:1,b:2} "a""#, "{b: 2}"),
     reserved("mkeys", KEYS)
         .aliases(&["map-keys"])
+        .laws(&[Law::IGNORES_VALUES])
         .doc("The keys in order: bools, numbers, text, then lists.")
         .example(r#"mkeys (frq ["b" "a"])"#, "[a, b]"),
-    open("keys", KEYS).doc("The same as `mkeys`.").example("keys {y:1 x:2}", "[x, y]"),
+    open("keys", KEYS)
+        .laws(&[Law::IGNORES_VALUES])
+        .doc("The same as `mkeys`.")
+        .example("keys {y:1 x:2}", "[x, y]"),
     reserved("mvals", VALUES)
         .aliases(&["map-values"])
+        .laws(&[Law::Moves(Container::Map, &[Container::List])])
         .doc("The values, in the order of their keys.")
         .example(r#"mvals (frq ["b" "a" "a"])"#, "[2, 1]"),
-    open("vals", VALUES).doc("The same as `mvals`.").example("vals {y:1 x:2}", "[2, 1]"),
+    open("vals", VALUES)
+        .laws(&[Law::Moves(Container::Map, &[Container::List])])
+        .doc("The same as `mvals`.")
+        .example("vals {y:1 x:2}", "[2, 1]"),
     open("mpairs", &[native("map:M k v>L (L _)", pairs)])
+        .laws(&[Law::LISTS_PAIRS])
         .doc("The `[key value]` pairs, in the order of their keys.")
         .example(r#"mpairs (mset mmap "tea" 3)"#, "[[tea, 3]]"),
-    reserved("frq", &[native("list:L k>M _ n", |_, args| tally(&args[0], label_key))])
+    reserved("frq", &[native("list:L k>M _ n", |_, args| Tally::new(label_key).of_list(&args[0]))])
+        .laws(&[Law::Accumulates(|_, _| Tally::new(label_key).start())])
         .doc("How often each item occurs. Numbers are floored, and bools become text.")
         .example(r#"frq ["a" "b" "a"]"#, "{a: 2; b: 1}"),
     open("freq", FREQUENCIES)
+        .laws(&[Law::Accumulates(|_, _| Tally::new(exact_key).start())])
         .doc("How often each item occurs; the keys are the items as they are.")
         .example("freq [0.5 2 0.5]", "{0.5: 2; 2: 1}"),
-    script("frq", FREQUENCIES).doc("The same as `freq`.").example(r#"frq "aba""#, "{a: 2; b: 1}"),
+    script("frq", FREQUENCIES)
+        .laws(&[Law::Accumulates(|_, _| Tally::new(exact_key).start())])
+        .doc("The same as `freq`.")
+        .example(r#"frq "aba""#, "{a: 2; b: 1}"),
     reserved("grp", &[keyed("f:F a _ list:L a>M _ (L a)", |_, args| group(args, label_key))])
         .aliases(&["group"])
+        .laws(&[GROUPS_ITEMS, Law::Groups(|_, _| Groups::start(label_key))])
         .doc("The items with each key that `f` gives. Numbers are floored, and bools become text.")
         .example(r#"grp len ["ox" "elk" "ai"]"#, "{2: [ox, ai]; 3: [elk]}"),
     script("group", &[keyed("f:F a k list:L a>M k (L a)", |_, args| group(args, exact_key))])
         .aliases(&["grp"])
+        .laws(&[GROUPS_ITEMS, Law::Groups(|_, _| Groups::start(exact_key))])
         .doc("The items with each key that `f` gives; the keys stay as they are.")
         .example("group{_>1}[1,2,3]", "{false: [1]; true: [2, 3]}"),
 ];
@@ -187,14 +211,29 @@ fn from_pairs(_: &mut Context, args: &mut [Value]) -> Outcome {
     args[0].list()?.iter().map(entry).collect::<Outcome<Map>>().map(Value::from)
 }
 
-fn tally(list: &Value, rule: impl KeyRule) -> Outcome {
-    let mut counts = Map::default();
-    for item in list.list()? {
-        checkpoint()?;
-        let count = counts.entry(&key_of(item, &rule)?);
-        *count = (count.as_number().unwrap_or(0.0) + 1.0).into();
+#[derive(Clone)]
+struct Tally {
+    counts: Map,
+    rule: fn(Value) -> Outcome,
+}
+
+impl Tally {
+    fn new(rule: fn(Value) -> Outcome) -> Tally {
+        Tally { counts: Map::default(), rule }
     }
-    Ok(counts.into())
+}
+
+impl Running for Tally {
+    #[inline]
+    fn add(&mut self, item: &Value, _: &[Value]) -> Outcome<()> {
+        let count = self.counts.entry(&key_of(item, self.rule)?);
+        *count = (count.as_number().unwrap_or(0.0) + 1.0).into();
+        Ok(())
+    }
+
+    fn finish(self) -> Outcome {
+        Ok(self.counts.into())
+    }
 }
 
 fn group(args: &mut [Value], rule: impl KeyRule) -> Outcome {

@@ -26,6 +26,7 @@ mod numbers;
 mod paths;
 mod patterns;
 mod random;
+mod ranking;
 mod records;
 mod reshaping;
 mod series;

@@ -2,7 +2,7 @@
 
 use super::bounded::{append, list_of};
 use crate::builtins::row::{native, open};
-use crate::builtins::{Builtin, Context, Form, Iteration, Run, Step, Trait};
+use crate::builtins::{Builtin, Context, Form, Iteration, Law, Run, Step, Trait};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Map, Outcome, Shape, ShapeKind, Value};
@@ -25,6 +25,7 @@ pub static ROWS: &[Builtin] = &[
         .doc("Just these fields or columns of a record, in this order.")
         .example(r#"pick {a:1,b:2} ["b"]"#, "{b: 2}"),
     open("mapvals", &[MAP_VALUES])
+        .laws(&[Law::MapsValues])
         .doc("The map with what `f` gives for each value.")
         .example("mapvals len {a:[7,8]}", "{a: 2}"),
     open("leaves", &[native("map:M _ _>M t _", leaves)])

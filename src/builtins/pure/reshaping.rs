@@ -6,7 +6,7 @@ use super::bounded::{check_items, concatenated, list_of};
 use super::matrix::grid;
 use crate::builtins::argument::check_same_length;
 use crate::builtins::row::{keyed, native, open, reserved};
-use crate::builtins::{Builtin, Context, Form, Trait};
+use crate::builtins::{Builtin, Container, Context, Form, Law, Trait};
 use crate::value::{Equality, Outcome, Value};
 
 const CUT: &str = "size:n list:L a>L (L a)";
@@ -30,12 +30,15 @@ pub static ROWS: &[Builtin] = &[
             enumerate(&args[0], args[1].whole()?)
         })])
         .traits(&[Trait::Pairs])
+        .laws(&[Law::Moves(Container::List, &[Container::List, Container::Pair])])
         .doc("An `[index item]` pair for each item, from 0 or from `start`.")
         .example(r#"enumerate ["a" "b"]"#, "[[0, a], [1, b]]"),
     reserved("chunks", &[native(CUT, chunks)])
+        .laws(&[Law::DIVIDES_ITEMS])
         .doc("The list cut into parts of `size` items; the last may have fewer.")
         .example("chunks 2 [1 2 3]", "[[1, 2], [3]]"),
     reserved("window", &[native(CUT, |_, args| windows(&args[1], args[0].positive_size()?))])
+        .laws(&[Law::DIVIDES_ITEMS])
         .doc("Every run of `size` neighbours.")
         .example("window 2 [1 2 3]", "[[1, 2], [2, 3]]"),
     open(
@@ -45,6 +48,7 @@ pub static ROWS: &[Builtin] = &[
             keyed("f:F a _ list:L a>L (L a)", |_, args| runs(&args[0], &args[1])),
         ],
     )
+    .laws(&[Law::DIVIDES_ITEMS])
     .doc("The list cut wherever an item, or the key that `f` gives, differs from the one before.")
     .example("runs [1 1 2 1]", "[[1, 1], [2], [1]]"),
     open("where", &[native("tests:L b yes:L a no:L a>L a", choose)])

@@ -5,25 +5,31 @@ use foldhash::{HashMap, HashSet};
 use super::bounded::list_of;
 use super::lists::not_a_sequence;
 use crate::builtins::row::{keyed, native, open, reserved, script};
-use crate::builtins::{Builtin, Context};
+use crate::builtins::running::{Running, whole_key};
+use crate::builtins::{Builtin, Context, Law};
 use crate::runtime::sorting::sort_unstable_by;
 use crate::runtime::{Fault, checkpoint};
-use crate::value::{Equality, Hashed, Outcome, Value, View};
+use crate::value::{Equality, Hashed, Map, Outcome, Value, View};
 
 const OF_LIST: &str = "coll:L a>L a";
 const OF_TEXT: &str = "coll:t>t";
 const FILTERED: &str = "a:L a b:L _>L a";
 
+const FIRSTS: Law = Law::Accumulates(|_, _| Firsts::default().start());
+
 pub static ROWS: &[Builtin] = &[
     reserved("unq", &[native(OF_LIST, strictly_unique), native(OF_TEXT, strictly_unique)])
         .aliases(&["unique"])
+        .laws(&[FIRSTS])
         .doc("The first of each equal item or character, in order.")
         .example("unq [3 1 3 2 1]", "[3, 1, 2]"),
     script("unique", &[native(OF_LIST, loosely_unique), native(OF_TEXT, loosely_unique)])
         .aliases(&["unq"])
+        .laws(&[FIRSTS])
         .doc("The first of each equal item or character; a map equals a record with its entries.")
         .example(r#"len unique[{a:1},{"a":1}]"#, "1"),
     reserved("uniqby", &[keyed("f:F a _ list:L a>L a", unique_by_key)])
+        .laws(&[Law::KEEPS_ITEMS, FIRSTS])
         .doc("The first item with each key that `f` gives.")
         .example("uniqby abs [2 -2 -1 1]", "[2, -1]"),
     open("without", &[native(FILTERED, without)])
@@ -74,6 +80,26 @@ fn first_of_each_key(items: &[Value], keys: &[Value], equality: Equality) -> Out
     let mut seen = HashSet::default();
     let mut is_new = |key| !has_an_equal(key, equality) || seen.insert(Hashed(key, equality));
     list_of(items.iter().zip(keys).filter(|(_, key)| is_new(*key)).map(|(item, _)| item.clone()))
+}
+
+/// The first item with each key, for keys that a map can have, on which every equality agrees.
+#[derive(Clone, Default)]
+struct Firsts(Map);
+
+impl Running for Firsts {
+    fn add(&mut self, item: &Value, key: &[Value]) -> Outcome<()> {
+        let (key, count) = (whole_key(key), self.0.len());
+        key.check_key()?;
+        self.0.entry(&key);
+        if self.0.len() > count {
+            self.0.insert(key, item.clone());
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Outcome {
+        list_of(self.0.iter().map(|(_, item)| item.clone()))
+    }
 }
 
 fn without(_: &mut Context, args: &mut [Value]) -> Outcome {

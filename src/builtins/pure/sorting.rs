@@ -5,15 +5,17 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use super::lists::not_a_sequence;
+use super::ranking::{sort_by_parts, start_top};
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, keyed, native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
+use crate::builtins::running::{Running, whole_key};
+use crate::builtins::{Builtin, Context, Form, Intrinsic, Law, Trait};
 use crate::runtime::sorting::{sort_by, sort_costly_by, sort_unstable_by};
 use crate::runtime::{Budget, Fault, check_size, checkpoint};
 use crate::value::{Outcome, Value};
 
 /// The direction of a sort, as a parameter of the functions below: `UP` puts the least first.
-const UP: bool = false;
+pub const UP: bool = false;
 const DOWN: bool = true;
 
 const OF_NUMBERS: &str = "list:L n>n";
@@ -22,23 +24,28 @@ pub static ROWS: &[Builtin] = &[
     reserved("srt", &sort_forms_with_context::<UP>())
         .aliases(&["sort"])
         .traits(&[Trait::Orders])
+        .laws(&[Law::KEEPS_ITEMS, sorts::<UP>()])
         .doc("Sorts from the least, stably, by the items or by the keys that `f` gives; NaN goes last.")
         .example("srt abs [3 -4 1]", "[1, 3, -4]"),
     script("sort", &sort_forms::<UP>())
         .aliases(&["srt"])
         .traits(&[Trait::Orders])
+        .laws(&[Law::KEEPS_ITEMS, sorts::<UP>()])
         .doc("Sorts from the least, stably. A list as the key sorts by several things.")
         .example(r#"sort{[len _,_]}["bb","c","a"]"#, "[a, c, bb]"),
     reserved("rsrt", &sort_forms_with_context::<DOWN>())
         .traits(&[Trait::Orders])
+        .laws(&[Law::KEEPS_ITEMS, sorts::<DOWN>()])
         .doc("Sorts as `srt` does, but from the greatest.")
         .example("rsrt [3 -4 1]", "[3, 1, -4]"),
     open("rsort", &sort_forms::<DOWN>())
         .traits(&[Trait::Orders])
+        .laws(&[Law::KEEPS_ITEMS, sorts::<DOWN>()])
         .doc("Sorts from the greatest, stably, by the items or by the keys that `f` gives.")
         .example(r#"rsort "bca""#, "cba"),
     script("rsrt", &sort_forms::<DOWN>())
         .traits(&[Trait::Orders])
+        .laws(&[Law::KEEPS_ITEMS, sorts::<DOWN>()])
         .doc("The same as `rsort`.")
         .example("rsrt{_%3}[1,2,3]", "[2, 1, 3]"),
     open("argsort", &[native("list:L n>L n", sorted_indices)])
@@ -56,6 +63,7 @@ pub static ROWS: &[Builtin] = &[
     .example("min [4 2 9]", "2"),
     script("min", &extreme_forms::<UP>(Intrinsic::Min))
         .traits(&[Trait::Orders])
+        .laws(&[Law::PICKS_ITEM, Law::Accumulates(|_, _| Extreme::<UP>(None).start())])
         .doc("The least item, or the first with the least key, or the lesser of two ordered values.")
         .example(r#"min{len _}["ccc","a","b"]"#, "a"),
     reserved(
@@ -70,6 +78,7 @@ pub static ROWS: &[Builtin] = &[
     .example("max 4 9", "9"),
     script("max", &extreme_forms::<DOWN>(Intrinsic::Max))
         .traits(&[Trait::Orders])
+        .laws(&[Law::PICKS_ITEM, Law::Accumulates(|_, _| Extreme::<DOWN>(None).start())])
         .doc("The greatest item, or the first with the greatest key, or the greater of two.")
         .example(r#"max["pear","fig"]"#, "pear"),
     open("argmin", &[native(OF_NUMBERS, extreme_index::<UP>)])
@@ -85,6 +94,10 @@ pub static ROWS: &[Builtin] = &[
         .doc("What `bisect` gives for each of the values.")
         .example("searchsorted [10 20 30] [10 99]", "[0, 3]"),
 ];
+
+const fn sorts<const DESCENDING: bool>() -> Law {
+    Law::Sorts { top: start_top::<DESCENDING>, by_parts: sort_by_parts::<DESCENDING> }
+}
 
 const fn sort_forms<const DESCENDING: bool>() -> [Form; 3] {
     [
@@ -109,7 +122,7 @@ const fn extreme_forms<const DESCENDING: bool>(intrinsic: Intrinsic) -> [Form; 3
     ]
 }
 
-fn directed<const DESCENDING: bool>(order: Ordering) -> Ordering {
+pub fn directed<const DESCENDING: bool>(order: Ordering) -> Ordering {
     if DESCENDING { order.reverse() } else { order }
 }
 
@@ -121,12 +134,12 @@ pub fn compare(a: &Value, b: &Value) -> Outcome<Ordering> {
     })
 }
 
-fn is_unboxed_number(value: &Value) -> bool {
+pub fn is_unboxed_number(value: &Value) -> bool {
     value.as_unboxed_number().is_some()
 }
 
 /// An integer that sorts as the number should, with NaN last in either direction.
-fn number_code<const DESCENDING: bool>(number: f64) -> u64 {
+pub fn number_code<const DESCENDING: bool>(number: f64) -> u64 {
     let number = if DESCENDING { -number } else { number };
     // Adding zero turns -0 into 0.
     let bits = (number + 0.0).to_bits();
@@ -143,7 +156,7 @@ fn text_code<const DESCENDING: bool>(text: &Value) -> u64 {
 
 /// The indices of the keys in sorted order, equal keys keeping theirs. Most comparisons are of integer
 /// codes that lie side by side, and never reach the keys.
-fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize>> {
+pub fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize>> {
     check_size(keys.len(), size_of::<(u64, usize)>())?;
     let coded = |code: fn(&Value) -> u64| keys.iter().map(code).zip(0..).collect::<Vec<_>>();
     let indices = |entries: Vec<(u64, usize)>| entries.into_iter().map(|entry| entry.1).collect();
@@ -183,7 +196,7 @@ fn are_slow_to_read(keys: &[Value]) -> Outcome<bool> {
     checkpoint().map(|()| started.elapsed() > Duration::from_millis(20))
 }
 
-fn reordered(list: &mut Value, order: &[usize]) -> Outcome {
+pub fn reordered(list: &mut Value, order: &[usize]) -> Outcome {
     let mut items = list.take_items()?;
     Ok(order.iter().filter_map(|&index| items.get_mut(index).map(Value::take)).collect())
 }
@@ -230,10 +243,37 @@ fn is_nan(value: &Value) -> bool {
 fn first_in_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<usize> {
     let first = (0, keys.first().ok_or_else(empty_list)?);
     let best = keys.iter().enumerate().try_fold(first, |best, (index, key)| {
-        let is_ahead = directed::<DESCENDING>(compare(key, best.1)?).is_lt();
-        Ok(if !is_nan(best.1) && (is_ahead || is_nan(key)) { (index, key) } else { best })
+        Ok(if beats::<DESCENDING>(key, best.1)? { (index, key) } else { best })
     });
     best.map(|(index, _)| index)
+}
+
+#[inline]
+fn beats<const DESCENDING: bool>(key: &Value, best: &Value) -> Outcome<bool> {
+    if let Some(order) = key.as_float().partial_cmp(&best.as_float()) {
+        return Ok(directed::<DESCENDING>(order).is_lt());
+    }
+    let is_ahead = directed::<DESCENDING>(compare(key, best)?).is_lt();
+    Ok(!is_nan(best) && (is_ahead || is_nan(key)))
+}
+
+/// The best key so far, and its item.
+#[derive(Clone)]
+struct Extreme<const DESCENDING: bool>(Option<(Value, Value)>);
+
+impl<const DESCENDING: bool> Running for Extreme<DESCENDING> {
+    fn add(&mut self, item: &Value, key: &[Value]) -> Outcome<()> {
+        let key = whole_key(key);
+        let best = self.0.get_or_insert_with(|| (key.clone(), item.clone()));
+        if beats::<DESCENDING>(&key, &best.0)? {
+            *best = (key, item.clone());
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Outcome {
+        self.0.map(|(_, item)| item).ok_or_else(empty_list)
+    }
 }
 
 fn extreme_item<const DESCENDING: bool>(list: &Value, keys: &Value) -> Outcome {

@@ -4,7 +4,8 @@ use super::bounded::check_items;
 use crate::builtins::argument::empty_list;
 use crate::builtins::primitive::Precision::{self, Exact, Float};
 use crate::builtins::row::{keyed, native, open, reserved, script};
-use crate::builtins::{Builtin, Context};
+use crate::builtins::running::{Running, whole_key};
+use crate::builtins::{Builtin, Context, Law};
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Outcome, Value};
 
@@ -13,9 +14,11 @@ const KEYED_SUMMARY: &str = "f:F a n list:L a>n";
 
 pub static ROWS: &[Builtin] = &[
     reserved("sum", &[native(SUMMARY, |_, args| total(&args[0], Float))])
+        .laws(&[Law::Accumulates(|_, _| Sum::new(Float).start())])
         .doc("The numbers added from the left; 0 if there are none.")
         .example("sum [1 2 3.5]", "6.5"),
     script("sum", &[native(SUMMARY, |_, args| total(&args[0], Exact)), keyed(KEYED_SUMMARY, |_, args| total(&args[1], Exact))])
+        .laws(&[Law::IGNORES_ITEMS, Law::Accumulates(|_, _| Sum::new(Exact).start())])
         .doc("The sum of the items, or of what `f` gives for each.")
         .example("sum{_.qty}[{qty:2},{qty:5}]", "7"),
     open("prod", &[native(SUMMARY, |_, args| product(&args[0], Float))])
@@ -26,10 +29,12 @@ pub static ROWS: &[Builtin] = &[
         .example("prod range 1 22", "51090942171709440000"),
     reserved("avg", &[native(SUMMARY, |_, args| mean(&args[0], Float))])
         .aliases(&["average"])
+        .laws(&[Law::Accumulates(|_, _| Mean(Sum::new(Float), 0).start())])
         .doc("The mean of one or more numbers.")
         .example("avg [1 2 6]", "3"),
     script("avg", &[native(SUMMARY, |_, args| mean(&args[0], Exact)), keyed(KEYED_SUMMARY, |_, args| mean(&args[1], Exact))])
         .aliases(&["average"])
+        .laws(&[Law::IGNORES_ITEMS, Law::Accumulates(|_, _| Mean(Sum::new(Exact), 0).start())])
         .doc("The mean of the items, or of what `f` gives for each.")
         .example(r#"avg{len _}["a","bcd"]"#, "2"),
     reserved("median", &[native(SUMMARY, median)])
@@ -81,6 +86,52 @@ fn mean(list: &Value, precision: Precision) -> Outcome {
     match list.list()?.len() {
         0 => Err(empty_list()),
         count => precision.divide(&total(list, precision)?, &count.into()),
+    }
+}
+
+#[derive(Clone)]
+struct Sum {
+    total: Value,
+    precision: Precision,
+}
+
+impl Sum {
+    fn new(precision: Precision) -> Sum {
+        Sum { total: 0.0.into(), precision }
+    }
+}
+
+impl Running for Sum {
+    #[inline]
+    fn add(&mut self, _: &Value, key: &[Value]) -> Outcome<()> {
+        self.total = match key {
+            [amount]
+                if let Some(sum) = Value::if_small(self.total.as_float() + amount.as_float()) =>
+            {
+                sum
+            }
+            _ => self.precision.add(&self.total, &whole_key(key))?,
+        };
+        Ok(())
+    }
+
+    fn finish(self) -> Outcome {
+        Ok(self.total)
+    }
+}
+
+/// A sum, and how many numbers it is of.
+#[derive(Clone)]
+struct Mean(Sum, usize);
+
+impl Running for Mean {
+    fn add(&mut self, item: &Value, key: &[Value]) -> Outcome<()> {
+        self.1 += 1;
+        self.0.add(item, key)
+    }
+
+    fn finish(self) -> Outcome {
+        self.0.precision.divide(&self.0.total, &self.1.into())
     }
 }
 

@@ -7,7 +7,8 @@ use super::sorting::compare;
 use crate::builtins::argument::check_same_length;
 use crate::builtins::primitive::Precision;
 use crate::builtins::row::{keyed, native, open};
-use crate::builtins::{Builtin, Context, Form, Iteration, Run, Step};
+use crate::builtins::running::Running;
+use crate::builtins::{Builtin, Container, Context, Form, Iteration, Law, Run, Step};
 use crate::runtime::sorting::sort_by;
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Map, Outcome, Value};
@@ -22,30 +23,38 @@ const RANK_BY: Form = Form {
 };
 
 pub static ROWS: &[Builtin] = &[
-    open("sumby", &[keyed("f:F a _ list:L a>M _ _", totals)])
+    open("sumby", &[keyed("f:F a _ list:L a>M _ _", |_, args| Pivot::default().of_list(&args[1]))])
+        .laws(&[Law::IGNORES_ITEMS, Law::Accumulates(|_, _| Pivot::default().start())])
         .doc("Totals by key, where `f` gives `[key,amount]`. More keys make a pivot; a list of amounts, several totals.")
         .example(r#"sumby{w>[w[0],len w]}["ox","oak","elm"]"#, "{e: 3; o: 5}"),
     open(
         "rank",
         &[native("map:M _ _>L (L _)", |context, args| rank(&args[0].clone(), &values(context, args)?)), RANK_BY],
     )
+    .laws(&[Law::LISTS_PAIRS])
     .doc("A map's pairs from the greatest value, or the greatest `f` of it; ties go by key.")
     .example(r#"rank (freq ["b","c","a","c"])"#, "[[c, 2], [a, 1], [b, 1]]"),
     open("keyby", &[keyed("f:F a k list:L a>M k a", index)])
+        .laws(&[Law::Moves(Container::List, &[Container::Map])])
         .doc("Each item by the key that `f` gives, to look up or join tables. The last of a key wins.")
         .example(r#"keyby len ["ox","elk"]"#, "{2: ox; 3: elk}"),
 ];
 
-fn totals(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let mut totals = Value::from(Map::default());
-    let mut width = None;
-    for row in args[1].list()? {
-        checkpoint()?;
-        let parts = row.as_list().and_then(<[Value]>::split_last);
-        let parts = parts.filter(|(_, keys)| !keys.is_empty());
-        let (amount, keys) = parts.ok_or_else(|| Fault::expected("[key,amount]", row))?;
-        check_same_length(*width.get_or_insert(keys.len() + 1), keys.len() + 1)?;
-        let mut total = &mut totals;
+#[derive(Clone, Default)]
+struct Pivot {
+    /// Nil until it has a row.
+    totals: Value,
+    width: Option<usize>,
+}
+
+impl Running for Pivot {
+    #[inline]
+    fn add(&mut self, _: &Value, key: &[Value]) -> Outcome<()> {
+        let parts = if let [row] = key { row.as_list() } else { Some(key) };
+        let parts = parts.and_then(<[Value]>::split_last).filter(|(_, keys)| !keys.is_empty());
+        let (amount, keys) = parts.ok_or_else(|| Fault::expected("[key,amount]", &key[0]))?;
+        check_same_length(*self.width.get_or_insert(keys.len() + 1), keys.len() + 1)?;
+        let mut total = &mut self.totals;
         for key in keys {
             key.check_key()?;
             if total.is_nil() {
@@ -53,9 +62,12 @@ fn totals(_: &mut Context, args: &mut [Value]) -> Outcome {
             }
             total = total.map_mut().expect("every row has as many keys").entry(key);
         }
-        add(total, amount)?;
+        add(total, amount)
     }
-    Ok(totals)
+
+    fn finish(self) -> Outcome {
+        Ok(if self.totals.is_nil() { Map::default().into() } else { self.totals })
+    }
 }
 
 /// Adds a number to a total, or each of a list to a list of totals. A total starts as nil.

@@ -7,7 +7,7 @@ use std::ptr;
 use super::bounded::{append, append_copies, list_of, text_of};
 use super::reshaping::{items_or_self, pair};
 use crate::builtins::row::{fast, native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Form, Intrinsic, Trait};
+use crate::builtins::{Builtin, Context, Form, Intrinsic, Law, Trait};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
@@ -44,10 +44,12 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"cap "old town""#, "Old town"),
     reserved("spl", &[native(SPLIT, split)])
         .aliases(&["split"])
+        .laws(&[Law::Splits(piece)])
         .doc("The pieces between the separators, empty ones too.")
         .example(r#"spl "a-b-c" "-""#, "[a, b, c]"),
     script("split", &[native(SPLIT, split_or_characters)])
         .aliases(&["spl"])
+        .laws(&[Law::Splits(piece)])
         .doc("The pieces between the separators; the characters if the separator is empty.")
         .example(r#"split "abc" """#, "[a, b, c]"),
     open("cut", &[native(SPLIT, cut)])
@@ -57,6 +59,7 @@ pub static ROWS: &[Builtin] = &[
         .doc("The lines of a text, without their ends.")
         .example(r#"splitlines "a\r\nb\n""#, "[a, b]"),
     open("words", &[native("text:t>L t", |_, args| list_of(args[0].text()?.split_whitespace()))])
+        .laws(&[Law::Splits(word)])
         .doc("The pieces between runs of white space.")
         .example(r#"words " to  be\n""#, "[to, be]"),
     reserved("chars", &[native("text:t>L t", characters)])
@@ -131,6 +134,45 @@ fn split(_: &mut Context, args: &mut [Value]) -> Outcome {
         Ok(separator) => list_of(text.split(separator)),
         Err(_) => list_of(text.split(separator)),
     }
+}
+
+/// The item at an index, which counts from the end if it is negative.
+#[inline]
+fn nth<T>(mut items: impl DoubleEndedIterator<Item = T>, index: &Value) -> Option<T> {
+    let index = index.whole().ok()?;
+    match usize::try_from(index) {
+        Ok(index) => items.nth(index),
+        Err(_) => items.nth_back(!index as usize),
+    }
+}
+
+fn piece(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let [Some(text), Some(separator)] = [args[0].as_text(), args[1].as_text()] else {
+        return Ok(Value::NIL);
+    };
+    Ok(match (separator.as_bytes(), args[2].as_natural()) {
+        ([], _) => None,
+        (&[byte], _) => {
+            nth(text.as_bytes().split(|it| *it == byte), &args[2]).map(|it| within(text, it))
+        }
+        (_, index) => index.and_then(|index| text.split(separator).nth(index as usize)),
+    }
+    .into())
+}
+
+fn word(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let Some(text) = args[0].as_text() else { return Ok(Value::NIL) };
+    if !text.is_ascii() {
+        return Ok(nth(text.split_whitespace(), &args[1]).into());
+    }
+    let pieces = text.as_bytes().split(|byte| matches!(byte, b' ' | b'\t'..=b'\r'));
+    Ok(nth(pieces.filter(|it| !it.is_empty()), &args[1]).map(|it| within(text, it)).into())
+}
+
+/// The part of a text that is these bytes of it.
+#[inline]
+fn within<'a>(text: &'a str, part: &[u8]) -> &'a str {
+    &text[part.as_ptr().addr() - text.as_ptr().addr()..][..part.len()]
 }
 
 fn split_or_characters(context: &mut Context, args: &mut [Value]) -> Outcome {

@@ -40,7 +40,7 @@ pub static ROWS: &[Builtin] = &[
         .long_forms(&[native("text:t fmt:t zone:t>R n t", |context, arguments| {
             parse_by_format(context, arguments, zone(&arguments[2])?)
         })])
-        .traits(&[FORMAT])
+        .traits(&[FORMAT, Trait::MayWarn])
         .doc("Epoch seconds of text in a strftime format; UTC unless it has an offset or a time zone.")
         .example(r#"dtparse!! "2/1/1970" "%d/%m/%Y""#, "86400"),
     open("date", &[native("text:t>R n t", |_, arguments| parse_any(&arguments[0], Zone::UTC))])
