@@ -3,8 +3,8 @@
 mod argument;
 mod context;
 mod effects;
-pub mod objects;
 mod law;
+pub mod objects;
 mod original;
 pub mod primitive;
 mod pure;
@@ -12,8 +12,8 @@ mod pure;
 mod reference;
 pub mod regex;
 mod row;
-pub mod saving;
 pub mod running;
+pub mod saving;
 pub mod tasks;
 
 use std::sync::LazyLock;

@@ -31,7 +31,7 @@ pub fn run(program: &mut Program) {
             break;
         };
         fresh.add_to(program);
-        // They are copied whether or not they have a value yet.
+        // Their snapshots ask whether they have a value yet.
         restored.iter().for_each(|var| program.variables[var.0 as usize].is_checked = true);
         program.apply(edits);
     }
@@ -192,23 +192,19 @@ impl<'a> Fuser<'a> {
         let (span, [cursor, batch, outcome], done) =
             (source.call.span, self.fresh.temporaries(), self.fresh.label());
         let of_cursor = |step| primitive(step, vec![get(cursor, span)], span);
-        let tried = |node| wrap(node, |it| Op::Catch(Catches::All, it));
         let repeat = |condition, body| {
             wrap(condition, |condition| Op::While { condition, body: Box::new(body) })
         };
-        let saved: Vec<(Var, Var)> =
-            restored.iter().map(|var| (*var, self.fresh.temporary())).collect();
+        let snapshot = |var: &Var| snapshot(*var, self.fresh.temporary(), span);
+        let (mut steps, restore): (Vec<_>, Vec<_>) = restored.iter().map(snapshot).unzip();
 
         let next = sequence(vec![set(batch, of_cursor(Primitive::NextBatch))], get(batch, span));
         let batches = repeat(next, each(item, get(batch, span), turn));
         let end = [batches, of_cursor(Primitive::EndPass), set(outcome, result)];
         let attempt = sequence([start, end.into()].concat(), constant(Const::Bool(true), span));
         let succeed = wrap(get(outcome, span), |it| Op::Exit(done, it));
-        let restore = saved.iter().map(|&(var, old)| set(var, get(old, span))).collect();
         let attempt = branch(tried(attempt), succeed, sequence(restore, nil(span)));
 
-        let mut steps: Vec<Node> =
-            saved.iter().map(|&(var, old)| set(old, get(var, span))).collect();
         let open = source.planned(Delivery::Batches, source.plan.projection.clone());
         steps.extend([set(outcome, nil(span)), set(cursor, tried(open))]);
         steps.push(repeat(tried(of_cursor(Primitive::BeginPass)), attempt));
@@ -222,4 +218,16 @@ impl Pass {
     fn new(start: Vec<Node>, item: Var, turn: Node, result: Node) -> Pass {
         Pass { start, item, turn, result, restored: Vec::new(), edits: Vec::new() }
     }
+}
+
+/// The node's value, or nil if it fails.
+fn tried(node: Node) -> Node {
+    wrap(node, |it| Op::Catch(Catches::All, it))
+}
+
+/// What keeps a variable's value in another, or that it has none yet, and what puts that back.
+fn snapshot(var: Var, old: Var, span: Span) -> (Node, Node) {
+    let keep = set(old, tried(wrap(Node::new(Op::GetChecked(var), span), Op::Ok)));
+    let put_back = set(var, wrap(get(old, span), Op::Payload));
+    (keep, branch(get(old, span), put_back, Node::new(Op::Declare(var), span)))
 }

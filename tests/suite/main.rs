@@ -44,6 +44,7 @@ mod meaning;
 mod mutation;
 mod numbers;
 mod pausing;
+mod pipelines;
 mod python;
 mod recorder;
 mod regexes;
