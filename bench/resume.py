@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """How long a killed durable run takes to resume and finish, after a short and a long history.
 
-Exits 1 if 100,000 effects make it more than twice as slow as 1,000.
+Exits 1 if the longest history makes it more than twice as slow as the shortest.
 """
 
 import argparse
@@ -55,11 +55,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ilo", default="target/release/ilo")
     parser.add_argument("--runs", type=int, default=15, help="the median counts")
+    parser.add_argument("--effects", type=int, nargs="+", default=HISTORIES, help="in each history")
     options = parser.parse_args()
     ilo = str(Path(options.ilo).resolve())
 
     with tempfile.TemporaryDirectory() as root:
-        folders = {effects: Path(tempfile.mkdtemp(dir=root)) for effects in HISTORIES}
+        folders = {effects: Path(tempfile.mkdtemp(dir=root)) for effects in options.effects}
         first_runs = [leave_waiting(ilo, folder, effects) for effects, folder in folders.items()]
         # In turns, so that all meet the same load on the machine.
         turns = [

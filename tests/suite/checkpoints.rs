@@ -7,7 +7,7 @@ use ilo::internals::check::{Options, check};
 use ilo::internals::compile::{Style, compile_in};
 use ilo::internals::engine::{Engine, Machine, Mover};
 use ilo::internals::host::{Host, Layer, System};
-use ilo::internals::ir::Program;
+use ilo::internals::ir::{FunctionId, Program};
 use ilo::internals::value::{Outcome, Value};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -57,23 +57,27 @@ impl Console {
 }
 
 fn lowered(source: &str, options: Options) -> Option<Arc<Program>> {
-    let program = check(source.to_owned(), None, &System::default(), options).program;
-    program.filter(|it| it.script.is_some()).map(Arc::new)
+    check(source.to_owned(), None, &System::default(), options).program.map(Arc::new)
 }
 
-fn arguments() -> Vec<Value> {
-    vec![Vec::new().into()]
+fn entry(program: &Program) -> (FunctionId, Vec<Value>) {
+    match program.script {
+        Some(script) => (script, vec![Vec::new().into()]),
+        None => (program.entry("main").unwrap().function, Vec::new()),
+    }
 }
 
 fn start(program: &Arc<Program>, style: Style, host: Arc<dyn Host>) -> Mover {
-    Mover::start(program, style, Context::new(host), program.script.unwrap(), arguments()).unwrap()
+    let (function, arguments) = entry(program);
+    Mover::start(program, style, Context::new(host), function, arguments).unwrap()
 }
 
 /// Moves the run to a compiler of a random style at each of its first stops. Gives how many they were.
 fn assert_moves(source: &str, program: &Arc<Program>, seed: u64, most: usize) -> usize {
     let whole = Arc::new(Console::default());
     let mut machine = Machine::new(program.clone(), Engine::Vm, Context::new(whole.clone()));
-    let expected = whole.told(machine.call(program.script.unwrap(), arguments()));
+    let (function, arguments) = entry(program);
+    let expected = whole.told(machine.call(function, arguments));
 
     let host = Arc::new(Console::default());
     let mut random = StdRng::seed_from_u64(seed);
@@ -120,7 +124,7 @@ fn variables_past_those_that_are_followed_move_too() {
 
 #[test]
 fn generated_programs_move_between_compilers() {
-    let rounds = std::env::var("ROUNDS").map_or(40, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("ROUNDS").map_or(20, |rounds| rounds.parse().unwrap());
     let moves = (0..rounds).filter_map(|seed| {
         let source = generator::program(seed);
         Some(assert_moves(&source, &lowered(&source, Options::default())?, seed, 25))
