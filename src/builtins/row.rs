@@ -156,6 +156,8 @@ pub enum Trait {
     MakesKey,
     /// What to write, for a call with a wrong number of arguments.
     CountAdvice(&'static str),
+    /// The same, and for a wrong type too.
+    Usage(&'static str),
     /// `!` on it is allowed whatever the enclosing function returns.
     UnwrapsAnywhere,
     /// Arguments for one type letter must have one type, where other builtins allow a mix.

@@ -136,7 +136,7 @@ impl<'a> Inference<'a, '_> {
         let prints =
             rows.script.is_some_and(|row| row.has(|it| matches!(it, Trait::TakesExpression)));
         let own = rows.general.iter().flat_map(|row| row.traits).find_map(|it| match it {
-            Trait::CountAdvice(advice) => Some((*advice).to_owned()),
+            Trait::CountAdvice(advice) | Trait::Usage(advice) => Some((*advice).to_owned()),
             _ => None,
         });
         let advice = (prints
@@ -172,6 +172,9 @@ impl<'a> Inference<'a, '_> {
                 arg.kind.conversion_to(&Type::Any).filter(|_| matches!(arg.kind, Type::Result(_)));
             Diagnostic::error(code, arg.span, message).maybe_suggest(unwrap)
         };
+        if let Some(Trait::Usage(usage)) = row.traits.iter().find(|it| matches!(it, Trait::Usage(_))) {
+            error = error.suggest(*usage);
+        }
         error.notes.extend(self.reporter.is_ilo().then(|| signatures(row, name)));
         self.refuse_unless_defaulted(error);
     }

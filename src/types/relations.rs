@@ -192,7 +192,7 @@ impl Type {
             (Number, Text) => "turn the number into text with `str`",
             (Text, Number) => "turn the text into a number with `num!` (or `num!!`)",
             (Task(_), _) => "get what the task gives with `await`",
-            (_, Task(_)) => "start a task with `async`",
+            (Channel, _) => "take a value from the channel with `recv`",
             (Result(sides), _) if sides.0.fits(wanted) => {
                 "unwrap the Result: put `!` or `!!` after the function's name, or match on `~v` and `^e`"
             }
