@@ -56,6 +56,9 @@ const LIBRARY: &[(&str, &str)] = &[
 
 /// More of them, for a call of an unknown function and for the manual.
 const GUESSES: &[(&str, &str)] = &[
+    ("gather create_task Promise", "await[async{..},async{..}]"),
+    ("channel Channel Queue", "c=chan 10"),
+    ("receive", "recv c"),
     ("lstrip trimStart trimleft", "ltrim s` or `ltrim(s,chars)"),
     ("rstrip trimEnd trimright chomp", "rtrim s` or `rtrim(s,chars)"),
     ("removeprefix trimprefix", "rgxsub '^prefix' \"\" s"),
