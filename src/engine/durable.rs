@@ -69,7 +69,7 @@ fn ready(program: &Arc<Program>, host: Arc<dyn Host>, function: FunctionId) -> (
 
 /// A finished run's result, which is fit only for showing: a function in it cannot be called.
 pub fn saved_result(journal: &Path, packed: &[u8]) -> Outcome {
-    let value = unpack_state(packed, &mut |closure| Some(closure.into()))
+    let value = unpack_state(packed, &mut |closure| Some(closure.into()), None)
         .and_then(|mut values| values.pop());
     value.ok_or_else(|| unreadable_result(journal))
 }

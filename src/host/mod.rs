@@ -64,6 +64,11 @@ pub trait Host: Send + Sync {
         false
     }
 
+    /// The host itself, if it is the journal of a durable run.
+    fn journal(&self) -> Option<&journal::Journal> {
+        None
+    }
+
     /// Whether the effects of different tasks may be under way at once.
     fn overlaps(&self) -> bool {
         true

@@ -1,10 +1,41 @@
 //! Run-time errors: what stops a program, as opposed to an Err, which is a value.
 
-use crate::diagnostic::{Cause, Code, Diagnostic, Sources};
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostic::{Cause, Code, Diagnostic, Sources, Span};
 
 /// A diagnostic that gains its position and call stack from the engine that meets it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(into = "Saved", try_from = "Saved")]
 pub struct Fault(pub Box<Diagnostic>);
+
+/// A fault in a checkpoint. The names of the fields are part of the format.
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    code: String,
+    cause: Cause,
+    message: String,
+    span: Option<Span>,
+    notes: Vec<String>,
+    suggestion: Option<String>,
+}
+
+impl From<Fault> for Saved {
+    fn from(fault: Fault) -> Saved {
+        let Diagnostic { code, cause, message, span, notes, suggestion, .. } = *fault.0;
+        Saved { code: code.name().to_owned(), cause, message, span, notes, suggestion }
+    }
+}
+
+impl TryFrom<Saved> for Fault {
+    /// The code that there is none of.
+    type Error = String;
+
+    fn try_from(Saved { code, cause, message, span, notes, suggestion }: Saved) -> Result<Fault, String> {
+        let plain = Diagnostic::unplaced(Code::from_name(&code).ok_or(code)?, message);
+        Ok(Fault(Box::new(Diagnostic { cause, span, notes, suggestion, ..plain })))
+    }
+}
 
 impl Fault {
     #[cold]

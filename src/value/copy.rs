@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Closure, Issuer, Map, Shape, Value, Variant, View, is_stopping};
+use super::{Closure, Handle, Map, Shape, Value, Variant, View, is_stopping};
 use crate::runtime::stack::descend;
 
 /// What the originals share, their copies share too. The originals must outlive it.
@@ -62,8 +62,7 @@ impl Copier {
                 let payload = payload.as_ref().map(|payload| self.copy(payload));
                 Variant { tag: self.copy(tag), payload }.into()
             }
-            // No run will take the copy for one of its own.
-            View::Handle(handle) => Issuer::default().issue(handle.kind, handle.number),
+            View::Handle(handle) => Handle::stale(handle.kind, handle.number),
             View::Function(Closure { function, name, captures }) => {
                 let captures = captures.iter().map(|capture| self.copy(capture)).collect();
                 Closure { function: *function, name: name.clone(), captures }.into()

@@ -3,11 +3,13 @@
 
 use std::cell::RefCell;
 use std::fmt::{self, Display, Formatter};
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
+
+use serde::{Deserialize, Serialize};
 
 use super::{Boxed, Value};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum HandleKind {
     Task,
     Channel,
@@ -35,20 +37,26 @@ impl HandleKind {
 pub struct Handle {
     pub kind: HandleKind,
     pub number: u64,
-    issuer: Issuer,
+    issuer: Weak<Released>,
 }
+
+type Released = RefCell<Vec<(HandleKind, u64)>>;
 
 /// The maker of one run's handles.
 #[derive(Clone, Default)]
-pub struct Issuer(Rc<RefCell<Vec<(HandleKind, u64)>>>);
+pub struct Issuer(Rc<Released>);
 
 impl Issuer {
     pub fn issue(&self, kind: HandleKind, number: u64) -> Value {
-        Value::allocate(Boxed::Handle(Handle { kind, number, issuer: self.clone() }))
+        Value::allocate(Boxed::Handle(Handle { kind, number, issuer: Rc::downgrade(&self.0) }))
     }
 
     pub fn has_issued(&self, handle: &Handle) -> bool {
-        Rc::ptr_eq(&self.0, &handle.issuer.0)
+        std::ptr::eq(&*self.0, handle.issuer.as_ptr())
+    }
+
+    pub fn released(&self) -> Vec<(HandleKind, u64)> {
+        self.0.borrow().clone()
     }
 
     /// One of the handles that no value holds any more.
@@ -57,9 +65,22 @@ impl Issuer {
     }
 }
 
+impl Handle {
+    /// One that names nothing, as any does once its run has ended.
+    pub fn stale(kind: HandleKind, number: u64) -> Value {
+        Value::allocate(Boxed::Handle(Handle { kind, number, issuer: Weak::new() }))
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.issuer.strong_count() == 0
+    }
+}
+
 impl Drop for Handle {
     fn drop(&mut self) {
-        self.issuer.0.borrow_mut().push((self.kind, self.number));
+        if let Some(released) = self.issuer.upgrade() {
+            released.borrow_mut().push((self.kind, self.number));
+        }
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::mem::take;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Next, Scheduler, TaskId, Turn};
 use crate::builtins::context::warn;
 use crate::diagnostic::render::in_one_line;
@@ -10,7 +12,7 @@ use crate::host::Host;
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Policy {
     /// A task's failure is for whoever awaits it, and the entry's ends the run.
     #[default]
@@ -27,13 +29,12 @@ impl Policy {
 }
 
 /// The failures that nothing awaited.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Failures {
     /// That of the task which started first.
     pub first: Option<(TaskId, Fault)>,
     pub count: usize,
-    /// How many there were at the last warning.
-    pub reported: usize,
+    pub has_warned: bool,
 }
 
 impl Failures {
@@ -92,18 +93,18 @@ impl Scheduler {
 
     /// The run may go on for days, and only its end tells the whole of it.
     fn warn_of_first_failure(&mut self, host: &dyn Host) {
-        if let (Some((task, fault)), None, 0) =
-            (&self.failures.first, &self.result, self.failures.reported)
+        if let (Some((task, fault)), None, false) =
+            (&self.failures.first, &self.result, self.failures.has_warned)
         {
             let message = format!("task {} failed, and nothing awaits it", task.0);
             warn(host, Code::W120, &format!("{message}: {}", fault.0.message));
-            self.failures.reported = self.failures.count;
+            self.failures.has_warned = true;
         }
     }
 
     /// Ends the run with a fault. An entry that is waiting meets it first, and runs what it deferred.
     fn stop(&mut self, fault: Fault) -> Option<Outcome> {
-        if self.current == TaskId::ENTRY || self.result.is_some() || !self.policy.is_fair() {
+        if self.current == TaskId::ENTRY || self.result.is_some() || self.policy == Policy::Isolated {
             let hidden = fault.exit_status().filter(|&status| status == 0);
             return Some(Err(hidden.and_then(|_| self.unheard()).unwrap_or(fault)));
         }

@@ -7,6 +7,7 @@ mod channels;
 mod ending;
 mod outside;
 mod promises;
+mod saved;
 mod scheduler;
 mod threads;
 mod timers;

@@ -1,9 +1,9 @@
 //! The queue of ready tasks, and the ways into and out of it.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
 
 use super::channels::Channel;
 use super::ending::{Failures, Policy};
@@ -17,7 +17,7 @@ use crate::value::{HandleKind, Issuer, Outcome, Value};
 const TURNS_BETWEEN_LOOKS: u64 = 1024;
 
 /// Tasks are numbered as they start, and no number is used again.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct TaskId(pub u64);
 
 impl TaskId {
@@ -121,7 +121,7 @@ impl Scheduler {
     }
 
     /// Whose turn it is now that the current task has waited or ended. It may have to wait to know.
-    pub fn next(&mut self, host: &Arc<dyn Host>) -> Next {
+    pub fn next(&mut self, host: &dyn Host) -> Next {
         self.turns += 1;
         let woken = match self.ready.is_empty() {
             true => self.outside.wait(host, &mut self.ready),
@@ -133,7 +133,7 @@ impl Scheduler {
         if let Err(fault) = woken {
             return Next::End(Err(fault));
         }
-        let next = self.ready.pop_front().map_or_else(|| self.standstill(&**host), Next::Turn);
+        let next = self.ready.pop_front().map_or_else(|| self.standstill(host), Next::Turn);
         if let Next::Turn(turn) = &next {
             self.current = turn.task;
         }

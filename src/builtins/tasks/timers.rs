@@ -4,12 +4,18 @@
 //! on how fast the machine is, unless they compute for longer than [`SLACK`].
 
 use std::collections::BTreeMap;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
+
+use serde::{Deserialize, Serialize};
 
 use super::TaskId;
 
 /// How far the order's clock may fall behind the real one.
 pub(super) const SLACK: Duration = Duration::from_millis(250);
+
+pub(super) fn since_1970(time: SystemTime) -> Duration {
+    time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default()
+}
 
 /// Every time here is counted from 1970.
 #[derive(Default)]
@@ -20,6 +26,7 @@ pub(super) struct Timers {
     pub sleepers: BTreeMap<(Duration, u64), Sleeper>,
 }
 
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Sleeper {
     pub task: TaskId,
     /// The real time before which it does not wake.

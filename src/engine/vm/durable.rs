@@ -1,5 +1,6 @@
 //! Running on a journal: offering it checkpoints, and going on from its last one.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -52,16 +53,22 @@ impl Vm {
         offer: impl Fn(&Vm, Position) -> Outcome<()>,
     ) -> Outcome {
         loop {
-            self.fuel = PERIOD;
-            // SAFETY: `start`, `restore`, `rescue` and `interpret` each leave a sound position.
-            let went_on = match unsafe { self.interpret(&mut position) } {
-                Pause::Returned(value) => return Ok(value),
-                Pause::Fault(fault) if fault.cause() != Cause::Checkpoint => Err(fault),
-                _ => offer(self, position),
-            };
-            if let Err(fault) = went_on {
-                position = self.rescue(fault, position)?;
+            if self.fuel == 0 {
+                self.fuel = PERIOD;
             }
+            // SAFETY: all that gives a position here leaves a sound one.
+            let flow = match unsafe { self.interpret(&mut position) } {
+                Pause::Returned(value) => self.end_task(Ok(value)),
+                Pause::Fault(fault) if fault.cause() != Cause::Checkpoint => self.recover(fault, position),
+                _ => match offer(self, position) {
+                    Ok(()) => Continue(position),
+                    Err(fault) => self.recover(fault, position),
+                },
+            };
+            position = match flow {
+                Continue(position) => position,
+                Break(outcome) => return outcome,
+            };
         }
     }
 

@@ -71,7 +71,7 @@ impl Vm {
 
     fn next_turn(&mut self) -> Flow {
         loop {
-            let fault = match self.context.tasks.next(&self.context.host) {
+            let fault = match self.context.tasks.next(&*self.context.host) {
                 Next::End(outcome) => return self.end_run(outcome),
                 Next::Turn(turn) => match self.take_turn(turn) {
                     Ok(position) => return Continue(position),

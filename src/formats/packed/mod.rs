@@ -48,7 +48,7 @@ mod tag {
     pub const SPELLED: u8 = 21;
     /// A handle into the object heap. The count is the number of its slot.
     pub const OBJECT: u8 = 32;
-    /// Its number follows, as a count.
+    /// A count follows: twice its number, and one more if its run has ended.
     pub const TASK: u8 = 30;
     pub const CHANNEL: u8 = 31;
 }
@@ -117,10 +117,10 @@ mod tests {
             Value::from(Closure { function: 7, name: None, captures: [cell.clone()].into() });
         cell.as_shared().unwrap().replace(closure.clone());
         let bytes = pack_state([&closure, &Value::UNSET]).unwrap();
-        let copy = unpack_state(&bytes, &mut |closure| Some(closure.into())).unwrap();
+        let copy = unpack_state(&bytes, &mut |closure| Some(closure.into()), None).unwrap();
         let held = copy[0].as_closure().unwrap().captures[0].as_shared().unwrap();
         assert!(held.borrow().is(&copy[0]) && copy[1].is_unset());
-        assert!(unpack_state(&bytes, &mut |_| None).is_none());
+        assert!(unpack_state(&bytes, &mut |_| None, None).is_none());
         assert!(pack(&closure).is_err() && unpack(&pack_state([&closure]).unwrap()).is_none());
     }
 

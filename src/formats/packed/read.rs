@@ -4,12 +4,12 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use num_bigint::BigInt;
 
 use super::tag;
 use crate::runtime::is_stopping;
-use crate::value::{Closure, Map, Shape, ShapeKind, Value, Variant, View};
+use crate::value::{Closure, Handle, HandleKind, Issuer, Map, Shape, ShapeKind, Value, Variant, View};
 
 /// What [`pack`](super::pack) was given.
 pub fn unpack(bytes: &[u8]) -> Option<Value> {
@@ -17,9 +17,10 @@ pub fn unpack(bytes: &[u8]) -> Option<Value> {
     Some(value)
 }
 
-/// What [`pack_state`](super::pack_state) was given, if `link` makes a value of each closure.
-pub fn unpack_state<'a>(bytes: &'a [u8], link: Link<'a>) -> Option<Vec<Value>> {
-    Reader { bytes, link: Some(link), ..Reader::default() }.all()
+/// What [`pack_state`](super::pack_state) was given, if `link` makes a value of each closure. Its
+/// tasks and channels are `issuer`'s, or stale if there is none.
+pub fn unpack_state<'a>(bytes: &'a [u8], link: Link<'a>, issuer: Option<&'a Issuer>) -> Option<Vec<Value>> {
+    Reader { bytes, link: Some(link), issuer, ..Reader::default() }.all()
 }
 
 type Link<'a> = &'a mut dyn FnMut(Closure) -> Option<Value>;
@@ -29,6 +30,9 @@ struct Reader<'a> {
     bytes: &'a [u8],
     /// `None` where only data may be.
     link: Option<Link<'a>>,
+    issuer: Option<&'a Issuer>,
+    /// Each is made once, even if it was written twice.
+    handles: HashMap<(HandleKind, usize), Value>,
     stack: Vec<Value>,
     kept: Vec<Value>,
     shapes: Vec<Rc<Shape>>,
@@ -99,6 +103,8 @@ impl Reader<'_> {
             tag::OBJECT if self.link.is_some() => {
                 Value::object_handle(self.count()?.try_into().ok()?)
             }
+            tag::TASK if self.link.is_some() => self.handle(HandleKind::Task)?,
+            tag::CHANNEL if self.link.is_some() => self.handle(HandleKind::Channel)?,
             tag::CLOSURE => {
                 let captures = self.counted_parts(1)?.into();
                 let name = self.stack.pop()?.as_text().map(|name| Arc::new(name.to_owned()));
@@ -107,6 +113,13 @@ impl Reader<'_> {
             }
             _ => return None,
         })
+    }
+
+    fn handle(&mut self, kind: HandleKind) -> Option<Value> {
+        let count = self.count()?;
+        let (number, issuer) = (count as u64 / 2, self.issuer.filter(|_| count.is_multiple_of(2)));
+        let make = || issuer.map_or_else(|| Handle::stale(kind, number), |it| it.issue(kind, number));
+        Some(self.handles.entry((kind, count)).or_insert_with(make).clone())
     }
 
     fn shape(&mut self) -> Option<()> {

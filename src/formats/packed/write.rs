@@ -131,7 +131,7 @@ impl Writer {
             View::Function(closure) => self.counted(tag::CLOSURE, closure.captures.len()),
             View::Handle(handle) => {
                 let tag = if handle.kind == HandleKind::Task { tag::TASK } else { tag::CHANNEL };
-                self.counted(tag, handle.number as usize);
+                self.counted(tag, 2 * handle.number as usize + usize::from(handle.is_stale()));
             }
         }
         if is_cell || (value.is_heap() && !value.is_unique()) {

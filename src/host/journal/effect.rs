@@ -143,6 +143,7 @@ impl Journal {
     ) -> Outcome<MutexGuard<'a, Progress>> {
         let mut waited = Duration::ZERO;
         while progress.file.is_edited() {
+            self.check_wanted(&progress)?;
             if progress.replay.is_empty() || waited > PATIENCE {
                 progress.finish_replay("goes on without it")?;
             } else {
@@ -152,6 +153,13 @@ impl Journal {
             }
         }
         Ok(progress)
+    }
+
+    fn check_wanted(&self, progress: &Progress) -> Outcome<()> {
+        match self.strand == 0 || progress.memory.open_strands.contains(&self.strand) {
+            true => Ok(()),
+            false => Err(progress.file.fault("the run has ended without this call")),
+        }
     }
 
     fn begin(
@@ -206,6 +214,7 @@ impl Journal {
         attempt: &mut Attempt,
         record: Option<&Record<T>>,
     ) -> Outcome<()> {
+        self.check_wanted(progress)?;
         let json = record.map(serde_json::to_vec).transpose();
         let step = Step {
             number: *attempt.number.get_or_insert(progress.next_step),

@@ -73,6 +73,14 @@ impl Host for Journal {
         self.inner.interrupt()
     }
 
+    fn journal(&self) -> Option<&Journal> {
+        Some(self)
+    }
+
+    fn overlaps(&self) -> bool {
+        self.inner.overlaps()
+    }
+
     fn is_recorded(&self) -> bool {
         true
     }

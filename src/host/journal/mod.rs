@@ -36,7 +36,7 @@ pub(super) use record::Record;
 use replay::Replay;
 
 /// A row of effects that come one after another. The VM's own is 0, and others overlap with it.
-type Strand = u64;
+pub type Strand = u64;
 
 pub struct Journal {
     inner: Arc<dyn Host>,
@@ -66,6 +66,7 @@ struct Memory {
     open_strands: BTreeSet<Strand>,
     /// Those that loops have read, and whether the run has added to each.
     large_files: BTreeMap<String, bool>,
+    last_strand: Strand,
     /// Of all the records.
     bytes: usize,
 }
@@ -172,16 +173,31 @@ impl Journal {
         progress.file.end(progress.next_step, &progress.memory, ending)
     }
 
-    /// The host of one call that overlaps with others. Its number is above 0, is never used for
-    /// another call, and is the same when the call is made again in a resumed run.
-    pub fn strand(&self, strand: u64) -> Arc<Journal> {
-        self.progress().memory.open_strands.insert(strand);
+    /// The number for a call that overlaps with others. A resumed run gets the same numbers again.
+    pub fn open_strand(&self) -> Strand {
+        let memory = &mut self.progress().memory;
+        memory.last_strand += 1;
+        memory.open_strands.insert(memory.last_strand);
+        memory.last_strand
+    }
+
+    /// The host of such a call.
+    pub fn strand(&self, strand: Strand) -> Arc<Journal> {
         Arc::new(Journal { inner: self.inner.clone(), progress: self.progress.clone(), strand })
     }
 
     /// Says that the program has the call's result, so that no later checkpoint needs its steps.
-    pub fn close_strand(&self, strand: u64) {
+    pub fn close_strand(&self, strand: Strand) {
         self.progress().memory.open_strands.remove(&strand);
+    }
+
+    /// Says that the program will never take these calls' results. They make no more effects.
+    pub fn abandon_strands(&self, strands: impl Iterator<Item = Strand>) {
+        let progress = &mut *self.progress();
+        for strand in strands {
+            progress.memory.open_strands.remove(&strand);
+            progress.replay.skip(strand);
+        }
     }
 
     /// Records a decision that might go another way next time, such as which wait ended first.

@@ -32,6 +32,10 @@ impl Replay {
         self.strands.values().flatten().any(|step| step.what == what)
     }
 
+    pub fn skip(&mut self, strand: Strand) {
+        self.strands.remove(&strand);
+    }
+
     fn pop_if(&mut self, strand: Strand, test: impl FnOnce(&Step) -> bool) -> Option<Step> {
         let steps = self.strands.get_mut(&strand)?;
         let step = steps.pop_front_if(|step| test(step));
@@ -119,7 +123,10 @@ impl Progress {
         if self.file.is_edited() && is_dispensable {
             self.replay.abandoned.push(step);
         } else if !step.record.is_empty() {
-            return Err(self.file.diverged(&step, reached));
+            let refusal = self.file.diverged(&step, reached);
+            // Or another strand might find the replay over, and go on to act.
+            self.replay.strands.entry(step.strand).or_default().push_front(step);
+            return Err(refusal);
         }
         Ok(())
     }

@@ -31,7 +31,7 @@ impl Vm {
             let fits = code.routines.get(function as usize)?.captures as usize == captures.len();
             let id = FunctionId(function);
             fits.then(|| calls::lambda(&self.program, &mut self.context, id, captures))
-        });
+        }, None);
         let mut values = values?.into_iter();
         let pcs = values.next()?;
         self.context.restore("random", values.next()?)?;

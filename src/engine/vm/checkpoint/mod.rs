@@ -9,8 +9,10 @@ mod first_format;
 mod mover;
 mod restore;
 mod save;
+mod tasks;
 
 use std::fmt;
+use std::mem::take;
 use std::rc::Rc;
 
 #[cfg(feature = "internals")]
@@ -20,9 +22,10 @@ use save::Saver;
 use serde::{Deserialize, Serialize};
 
 use super::{Position, Vm};
+use crate::builtins::tasks::TaskId;
 use crate::compile::Places;
-use crate::diagnostic::{Cause, Span};
-use crate::value::Outcome;
+use crate::runtime::Fault;
+use crate::value::{Issuer, Outcome};
 
 const MAGIC: &[u8] = b"iloC";
 
@@ -36,6 +39,9 @@ struct Head {
     functions: Vec<String>,
     places: Vec<SavedPlace>,
     stacks: Vec<SavedStack>,
+    /// Whose stacks follow the first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tasks: Vec<TaskId>,
     globals: Vec<String>,
     parts: Vec<String>,
 }
@@ -58,12 +64,8 @@ struct SavedStack {
 /// A fault that waits for what was deferred.
 #[derive(Serialize, Deserialize)]
 struct SavedFault {
-    code: String,
-    cause: Cause,
-    message: String,
-    span: Option<Span>,
-    notes: Vec<String>,
-    suggestion: Option<String>,
+    #[serde(flatten)]
+    fault: Fault,
     ended: Vec<u32>,
 }
 
@@ -92,6 +94,7 @@ impl Vm {
         let places = self.places();
         let mut saver = Saver::new(self, &places);
         saver.stack(&self.stack, position, &self.cleanups)?;
+        self.save_tasks(&mut saver)?;
         self.context.saved().into_iter().for_each(|(name, value)| saver.part(name, value));
         saver.finish()
     }
@@ -99,10 +102,16 @@ impl Vm {
     /// The bytes are not trusted. Unless they are damaged, a refusal leaves the VM as it was.
     pub(super) fn restore(&mut self, bytes: &[u8]) -> Result<Position, Unfit> {
         let places = self.places();
-        let mut restorer = Restorer::new(self, &places, bytes)?;
+        let issuer = Issuer::default();
+        let mut restorer = Restorer::new(self, &places, bytes, &issuer)?;
         let (stack, position, cleanups) = restorer.stack()?;
+        let mut stopped = restorer.stopped_tasks()?;
         for (name, value) in restorer.finish()? {
-            self.context.restore(&name, value).ok_or(Unfit::Damaged)?;
+            let restored = match name.as_str() {
+                tasks::PART => self.restore_tasks(&value, take(&mut stopped), issuer.clone()),
+                _ => self.context.restore(&name, value),
+            };
+            restored.ok_or(Unfit::Damaged)?;
         }
         (self.stack, self.cleanups, self.waiting_room) = (stack, cleanups, 0);
         self.make_room(0).map_err(|_| Unfit::Damaged)?;

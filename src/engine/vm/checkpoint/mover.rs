@@ -1,5 +1,6 @@
 //! For tests: a run that is stopped, saved and taken up by another machine.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 
 use crate::builtins::Context;
@@ -60,15 +61,16 @@ impl Mover {
         });
         self.vm.fuel = fuel;
         loop {
-            // SAFETY: `start`, `restore`, `rescue` and `interpret` each leave a sound position.
-            match unsafe { self.vm.interpret(&mut self.position) } {
-                Pause::Returned(value) => return Some(Ok(value)),
+            // SAFETY: all that gives a position here leaves a sound one.
+            let flow = match unsafe { self.vm.interpret(&mut self.position) } {
+                Pause::Returned(value) => self.vm.end_task(Ok(value)),
                 Pause::Fault(fault) if fault.cause() == Cause::Checkpoint => return None,
-                Pause::Fault(fault) => match self.vm.rescue(fault, self.position) {
-                    Ok(handler) => self.position = handler,
-                    Err(fault) => return Some(Err(fault)),
-                },
+                Pause::Fault(fault) => self.vm.recover(fault, self.position),
                 Pause::AtTop | Pause::Resume => return None,
+            };
+            match flow {
+                Continue(position) => self.position = position,
+                Break(outcome) => return Some(outcome),
             }
         }
     }

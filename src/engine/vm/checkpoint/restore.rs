@@ -6,15 +6,14 @@ use std::vec;
 use foldhash::{HashMap, HashSet};
 
 use super::{SavedFault, SavedPlace, SavedStack, Unfit, unsealed};
+use crate::builtins::tasks::TaskId;
 use crate::compile::{Location, Need, Places, Register, Standing};
-use crate::diagnostic::{Code, Diagnostic};
 use crate::engine::calls;
 use crate::engine::vm::rescue::Unwinding;
 use crate::engine::vm::{Position, Stack, Vm};
 use crate::formats::packed::unpack_state;
 use crate::ir::{FunctionId, Var};
-use crate::runtime::Fault;
-use crate::value::{Closure, Value};
+use crate::value::{Closure, Issuer, Value};
 
 pub struct Restorer<'a> {
     vm: &'a mut Vm,
@@ -23,6 +22,7 @@ pub struct Restorer<'a> {
     stacks: vec::IntoIter<SavedStack>,
     globals: Vec<Option<Var>>,
     parts: Vec<String>,
+    pub(super) tasks: Vec<TaskId>,
     values: vec::IntoIter<Value>,
 }
 
@@ -38,7 +38,7 @@ struct Plan {
 }
 
 impl<'a> Restorer<'a> {
-    pub fn new(vm: &'a mut Vm, places: &Places, bytes: &[u8]) -> Result<Self, Unfit> {
+    pub fn new(vm: &'a mut Vm, places: &Places, bytes: &[u8], issuer: &Issuer) -> Result<Self, Unfit> {
         let (head, packed) = unsealed(bytes)?;
         let functions = Functions::matching(head.functions, places);
         let plans = head.places.iter().map(|saved| Plan::of(saved, &functions, places));
@@ -53,9 +53,9 @@ impl<'a> Restorer<'a> {
             let id = functions.get(function).map_err(|unfit| refusal = unfit).ok()?;
             let fits = vm.program.function(id).captures.len() == captures.len();
             fits.then(|| calls::lambda(&vm.program, &mut vm.context, id, captures))
-        });
+        }, Some(issuer));
         let (stacks, values) = (head.stacks.into_iter(), values.ok_or(refusal)?.into_iter());
-        Ok(Restorer { vm, functions, plans, stacks, globals, parts: head.parts, values })
+        Ok(Restorer { vm, functions, plans, stacks, globals, parts: head.parts, tasks: head.tasks, values })
     }
 
     /// The next stack, which has room for its frames and the VM's spare registers.
@@ -123,9 +123,7 @@ impl<'a> Restorer<'a> {
     }
 
     fn unwinding(&self, saved: SavedFault) -> Result<Unwinding, Unfit> {
-        let SavedFault { code, cause, message, span, notes, suggestion, ended } = saved;
-        let plain = Diagnostic::unplaced(Code::from_name(&code).ok_or(Unfit::Damaged)?, message);
-        let fault = Fault(Box::new(Diagnostic { cause, span, notes, suggestion, ..plain }));
+        let SavedFault { fault, ended } = saved;
         let ended = ended.into_iter().map(|function| self.functions.get(function));
         Ok(Unwinding { fault: Some(fault), ended: ended.collect::<Result<_, _>>()? })
     }

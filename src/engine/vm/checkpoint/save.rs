@@ -6,9 +6,11 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 
 use super::{Head, SavedFault, SavedPlace, SavedStack, sealed};
+use crate::builtins::tasks::TaskId;
 use crate::compile::{Location, Places, Standing};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::Code;
 use crate::engine::vm::rescue::Unwinding;
+use crate::engine::vm::tasks::Stopped;
 use crate::engine::vm::{Position, Stack, Vm};
 use crate::formats::packed::pack_state;
 use crate::runtime::Fault;
@@ -54,6 +56,11 @@ impl<'a> Saver<'a> {
         Ok(())
     }
 
+    pub fn task(&mut self, task: TaskId, stopped: &'a Stopped) -> Outcome<()> {
+        self.head.tasks.push(task);
+        self.stack(&stopped.stack, stopped.position, &stopped.cleanups)
+    }
+
     /// State that is in no frame.
     pub fn part(&mut self, name: &str, value: Value) {
         self.head.parts.push(name.to_owned());
@@ -93,10 +100,8 @@ impl<'a> Saver<'a> {
 }
 
 fn saved_fault(unwinding: &Unwinding) -> Option<SavedFault> {
-    let Diagnostic { code, cause, message, span, notes, suggestion, .. } =
-        *unwinding.fault.as_ref()?.0.clone();
-    let (code, ended) = (code.name().to_owned(), unwinding.ended.iter().map(|it| it.0).collect());
-    Some(SavedFault { code, cause, message, span, notes, suggestion, ended })
+    let ended = unwinding.ended.iter().map(|it| it.0).collect();
+    Some(SavedFault { fault: unwinding.fault.clone()?, ended })
 }
 
 fn no_place() -> Fault {
