@@ -35,8 +35,8 @@ pub struct Context {
     pub(crate) tasks: Scheduler,
     pub(crate) objects: Heap,
     pub(crate) request: Option<Request>,
-    /// The last fault that the VM took to a handler.
-    pub(crate) caught: Option<Fault>,
+    /// In a program with tasks, the message of the last fault that was caught.
+    pub(crate) caught: Value,
 }
 
 /// What only the engine can do for a builtin.
@@ -60,7 +60,7 @@ impl Context {
             tasks: Scheduler::default(),
             objects: Heap::default(),
             request: None,
-            caught: None,
+            caught: Value::NIL,
         }
     }
 
@@ -106,12 +106,15 @@ impl Context {
     /// What a checkpoint must hold of it, each part under a name.
     pub(crate) fn saved(&self) -> Vec<(&'static str, Value)> {
         let random = ("random", self.random.map(|state| state.to_string()).into());
-        [random].into_iter().chain(self.objects.saved().map(|heap| ("objects", heap))).collect()
+        let caught = (!self.caught.is_nil()).then(|| ("caught", self.caught.clone()));
+        let objects = self.objects.saved().map(|heap| ("objects", heap));
+        [Some(random), caught, objects].into_iter().flatten().collect()
     }
 
     /// Takes a part of [`Context::saved`] back. It comes from a file, so it may be of any shape.
     pub(crate) fn restore(&mut self, name: &str, part: Value) -> Option<()> {
         match name {
+            "caught" => self.caught = part,
             "random" => self.random = part.as_text().map(str::parse).transpose().ok()?,
             "objects" => self.objects = Heap::restored(&part)?,
             _ => return None,

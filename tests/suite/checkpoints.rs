@@ -14,7 +14,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::generator;
 
-const PROGRAMS: [&str; 14] = [
+const PROGRAMS: [&str; 18] = [
     "x=pow 3 40;@i 0..4{y=x-i;@j 0..2{j>i{x+=y}}};x",
     "fib={n>n<2{n}{fib(n-1)+fib(n-2)}};map{[_,fib _]}range 0 7",
     "mk={c=0;f={k>c+=1;k>0{f(k-1)}{c}};f};g=mk();h=g;[g 3,h 2]",
@@ -29,6 +29,10 @@ const PROGRAMS: [&str; 14] = [
     "f={print _;_+1};g=[[0,0],[0,0]];@i 0..2{@j 0..2{g[i][j]=f(g[i][j]+j)}};g",
     "say k:n>n;@i 0..k{prnt i};k\nrisk k:n>n;defer say 2;defer prnt \"last\";/1 k\nprint (risk 1);risk 0",
     "xs=[];k=0;wh k<3{wh len(xs)<k*2{xs+=[print k]};k+=1};xs",
+    "c=chan 1;t=async{@i 0..4{send c [i]};c};xs=map{i>recv c}range 0 4;[xs,await t==c]",
+    "fib={n>n<2{n}{sum await[async{fib(n-1)},async{fib(n-2)}]}};async{print 1};fib 4",
+    "t=async{defer print await async{1};num \"x\"};print par-map{await _}[t];async{[][0]};2",
+    "a=chan 0;b=chan 0;async{sleep 1;print recv a;send b 1};@i 0..2{send a i*2};recv a",
 ];
 
 /// Keeps what is printed.

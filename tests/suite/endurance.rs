@@ -1,4 +1,4 @@
-//! `ilo serv` keeps nothing of the requests that it has answered.
+//! Long runs: `ilo serv` keeps nothing of the requests that it has answered, and tasks survive kills.
 #![cfg(target_os = "linux")]
 
 use std::io::{BufRead, BufReader, BufWriter, Write};
@@ -59,4 +59,10 @@ fn serv_answers_100_000_mixed_requests_with_flat_memory() {
     assert!(ilo.wait().unwrap().success());
     println!("KiB after each 10,000 requests: {sizes:?}");
     assert!(sizes[9] < sizes[1] + 2048, "{sizes:?}");
+}
+
+#[test]
+#[ignore = "takes a while; .ci/run includes it"]
+fn a_program_with_tasks_survives_200_kills() {
+    crate::durable_tasks::assert_survives(200);
 }

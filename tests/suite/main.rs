@@ -15,6 +15,7 @@ mod documents;
 mod durable;
 mod durable_edits;
 mod durable_streams;
+mod durable_tasks;
 mod embedding;
 mod endurance;
 mod engines;

@@ -160,7 +160,7 @@ pub fn require_result(_: &mut Context, args: &mut [Value]) -> Outcome {
 /// The fault that was caught a moment ago, as an Err.
 pub fn caught(context: &mut Context, _: &mut [Value]) -> Outcome {
     context.host.note_set_aside();
-    Ok(Value::err(context.caught.take().map(|fault| fault.0.message)))
+    Ok(Value::err(context.caught.take()))
 }
 
 /// `!!` met this Err or nil.
