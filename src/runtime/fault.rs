@@ -31,7 +31,9 @@ impl TryFrom<Saved> for Fault {
     /// The code that there is none of.
     type Error = String;
 
-    fn try_from(Saved { code, cause, message, span, notes, suggestion }: Saved) -> Result<Fault, String> {
+    fn try_from(
+        Saved { code, cause, message, span, notes, suggestion }: Saved,
+    ) -> Result<Fault, String> {
         let plain = Diagnostic::unplaced(Code::from_name(&code).ok_or(code)?, message);
         Ok(Fault(Box::new(Diagnostic { cause, span, notes, suggestion, ..plain })))
     }

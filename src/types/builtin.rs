@@ -172,7 +172,9 @@ impl<'a> Inference<'a, '_> {
                 arg.kind.conversion_to(&Type::Any).filter(|_| matches!(arg.kind, Type::Result(_)));
             Diagnostic::error(code, arg.span, message).maybe_suggest(unwrap)
         };
-        if let Some(Trait::Usage(usage)) = row.traits.iter().find(|it| matches!(it, Trait::Usage(_))) {
+        if let Some(Trait::Usage(usage)) =
+            row.traits.iter().find(|it| matches!(it, Trait::Usage(_)))
+        {
             error = error.suggest(*usage);
         }
         error.notes.extend(self.reporter.is_ilo().then(|| signatures(row, name)));

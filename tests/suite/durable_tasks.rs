@@ -43,7 +43,11 @@ pub fn assert_survives(kills: usize) {
         let delay = delays.lock().unwrap().random_range(0..4000);
         thread::sleep(Duration::from_micros(delay));
         let id: u32 = request.target.rsplit('/').next().unwrap().parse().unwrap();
-        reply(200, &[], if request.body.is_empty() { (id * id).to_string() } else { request.body.clone() })
+        reply(
+            200,
+            &[],
+            if request.body.is_empty() { (id * id).to_string() } else { request.body.clone() },
+        )
     });
     let program = |run: usize| ORDERS.replace("URL", &server.url(&format!("/{run}")));
     let unbroken = job(&program(0)).prints(&["job.ilo"]);
@@ -94,7 +98,8 @@ fn requests_that_are_cut_off_together_each_keep_their_key() {
         never_reply(request)
     });
     let url = server.url("/");
-    let folder = job(&format!(r#"join(await map{{i>async{{retry 1 0 {{pst "{url}" i}}}}}}"abcde")"""#));
+    let folder =
+        job(&format!(r#"join(await map{{i>async{{retry 1 0 {{pst "{url}" i}}}}}}"abcde")"""#));
     let running = start(&folder, &[]);
     assert_eq!(arrivals.iter().take(5).count(), 5);
     drop(running);
@@ -125,6 +130,24 @@ fn an_edit_may_follow_what_tasks_have_done() {
     assert_eq!(server.requests().len(), 3);
 }
 
+#[test]
+fn input_that_a_task_has_read_is_not_lost_before_the_task_takes_it() {
+    // The entry never waits before the end, so the call ends and its task does not wake.
+    let folder =
+        job(r#"c=chan 0;t=async{send c 1;rdin};recv c;wh (store-get "go")==nil{};await t"#);
+    kill_after_checkpoint(folder.write("in", "typed"));
+    approve(&folder);
+    assert_eq!(folder.prints(&JOB), "typed");
+}
+
+fn kill_after_checkpoint(folder: &Folder) {
+    let mut running = start(folder, &[]);
+    while status(folder)["checkpoint"].as_i64().is_none_or(|step| step < 30) {
+        assert!(running.0.try_wait().unwrap().is_none(), "it ended");
+        thread::sleep(Duration::from_millis(10));
+    }
+}
+
 fn fixture(name: &str) -> Vec<u8> {
     fs::read(project("tests/fixtures/2-tasks").join(name)).unwrap()
 }
@@ -133,7 +156,9 @@ fn fixture(name: &str) -> Vec<u8> {
 fn assert_finishes(folder: &Folder) {
     let checkpoint = status(folder)["checkpoint"].as_i64().unwrap();
     let journal = rusqlite::Connection::open(folder.path("job.db")).unwrap();
-    assert!(journal.execute("DELETE FROM steps WHERE step<? AND strand=0", [checkpoint]).unwrap() > 0);
+    assert!(
+        journal.execute("DELETE FROM steps WHERE step<? AND strand=0", [checkpoint]).unwrap() > 0
+    );
     drop(journal);
     approve(folder);
     assert_eq!(folder.prints(&JOB).as_bytes(), fixture("job.out").trim_ascii_end());
@@ -142,16 +167,13 @@ fn assert_finishes(folder: &Folder) {
 #[test]
 fn a_checkpoint_holds_tasks_in_every_kind_of_wait() {
     let folder = Folder::new();
-    let mut running = start(folder.write("job.ilo", fixture("job.ilo")), &[]);
-    while status(&folder)["checkpoint"].as_i64().is_none_or(|step| step < 30) {
-        assert!(running.0.try_wait().unwrap().is_none(), "it ended");
-        thread::sleep(Duration::from_millis(10));
-    }
-    drop(running);
+    kill_after_checkpoint(folder.write("job.ilo", fixture("job.ilo")));
     assert_finishes(&folder);
 }
 
 #[test]
 fn a_stored_checkpoint_with_tasks_resumes() {
-    assert_finishes(Folder::new().write("job.ilo", fixture("job.ilo")).write("job.db", fixture("job.db")));
+    assert_finishes(
+        Folder::new().write("job.ilo", fixture("job.ilo")).write("job.db", fixture("job.db")),
+    );
 }

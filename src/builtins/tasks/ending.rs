@@ -104,7 +104,8 @@ impl Scheduler {
 
     /// Ends the run with a fault. An entry that is waiting meets it first, and runs what it deferred.
     fn stop(&mut self, fault: Fault) -> Option<Outcome> {
-        if self.current == TaskId::ENTRY || self.result.is_some() || self.policy == Policy::Isolated {
+        if self.current == TaskId::ENTRY || self.result.is_some() || self.policy == Policy::Isolated
+        {
             let hidden = fault.exit_status().filter(|&status| status == 0);
             return Some(Err(hidden.and_then(|_| self.unheard()).unwrap_or(fault)));
         }

@@ -107,7 +107,11 @@ impl Writer {
     }
 
     fn call(&mut self, call: &Call) -> SavedCall {
-        SavedCall { task: call.task, args: self.value(&call.args.clone().into()), strand: call.strand }
+        SavedCall {
+            task: call.task,
+            args: self.value(&call.args.clone().into()),
+            strand: call.strand,
+        }
     }
 }
 
@@ -139,7 +143,8 @@ impl Reader<'_> {
     }
 
     fn promise(&self, saved: SavedPromise) -> Option<(TaskId, Promise)> {
-        let waiter = |(task, wanted, ended)| Some(Waiter { task, wanted: self.value(wanted)?, ended });
+        let waiter =
+            |(task, wanted, ended)| Some(Waiter { task, wanted: self.value(wanted)?, ended });
         let (outcome, waiters) = (self.any_outcome(saved.outcome)?, all(saved.waiters, waiter)?);
         Some((saved.task, Promise { outcome, was_awaited: saved.was_awaited, waiters }))
     }
@@ -168,7 +173,11 @@ impl Scheduler {
             ready: self.ready.iter().map(|turn| writer.turn(turn)).collect(),
             parked: self.parked.iter().copied().collect(),
             promises: self.promises.iter().map(|(&task, it)| writer.promise(task, it)).collect(),
-            channels: self.channels.iter().map(|(&number, it)| writer.channel(number, it)).collect(),
+            channels: self
+                .channels
+                .iter()
+                .map(|(&number, it)| writer.channel(number, it))
+                .collect(),
             clock: timers.clock,
             sleepers: timers.sleepers.iter().map(|(&due, &sleeper)| (due, sleeper)).collect(),
             calls: self.outside.calls().map(|call| writer.call(call)).collect(),
@@ -189,7 +198,8 @@ impl Scheduler {
         host: &Arc<dyn Host>,
     ) -> Option<Scheduler> {
         let (json, values) = part.as_list()?.split_last()?;
-        let (saved, reader): (Saved, _) = (serde_json::from_str(json.as_text()?).ok()?, Reader(values));
+        let (saved, reader): (Saved, _) =
+            (serde_json::from_str(json.as_text()?).ok()?, Reader(values));
         let calls = all(saved.calls, |SavedCall { task, args, strand }| {
             Some(Call { task, run: called_by(task)?, args: reader.list(args)?, strand })
         })?;
@@ -207,7 +217,10 @@ impl Scheduler {
             channels: all(saved.channels, |channel| reader.channel(channel))?,
             result: reader.any_outcome(saved.result)?,
             outside: Outside {
-                timers: Timers { clock: saved.clock, sleepers: saved.sleepers.into_iter().collect() },
+                timers: Timers {
+                    clock: saved.clock,
+                    sleepers: saved.sleepers.into_iter().collect(),
+                },
                 threads: Some(Box::new(Threads::new(host.clone(), calls))),
             },
             failures: saved.failures,

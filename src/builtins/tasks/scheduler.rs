@@ -17,7 +17,9 @@ use crate::value::{HandleKind, Issuer, Outcome, Value};
 const TURNS_BETWEEN_LOOKS: u64 = 1024;
 
 /// Tasks are numbered as they start, and no number is used again.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct TaskId(pub u64);
 
 impl TaskId {

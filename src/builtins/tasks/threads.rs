@@ -86,7 +86,9 @@ impl Threads {
 
     fn launch(&self, call: &mut Call) {
         let host: Arc<dyn Host> = match self.host.journal() {
-            Some(journal) => journal.strand(*call.strand.get_or_insert_with(|| journal.open_strand())),
+            Some(journal) => {
+                journal.strand(*call.strand.get_or_insert_with(|| journal.open_strand()))
+            }
             None => self.host.clone(),
         };
         let args = Parcel(call.args.iter().map(detached).collect::<Vec<_>>());
@@ -136,7 +138,9 @@ impl Threads {
             let now = since_1970(SystemTime::now());
             let left = match until {
                 Until::Now => Duration::ZERO,
-                Until::Deadline(deadline) if now.saturating_sub(deadline) > SLACK => return Ok(None),
+                Until::Deadline(deadline) if now.saturating_sub(deadline) > SLACK => {
+                    return Ok(None);
+                }
                 Until::Deadline(deadline) => deadline.saturating_sub(now),
                 Until::Never => GLANCE,
             };

@@ -59,7 +59,9 @@ impl Vm {
             // SAFETY: all that gives a position here leaves a sound one.
             let flow = match unsafe { self.interpret(&mut position) } {
                 Pause::Returned(value) => self.end_task(Ok(value)),
-                Pause::Fault(fault) if fault.cause() != Cause::Checkpoint => self.recover(fault, position),
+                Pause::Fault(fault) if fault.cause() != Cause::Checkpoint => {
+                    self.recover(fault, position)
+                }
                 _ => match offer(self, position) {
                     Ok(()) => Continue(position),
                     Err(fault) => self.recover(fault, position),

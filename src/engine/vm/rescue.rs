@@ -35,8 +35,9 @@ impl Vm {
             for rescue in handlers.map(|rescue| rescue as usize) {
                 match code.sites[rescue].detail {
                     Detail::Rescue(Some(catches)) if faults::is_caught(&fault, catches) => {
- self.context.caught = self.program.has_tasks.then_some(fault.0.message).into()
-}
+                        self.context.caught =
+                            self.program.has_tasks.then_some(fault.0.message).into()
+                    }
 
                     Detail::Rescue(None) if !fault.is_final() => {
                         self.cleanups.push(Unwinding { fault: Some(fault), ended })

@@ -9,7 +9,9 @@ use num_bigint::BigInt;
 
 use super::tag;
 use crate::runtime::is_stopping;
-use crate::value::{Closure, Handle, HandleKind, Issuer, Map, Shape, ShapeKind, Value, Variant, View};
+use crate::value::{
+    Closure, Handle, HandleKind, Issuer, Map, Shape, ShapeKind, Value, Variant, View,
+};
 
 /// What [`pack`](super::pack) was given.
 pub fn unpack(bytes: &[u8]) -> Option<Value> {
@@ -19,7 +21,11 @@ pub fn unpack(bytes: &[u8]) -> Option<Value> {
 
 /// What [`pack_state`](super::pack_state) was given, if `link` makes a value of each closure. Its
 /// tasks and channels are `issuer`'s, or stale if there is none.
-pub fn unpack_state<'a>(bytes: &'a [u8], link: Link<'a>, issuer: Option<&'a Issuer>) -> Option<Vec<Value>> {
+pub fn unpack_state<'a>(
+    bytes: &'a [u8],
+    link: Link<'a>,
+    issuer: Option<&'a Issuer>,
+) -> Option<Vec<Value>> {
     Reader { bytes, link: Some(link), issuer, ..Reader::default() }.all()
 }
 
@@ -118,7 +124,8 @@ impl Reader<'_> {
     fn handle(&mut self, kind: HandleKind) -> Option<Value> {
         let count = self.count()?;
         let (number, issuer) = (count as u64 / 2, self.issuer.filter(|_| count.is_multiple_of(2)));
-        let make = || issuer.map_or_else(|| Handle::stale(kind, number), |it| it.issue(kind, number));
+        let make =
+            || issuer.map_or_else(|| Handle::stale(kind, number), |it| it.issue(kind, number));
         Some(self.handles.entry((kind, count)).or_insert_with(make).clone())
     }
 

@@ -51,10 +51,15 @@ impl Journal {
 
     /// Reads all of standard input at once, since a new process could not start from the middle.
     fn all_stdin(&self, what: &str, read: impl FnOnce() -> Reply<String>) -> Reply<String> {
-        if self.progress().memory.has_read_stdin {
+        let has_read = self.progress().memory.has_read_stdin;
+        // Another strand may be replayed after a checkpoint that knows of its own reading.
+        if has_read && self.strand == 0 {
             return Ok(Ok(String::new()));
         }
-        let text = self.effect(Effect::new(Slow, what), |_| read())?;
+        let text = self.effect(Effect::new(Slow, what), |_| {
+            let is_taken = has_read || self.progress().replay.has(what);
+            if is_taken { Ok(Ok(String::new())) } else { read() }
+        })?;
         self.progress().memory.has_read_stdin = true;
         Ok(text)
     }

@@ -27,11 +27,16 @@ impl Vm {
 
     fn restore_registers(&mut self, state: &[u8]) -> Option<Position> {
         let (code, places) = (self.code.clone(), self.places());
-        let values = unpack_state(state, &mut |Closure { function, captures, .. }| {
-            let fits = code.routines.get(function as usize)?.captures as usize == captures.len();
-            let id = FunctionId(function);
-            fits.then(|| calls::lambda(&self.program, &mut self.context, id, captures))
-        }, None);
+        let values = unpack_state(
+            state,
+            &mut |Closure { function, captures, .. }| {
+                let fits =
+                    code.routines.get(function as usize)?.captures as usize == captures.len();
+                let id = FunctionId(function);
+                fits.then(|| calls::lambda(&self.program, &mut self.context, id, captures))
+            },
+            None,
+        );
         let mut values = values?.into_iter();
         let pcs = values.next()?;
         self.context.restore("random", values.next()?)?;

@@ -38,7 +38,12 @@ struct Plan {
 }
 
 impl<'a> Restorer<'a> {
-    pub fn new(vm: &'a mut Vm, places: &Places, bytes: &[u8], issuer: &Issuer) -> Result<Self, Unfit> {
+    pub fn new(
+        vm: &'a mut Vm,
+        places: &Places,
+        bytes: &[u8],
+        issuer: &Issuer,
+    ) -> Result<Self, Unfit> {
         let (head, packed) = unsealed(bytes)?;
         let functions = Functions::matching(head.functions, places);
         let plans = head.places.iter().map(|saved| Plan::of(saved, &functions, places));
@@ -49,13 +54,26 @@ impl<'a> Restorer<'a> {
             return Err(Unfit::Foreign(format!("the variable `{lacking}`")));
         }
         let mut refusal = Unfit::Damaged;
-        let values = unpack_state(packed, &mut |Closure { function, captures, .. }| {
-            let id = functions.get(function).map_err(|unfit| refusal = unfit).ok()?;
-            let fits = vm.program.function(id).captures.len() == captures.len();
-            fits.then(|| calls::lambda(&vm.program, &mut vm.context, id, captures))
-        }, Some(issuer));
+        let values = unpack_state(
+            packed,
+            &mut |Closure { function, captures, .. }| {
+                let id = functions.get(function).map_err(|unfit| refusal = unfit).ok()?;
+                let fits = vm.program.function(id).captures.len() == captures.len();
+                fits.then(|| calls::lambda(&vm.program, &mut vm.context, id, captures))
+            },
+            Some(issuer),
+        );
         let (stacks, values) = (head.stacks.into_iter(), values.ok_or(refusal)?.into_iter());
-        Ok(Restorer { vm, functions, plans, stacks, globals, parts: head.parts, tasks: head.tasks, values })
+        Ok(Restorer {
+            vm,
+            functions,
+            plans,
+            stacks,
+            globals,
+            parts: head.parts,
+            tasks: head.tasks,
+            values,
+        })
     }
 
     /// The next stack, which has room for its frames and the VM's spare registers.

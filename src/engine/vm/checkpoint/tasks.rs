@@ -33,7 +33,8 @@ impl Vm {
             Some(callable.run)
         };
         // What ends a wait writes to a register of the instruction, and goes on from the next.
-        let is_in_call = |task: &Stopped| self.code.instructions[task.position.pc].opcode == Opcode::Native;
+        let is_in_call =
+            |task: &Stopped| self.code.instructions[task.position.pc].opcode == Opcode::Native;
         stopped.values().all(is_in_call).then_some(())?;
         self.context.tasks = Scheduler::restore(part, issuer, called_by, &self.context.host)?;
         self.outer_depth = stopped.values().map(Stopped::depth).sum();
