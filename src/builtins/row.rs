@@ -99,6 +99,10 @@ pub enum Intrinsic {
     Ord,
     /// Whether a value is the variant with a tag.
     HasTag,
+    /// A list, if it has as many items as the second argument says.
+    Unpacked,
+    /// A value, if it passes the test.
+    Require(super::primitive::control::Test),
 }
 
 /// The parameters' names and types give their parts: the one of type `F` is called, `list` is

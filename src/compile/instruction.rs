@@ -6,6 +6,7 @@
 
 use std::cell::Cell;
 
+use crate::ir::FunctionId;
 use crate::value::Value;
 
 pub type Register = u32;
@@ -298,30 +299,37 @@ pub mod flag {
 /// on them, and is deoptimised when it meets others.
 pub mod feedback {
     /// A number that is negative, huge or not whole, or else a first failed speculation.
-    pub const FRACTION: u8 = 1;
+    pub const FRACTION: u16 = 1;
     /// Something that only the general path handles.
-    pub const OTHER: u8 = 2;
-    pub const TEXT: u8 = 4;
-    pub const MAP: u8 = 8;
+    pub const OTHER: u16 = 2;
+    pub const TEXT: u16 = 4;
+    pub const MAP: u16 = 8;
     /// An update added an item to a list.
-    pub const LIST: u8 = 16;
+    pub const LIST: u16 = 16;
     /// Exact arithmetic on unboxed whole numbers passed 2^53.
-    pub const OVERFLOW: u8 = 32;
+    pub const OVERFLOW: u16 = 32;
     /// Exact arithmetic passed 2^53, but on floats.
-    pub const LARGE_FLOAT: u8 = 64;
+    pub const LARGE_FLOAT: u16 = 64;
+    /// It updated a field of a record, whose shape is in the cache.
+    pub const RECORD: u16 = 128;
+    /// It had to copy the record that it updated.
+    pub const SHARED: u16 = 256;
+    /// It starts a loop, on the way to which a hoisted guard has failed.
+    pub const UNHOISTED: u16 = 512;
 }
 
 #[repr(C)]
 pub struct Instruction {
     pub opcode: Opcode,
     pub flags: u8,
-    pub feedback: Cell<u8>,
+    pub feedback: Cell<u16>,
     pub a: u32,
     pub b: u32,
     pub c: u32,
     pub constant: Value,
     /// For a field, the last shape that it was found in, and its slot there. For arithmetic, how
-    /// often it has met a boxed number.
+    /// often it has met a boxed number. For a call, how often it has run, or if it is through a value,
+    /// its callees.
     pub cache: Cell<u64>,
 }
 
@@ -345,12 +353,12 @@ impl Instruction {
     }
 
     #[inline(always)]
-    pub fn note(&self, feedback: u8) {
+    pub fn note(&self, feedback: u16) {
         self.feedback.set(self.feedback.get() | feedback);
     }
 
     #[cfg(feature = "jit")]
-    pub fn has_feedback(&self, feedback: u8) -> bool {
+    pub fn has_feedback(&self, feedback: u16) -> bool {
         self.feedback.get() & feedback != 0
     }
 
@@ -397,7 +405,60 @@ impl Instruction {
             self.cache.set(shape << SLOT_BITS | slot as u64);
         }
     }
+
+    #[inline(always)]
+    pub fn count_run(&self) {
+        self.cache.set(self.cache.get() + 1);
+    }
+
+    /// The functions that a call through a value has run, from the first. With more, it has `OTHER`.
+    pub fn callees(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        let cache = self.cache.get();
+        let numbers =
+            (0..CALLEES).map(move |nth| (cache >> (nth * CALLEE_BITS)) % (1 << CALLEE_BITS));
+        numbers.map_while(|number| Some(FunctionId(number.checked_sub(1)? as u32)))
+    }
+
+    #[inline(always)]
+    pub fn note_callee(&self, callee: FunctionId) {
+        let number = u64::from(callee.0) + 1;
+        if self.cache.get() == number || self.callees().any(|known| known == callee) {
+            return;
+        }
+        match self.callees().count() as u32 {
+            known if known == CALLEES || number >> CALLEE_BITS != 0 => self.note(feedback::OTHER),
+            known => self.cache.set(self.cache.get() | number << (known * CALLEE_BITS)),
+        }
+    }
+
+    /// A copy for a frame that starts `base` registers further up.
+    #[cfg(feature = "jit")]
+    pub fn moved_up(&self, base: Register) -> Instruction {
+        let is_register = match self.opcode {
+            Opcode::Drop | Opcode::Rescue => [true, false, false],
+            Opcode::Clear => [true, true, false],
+            opcode => opcode
+                .roles()
+                .map(|role| !matches!(role, Role::Unused | Role::Plain | Role::Target)),
+        };
+        let [a, b, c] = is_register.map(|is_register| if is_register { base } else { 0 });
+        let (feedback, cache) = (self.feedback.clone(), self.cache.clone());
+        let constant = self.constant.clone();
+        Instruction {
+            a: self.a + a,
+            b: self.b + b,
+            c: self.c + c,
+            feedback,
+            cache,
+            constant,
+            ..*self
+        }
+    }
 }
+
+/// How many callees a cache holds, and the bits of each.
+const CALLEES: u32 = 4;
+const CALLEE_BITS: u32 = 16;
 
 /// The low bits of a field's cache, which hold the slot.
 pub const SLOT_BITS: u32 = 16;

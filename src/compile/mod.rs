@@ -17,6 +17,7 @@ mod stops;
 mod verify;
 
 use std::ops::Range;
+use std::rc::Rc;
 
 pub use arithmetic::Side;
 use frame::FrameLayout;
@@ -33,6 +34,7 @@ use crate::builtins::primitive::control::Test;
 use crate::builtins::primitive::update::Fields;
 use crate::diagnostic::Span;
 use crate::ir::{Catches, Function, FunctionId, Linked, Program, Var};
+use crate::value::Shape;
 
 /// A whole program's bytecode. A position in it is a `pc`.
 #[derive(Default)]
@@ -44,6 +46,8 @@ pub struct Code {
     pub routines: Vec<Routine>,
     /// How many places there are for globals.
     pub globals: usize,
+    /// Those of the records that it makes.
+    pub shapes: Vec<Rc<Shape>>,
     pub style: Style,
 }
 
@@ -113,10 +117,10 @@ impl Code {
         mut map: impl FnMut(&Function, FrameLayout, Stops),
     ) -> Code {
         let shapes = program.make_shapes();
-        let mut code = Code { globals: program.variables.len(), style, ..Code::default() };
+        let mut code = Code { globals: program.variables.len(), shapes, style, ..Code::default() };
         for function in &program.functions {
             let frame = FrameLayout::lay_out(program, function, style);
-            let (mut draft, registers) = emit::emit(program, &shapes, &frame, function, style);
+            let (mut draft, registers) = emit::emit(program, &code.shapes, &frame, function, style);
             liveness::end_lives(&mut draft, &frame);
             reuse::keep_parts_unique(&mut draft);
             let start = code.instructions.len() as u32;

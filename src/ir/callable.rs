@@ -62,6 +62,7 @@ impl Callable {
                 run: stage.of(id).expect("lowering calls only the stages that a form has"),
                 intrinsic: match (stage, id.form().run) {
                     (Stage::Whole, Run::Fast(intrinsic, _)) => Some(intrinsic),
+                    (Stage::Check(check), _) => check.intrinsic(),
                     _ => None,
                 },
                 waits: match id.row().waits() {

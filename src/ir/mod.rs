@@ -104,6 +104,7 @@ pub enum Storage {
     Global,
 }
 
+#[derive(PartialEq, Eq, Hash)]
 pub struct ShapeSpec {
     pub kind: ShapeKind,
     pub names: Vec<String>,
@@ -336,12 +337,15 @@ impl Program {
         &self.variables[var.0 as usize]
     }
 
-    /// The shapes of its records, for one machine.
+    /// The shapes of its records, for one machine. Those that are alike are one, so that a field that
+    /// has been found in one is found in all.
     pub fn make_shapes(&self) -> Vec<Rc<Shape>> {
-        let make = |spec: &ShapeSpec| {
-            Shape::new(spec.kind.clone(), spec.names.iter().map(|name| name.as_str().into()))
-        };
-        self.shapes.iter().map(make).collect()
+        let mut made = foldhash::HashMap::<&ShapeSpec, Rc<Shape>>::default();
+        let shapes = self.shapes.iter().map(|spec| {
+            let names = spec.names.iter().map(|name| name.as_str().into());
+            made.entry(spec).or_insert_with(|| Shape::new(spec.kind.clone(), names)).clone()
+        });
+        shapes.collect()
     }
 
     pub fn entry(&self, name: &str) -> Option<&Entry> {

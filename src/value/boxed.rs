@@ -18,7 +18,7 @@ pub enum Boxed {
     Closure(Closure),
     Number(BoxedNumber),
     /// A variable that a script's lambda shares with the code around it.
-    Shared(RefCell<Value>) = SHARED,
+    Shared(RefCell<Value>),
     /// Items that arrive one at a time. Only the head of a loop holds one.
     Stream(RefCell<Stream>),
     Lazy(Box<Lazy>),
@@ -41,8 +41,6 @@ pub struct Closure {
     pub name: Option<Arc<String>>,
     pub captures: Box<[Value]>,
 }
-
-pub(super) const SHARED: u8 = 5;
 
 pub type Stream = Box<dyn Iterator<Item = Outcome>>;
 

@@ -9,7 +9,7 @@ use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
 use super::number::equal_float;
-use super::{BOXED, Record, ShapeKind, Value, View, is_stopping, truncate};
+use super::{BOXED, Record, ShapeKind, Value, View, hash, is_stopping, truncate};
 use crate::runtime::stack::descend;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +95,7 @@ impl Value {
         match self.as_unboxed_number() {
             Some(number) => number_hash(number),
             None if self.is_heap() => self.heap_hash(),
-            None => hash_of(self.0),
+            None => hash::mix(self.0),
         }
     }
 
@@ -184,17 +184,10 @@ fn of_different_types(a: Record, b: Record) -> bool {
     matches!((a.shape.kind(), b.shape.kind()), (ShapeKind::Named(a), ShapeKind::Named(b)) if a != b)
 }
 
-/// Whole numbers that are neighbours get neighbouring places in a table, which spares the cache.
 #[inline(always)]
 fn number_hash(number: f64) -> u64 {
-    const NEIGHBOURS: u64 = 7;
     let whole = truncate(number);
-    if whole as f64 != number {
-        return hash_of(number.to_bits());
-    }
-    // A table finds a place by the low bits, and tells keys apart by the high ones.
-    let within = whole as u64 & NEIGHBOURS;
-    hash_of(whole as u64 & !NEIGHBOURS).wrapping_add(within | within << 57)
+    if whole as f64 == number { hash::of_whole(whole) } else { hash_of(number.to_bits()) }
 }
 
 #[inline(always)]

@@ -13,7 +13,7 @@ pub struct List {
     /// Places before `start` in the list's allocation, whose items have been dropped.
     skipped: usize,
     /// For a window, the list that owns its items, which cannot change while it is held here. Else nil.
-    owner: Value,
+    pub(super) owner: Value,
 }
 
 impl List {
@@ -51,17 +51,15 @@ impl List {
         unsafe { std::slice::from_raw_parts_mut(self.start, self.len) }
     }
 
-    /// Whether one more item fits with no allocation.
+    /// Makes sure that one more item fits.
     #[inline(always)]
-    pub fn has_room(&self) -> bool {
-        self.len < self.room
+    pub fn make_room(&mut self) -> Outcome<()> {
+        if self.len < self.room { Ok(()) } else { self.grow(1) }
     }
 
     #[inline(always)]
     pub fn push(&mut self, item: Value) -> Outcome<()> {
-        if !self.has_room() {
-            self.grow(1)?;
-        }
+        self.make_room()?;
         // SAFETY: there is room for it.
         unsafe { self.start.add(self.len).write(item) };
         self.len += 1;

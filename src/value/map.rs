@@ -1,40 +1,69 @@
 //! Maps: entries in the order in which they were added, and a hash table of their positions.
 
-use hashbrown::HashTable;
-
 use super::{Fault, Outcome, Value, View, checkpoint};
 use crate::runtime::sorting::sort_unstable_by;
 use crate::runtime::stack::descend;
 
+/// How far a search goes on from a slot that is taken: past a run of neighbours, and odd, so as to
+/// reach every slot.
+pub(super) const STRIDE: usize = 9;
+
+const FEWEST_SLOTS: usize = 8;
+
 /// Keys are bools, numbers, text and lists of those: see [`Value::into_key`].
 #[derive(Clone, Default)]
 pub struct Map {
-    /// One that was removed leaves [`Value::UNSET`] as its key, until the table is rebuilt.
-    entries: Vec<(Value, Value)>,
-    positions: HashTable<u32>,
+    pub(super) entries: Vec<Entry>,
+    /// None or a power of two of them, at most half of them taken. A free one is zero. In one that is
+    /// taken, the bits that can number a slot count an entry from one, and the rest are from its hash.
+    pub(super) slots: Box<[u32]>,
+    pub(super) len: usize,
+}
+
+#[derive(Clone)]
+#[repr(C)]
+pub(super) struct Entry {
+    /// One that was removed is [`Value::UNSET`], and keeps its slot until the table is rebuilt.
+    key: Value,
+    value: Value,
 }
 
 #[allow(clippy::len_without_is_empty, reason = "nothing asks")]
 impl Map {
     #[inline]
     pub fn len(&self) -> usize {
-        self.positions.len()
+        self.len
+    }
+
+    /// The slot and position of an entry with such a hash whose key `is_wanted`, or else a free slot.
+    #[inline(always)]
+    fn search(&self, hash: u64, is_wanted: impl Fn(&Value) -> bool) -> (usize, Option<usize>) {
+        let (mask, mut at) = (self.slots.len().wrapping_sub(1), hash as usize);
+        while let Some(&slot) = self.slots.get(at & mask).filter(|slot| **slot != 0) {
+            let position = (slot as usize & mask) - 1;
+            if (slot ^ (hash >> 32) as u32) as usize <= mask
+                && is_wanted(&self.entries[position].key)
+            {
+                return (at & mask, Some(position));
+            }
+            at = at.wrapping_add(STRIDE);
+        }
+        (at & mask, None)
     }
 
     #[inline(always)]
     fn position(&self, hash: u64, key: &Value) -> Option<usize> {
-        let found = self.positions.find(hash, |&at| self.entries[at as usize].0 == *key);
-        found.map(|&at| at as usize)
+        self.search(hash, |known| known == key).1
     }
 
     #[inline]
     pub fn get(&self, key: &Value) -> Option<&Value> {
-        self.position(key.content_hash(), key).map(|at| &self.entries[at].1)
+        self.position(key.content_hash(), key).map(|at| &self.entries[at].value)
     }
 
     #[inline]
     pub fn get_mut(&mut self, key: &Value) -> Option<&mut Value> {
-        self.position(key.content_hash(), key).map(|at| &mut self.entries[at].1)
+        self.position(key.content_hash(), key).map(|at| &mut self.entries[at].value)
     }
 
     /// The value at `key`, added as nil if it is absent.
@@ -42,34 +71,42 @@ impl Map {
     pub fn entry(&mut self, key: &Value) -> &mut Value {
         let hash = key.content_hash();
         let at = self.position(hash, key).unwrap_or_else(|| self.add(hash, key));
-        &mut self.entries[at].1
+        &mut self.entries[at].value
     }
 
     fn add(&mut self, hash: u64, key: &Value) -> usize {
-        if self.len() == self.positions.capacity() {
-            self.rebuild(2 * self.len().max(1));
+        if 2 * self.entries.len() == self.slots.len() {
+            self.rebuild();
         }
-        self.entries.push((key.clone(), Value::NIL));
-        self.index(hash, self.entries.len() - 1);
+        // A key that comes and goes takes the same slot each time.
+        let (slot, _) = self.search(hash, Value::is_unset);
+        self.entries.push(Entry { key: key.clone(), value: Value::NIL });
+        self.len += 1;
+        self.fill(slot, hash, self.entries.len() - 1);
         self.entries.len() - 1
     }
 
     #[inline(always)]
-    fn index(&mut self, hash: u64, at: usize) {
-        let at = u32::try_from(at).expect("2^32 entries do not fit in memory");
-        self.positions.insert_unique(hash, at, |&at| self.entries[at as usize].0.content_hash());
+    fn fill(&mut self, slot: usize, hash: u64, position: usize) {
+        let mask = (self.slots.len() - 1) as u32;
+        self.slots[slot] = (hash >> 32) as u32 & !mask | (position as u32 + 1);
     }
 
-    /// Closes the gaps, and makes room for this many entries. It reads the keys in order, which
-    /// spares the cache as the table's own growth would not.
+    /// Closes the gaps, and makes room for half as many entries again, at least. It reads the keys in
+    /// order, which spares the cache.
     #[cold]
-    fn rebuild(&mut self, room: usize) {
-        self.entries.retain(|(key, _)| !key.is_unset());
-        self.positions = HashTable::new();
-        self.positions = HashTable::with_capacity(room);
-        self.entries.shrink_to(self.positions.capacity());
-        self.entries.reserve_exact(self.positions.capacity() - self.entries.len());
-        (0..self.entries.len()).for_each(|at| self.index(self.entries[at].0.content_hash(), at));
+    fn rebuild(&mut self) {
+        let slots = (3 * self.len).next_power_of_two().max(FEWEST_SLOTS);
+        assert!(u32::try_from(slots).is_ok(), "2^30 entries do not fit in memory");
+        self.entries.retain(|entry| !entry.key.is_unset());
+        self.slots = Box::default();
+        self.slots = vec![0; slots].into();
+        self.entries.shrink_to(slots / 2);
+        self.entries.reserve_exact(slots / 2 - self.len);
+        for position in 0..self.len {
+            let hash = self.entries[position].key.content_hash();
+            self.fill(self.search(hash, |_| false).0, hash, position);
+        }
     }
 
     /// A key that is there already keeps its place in the order.
@@ -79,18 +116,18 @@ impl Map {
     }
 
     pub fn remove(&mut self, key: &Value) {
-        let is_key = |&at: &u32| self.entries[at as usize].0 == *key;
-        let Ok(found) = self.positions.find_entry(key.content_hash(), is_key) else { return };
-        self.entries[found.remove().0 as usize] = (Value::UNSET, Value::NIL);
+        let Some(position) = self.position(key.content_hash(), key) else { return };
+        self.entries[position] = Entry { key: Value::UNSET, value: Value::NIL };
+        self.len -= 1;
         // Walking a map costs its gaps too.
-        if self.entries.len() > 4 * self.len().max(8) {
-            self.rebuild(2 * self.len());
+        if self.entries.len() > 4 * self.len.max(8) {
+            self.rebuild();
         }
     }
 
     /// Entries in written order: that in which their keys were added.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Value, &Value)> {
-        self.entries.iter().filter(|(key, _)| !key.is_unset()).map(|(key, value)| (key, value))
+        self.entries.iter().filter(|it| !it.key.is_unset()).map(|it| (&it.key, &it.value))
     }
 
     /// Entries in key order: by kind (bool, number, text, list), then by value.

@@ -26,6 +26,7 @@ mod copy;
 mod cycles;
 mod display;
 mod handle;
+pub mod hash;
 #[cfg(feature = "jit")]
 pub mod layout;
 mod lazy;

@@ -10,7 +10,7 @@ use super::{Map, RECORD, Value};
 /// Shapes with more fields than this find a name by hashing.
 const SEARCHED_FIELDS: usize = 12;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ShapeKind {
     /// Of a declared type, by its name. Fields print in order of name.
     Named(String),

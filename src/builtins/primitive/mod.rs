@@ -86,6 +86,9 @@ impl Primitive {
             Primitive::Position => Some(Intrinsic::Position),
             Primitive::IndexFloored | Primitive::IndexExact => Some(Intrinsic::Index),
             Primitive::HasTag => Some(Intrinsic::HasTag),
+            Primitive::Unpacked => Some(Intrinsic::Unpacked),
+            Primitive::RequireBool => Some(Intrinsic::Require(control::Test::Bool)),
+            Primitive::RequireList => Some(Intrinsic::Require(control::Test::List)),
             _ => None,
         }
     }

@@ -1,14 +1,17 @@
 //! Bytecode to machine code, with Cranelift.
 //!
-//! Machine code works on the VM's own frames. Only numbers are kept elsewhere, in machine registers.
+//! Machine code works on the VM's own frames. Between joins it keeps values in machine registers.
 //! It speculates on the VM's type feedback, and when it meets anything else, a fault included, it
-//! writes its numbers back and *stops*, as do the machine frames of its callers. The VM then goes on
+//! writes those back and *stops*, as do the machine frames of its callers. The VM then goes on
 //! from that very instruction, so faults, limits and deep recursion have no second implementation.
 
+mod exit;
+mod inline;
 mod representation;
 mod translate;
 
 use std::ops::Range;
+use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
 use cranelift_codegen::ir::types::I64;
@@ -19,9 +22,11 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module;
 
+pub use exit::Exit;
 pub use representation::Representation;
 
-use crate::compile::{Opcode, Verified};
+use crate::compile::{Opcode, Register, Verified};
+use crate::ir::FunctionId;
 use crate::value::Value;
 
 /// How machine code ended. It comes with a value.
@@ -41,7 +46,6 @@ pub mod stepped {
 
 /// Why one machine frame stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u64)]
 pub enum Stop {
     /// The instruction is one for the VM, or has faulted.
     Handover,
@@ -49,8 +53,16 @@ pub enum Stop {
     FailedGuard,
     /// The same, of the registers that the code starts with.
     FailedEntry,
+    /// The same, of what is checked on the way to the loop that starts at the instruction.
+    FailedHoist,
     /// The instruction is a call, and its callee stopped.
     Waiting,
+}
+
+impl Stop {
+    pub fn is_failure(self) -> bool {
+        !matches!(self, Stop::Handover | Stop::Waiting)
+    }
 }
 
 /// The addresses that machine code uses. Helpers take `link` as their first argument.
@@ -60,7 +72,7 @@ pub struct Runtime<'a> {
     pub step: fn(Opcode) -> usize,
     /// `(link, call, frame) -> machine code`. It prepares a call through a value, or gives null.
     pub prepare_call: usize,
-    /// `(link, pc, Stop)`
+    /// `(link, Exit, frame)`
     pub stop: usize,
     /// `(value) -> Ok of it`
     pub wrap_ok: usize,
@@ -89,6 +101,16 @@ pub struct Unit<'a> {
     /// What each register holds at the start.
     pub representations: &'a [Representation],
     pub speculation: Speculation,
+    /// It has hardly run, so no call is left out of line for being rare.
+    pub is_eager: bool,
+}
+
+pub struct Compiled {
+    pub code: *const u8,
+    /// How many it may use, from the first of its frame.
+    pub registers: Register,
+    /// Its own, and those that are inlined in it.
+    pub functions: Vec<FunctionId>,
 }
 
 /// `(machine code, frame, calls that may nest, where the value goes) -> status`
@@ -99,6 +121,8 @@ pub struct Jit {
     module: Option<JITModule>,
     context: cranelift_codegen::Context,
     enter: Option<Enter>,
+    /// Machine code holds their addresses.
+    exits: Vec<Rc<Exit>>,
 }
 
 impl Jit {
@@ -118,7 +142,12 @@ impl Jit {
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
         let module =
             JITModule::new(JITBuilder::with_isa(isa, cranelift_module::default_libcall_names()));
-        let mut jit = Jit { context: module.make_context(), module: Some(module), enter: None };
+        let mut jit = Jit {
+            context: module.make_context(),
+            module: Some(module),
+            enter: None,
+            exits: Vec::new(),
+        };
         jit.enter = Some(jit.make_enter()?);
         Some(jit)
     }
@@ -134,15 +163,14 @@ impl Jit {
         (unsafe { enter(code, frame, depth, &mut value) }, value)
     }
 
-    pub fn compile(
-        &mut self,
-        code: &Verified,
-        unit: &Unit,
-        runtime: &Runtime,
-    ) -> Option<*const u8> {
-        let target = self.module.as_ref()?.target_config();
-        self.context.func = translate::translate(code, unit, runtime, target);
-        self.finish()
+    pub fn compile(&mut self, code: &Verified, unit: &Unit, runtime: &Runtime) -> Option<Compiled> {
+        let (target, flattened) =
+            (self.module.as_ref()?.target_config(), inline::flatten(code, unit));
+        let translated = translate::translate(code, unit, &flattened, runtime, target);
+        self.context.func = translated.function;
+        self.exits.extend(translated.exits);
+        let functions = flattened.bodies.iter().map(|body| body.function).collect();
+        Some(Compiled { code: self.finish()?, registers: translated.registers, functions })
     }
 
     /// Rust cannot call a function that may make tail calls, so it calls this.

@@ -10,8 +10,14 @@ pub enum Representation {
     Checked,
     /// An unboxed number, in a float register.
     Number,
+    /// Nil, a bool or short text, in an integer register.
+    Plain,
+    /// A record or list whose parts are in the registers of the site with this number.
+    Unmade(u32),
     /// Anything, in the frame.
     Any,
+    /// Nothing that will be read, but perhaps something in the frame that is about to be released.
+    Dying,
     /// Nothing that will be read.
     Dead,
 }
@@ -30,11 +36,13 @@ impl Representation {
 
     /// The representation of a register where two paths meet. What is dead on one path is not read after it.
     pub fn join(self, other: Representation) -> Representation {
+        use Representation::*;
         match (self, other) {
             _ if self == other => self,
-            (Representation::Dead, _) | (_, Representation::Dead) => Representation::Dead,
-            (Representation::Any, _) | (_, Representation::Any) => Representation::Any,
-            _ => Representation::Number,
+            (Dying, _) | (_, Dying) | (Dead, Any) | (Any, Dead) => Dying,
+            (Dead, _) | (_, Dead) => Dead,
+            (Natural | Checked | Number, Natural | Checked | Number) => Number,
+            _ => Any,
         }
     }
 }

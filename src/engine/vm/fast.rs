@@ -158,7 +158,13 @@ impl Vm {
             Opcode::Payload => part_of_b(control::payload(frame.get(it.b))),
 
             Opcode::SetItem => set_item(it, frame)?,
-            Opcode::SetIndex if frame.get(it.a).as_map().is_none() => set_item(it, frame)?,
+            Opcode::SetIndex if frame.get(it.a).as_list().is_some() => set_item(it, frame)?,
+            Opcode::SetIndex if frame.get(it.a).as_record().is_some() => {
+                let whole = apart(it, frame).filter(|_| it.a != it.b)?;
+                let field = unique_part(it, whole, frame.get(it.b))?;
+                *field = frame.fetch_c(it);
+                frame.finish_with(it.b, it.has(LAST_B));
+            }
             Opcode::MapSet | Opcode::SetIndex => {
                 let key = plain_key(frame.get(it.b)).filter(|_| it.a != it.b)?;
                 let map = apart(it, frame)?.unique_map()?;
@@ -170,7 +176,7 @@ impl Vm {
             Opcode::SetField => {
                 let slot = cached_slot(it, frame.get(it.a))?;
                 if frame.get_mut(it.a).unique_fields().is_none() {
-                    it.note(feedback::OTHER);
+                    it.note(feedback::SHARED);
                 }
                 let field = frame.get_mut(it.a).fields_mut()?.get_mut(slot)?;
                 *field = frame.fetch_b(it);
@@ -178,7 +184,7 @@ impl Vm {
             Opcode::Push => push(it, frame)?,
             Opcode::Gain => self
                 .put_grown(it, frame, frame.float(it.a) + frame.float(it.b))
-                .or_else(|| push(it, frame).map(|()| it.note(feedback::OTHER)))?,
+                .or_else(|| push(it, frame).map(|()| it.note(feedback::LIST)))?,
             Opcode::Update => update(it, self.site(it).operation(), frame.get_mut(it.a), frame)?,
             Opcode::UpdateGlobal => {
                 update(it, self.site(it).operation(), &mut self.globals[it.a as usize], frame)?

@@ -132,10 +132,8 @@ pub unsafe fn set_item(it: &Instruction, frame: Frame) -> Option<()> {
 
 #[inline(always)]
 pub unsafe fn push(it: &Instruction, frame: Frame) -> Option<()> {
-    let list = (it.a != it.b)
-        .then(|| frame.get_mut(it.a))?
-        .unique_list()
-        .filter(|list| list.has_room())?;
+    let list = (it.a != it.b).then(|| frame.get_mut(it.a))?.unique_list()?;
+    list.make_room().ok()?;
     list.push(frame.fetch_b(it)).ok()
 }
 
@@ -149,13 +147,14 @@ pub fn unique_part<'a>(
     if whole.as_held_list().is_some() {
         return whole.unique_list()?.items_mut().get_mut(position(key)?);
     }
-    it.note(feedback::MAP);
-    match whole.as_record() {
-        Some(record) => {
-            record.shape.slot(key).and_then(|slot| whole.unique_fields()?.get_mut(slot))
-        }
-        None => whole.unique_map()?.get_mut(plain_key(key)?),
-    }
+    let Some(record) = whole.as_record() else {
+        it.note(feedback::MAP);
+        return whole.unique_map()?.get_mut(plain_key(key)?);
+    };
+    it.note(feedback::RECORD);
+    let slot = record.shape.slot(key)?;
+    it.cache_field(record.shape.id(), slot);
+    whole.unique_fields()?.get_mut(slot)
 }
 
 #[inline(always)]
@@ -170,10 +169,9 @@ pub unsafe fn update(
     let grown = move |result| unless_inexact(result, operation);
     match operation.map(|operation| operation.operator) {
         None if !target.is_unset() => *target = value.take(),
-        Some(Operator::Add)
-            if let Some(list) = target.unique_list().filter(|list| list.has_room()) =>
-        {
+        Some(Operator::Add) if let Some(list) = target.unique_list() => {
             it.note(feedback::LIST);
+            list.make_room().ok()?;
             list.push(value.take()).ok()?;
         }
         Some(Operator::Add) => *target = grown(target.as_float() + value.as_float())?,

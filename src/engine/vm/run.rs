@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::fast::Next;
 use super::{Callee, Frame, Position, Vm};
-use crate::compile::{Instruction, Opcode, flag};
+use crate::compile::{Instruction, Opcode, feedback, flag};
 use crate::engine::{Engine, calls, faults};
 use crate::ir::FunctionId;
 use crate::runtime::Fault;
@@ -98,7 +98,10 @@ impl Vm {
             // The verifier has proved that control stays within a routine.
             let instruction = &*at;
             match self.fast(instruction.opcode, instruction, frame) {
-                Next::Call => enter!(self.call(instruction, frame, instruction.c)),
+                Next::Call => {
+                    instruction.count_run();
+                    enter!(self.call(instruction, frame, instruction.c))
+                }
                 Next::CallValue => {
                     let function = attempt!(self.prepare_call(instruction, frame));
                     enter!(self.call(instruction, frame, function.0));
@@ -231,6 +234,7 @@ impl Vm {
         mut frame: Frame,
     ) -> Outcome<(&Callee, Frame)> {
         let (function, given) = if call.opcode == Opcode::TailCall {
+            call.count_run();
             (call.c, self.callee(call.c).params)
         } else {
             let function = self.prepare_call(call, frame)?;
@@ -258,6 +262,7 @@ impl Vm {
         let callee = frame.get_mut(call.b - 1).take();
         let function = match callee.as_closure() {
             Some(closure) if self.callee_of(closure, call.c).is_some() => {
+                call.note_callee(FunctionId(closure.function));
                 FunctionId(closure.function)
             }
             _ => self.fit_arguments(&callee, call, frame)?,
@@ -279,6 +284,7 @@ impl Vm {
         call: &Instruction,
         frame: Frame,
     ) -> Outcome<FunctionId> {
+        call.note(feedback::OTHER);
         let mut args = frame.window(call.b, call.c).iter_mut().map(Value::take).collect();
         let function = calls::resolve(&self.program, callee, &mut args)?;
         args.into_iter().zip(call.b..).for_each(|(arg, register)| frame.put(register, arg));

@@ -1,10 +1,14 @@
-//! Calls and returns. A callee's frame and its arguments are where the VM would put them.
+//! Calls and returns, real and inlined. A callee's frame and its arguments are where the VM would put them.
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
+use super::known::Proof;
 use super::registers::{Slot, offset};
-use super::{Known, Stop, Translator, native_signature, status};
-use crate::compile::{Instruction, Opcode, flag};
+use super::{Stop, Translator, native_signature, status};
+use crate::compile::{Instruction, Opcode, Register, flag};
+use crate::engine::jit::inline::Body;
+use crate::value::layout;
 
 impl Translator<'_> {
     /// Leaves the instruction to the VM unless the condition holds.
@@ -12,104 +16,176 @@ impl Translator<'_> {
         self.unless(condition, |translator| translator.stop(Stop::Handover));
     }
 
-    fn hand_over_if_interrupted(&mut self) {
-        let is_clear = self.is_uninterrupted();
-        self.hand_over_unless(is_clear);
-    }
-
-    /// The callee's machine code, with its arguments in the frame.
-    fn callee(&mut self, it: &Instruction) -> Value {
-        self.hand_over_if_interrupted();
-        self.code.window(it).for_each(|register| self.spill(register));
-        let code = if matches!(it.opcode, Opcode::Call | Opcode::TailCall) {
-            let entry = self.int((self.runtime.entry)(it.c) as u64);
-            self.load(entry, 0)
-        } else {
-            let args = [
-                self.int(self.runtime.link as u64),
-                self.int(std::ptr::from_ref(it).addr() as u64),
-                self.frame,
-            ];
-            self.known = Known::default();
-            self.call_helper(self.runtime.prepare_call, &args, 1)[0]
-        };
-        self.code.window(it).for_each(|register| self.set(register, Slot::Any));
-        self.hand_over_unless(code);
-        code
+    /// Leaves the instruction to the VM unless this many more calls may nest.
+    pub(super) fn require_depth(&mut self, calls: usize) {
+        let condition = IntCC::UnsignedGreaterThanOrEqual;
+        let has_room = self.builder.ins().icmp_imm_u(condition, self.depth, calls as i64);
+        self.hand_over_unless(has_room);
     }
 
     pub(super) fn call(&mut self, it: &Instruction) {
-        self.hand_over_unless(self.depth);
-        let code = self.callee(it);
-        let first = self.code.window(it).start as usize;
-        self.slots[first..].fill(Slot::Dead);
-        let (frame, depth) =
-            (self.plus(self.frame, offset(it.b) as i64), self.plus(self.depth, -1));
+        let step = &self.flattened.steps[self.at];
+        let is_direct = matches!(it.opcode, Opcode::Call | Opcode::TailCall);
+        for (position, &callee) in step.callees.iter().enumerate() {
+            let callee = self.flattened.bodies[callee];
+            if is_direct {
+                return self.enter(it, callee, None);
+            }
+            let (is_callee, closure) = self.is_closure_of(it.b - 1, callee);
+            if step.is_closed && position + 1 == step.callees.len() {
+                self.guard(is_callee);
+                return self.enter(it, callee, Some(closure));
+            }
+            self.when(is_callee, |translator| translator.enter(it, callee, Some(closure)));
+        }
+        if it.opcode.waits() {
+            self.require_depth(self.body().depth + 1);
+        }
+        let code = self.prepare(it, is_direct);
+        match (it.opcode.waits(), self.body().call) {
+            (true, _) => self.wait_for(code, self.at),
+            (false, Some(call)) => self.wait_for(code, call),
+            (false, None) => {
+                let signature = self.builder.import_signature(native_signature());
+                self.builder.ins().return_call_indirect(signature, code, &[self.frame, self.depth]);
+                self.is_open = false;
+            }
+        }
+    }
+
+    /// Whether the register holds a closure of the body's function, and its object if so.
+    fn is_closure_of(&mut self, register: Register, body: Body) -> (Value, Value) {
+        let places = layout::Boxes::get();
+        let (is_closure, object) = self.is_boxed(register, places.closure);
+        let function = self.load_u32(object, places.function);
+        let captures = self.load(object, places.capture_count);
+        let is_function = self.is(function, body.function.0.into());
+        let has_captures = self.is(captures, self.code.routine(body.function).captures.into());
+        let fits = self.builder.ins().band(is_function, has_captures);
+        (self.builder.ins().band(is_closure, fits), object)
+    }
+
+    /// Starts an inlined call.
+    fn enter(&mut self, it: &Instruction, callee: Body, closure: Option<Value>) {
+        let routine = self.code.routine(callee.function);
+        // A closure that dies here may take with it all that is borrowed from it.
+        let frees_closure = closure.is_some() && self.slot(it.b - 1).may_own();
+        if frees_closure {
+            self.own_borrowed();
+        }
+        let mut given: Vec<_> = (it.b..it.b + routine.params).map(|it| self.take(it)).collect();
+        if let Some(closure) = closure {
+            let captures = self.load(closure, layout::Boxes::get().captures);
+            for capture in 0..routine.captures {
+                let bits = self.load(captures, offset(capture));
+                if frees_closure {
+                    self.retain(bits);
+                }
+                let slot = if frees_closure { Slot::Owned(bits) } else { Slot::Borrowed(bits) };
+                given.push((slot, Proof::default()));
+            }
+            self.release(it.b - 1);
+        }
+        self.end_frames_from(callee.base);
+        (callee.base..).zip(given).for_each(|(register, value)| self.give(register, value));
+        match callee.top.unwrap_or_default() {
+            top if top <= self.at => self.repeat(top),
+            top => self.go_to(top),
+        }
+    }
+
+    /// What is left in these registers is dead, and so holds nothing.
+    fn end_frames_from(&mut self, first: Register) {
+        (first..self.flattened.registers).for_each(|register| self.set(register, Slot::Dead));
+    }
+
+    /// The callee's machine code, with its arguments in its frame.
+    fn prepare(&mut self, it: &Instruction, is_direct: bool) -> Value {
+        let (is_clear, window) = (self.is_uninterrupted(), self.code.window(it));
+        self.hand_over_unless(is_clear);
+        self.make_all();
+        self.own_borrowed();
+        if !is_direct {
+            window.clone().for_each(|register| self.spill(register));
+            let code = self.call_vm(self.runtime.prepare_call);
+            window.for_each(|register| self.set(register, Slot::Any));
+            self.hand_over_unless(code);
+            return code;
+        }
+        let entry = self.int((self.runtime.entry)(it.c) as u64);
+        let code = self.load(entry, 0);
+        self.hand_over_unless(code);
+        let base = if it.opcode.waits() { it.b } else { self.body().base };
+        for (from, to) in window.zip(base..) {
+            if from != to {
+                self.copy(to, from, true);
+            }
+            self.spill(to);
+        }
+        code
+    }
+
+    /// Runs machine code for the call at a step, and goes on from there.
+    fn wait_for(&mut self, code: Value, call: usize) {
+        let (step, depth) = (&self.flattened.steps[call], self.flattened.body_of(call).depth + 1);
+        self.end_frames_from(self.code.window(&step.instruction).start);
+        let frame = self.plus(self.frame, offset(step.instruction.b) as i64);
+        let depth = self.plus(self.depth, -(depth as i64));
         let signature = self.builder.import_signature(native_signature());
-        let call = self.builder.ins().call_indirect(signature, code, &[frame, depth]);
-        let &[ending, value] = self.builder.inst_results(call) else { return };
-        self.known = Known::default();
+        let called = self.builder.ins().call_indirect(signature, code, &[frame, depth]);
+        let &[ending, mut value] = self.builder.inst_results(called) else { return };
+        self.known.forget_loads();
 
         let has_returned = self.is_below(ending, status::STOPPED);
-        self.unless(has_returned, |translator| translator.stop(Stop::Waiting));
-        if it.has(flag::UNWRAPPED) {
-            let unwrap = &self.code.instructions[self.pc + 1];
-            self.when(ending, |translator| {
-                translator.put(unwrap.a, value);
-                translator.go_to(unwrap.c as usize);
-            });
-            return self.put(it.a, value);
+        self.unless(has_returned, |translator| translator.stop_at(call, Stop::Waiting));
+        if step.instruction.has(flag::UNWRAPPED) {
+            let ok = (Slot::Owned(value), Proof::default());
+            self.when(ending, |translator| translator.pass_unwrap(call, ok));
+        } else {
+            let is_plain = self.is(ending, status::RETURNED);
+            value = self.usually(is_plain, value, |translator| translator.wrap_ok(value));
         }
-        self.put(it.a, value);
-        let (wrap, done) = (self.builder.create_block(), self.builder.create_block());
-        self.builder.ins().brif(ending, wrap, &[], done, &[]);
-        self.switch_to_cold(wrap);
-        let wrapped = self.call_helper(self.runtime.wrap_ok, &[value], 1)[0];
-        self.store(wrapped, self.frame, offset(it.a));
-        self.known.forget(it.a);
-        self.builder.ins().jump(done, &[]);
-        self.builder.switch_to_block(done);
+        self.put(step.instruction.a, value);
+        self.go_to(step.next);
     }
 
-    pub(super) fn tail_call(&mut self, it: &Instruction) {
-        let params = self.code.window(it);
-        if it.opcode == Opcode::TailCall
-            && self.code.routines[it.c as usize].start as usize == self.unit.start
-            && self.unit.region.start == self.unit.start
-        {
-            return self.restart(it, params.len() as u32);
-        }
-        let code = self.callee(it);
-        // For a call through a value, the helper has moved them.
-        for (from, to) in params.zip(0..).filter(|_| it.opcode == Opcode::TailCall) {
-            let bits = self.fetch(from, true);
-            self.put(to, bits);
-        }
-        let signature = self.builder.import_signature(native_signature());
-        self.builder.ins().return_call_indirect(signature, code, &[self.frame, self.depth]);
-        self.is_open = false;
+    /// Goes on past the `Unwrap` that follows a call, with what the call's Ok would have held.
+    fn pass_unwrap(&mut self, call: usize, value: (Slot, Proof)) {
+        let unwrap = &self.flattened.steps[self.flattened.steps[call].next].instruction;
+        self.give(unwrap.a, value);
+        self.go_to(unwrap.c as usize);
     }
 
-    /// A function's tail call of itself is a loop.
-    fn restart(&mut self, it: &Instruction, params: u32) {
-        for param in 0..params {
-            self.move_(&Instruction {
-                flags: flag::LAST_B,
-                ..Instruction::new(Opcode::Move, param, it.b + param, 0)
-            });
-        }
-        self.slots[params as usize..].fill(Slot::Dead);
-        self.repeat(self.unit.start);
+    fn wrap_ok(&mut self, value: Value) -> Value {
+        self.call_helper(self.runtime.wrap_ok, &[value], 1)[0]
     }
 
     pub(super) fn return_(&mut self, it: &Instruction) {
-        let value = self.fetch(it.a, it.has(flag::LAST_A));
-        let ending = self.int(if it.opcode == Opcode::ReturnOk {
-            status::RETURNED_OK
+        let (is_ok, is_last_use) = (it.opcode == Opcode::ReturnOk, it.has(flag::LAST_A));
+        let Some(call) = self.body().call else {
+            self.make(it.a);
+            let value = self.fetch(it.a, is_last_use);
+            let ending = self.int(if is_ok { status::RETURNED_OK } else { status::RETURNED });
+            self.builder.ins().return_(&[ending, value]);
+            self.is_open = false;
+            return;
+        };
+        let step = &self.flattened.steps[call];
+        let is_unwrapped = is_ok && step.instruction.has(flag::UNWRAPPED);
+        let value = if is_ok && !is_unwrapped {
+            self.make(it.a);
+            let inner = self.fetch(it.a, is_last_use);
+            (Slot::Owned(self.wrap_ok(inner)), Proof::default())
+        } else if is_last_use {
+            self.take(it.a)
         } else {
-            status::RETURNED
-        });
-        self.builder.ins().return_(&[ending, value]);
-        self.is_open = false;
+            self.share(it.a)
+        };
+        self.end_frames_from(self.code.window(&step.instruction).start);
+        if is_unwrapped {
+            return self.pass_unwrap(call, value);
+        }
+        self.give(step.instruction.a, value);
+        self.go_to(step.next);
     }
 }

@@ -5,13 +5,15 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
 use super::registers::Slot;
-use crate::compile::{Instruction, Opcode, Side, flag};
+use crate::builtins::Intrinsic;
+use crate::builtins::primitive::control::Test;
+use crate::compile::{Detail, Instruction, Opcode, Register, Side, flag};
 use crate::value::{self, layout};
 
 impl Translator<'_> {
     /// Ends the block with the two ways on from a test.
     fn decide(&mut self, it: &Instruction, holds: Value) {
-        let (target, next) = (it.c as usize, self.pc + 1);
+        let (target, next) = (it.c as usize, self.next());
         let (if_so, if_not) = if it.has(flag::UNLESS) { (next, target) } else { (target, next) };
         self.when(holds, |translator| translator.go_to(if_so));
         self.go_to(if_not);
@@ -79,18 +81,78 @@ impl Translator<'_> {
         self.decide(it, holds);
     }
 
+    pub(super) fn if_variant(&mut self, it: &Instruction) {
+        if it.constant.is_heap() {
+            return self.helper_step(it);
+        }
+        let places = layout::Boxes::get();
+        let (is_variant, object) = self.is_boxed(it.a, places.variant);
+        let tag = self.load(object, places.variant_tag);
+        let has_tag = self.is(tag, layout::bits(&it.constant));
+        let holds = self.builder.ins().band(is_variant, has_tag);
+        self.release_operands(it);
+        self.decide(it, holds);
+    }
+
+    pub(super) fn if_kind(&mut self, it: &Instruction) {
+        let Detail::Test(test) = self.site().detail else { return self.helper_step(it) };
+        let Some(holds) = self.passes(it.a, test) else { return self.helper_step(it) };
+        self.release_operands(it);
+        self.decide(it, holds);
+    }
+
+    /// Whether the register's value passes the test, if that takes no helper.
+    fn passes(&mut self, register: Register, test: Test) -> Option<Value> {
+        let bits = self.bits(register);
+        Some(match test {
+            _ if self.slot(register).is_number() => self.int((test == Test::Number).into()),
+            Test::Ok => self.is_boxed(register, layout::Boxes::get().ok).0,
+            Test::Err => self.is_boxed(register, layout::Boxes::get().err).0,
+            Test::List => self.has_tag(bits, layout::LIST),
+            Test::Bool => {
+                let truth = self.untag(bits, layout::bits(&value::Value::FALSE));
+                self.is_below(truth, 2)
+            }
+            _ => return None,
+        })
+    }
+
+    /// A builtin. Those that only check a value need no helper.
+    pub(super) fn native(&mut self, it: &Instruction) {
+        let passes = match self.intrinsic() {
+            Some(Intrinsic::Require(test)) => self.passes(it.b, test),
+            Some(Intrinsic::Unpacked) => self.constant_natural(it.b + 1).map(|count| {
+                let list = self.object(it.b, layout::LIST);
+                let len = self.load(list, layout::LIST_LEN);
+                self.is(len, count)
+            }),
+            _ => None,
+        };
+        let Some(passes) = passes else { return self.helper_step(it) };
+        self.guard(passes);
+        (it.b + 1..it.b + it.c).for_each(|register| self.set(register, Slot::Dead));
+        self.copy(it.a, it.b, true);
+    }
+
     /// A value that is no Result, nor nil, passes with no helper.
     pub(super) fn unwrap(&mut self, it: &Instruction) {
+        let pass = |translator: &mut Self| {
+            translator.copy(it.a, it.b, it.has(flag::LAST_B));
+            translator.go_to(it.c as usize);
+        };
+        if self.slot(it.b).is_number() || matches!(self.slot(it.b), Slot::Unmade(_)) {
+            return pass(self);
+        }
+        if self.known.proofs.get(it.b).is_err {
+            return self.copy(it.a, it.b, it.has(flag::LAST_B));
+        }
         let bits = self.bits(it.b);
         let (is_unboxed, is_not_nil) = (
             self.is_below(bits, layout::BOXED),
             self.is_not(bits, layout::bits(&value::Value::NIL)),
         );
         let passes = self.builder.ins().band(is_unboxed, is_not_nil);
-        self.when(passes, |translator| {
-            translator.move_(it);
-            translator.go_to(it.c as usize);
-        });
+        self.when(passes, pass);
         self.helper_step(it);
     }
 
@@ -107,7 +169,7 @@ impl Translator<'_> {
             floats.map(Slot::Number)
         };
         window.into_iter().zip(slots).for_each(|(register, slot)| self.set(register, slot));
-        self.turn_or_end(it, |translator| translator.go_to(translator.pc + 1), it.c as usize);
+        self.turn_or_end(it, |translator| translator.go_to(translator.next()), it.c as usize);
     }
 
     pub(super) fn range_loop(&mut self, it: &Instruction) {
@@ -123,7 +185,7 @@ impl Translator<'_> {
             }
         };
         self.set(it.b, count);
-        self.turn_or_end(it, |translator| translator.repeat(it.c as usize), self.pc + 1);
+        self.turn_or_end(it, |translator| translator.repeat(it.c as usize), self.next());
     }
 
     /// A register that only a loop writes, and only with numbers.
@@ -170,11 +232,11 @@ impl Translator<'_> {
             let place = translator.nth(start, position, 0);
             let (item, next) =
                 (translator.inspect(it, place, it.c as usize), translator.plus(position, 1));
-            translator.keep(item);
-            translator.put_inspected(it.a, item);
+            translator.borrow(it.a, item);
             translator.set(it.b + 1, Slot::Natural(next));
             translator.repeat(it.c as usize);
         });
+        self.own_borrowed();
         self.release(it.b);
         [it.a, it.b + 1].into_iter().for_each(|register| self.set(register, Slot::Dead));
     }

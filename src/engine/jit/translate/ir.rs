@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 
 use super::Translator;
 use crate::engine::jit::signature;
@@ -26,6 +26,10 @@ impl Translator<'_> {
 
     pub(super) fn load_byte(&mut self, base: Value, offset: usize) -> Value {
         self.builder.ins().uload8(I64, MemFlagsData::trusted(), base, offset as i32)
+    }
+
+    pub(super) fn load_u32(&mut self, base: Value, offset: usize) -> Value {
+        self.builder.ins().uload32(MemFlagsData::trusted(), base, offset as i32)
     }
 
     pub(super) fn store(&mut self, value: Value, base: Value, offset: usize) {
@@ -66,19 +70,37 @@ impl Translator<'_> {
         self.builder.ins().bitcast(I64, MemFlagsData::new(), float)
     }
 
-    /// The payload of bits that must have this tag.
-    pub(super) fn untag(&mut self, bits: Value, tag: u64) -> Value {
-        let payload = self.plus(bits, (tag as i64).wrapping_neg());
-        let high = self.builder.ins().ushr_imm_u(payload, 48);
-        let has_tag = self.is(high, 0);
-        self.guard(has_tag);
-        payload
+    /// The bits of a bool.
+    pub(super) fn bool_of(&mut self, condition: Value) -> Value {
+        let truth = self.builder.ins().uextend(I64, condition);
+        self.plus(truth, layout::bits(&crate::value::Value::FALSE) as i64)
     }
 
-    pub(super) fn guard_unique(&mut self, object: Value) {
-        let count = self.load(object, 0);
-        let is_unique = self.is(count, 1);
-        self.guard(is_unique);
+    /// The machine value, if it is a constant.
+    pub(super) fn as_constant(&self, value: Value) -> Option<u64> {
+        let graph = &self.builder.func.dfg;
+        match graph.insts[graph.value_def(value).inst()?] {
+            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits() as u64),
+            _ => None,
+        }
+    }
+
+    /// The payload of bits that have this tag.
+    pub(super) fn untag(&mut self, bits: Value, tag: u64) -> Value {
+        self.plus(bits, (tag as i64).wrapping_neg())
+    }
+
+    pub(super) fn has_tag(&mut self, bits: Value, tag: u64) -> Value {
+        let high = self.builder.ins().ushr_imm_u(bits, 48);
+        self.is(high, tag >> 48)
+    }
+
+    /// Whether the bits have this tag, and their object if so. If not, it is one that is safe to read.
+    pub(super) fn object_or_blank(&mut self, bits: Value, tag: u64) -> (Value, Value) {
+        static BLANK: [u64; 16] = [u64::MAX; 16];
+        let blank = self.int(BLANK.as_ptr().expose_provenance() as u64);
+        let (has_tag, object) = (self.has_tag(bits, tag), self.untag(bits, tag));
+        (has_tag, self.builder.ins().select(has_tag, object, blank))
     }
 
     /// Runs `emit` on the object if the bits point to one.

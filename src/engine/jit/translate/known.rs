@@ -1,38 +1,106 @@
-//! What has been loaded and checked since the start of the current block, and need not be again.
+//! What has been loaded and checked, and need not be again.
 
 use cranelift_codegen::ir::Value;
 
 use crate::compile::Register;
 
-/// Facts that are kept. Each may hold on to a machine register.
-const KEPT: usize = 12;
+/// Loads that are kept. Each may hold on to a machine register.
+const LOADS: usize = 8;
 
-/// Something about the value of a register in the frame, which holds until the register is written.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fact {
-    Bits,
-    /// It has this tag; the machine value is its payload.
-    Object(u64),
-    /// It is a record of the shape with this id.
-    Shape(u64),
+/// Registers that anything is proved of at once, which keeps translation linear.
+const PROOFS: usize = 32;
+
+/// What guards have shown of a value. It holds until its register is written.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Proof {
+    pub tag: Option<u64>,
+    /// The id of a record's shape.
+    pub shape: Option<u64>,
+    /// It may be changed in place. This holds only until it is shared.
+    pub is_unique: bool,
+    pub is_err: bool,
+}
+
+impl Proof {
+    /// What both say.
+    fn meet(self, other: Proof) -> Proof {
+        Proof {
+            tag: self.tag.filter(|_| self.tag == other.tag),
+            shape: self.shape.filter(|_| self.shape == other.shape),
+            is_unique: self.is_unique && other.is_unique && self.tag == other.tag,
+            is_err: self.is_err && other.is_err,
+        }
+    }
+}
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Proofs(Vec<(Register, Proof)>);
+
+impl Proofs {
+    pub fn get(&self, register: Register) -> Proof {
+        self.0.iter().find(|it| it.0 == register).map_or_else(Proof::default, |it| it.1)
+    }
+
+    pub fn set(&mut self, register: Register, proof: Proof) {
+        self.0.retain(|it| it.0 != register);
+        if proof != Proof::default() {
+            self.0.drain(..(self.0.len() + 1).saturating_sub(PROOFS));
+            self.0.push((register, proof));
+        }
+    }
+
+    pub fn change(&mut self, register: Register, change: impl FnOnce(&mut Proof)) {
+        let mut proof = self.get(register);
+        change(&mut proof);
+        self.set(register, proof);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Register, Proof)> {
+        self.0.iter().copied()
+    }
+
+    /// What both say.
+    pub fn meet(&self, other: &Proofs) -> Proofs {
+        self.iter().map(|(register, proof)| (register, proof.meet(other.get(register)))).collect()
+    }
+}
+
+impl FromIterator<(Register, Proof)> for Proofs {
+    fn from_iter<I: IntoIterator<Item = (Register, Proof)>>(proofs: I) -> Self {
+        Proofs(proofs.into_iter().filter(|(_, proof)| *proof != Proof::default()).collect())
+    }
 }
 
 #[derive(Clone, Default)]
-pub struct Known(Vec<(Register, Fact, Value)>);
+pub struct Known {
+    /// The bits of registers that are in the frame.
+    loads: Vec<(Register, Value)>,
+    pub proofs: Proofs,
+}
 
 impl Known {
-    pub fn get(&self, register: Register, fact: Fact) -> Option<Value> {
-        self.0.iter().find(|known| (known.0, known.1) == (register, fact)).map(|known| known.2)
+    pub fn proving(proofs: Proofs) -> Known {
+        Known { loads: Vec::new(), proofs }
     }
 
-    pub fn add(&mut self, register: Register, fact: Fact, value: Value) {
-        if self.0.len() == KEPT {
-            self.0.remove(0);
+    pub fn bits(&self, register: Register) -> Option<Value> {
+        self.loads.iter().find(|load| load.0 == register).map(|load| load.1)
+    }
+
+    pub fn add_bits(&mut self, register: Register, bits: Value) {
+        if self.loads.len() == LOADS {
+            self.loads.remove(0);
         }
-        self.0.push((register, fact, value));
+        self.loads.push((register, bits));
+    }
+
+    /// After a call, loading again costs less than keeping.
+    pub fn forget_loads(&mut self) {
+        self.loads.clear();
     }
 
     pub fn forget(&mut self, register: Register) {
-        self.0.retain(|known| known.0 != register);
+        self.loads.retain(|load| load.0 != register);
+        self.proofs.set(register, Proof::default());
     }
 }

@@ -1,40 +1,64 @@
-//! One unit of bytecode to Cranelift's IR. This file has the blocks, and the ways out of them.
+//! One unit of bytecode to Cranelift's IR. This file has the order of the work, and each opcode's case.
 //!
-//! The representations at the start of a block depend on every path to it, so the unit is translated again until
-//! they have stopped widening.
+//! What is known at the start of a block depends on every path to it, so the unit is translated again
+//! until that has stopped changing.
 
 mod calls;
 mod control;
+mod guards;
+mod hoist;
 mod ir;
+mod joins;
 mod known;
+mod maps;
 mod numbers;
+mod objects;
+mod ownership;
 mod parts;
 mod registers;
+mod updates;
+mod variables;
 mod wide;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{Block, BlockArg, Function, InstBuilder, SigRef, Value};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, Function, InstBuilder, SigRef, Value};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
-use known::Known;
-use registers::Slot;
+use hoist::Hoisted;
+use joins::{Joins, State};
+use known::{Known, Proof};
+use registers::{Slot, offset};
 
+use super::exit::Exit;
+use super::inline::{Body, Flattened};
 use super::{Representation, Runtime, Speculation, Stop, Unit, native_signature, status, stepped};
-use crate::compile::{Code, Instruction, Opcode, Role, feedback, masked};
+use crate::builtins::Intrinsic;
+use crate::compile::{Code, Detail, Instruction, Opcode, Register, Site, feedback, flag, masked};
+
+pub struct Translated {
+    pub function: Function,
+    /// The code holds their addresses.
+    pub exits: Vec<Rc<Exit>>,
+    /// How many it may use, from the first of its frame.
+    pub registers: Register,
+}
 
 pub fn translate(
     code: &Code,
     unit: &Unit,
+    flattened: &Flattened,
     runtime: &Runtime,
     target: TargetFrontendConfig,
-) -> Function {
-    let mut joins = Joins { representations: BTreeMap::new(), are_settled: false };
-    let targets: HashSet<usize> =
-        code.instructions[unit.region.clone()].iter().filter_map(Instruction::target).collect();
+) -> Translated {
+    let (mut joins, mut hoisted) = (Joins::of(flattened), Hoisted::default());
+    let sites = objects::sites(flattened);
+    // The last is the scratch register.
+    let registers = sites.last().map_or(flattened.registers, |site| site.parts.end) + 1;
     loop {
         let (mut function, mut scratch) = (Function::new(), FunctionBuilderContext::new());
         function.signature = native_signature();
@@ -50,53 +74,58 @@ pub fn translate(
             builder,
             code,
             unit,
+            flattened,
+            sites: &sites,
             runtime,
             target,
-            targets: &targets,
             joins: &mut joins,
+            hoisted: &mut hoisted,
             blocks: HashMap::default(),
-            pending: BTreeSet::new(),
+            pending: BTreeMap::new(),
             signatures: HashMap::default(),
-            pc: unit.start,
-            slots: Vec::new(),
+            exits: Vec::new(),
+            at: flattened.start,
+            slots: vec![Slot::Dead; registers as usize],
             known: Known::default(),
             miss: None,
             is_open: true,
         };
         translator.unit();
-        if translator.joins.are_settled {
-            translator.builder.seal_all_blocks();
-            translator.builder.finalize(target);
-            return function;
+        let Translator { mut builder, exits, joins, hoisted, .. } = translator;
+        if !std::mem::replace(&mut hoisted.is_scouted, true) && !hoisted.wanted.is_empty() {
+            joins.proofs.clear();
+        } else if joins.are_settled {
+            builder.seal_all_blocks();
+            builder.finalize(target);
+            return Translated { function, exits, registers };
         }
     }
-}
-
-/// The representations of the registers at each place where paths meet.
-struct Joins {
-    representations: BTreeMap<usize, Vec<Representation>>,
-    are_settled: bool,
 }
 
 struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     code: &'a Code,
     unit: &'a Unit<'a>,
+    flattened: &'a Flattened,
+    sites: &'a [objects::Site],
     runtime: &'a Runtime<'a>,
     target: TargetFrontendConfig,
-    targets: &'a HashSet<usize>,
     joins: &'a mut Joins,
+    hoisted: &'a mut Hoisted,
+    /// By step.
     blocks: HashMap<usize, Block>,
-    /// Blocks that have been jumped to and not yet translated.
-    pending: BTreeSet<usize>,
+    /// Steps that have been jumped to and not yet translated. One that is no join has its state.
+    pending: BTreeMap<usize, Option<State>>,
     signatures: HashMap<(usize, usize), SigRef>,
+    exits: Vec<Rc<Exit>>,
     frame: Value,
     /// How many more calls may nest.
     depth: Value,
-    /// Takes a pc and a `Stop`, reports them and returns.
+    /// Takes the address of an [`Exit`], reports it and returns.
     stopped: Block,
 
-    pc: usize,
+    /// The current step.
+    at: usize,
     slots: Vec<Slot>,
     known: Known,
     /// Where the current instruction's guards go when they fail.
@@ -108,35 +137,29 @@ struct Translator<'a> {
 impl<'a> Translator<'a> {
     fn unit(&mut self) {
         self.start();
-        while let Some(pc) = self.pending.pop_first() {
-            self.open(pc);
+        while let Some((step, state)) = self.pending.pop_first() {
+            self.open(step, state);
             while self.is_open {
                 self.instruction();
             }
         }
-        let [pc, reason] =
-            [I64; 2].map(|width| self.builder.append_block_param(self.stopped, width));
+        let exit = self.builder.append_block_param(self.stopped, I64);
         self.switch_to_cold(self.stopped);
         let link = self.int(self.runtime.link as u64);
-        self.call_helper(self.runtime.stop, &[link, pc, reason], 0);
+        self.call_helper(self.runtime.stop, &[link, exit, self.frame], 0);
         let (status, nothing) = (self.int(status::STOPPED), self.int(0));
         self.builder.ins().return_(&[status, nothing]);
     }
 
-    /// The unit's representations, but no narrower than its code has use for.
+    /// What the code expects of a register at its start, which is no more than it has use for.
     fn starting_representations(&self) -> Vec<Representation> {
-        let mut representations: Vec<Representation> = self
-            .unit
-            .representations
-            .iter()
-            .map(|representation| representation.join(Representation::Any))
-            .collect();
+        let mut representations = vec![Representation::Any; self.unit.representations.len()];
         for it in &self.code.instructions[self.unit.region.clone()] {
             it.reads().chain(self.code.window(it)).for_each(|used| {
                 representations[used as usize] = self.unit.representations[used as usize]
             });
         }
-        let joined = self.joins.representations.get(&self.unit.start).into_iter().flatten();
+        let joined = self.joins.representations.get(&self.at).into_iter().flatten();
         representations
             .iter_mut()
             .zip(joined)
@@ -146,17 +169,14 @@ impl<'a> Translator<'a> {
 
     /// Checks that the registers fit the representations that the code starts with.
     fn start(&mut self) {
-        let representations = self.starting_representations();
-        self.slots = representations
-            .iter()
-            .map(
-                |representation| {
-                    if *representation == Representation::Dead { Slot::Dead } else { Slot::Any }
-                },
-            )
-            .collect();
-        let before = self.slots.clone();
-        for (register, representation) in (0..).zip(representations) {
+        for (slot, representation) in self.slots.iter_mut().zip(self.unit.representations) {
+            *slot = if *representation == Representation::Dead { Slot::Dead } else { Slot::Any };
+        }
+        if let Some(deepest @ 1..) = self.flattened.bodies.iter().map(|body| body.depth).max() {
+            self.require_depth(deepest);
+        }
+        let before = self.state();
+        for (register, representation) in (0..).zip(self.starting_representations()) {
             self.slots[register as usize] = match representation {
                 Representation::Natural => Slot::Natural(self.natural(register)),
                 Representation::Number => Slot::Number(self.float(register)),
@@ -164,91 +184,119 @@ impl<'a> Translator<'a> {
                     self.float(register);
                     Slot::Checked
                 }
-                Representation::Any | Representation::Dead => continue,
+                _ => continue,
             };
         }
-        self.go_to(self.unit.start);
-        if let Some(miss) = self.miss.take() {
-            self.resume_in(miss, before);
-            self.stop(Stop::FailedEntry);
-        }
-    }
-
-    fn open(&mut self, pc: usize) {
-        let block = self.blocks[&pc];
-        let slots =
-            self.joins.representations[&pc].iter().map(|representation| match representation {
-                Representation::Natural => {
-                    Slot::Natural(self.builder.append_block_param(block, I64))
-                }
-                Representation::Number => Slot::Number(self.builder.append_block_param(block, F64)),
-                Representation::Checked => Slot::Checked,
-                Representation::Any => Slot::Any,
-                Representation::Dead => Slot::Dead,
-            });
-        (self.slots, self.pc, self.is_open) = (slots.collect(), pc, true);
-        self.known = Known::default();
-        self.builder.switch_to_block(block);
+        self.go_to(self.at);
+        self.on_miss(before, |translator| translator.stop(Stop::FailedEntry));
     }
 
     fn it(&self) -> &'a Instruction {
-        &self.code.instructions[self.pc]
+        &self.flattened.steps[self.at].instruction
+    }
+
+    /// The VM's own copy of the current instruction.
+    fn original(&self) -> &'a Instruction {
+        &self.code.instructions[self.pc()]
+    }
+
+    fn pc(&self) -> usize {
+        self.flattened.steps[self.at].pc
+    }
+
+    fn next(&self) -> usize {
+        self.flattened.steps[self.at].next
+    }
+
+    fn body(&self) -> Body {
+        self.flattened.body_of(self.at)
+    }
+
+    fn site(&self) -> &'a Site {
+        &self.code.sites[self.pc()]
+    }
+
+    fn intrinsic(&self) -> Option<Intrinsic> {
+        if let Detail::Native(callable) = &self.site().detail { callable.intrinsic } else { None }
     }
 
     fn instruction(&mut self) {
-        let (it, pc) = (self.it(), self.pc);
-        if !self.only_looks(it) {
-            self.own_borrowed();
+        let (it, next) = (self.it(), self.next());
+        if self.in_parts(it).is_none() {
+            self.guarded(it);
         }
+        if self.joins.is_at(next) || self.flattened.steps[next].is_outside {
+            self.go_to(next);
+        }
+        self.at = next;
+    }
+
+    /// The instruction's fast path, and what follows if one of its guards fails.
+    fn guarded(&mut self, it: &Instruction) {
         let wide = self.wide_operator(it);
-        if wide.is_none() && it.opcode != Opcode::Move {
-            it.reads().chain(self.code.window(it)).for_each(|register| self.box_if_wide(register));
-        }
-        let before = self.slots.clone();
+        self.prepare_operands(it, wide.is_some());
+        let before = self.state();
         match wide {
             Some(operator) => self.wide_arithmetic(it, operator),
             None => self.select(it),
         }
-        let helps = self.miss.is_some() && self.expects_misses();
-        if self.is_open
-            && (helps || self.targets.contains(&(pc + 1)) || pc + 1 == self.unit.region.end)
-        {
-            self.go_to(pc + 1);
+        if self.miss.is_none() || !self.expects_misses(it) {
+            return self.on_miss(before, |translator| translator.stop(Stop::FailedGuard));
         }
-        if let Some(miss) = self.miss.take() {
-            // The fast path is left at the end of a block, to be taken up again after the slow one.
-            let rest = self
-                .is_open
-                .then(|| (self.builder.create_block(), std::mem::take(&mut self.known)));
-            if let Some((block, _)) = rest {
-                self.builder.ins().jump(block, &[]);
+        let next = if it.opcode.falls_through() { self.next() } else { it.c as usize };
+        self.go_to(next);
+        self.on_miss(before, |translator| {
+            translator.helper_step(it);
+            translator.go_to(next);
+        });
+    }
+
+    /// Gives the operands the forms that the instruction needs. Unlike the rest, it is not undone by a miss.
+    fn prepare_operands(&mut self, it: &Instruction, is_wide: bool) {
+        use Opcode::*;
+        for register in it.reads().chain(self.code.window(it)) {
+            let is_passed_on = match it.opcode {
+                Move | Return | ReturnOk | Call | TailCall => true,
+                CallValue | TailCallValue => register >= it.b,
+                Unwrap | Check => true,
+                _ => false,
+            };
+            if !is_passed_on {
+                self.make(register);
             }
-            let after = self.resume_in(miss, before);
-            if helps {
-                self.helper_step(it);
-                self.go_to(if it.opcode.falls_through() { pc + 1 } else { it.c as usize });
-            } else {
-                self.stop(Stop::FailedGuard);
-            }
-            if let Some((block, known)) = rest {
-                self.builder.switch_to_block(block);
-                (self.slots, self.known, self.is_open) = (after, known, true);
+            if !is_wide && it.opcode != Move {
+                self.box_if_wide(register);
             }
         }
-        self.pc = pc + 1;
+        if !self.only_looks(it) {
+            self.own_borrowed();
+        }
+        if it.opcode == SetField && it.has_feedback(feedback::SHARED) {
+            self.unshare(it.a);
+        }
     }
 
     /// Whether a failed guard calls the VM's helper and goes on, which costs the code around it what is
     /// known of the result, and what is in machine registers.
-    fn expects_misses(&self) -> bool {
-        self.unit.speculation == Speculation::None
-            || self.it().has_feedback(feedback::OTHER | feedback::TEXT | feedback::MAP)
+    fn expects_misses(&self, it: &Instruction) -> bool {
+        use Opcode::*;
+        let is_foreign = || self.code.shapes.iter().all(|shape| shape.id() != it.cached_field().0);
+        match it.opcode {
+            CallValue | TailCallValue => false,
+            MapSet => true,
+            _ if self.unit.speculation == Speculation::None => true,
+            _ if it.has_feedback(feedback::OTHER | feedback::TEXT) => true,
+            MapGet | MapHas | Index | Len | CharLen => false,
+            _ => {
+                it.has_feedback(feedback::MAP) || it.has_feedback(feedback::RECORD) && is_foreign()
+            }
+        }
     }
 
     fn select(&mut self, it: &Instruction) {
         use Opcode::*;
         match it.opcode {
-            Move => self.move_(it),
+            Move => self.copy(it.a, it.b, it.has(flag::LAST_B)),
             Const => self.constant(it.a, &it.constant),
             Drop => masked(it.a, it.b).for_each(|register| self.release(register)),
             Clear => (it.a..it.b).for_each(|register| self.clear(register)),
@@ -257,7 +305,8 @@ impl<'a> Translator<'a> {
             SetGlobal | SetCell => self.set_variable(it),
 
             Add | Multiply if it.has_feedback(feedback::OTHER) => self.helper_step(it),
-            Gain if it.has_feedback(feedback::OTHER) => self.push(it),
+            Gain if it.has_feedback(feedback::LIST) => self.push(it),
+            Gain if it.has_feedback(feedback::OTHER) => self.helper_step(it),
             Add | Subtract | Multiply | Divide | Modulo | Gain => self.arithmetic(it),
             AddK | SubtractK | MultiplyK | DivideK | ModuloK => self.arithmetic(it),
             Update if it.c == 1 => self.arithmetic(it),
@@ -265,17 +314,15 @@ impl<'a> Translator<'a> {
             Negate | Floor | Sqrt | Abs => self.unary(it),
             Min | Max => self.extreme(it),
 
-            Len | CharLen | Index | SetIndex | Update | UpdateGlobal | UpdateCell | Vacate
-                if it.has_feedback(feedback::MAP) =>
-            {
-                self.helper_step(it)
-            }
             Len | CharLen => self.len(it),
             Ord => self.ord(it),
             At | Index if it.has_feedback(feedback::TEXT) => self.character(it),
+            Index if it.has_feedback(feedback::MAP) => self.look_up(it),
+            MapGet | MapHas => self.look_up(it),
             At | Index | Position => self.item(it),
             Field => self.field(it),
-            SetItem | SetIndex => self.set_item(it),
+            Payload => self.payload(it),
+            SetItem | SetIndex | MapSet => self.set_part(it),
             SetField => self.set_field(it),
             Push => self.push(it),
             Update | UpdateGlobal | UpdateCell => self.update(it),
@@ -288,58 +335,53 @@ impl<'a> Translator<'a> {
             IfLess | IfLessEqual | IfGreater | IfGreaterEqual | IfEqual => self.compare(it),
             IfLessK | IfLessEqualK | IfGreaterK | IfGreaterEqualK | IfEqualK => self.compare(it),
             IfSameK => self.if_same(it),
+            IfVariant => self.if_variant(it),
+            IfKind => self.if_kind(it),
             Unwrap => self.unwrap(it),
             RangeStart => self.range_start(it),
             RangeLoop => self.range_loop(it),
             EachStart => self.each_start(it),
             EachLoop => self.each_loop(it),
 
-            Call | CallValue => self.call(it),
-            TailCall | TailCallValue => self.tail_call(it),
+            Call | CallValue | TailCall | TailCallValue => self.call(it),
             Return | ReturnOk => self.return_(it),
-            NewCell | MapGet | MapHas | MapSet | Payload | VacateK | IfKind | IfVariant => {
-                self.helper_step(it)
-            }
-            Ok | Err | List | Record | Closure | Native => self.helper_step(it),
+            Native => self.native(it),
+            NewCell | VacateK | Ok | Err | List | Record | Closure => self.helper_step(it),
             Parallel | Rescue | Reraise | Label => self.stop(Stop::Handover),
         }
+    }
+
+    /// Calls a helper that takes the current instruction and its frame.
+    fn call_vm(&mut self, helper: usize) -> Value {
+        let (link, it) = (self.int(self.runtime.link as u64), self.address_of(self.original()));
+        let frame = self.plus(self.frame, offset(self.body().base) as i64);
+        self.known.forget_loads();
+        self.call_helper(helper, &[link, it, frame], 1)[0]
     }
 
     /// Has the VM run the instruction. The block stays open for where it does not jump.
     fn helper_step(&mut self, it: &Instruction) {
         self.own_borrowed();
         let window = self.code.window(it);
-        it.reads().chain(window.clone()).for_each(|register| self.spill(register));
-        let args = [
-            self.int(self.runtime.link as u64),
-            self.int(std::ptr::from_ref(it).addr() as u64),
-            self.frame,
-        ];
-        let outcome = self.call_helper((self.runtime.step)(it.opcode), &args, 1)[0];
-        self.known = Known::default();
+        for register in it.reads().chain(window.clone()) {
+            self.spill(register);
+            self.known.proofs.change(register, |proof| proof.is_unique = false);
+        }
+        let outcome = self.call_vm((self.runtime.step)(it.opcode));
         let is_fine = self.is_below(outcome, stepped::FAULT);
         self.unless(is_fine, |translator| translator.stop(Stop::Handover));
-        for (register, role, last_use) in it.operands() {
-            if role == Role::In && it.has(last_use) {
-                self.slots[register as usize] = Slot::Dead;
-            }
-        }
+        self.finish_plain(it);
         let is_loop = matches!(
             it.opcode,
             Opcode::RangeStart | Opcode::RangeLoop | Opcode::EachStart | Opcode::EachLoop
         );
-        window.for_each(|register| {
-            self.slots[register as usize] = if is_loop { Slot::Any } else { Slot::Dead }
-        });
+        window
+            .for_each(|register| self.set(register, if is_loop { Slot::Any } else { Slot::Dead }));
         self.after_helper(it);
-        if let Some(target) = it.target() {
-            self.when(outcome, |translator| {
-                if target <= translator.pc {
-                    translator.repeat(target)
-                } else {
-                    translator.go_to(target)
-                }
-            });
+        match it.target() {
+            Some(top) if top <= self.at => self.when(outcome, |it| it.repeat(top)),
+            Some(target) => self.when(outcome, |it| it.go_to(target)),
+            None => {}
         }
     }
 
@@ -347,121 +389,24 @@ impl<'a> Translator<'a> {
     fn after_helper(&mut self, it: &Instruction) {
         use Opcode::*;
         if let Some(result) = it.writes() {
-            self.slots[result as usize] = Slot::Any;
+            self.set(result, Slot::Any);
         }
         match it.opcode {
             Len | CharLen | Ord => self.know_natural(it.a),
             EachStart | EachLoop => self.know_natural(it.b + 1),
             RangeStart => [it.a, it.b, it.b + 1, it.b + 2]
                 .into_iter()
-                .for_each(|register| self.slots[register as usize] = Slot::Checked),
+                .for_each(|register| self.set(register, Slot::Checked)),
             AddK | Subtract | SubtractK | Divide | DivideK | Modulo if !self.is_exact() => {
-                self.slots[it.a as usize] = Slot::Checked
+                self.set(it.a, Slot::Checked)
             }
-            Sqrt | ModuloK | RemainderK => self.slots[it.a as usize] = Slot::Checked,
+            Sqrt | ModuloK | RemainderK => self.set(it.a, Slot::Checked),
+            MapHas => {
+                let truth = self.bits(it.a);
+                self.set(it.a, Slot::Plain(truth))
+            }
+            Err => self.known.proofs.set(it.a, Proof { is_err: true, ..Proof::default() }),
             _ => {}
         }
-    }
-
-    /// Ends the block with a jump to the code at `pc`.
-    fn go_to(&mut self, pc: usize) {
-        if !self.is_open {
-            return;
-        }
-        if !self.unit.region.contains(&pc) {
-            return self.stop_at(pc, Stop::Handover);
-        }
-        let representations = self.join(pc);
-        let mut args = Vec::new();
-        for (register, representation) in (0..).zip(representations) {
-            match representation {
-                Representation::Natural => args.push(BlockArg::from(self.natural(register))),
-                Representation::Number => args.push(self.float(register).into()),
-                Representation::Checked | Representation::Any => self.spill(register),
-                Representation::Dead => {}
-            }
-        }
-        let block = *self.blocks.entry(pc).or_insert_with(|| {
-            self.pending.insert(pc);
-            self.builder.create_block()
-        });
-        self.builder.ins().jump(block, &args);
-        self.is_open = false;
-    }
-
-    /// Widens the representations at `pc` to take those here.
-    fn join(&mut self, pc: usize) -> Vec<Representation> {
-        let here = self.slots.iter().map(|slot| slot.representation());
-        let representations =
-            self.joins.representations.entry(pc).or_insert_with(|| here.clone().collect());
-        for (representation, other) in representations.iter_mut().zip(here) {
-            self.joins.are_settled &=
-                representation.join(other) == *representation || !self.blocks.contains_key(&pc);
-            *representation = representation.join(other);
-        }
-        representations.clone()
-    }
-
-    /// Ends the block with a jump back to the top of a loop.
-    fn repeat(&mut self, top: usize) {
-        let is_clear = self.is_uninterrupted();
-        self.unless(is_clear, |translator| translator.stop_at(top, Stop::Handover));
-        self.go_to(top);
-    }
-
-    fn stop(&mut self, reason: Stop) {
-        self.stop_at(self.pc, reason);
-    }
-
-    /// Ends the block by leaving the frame as the VM would have it at `pc`.
-    fn stop_at(&mut self, pc: usize, reason: Stop) {
-        (0..self.slots.len() as u32).for_each(|register| self.spill(register));
-        let args = [self.int(pc as u64).into(), self.int(reason as u64).into()];
-        self.builder.ins().jump(self.stopped, &args);
-        self.is_open = false;
-    }
-
-    /// Goes on only if the condition holds. It must come before all that the instruction changes.
-    fn guard(&mut self, condition: Value) {
-        let miss = *self.miss.get_or_insert_with(|| self.builder.create_block());
-        let passed = self.builder.create_block();
-        self.builder.ins().brif(condition, passed, &[], miss, &[]);
-        self.builder.switch_to_block(passed);
-    }
-
-    /// Takes up a cold block with these slots, and gives those that were current.
-    fn resume_in(&mut self, block: Block, slots: Vec<Slot>) -> Vec<Slot> {
-        self.switch_to_cold(block);
-        self.known = Known::default();
-        self.is_open = true;
-        std::mem::replace(&mut self.slots, slots)
-    }
-
-    fn switch_to_cold(&mut self, block: Block) {
-        self.builder.set_cold_block(block);
-        self.builder.switch_to_block(block);
-    }
-
-    /// Takes the way out that `leave` emits if the condition holds.
-    fn when(&mut self, condition: Value, leave: impl FnOnce(&mut Self)) {
-        let (aside, on) = (self.builder.create_block(), self.builder.create_block());
-        self.builder.ins().brif(condition, aside, &[], on, &[]);
-        self.aside(aside, on, leave);
-    }
-
-    /// The same if it does not hold, which is rare.
-    fn unless(&mut self, condition: Value, leave: impl FnOnce(&mut Self)) {
-        let (aside, on) = (self.builder.create_block(), self.builder.create_block());
-        self.builder.ins().brif(condition, on, &[], aside, &[]);
-        self.builder.set_cold_block(aside);
-        self.aside(aside, on, leave);
-    }
-
-    fn aside(&mut self, aside: Block, on: Block, leave: impl FnOnce(&mut Self)) {
-        let (slots, known) = (self.slots.clone(), self.known.clone());
-        self.builder.switch_to_block(aside);
-        leave(self);
-        self.builder.switch_to_block(on);
-        (self.slots, self.known, self.is_open) = (slots, known, true);
     }
 }

@@ -36,7 +36,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn is_exact(&self) -> bool {
-        self.code.sites[self.pc].operation().is_some_and(|it| it.precision == Precision::Exact)
+        self.site().operation().is_some_and(|it| it.precision == Precision::Exact)
     }
 
     pub(super) fn result(&mut self, it: &Instruction, slot: Slot) {
@@ -50,13 +50,13 @@ impl Translator<'_> {
 
     pub(super) fn arithmetic(&mut self, it: &Instruction) {
         use Operator::*;
-        let operator = match self.code.arithmetic(self.pc).map(|operation| operation.operator) {
+        let operator = match self.code.arithmetic(self.pc()).map(|operation| operation.operator) {
             Some(Modulo) => return self.remainder(it),
             Some(operator @ (Add | Subtract | Multiply | Divide)) => operator,
             _ => return self.helper_step(it),
         };
         let stays_natural = self.expects_naturals(it)
-            && operator != Divide
+            && (operator != Divide || self.halves(it))
             && (operator == Add || self.unit.speculation == Speculation::Integers);
         let slot = match self.naturals(it.sides()).filter(|_| stays_natural) {
             Some(naturals) => Slot::Natural(self.natural_arithmetic(it, operator, naturals)),
@@ -68,6 +68,12 @@ impl Translator<'_> {
         self.result(it, slot);
     }
 
+    /// Whether it halves a number that is expected to be even, since the result is not rounded.
+    fn halves(&self, it: &Instruction) -> bool {
+        let is_rounded = self.flattened.steps[self.next()].instruction.opcode == Opcode::Floor;
+        it.opcode == Opcode::DivideK && it.constant.as_float() == 2.0 && !is_rounded
+    }
+
     fn natural_arithmetic(
         &mut self,
         it: &Instruction,
@@ -77,6 +83,12 @@ impl Translator<'_> {
         let result = match operator {
             Operator::Add => self.builder.ins().iadd(left, right),
             Operator::Subtract => self.builder.ins().isub(left, right),
+            Operator::Divide => {
+                let odd = self.builder.ins().band_imm_u(left, 1);
+                let is_even = self.is(odd, 0);
+                self.guard(is_even);
+                return self.builder.ins().ushr_imm_u(left, 1);
+            }
             _ if it.constant.as_float() < 1024.0 => self.builder.ins().imul(left, right),
             _ => {
                 let (product, overflows) = self.builder.ins().umul_overflow(left, right);

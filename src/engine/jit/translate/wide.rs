@@ -17,7 +17,7 @@ impl Translator<'_> {
 
     /// The operator, if the instruction is to be done in 128 bits.
     pub(super) fn wide_operator(&self, it: &Instruction) -> Option<Operator> {
-        let Operation { operator, precision, .. } = self.code.arithmetic(self.pc)?;
+        let Operation { operator, precision, .. } = self.code.arithmetic(self.pc())?;
         let [left, right] = it.sides();
         let is_wanted = match operator {
             Operator::Modulo => self.is_wide(left) && !self.is_wide(right),

@@ -36,7 +36,7 @@ pub struct Tiers {
     jit: Option<Jit>,
     link: Box<UnsafeCell<Link>>,
     profiles: HashMap<FunctionId, Profile>,
-    /// The largest frame of a compiled function.
+    /// The most registers that any machine code uses.
     widest: usize,
 }
 
@@ -49,6 +49,8 @@ struct Profile {
     entries: HashMap<usize, Entry>,
     /// The machine code of its loops, by pc. That of the whole function is in its `Callee`.
     loops: HashMap<usize, *const u8>,
+    /// The functions whose machine code has some of this one's instructions.
+    hosts: Vec<FunctionId>,
 }
 
 /// A place where machine code may start.
@@ -78,8 +80,8 @@ impl Vm {
         let pause = self.machine_code(&mut tiers, *position).and_then(|code| {
             // SAFETY: the code was made for this position, by these tiers.
             let (pause, stop) = unsafe { self.enter(&tiers, code, position) }?;
-            if let Some(reason @ (Stop::FailedGuard | Stop::FailedEntry)) = stop {
-                self.deoptimise(&mut tiers, reason, *position);
+            if let Some((reason, owner)) = stop.filter(|(reason, _)| reason.is_failure()) {
+                self.deoptimise(&mut tiers, reason, owner, *position);
             }
             Some(pause)
         });
@@ -104,7 +106,6 @@ impl Vm {
             Verdict::Compile(region) if is_function => {
                 let native = self.compile(tiers, position, region);
                 self.callees[function.0 as usize].native.set(native.unwrap_or(std::ptr::null()));
-                tiers.widest = tiers.widest.max(self.code.routine(function).registers as usize);
                 (native, native.is_some())
             }
             Verdict::Compile(region) => {
@@ -164,11 +165,16 @@ impl Vm {
         }
         tiers.jit = tiers.jit.take().or_else(Jit::new);
         let jit = tiers.jit.as_mut()?;
-        let unit = Unit { start, region, representations: &entry.representations, speculation };
-        let native =
+        let (representations, is_eager) = (&entry.representations, self.engine == Engine::Jit);
+        let unit = Unit { start, region, representations, speculation, is_eager };
+        let compiled =
             self.with_runtime(tiers.link.get(), |runtime| jit.compile(&code, &unit, runtime))?;
         entry.is_refused = false;
-        Some(native)
+        tiers.widest = tiers.widest.max(compiled.registers as usize);
+        for function in compiled.functions {
+            tiers.profiles.entry(function).or_default().hosts.push(code.function_at(start));
+        }
+        Some(compiled.code)
     }
 
     /// What code may expect at a position, from what the frame holds there now.
@@ -190,20 +196,37 @@ impl Vm {
         (0..registers).zip(&self.stack.values()[position.base..]).map(expected).collect()
     }
 
-    /// Throws away the code of a function whose speculation failed, and notes what it met.
-    fn deoptimise(&mut self, tiers: &mut Tiers, reason: Stop, position: Position) {
-        let function = self.code.function_at(position.pc);
-        let profile = tiers.profiles.entry(function).or_default();
+    /// Notes what the owner's code met, and throws away all code that speculated otherwise.
+    fn deoptimise(
+        &mut self,
+        tiers: &mut Tiers,
+        reason: Stop,
+        owner: FunctionId,
+        position: Position,
+    ) {
+        let profile = tiers.profiles.entry(owner).or_default();
+        profile.deoptimisations += 1;
         let instruction = &self.code.instructions[position.pc];
         match reason {
             Stop::FailedEntry => {
                 let met = self.representations_at(position, Speculation::Types);
-                profile.entries.entry(position.pc).or_default().widen(met)
+                profile.entries.entry(position.pc).or_default().widen(met);
+                return self.discard(tiers, owner);
+            }
+            Stop::FailedHoist => {
+                instruction.note(feedback::UNHOISTED);
+                return self.discard(tiers, owner);
             }
             _ if instruction.has_feedback(feedback::FRACTION) => instruction.note(feedback::OTHER),
             _ => instruction.note(feedback::FRACTION),
         }
-        (profile.heat, profile.deoptimisations) = (0, profile.deoptimisations + 1);
+        let failed = tiers.profiles.entry(self.code.function_at(position.pc)).or_default();
+        std::mem::take(&mut failed.hosts).into_iter().for_each(|host| self.discard(tiers, host));
+    }
+
+    fn discard(&self, tiers: &mut Tiers, function: FunctionId) {
+        let profile = tiers.profiles.entry(function).or_default();
+        profile.heat = 0;
         profile.loops.clear();
         self.callees[function.0 as usize].native.set(std::ptr::null());
         self.callees[function.0 as usize].is_hot.set(false);

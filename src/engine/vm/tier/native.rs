@@ -3,10 +3,11 @@
 
 use super::Tiers;
 use crate::compile::{Instruction, Opcode};
-use crate::engine::jit::{Runtime, Stop, status, stepped};
+use crate::engine::jit::{Exit, Runtime, Stop, status, stepped};
 use crate::engine::vm::fast::Next;
 use crate::engine::vm::run::Pause;
 use crate::engine::vm::{Frame, Position, Vm};
+use crate::ir::FunctionId;
 use crate::runtime::Fault;
 use crate::value::Value;
 
@@ -21,7 +22,7 @@ pub struct Link {
     /// Set for as long as machine code runs.
     vm: *mut Vm,
     /// The frames that have stopped, from the innermost.
-    stops: Vec<(usize, Stop)>,
+    stops: Vec<*const Exit>,
     fault: Option<Fault>,
 }
 
@@ -50,7 +51,7 @@ impl Vm {
         })
     }
 
-    /// Runs machine code. Gives how the VM goes on, and why the code stopped, if it did.
+    /// Runs machine code. Gives how the VM goes on, and if the code stopped, why, and whose it was.
     ///
     /// # Safety
     /// As for [`Vm::interpret`], and these tiers must have made the code for this VM and position.
@@ -59,7 +60,7 @@ impl Vm {
         tiers: &Tiers,
         code: *const u8,
         position: &mut Position,
-    ) -> Option<(Pause, Option<Stop>)> {
+    ) -> Option<(Pause, Option<(Stop, FunctionId)>)> {
         let own = self.code.routine_at(position.pc).registers as usize;
         let depth = self.depth_left().min(NATIVE_DEPTH);
         // There is then room for every frame that the code can make.
@@ -79,14 +80,13 @@ impl Vm {
                 None,
             ));
         }
-        let mut innermost = None;
-        for (pc, reason) in link.stops.drain(..).rev() {
-            position.pc = pc;
-            innermost = Some(reason);
-            if reason == Stop::Waiting {
-                self.stack.waiting.push(self.code.instructions.as_ptr().add(pc));
-                position.base += self.code.instructions[pc].b as usize;
-            }
+        let innermost = link.stops.first().map(|&exit| ((*exit).reason, (*exit).owner));
+        let mut pcs = link.stops.drain(..).rev().flat_map(|exit| (*exit).pcs.iter().rev());
+        position.pc = *pcs.next()?;
+        for &pc in pcs {
+            let call = &self.code.instructions[position.pc];
+            self.stack.waiting.push(call);
+            *position = Position { pc, base: position.base + call.b as usize };
         }
         // The next top may well have machine code to go on with.
         self.fuel = 1;
@@ -151,7 +151,7 @@ fn step_helper(opcode: Opcode) -> usize {
             }
         };
     }
-    own_helpers!(Add Index MapGet MapHas MapSet SetIndex Update SetField List Record Native Payload IfVariant IfKind Unwrap)
+    own_helpers!(Add Gain Index MapSet SetIndex Update Native IfVariant IfKind Unwrap Ok Err)
 }
 
 unsafe extern "C" fn prepare_call(link: &mut Link, call: &Instruction, frame: Frame) -> *const u8 {
@@ -168,8 +168,9 @@ unsafe extern "C" fn prepare_call(link: &mut Link, call: &Instruction, frame: Fr
     code
 }
 
-extern "C" fn stop(link: &mut Link, pc: usize, reason: Stop) {
-    link.stops.push((pc, reason));
+unsafe extern "C" fn stop(link: &mut Link, exit: &Exit, frame: Frame) {
+    exit.restore(frame.as_ptr());
+    link.stops.push(exit);
 }
 
 extern "C" fn wrap_ok(value: Value) -> Value {

@@ -1,0 +1,156 @@
+//! Looking in maps. A whole number or short text is hashed and found here, as `value/map.rs` would.
+
+use std::mem::ManuallyDrop;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+
+use super::Translator;
+use super::ir::Place;
+use super::registers::Slot;
+use crate::compile::{Instruction, Opcode, Register};
+use crate::value::{self, hash, layout};
+
+/// What looking gives, where it does not give the address of a value.
+const ABSENT: u64 = 0;
+const NOT_PLAIN: u64 = 1;
+
+static NIL: u64 = layout::NIL;
+
+impl Translator<'_> {
+    /// `MapGet`, `MapHas`, or an `Index` of a map.
+    pub(super) fn look_up(&mut self, it: &Instruction) {
+        self.object(it.b, layout::MAP);
+        let found = self.find(it.b, it.c);
+        let is_plain = self.is_not(found, NOT_PLAIN);
+        self.guard(is_plain);
+        if it.opcode == Opcode::MapHas {
+            let is_found = self.is_not(found, ABSENT);
+            let truth = self.bool_of(is_found);
+            self.release_operands(it);
+            return self.set(it.a, Slot::Plain(truth));
+        }
+        let nil = self.int((&raw const NIL).expose_provenance() as u64);
+        let base = self.builder.ins().select(found, found, nil);
+        let value = self.inspect(it, Place { base, offset: 0 }, self.at + 1);
+        self.share_part(it, value);
+    }
+
+    /// The place of an entry that is there already, in a map that may be changed.
+    pub(super) fn own_entry(&mut self, map: Register, key: Register) -> Place {
+        self.unique_object(map, layout::MAP);
+        let base = self.find(map, key);
+        let is_found =
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, base, NOT_PLAIN as i64);
+        self.guard(is_found);
+        Place { base, offset: 0 }
+    }
+
+    /// The address of the key's value in the map, [`ABSENT`] or [`NOT_PLAIN`].
+    fn find(&mut self, map: Register, key: Register) -> Value {
+        let (map_bits, object, bits) =
+            (self.bits(map), self.object(map, layout::MAP), self.bits(key));
+        let [slow, done] = [(); 2].map(|()| self.builder.create_block());
+        let hash = match self.slot(key) {
+            Slot::Natural(natural) => self.whole_hash(natural),
+            _ => self.plain_hash(bits, slow),
+        };
+        self.probe(object, hash, bits, [slow, done]);
+        self.builder.switch_to_block(slow);
+        let found = self.call_helper(find as *const () as usize, &[map_bits, bits], 1)[0];
+        self.builder.ins().jump(done, &[found.into()]);
+        self.builder.switch_to_block(done);
+        self.builder.append_block_param(done, I64)
+    }
+
+    /// The hash of short text or a small whole number. Any other key goes to `slow`.
+    fn plain_hash(&mut self, bits: Value, slow: Block) -> Value {
+        let [text, other, whole, hashed] = [(); 4].map(|()| self.builder.create_block());
+        let is_text = self.has_tag(bits, layout::SHORT_TEXT);
+        self.builder.ins().brif(is_text, text, &[], other, &[]);
+        self.builder.switch_to_block(text);
+        let hash = self.mix(bits);
+        self.builder.ins().jump(hashed, &[hash.into()]);
+
+        let number = self.builder.create_block();
+        self.builder.switch_to_block(other);
+        let is_number = self.is_below(bits, layout::FIRST_NON_NUMBER);
+        self.builder.ins().brif(is_number, number, &[], slow, &[]);
+        self.builder.switch_to_block(number);
+        let float = self.bits_to_float(bits);
+        let small = self.builder.ins().fcvt_to_sint_sat(I32, float);
+        let back = self.builder.ins().fcvt_from_sint(F64, small);
+        let back = self.float_to_bits(back);
+        let is_whole = self.builder.ins().icmp(IntCC::Equal, back, bits);
+        self.builder.ins().brif(is_whole, whole, &[], slow, &[]);
+        self.builder.switch_to_block(whole);
+        let integer = self.builder.ins().sextend(I64, small);
+        let hash = self.whole_hash(integer);
+        self.builder.ins().jump(hashed, &[hash.into()]);
+        self.builder.switch_to_block(hashed);
+        self.builder.append_block_param(hashed, I64)
+    }
+
+    /// [`hash::mix`]
+    fn mix(&mut self, bits: Value) -> Value {
+        let seeded = self.builder.ins().bxor_imm_u(bits, hash::seed() as i64);
+        let factor = self.int(hash::FACTOR);
+        let (low, high) =
+            (self.builder.ins().imul(seeded, factor), self.builder.ins().umulhi(seeded, factor));
+        self.builder.ins().bxor(low, high)
+    }
+
+    /// [`hash::of_whole`]
+    fn whole_hash(&mut self, whole: Value) -> Value {
+        let within = self.builder.ins().band_imm_u(whole, hash::NEIGHBOURS as i64);
+        let first = self.builder.ins().bxor(whole, within);
+        let (mixed, apart) =
+            (self.mix(first), self.builder.ins().imul_imm_u(within, hash::APART as i64));
+        self.builder.ins().iadd(mixed, apart)
+    }
+
+    /// Ends the block by going to `done` with what it finds, or to `slow` at an entry that only may be the key's.
+    fn probe(&mut self, map: Value, hash: Value, key: Value, [slow, done]: [Block; 2]) {
+        let places = layout::Maps::get();
+        let [look, taken, onwards, alike] = [(); 4].map(|()| self.builder.create_block());
+        let [slots, count, entries] =
+            [places.slots, places.slot_count, places.entries].map(|offset| self.load(map, offset));
+        let (mask, absent) = (self.plus(count, -1), self.int(ABSENT));
+        let mark = self.builder.ins().ushr_imm_u(hash, 32);
+        self.builder.ins().brif(count, look, &[hash.into()], done, &[absent.into()]);
+
+        self.builder.switch_to_block(look);
+        let next = self.builder.append_block_param(look, I64);
+        let at = self.builder.ins().band(next, mask);
+        let distance = self.builder.ins().ishl_imm_u(at, 2);
+        let address = self.builder.ins().iadd(slots, distance);
+        let slot = self.load_u32(address, 0);
+        self.builder.ins().brif(slot, taken, &[], done, &[absent.into()]);
+
+        self.builder.switch_to_block(taken);
+        let difference = self.builder.ins().bxor(slot, mark);
+        let is_alike = self.builder.ins().icmp(IntCC::UnsignedLessThan, difference, count);
+        self.builder.ins().brif(is_alike, alike, &[], onwards, &[]);
+        self.builder.switch_to_block(onwards);
+        let next = self.plus(at, layout::MAP_STRIDE as i64);
+        self.builder.ins().jump(look, &[next.into()]);
+
+        self.builder.switch_to_block(alike);
+        let ordinal = self.builder.ins().band(slot, mask);
+        let distance = self.builder.ins().ishl_imm_u(ordinal, 4);
+        let end = self.builder.ins().iadd(entries, distance);
+        let (entry, value) = (self.plus(end, -16), self.plus(end, -8));
+        let found = self.load(entry, 0);
+        let is_key = self.builder.ins().icmp(IntCC::Equal, found, key);
+        self.builder.ins().brif(is_key, done, &[value.into()], slow, &[]);
+    }
+}
+
+extern "C" fn find(map: ManuallyDrop<value::Value>, key: ManuallyDrop<value::Value>) -> u64 {
+    if !key.is_plain_key() {
+        return NOT_PLAIN;
+    }
+    let found = map.as_map().and_then(|map| map.get(&key));
+    found.map_or(ABSENT, |value| std::ptr::from_ref(value).expose_provenance() as u64)
+}

@@ -1,0 +1,195 @@
+//! Changing lists, maps and records in place.
+
+use std::mem::ManuallyDrop;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+use super::Translator;
+use super::ir::Place;
+use super::registers::Slot;
+use crate::builtins::primitive::Operator;
+use crate::compile::flag::{LAST_A, LAST_B, LAST_C};
+use crate::compile::{Instruction, Opcode, Register, feedback};
+use crate::value::{self, layout};
+
+impl Translator<'_> {
+    /// The object, which must be one that can be changed with nobody seeing.
+    pub(super) fn unique_object(&mut self, register: Register, tag: u64) -> Value {
+        let object = self.object(register, tag);
+        if !self.known.proofs.get(register).is_unique {
+            let count = self.load(object, 0);
+            let is_unique = self.is(count, 1);
+            self.guard(is_unique);
+            if tag == layout::LIST {
+                let owner = self.load(object, layout::LIST_OWNER);
+                let owns_items = self.is(owner, layout::NIL);
+                self.guard(owns_items);
+            }
+            self.known.proofs.change(register, |proof| proof.is_unique = true);
+        }
+        object
+    }
+
+    /// Copies the register's record if another value holds it.
+    pub(super) fn unshare(&mut self, register: Register) {
+        let proof = self.known.proofs.get(register);
+        if proof.is_unique || !self.slot(register).may_own() {
+            return;
+        }
+        let bits = self.bits(register);
+        let (_, object) = self.object_or_blank(bits, layout::RECORD);
+        let count = self.load(object, 0);
+        let is_unique = self.is(count, 1);
+        let own = self.usually(is_unique, bits, |translator| {
+            translator.call_helper(unshared as *const () as usize, &[bits], 1)[0]
+        });
+        self.forget(register);
+        self.give(register, (Slot::Owned(own), proof));
+    }
+
+    /// The place that a key names in the register's list, map or record.
+    fn own_part(&mut self, it: &Instruction, whole: Register, key: Register) -> Place {
+        if let Some((shape, slot)) = self.expected_field(it, key) {
+            self.record_of_shape(whole, shape);
+            let base = self.unique_object(whole, layout::RECORD);
+            return Place { base, offset: layout::RECORD_VALUES + slot * size_of::<u64>() };
+        }
+        if it.opcode == Opcode::MapSet || it.has_feedback(feedback::MAP) {
+            return self.own_entry(whole, key);
+        }
+        let (index, list) = (self.natural(key), self.unique_object(whole, layout::LIST));
+        self.item_place(list, index)
+    }
+
+    /// The id of one of the program's shapes, and a slot, if the key is a constant that names its field.
+    fn expected_field(&self, it: &Instruction, key: Register) -> Option<(u64, usize)> {
+        let bits = self.constant_bits(key).filter(|_| it.has_feedback(feedback::RECORD))?;
+        let instructions = || self.flattened.steps.iter().map(|step| &step.instruction);
+        let name = &instructions().find(|it| layout::bits(&it.constant) == bits)?.constant;
+        let shapes = self.code.shapes.iter();
+        let fields = shapes.filter_map(|shape| Some((shape.id(), shape.slot(name)?)));
+        fields.min_by_key(|(shape, _)| *shape != it.cached_field().0)
+    }
+
+    /// `SetItem`, `SetIndex` or `MapSet`.
+    pub(super) fn set_part(&mut self, it: &Instruction) {
+        if it.a == it.c || it.a == it.b {
+            return self.helper_step(it);
+        }
+        let place = self.own_part(it, it.a, it.b);
+        self.store_part(it, place, it.c, it.has(LAST_C));
+        if it.has(LAST_B) {
+            self.release(it.b);
+        }
+    }
+
+    pub(super) fn set_field(&mut self, it: &Instruction) {
+        let place = self.field_place(it, it.a);
+        self.unique_object(it.a, layout::RECORD);
+        self.store_part(it, place, it.b, it.has(LAST_B));
+    }
+
+    /// A number most often takes the place of another, and then there is no call to free anything.
+    fn store_part(&mut self, it: &Instruction, place: Place, value: Register, is_last_use: bool) {
+        if !self.slot(value).is_plain() || it.has_feedback(feedback::FRACTION) {
+            return self.replace(place, value, is_last_use);
+        }
+        let old = self.load(place.base, place.offset);
+        let is_plain = self.is_below(old, layout::FIRST_HEAP);
+        self.guard(is_plain);
+        let new = match self.slot(value).is_number() {
+            true => self.float(value),
+            false => self.bits(value),
+        };
+        self.store(new, place.base, place.offset);
+        if is_last_use {
+            self.forget(value);
+        }
+    }
+
+    pub(super) fn push(&mut self, it: &Instruction) {
+        if it.a == it.b {
+            return self.helper_step(it);
+        }
+        self.push_onto(it.a, it.b, it.has(LAST_B));
+    }
+
+    fn push_onto(&mut self, register: Register, item: Register, is_last_use: bool) {
+        let (bits, list) = (self.bits(register), self.unique_object(register, layout::LIST));
+        let [start, len, room] = [layout::LIST_START, layout::LIST_LEN, layout::LIST_ROOM]
+            .map(|offset| self.load(list, offset));
+        let has_room = self.builder.ins().icmp(IntCC::UnsignedLessThan, len, room);
+        let start = self.usually(has_room, start, |translator| {
+            let has_grown = translator.call_helper(make_room as *const () as usize, &[bits], 1)[0];
+            translator.guard(has_grown);
+            translator.load(list, layout::LIST_START)
+        });
+        let (place, item, longer) =
+            (self.nth(start, len, 0), self.fetch(item, is_last_use), self.plus(len, 1));
+        self.store(item, place.base, place.offset);
+        self.store(longer, list, layout::LIST_LEN);
+    }
+
+    pub(super) fn vacate(&mut self, it: &Instruction) {
+        let place = self.own_part(it, it.a, it.b);
+        let old = self.load(place.base, place.offset);
+        self.empty(place);
+        self.release_bits(old);
+    }
+
+    pub(super) fn update(&mut self, it: &Instruction) {
+        let operator = self.site().operation().map(|it| it.operator);
+        let value = it.b + it.c - 1;
+        if !matches!(operator, None | Some(Operator::Add | Operator::Subtract | Operator::Multiply))
+        {
+            return self.helper_step(it);
+        }
+        let mut keys = it.b..value;
+        let mut place = match keys.clone().next().filter(|_| it.opcode == Opcode::Update) {
+            Some(key) => {
+                keys.next();
+                self.own_part(it, it.a, key)
+            }
+            None => self.variable(it.opcode, it.a),
+        };
+        for key in keys {
+            let whole = self.look_at(place);
+            place = self.own_part(it, whole, key);
+        }
+        match operator {
+            None => self.replace(place, value, true),
+            Some(Operator::Add) if it.has_feedback(feedback::LIST) => {
+                let list = self.look_at(place);
+                self.push_onto(list, value, true)
+            }
+            Some(operator) => {
+                let old = self.load(place.base, place.offset);
+                let sides = [self.checked_float(old), self.float(value)];
+                let new = self.float_arithmetic(it, operator, sides);
+                self.store(new, place.base, place.offset);
+            }
+        }
+        self.set(self.scratch(), Slot::Dead);
+        (it.b..=value).for_each(|register| self.release(register));
+        if it.has(LAST_A) {
+            self.release(it.a);
+        }
+    }
+
+    /// A register that shows what is at the place, for the length of one instruction.
+    fn look_at(&mut self, place: Place) -> Register {
+        let bits = self.load(place.base, place.offset);
+        self.set(self.scratch(), Slot::Borrowed(bits));
+        self.scratch()
+    }
+}
+
+extern "C" fn unshared(mut record: value::Value) -> value::Value {
+    record.fields_mut();
+    record
+}
+
+extern "C" fn make_room(mut list: ManuallyDrop<value::Value>) -> u64 {
+    list.unique_list().is_some_and(|list| list.make_room().is_ok()).into()
+}

@@ -1,0 +1,135 @@
+//! Values in memory: globals, shared variables, and what is loaded from the parts of others.
+
+use cranelift_codegen::ir::Value;
+
+use super::ir::Place;
+use super::registers::{Slot, offset};
+use super::{Speculation, Translator};
+use crate::compile::{Instruction, Opcode, Register, feedback, flag};
+use crate::engine::jit::inline::Step;
+use crate::value::{self, layout};
+
+/// Instructions that are looked at to find what a value is wanted for.
+const LOOKAHEAD: usize = 24;
+
+impl Translator<'_> {
+    /// Looks at a value that is to be shared with `a`, and speculates from its next use whether it is a
+    /// number. Nothing has changed yet when this returns.
+    pub(super) fn inspect(&mut self, it: &Instruction, place: Place, next: usize) -> Inspected {
+        let bits = self.load(place.base, place.offset);
+        let may_speculate =
+            self.unit.speculation != Speculation::None && !it.has_feedback(feedback::FRACTION);
+        if may_speculate && is_wanted_as_number(&self.flattened.steps[next..], it.a) {
+            Inspected::Number(self.checked_float(bits))
+        } else {
+            Inspected::Bits(bits)
+        }
+    }
+
+    /// Gives `a` what an operand holds, and ends the lives of the operands that die here.
+    pub(super) fn share_part(&mut self, it: &Instruction, part: Inspected) {
+        let (true, Inspected::Bits(bits)) = (self.frees_operand(it), part) else {
+            self.release_operands(it);
+            return self.borrow(it.a, part);
+        };
+        self.retain(bits);
+        self.release_operands(it);
+        self.put(it.a, bits);
+    }
+
+    pub(super) fn borrow(&mut self, register: Register, inspected: Inspected) {
+        match inspected {
+            Inspected::Number(float) => self.set(register, Slot::Number(float)),
+            Inspected::Bits(bits) => self.set(register, Slot::Borrowed(bits)),
+        }
+    }
+
+    pub(super) fn check(&mut self, it: &Instruction) {
+        if !self.slot(it.a).is_number() && !matches!(self.slot(it.a), Slot::Unmade(_)) {
+            let bits = self.bits(it.a);
+            self.guard_set(bits);
+        }
+        if it.has(flag::LAST_A) {
+            self.release(it.a);
+        }
+    }
+
+    fn guard_set(&mut self, bits: Value) {
+        let is_set = self.is_not(bits, layout::bits(&value::Value::UNSET));
+        self.guard(is_set);
+    }
+
+    /// Where the global or shared variable that an operand names is.
+    pub(super) fn variable(&mut self, opcode: Opcode, operand: u32) -> Place {
+        match opcode {
+            Opcode::GetGlobal | Opcode::SetGlobal | Opcode::UpdateGlobal => Place {
+                base: self.int(self.runtime.globals.addr() as u64),
+                offset: offset(operand),
+            },
+            _ => {
+                let base = self.object(operand, layout::BOXED);
+                let (kind, places) =
+                    (self.load_byte(base, layout::BOXED_TAG), layout::Boxes::get());
+                let is_shared = self.is(kind, places.shared.into());
+                self.guard(is_shared);
+                Place { base, offset: places.shared_value }
+            }
+        }
+    }
+
+    pub(super) fn get_variable(&mut self, it: &Instruction) {
+        let place = self.variable(it.opcode, it.b);
+        let value = self.inspect(it, place, self.at + 1);
+        if let Inspected::Bits(bits) = value {
+            self.guard_set(bits);
+        }
+        self.share_part(it, value);
+    }
+
+    pub(super) fn set_variable(&mut self, it: &Instruction) {
+        let place = self.variable(it.opcode, it.a);
+        self.replace(place, it.b, it.has(flag::LAST_B));
+        if it.has(flag::LAST_A) {
+            self.release(it.a);
+        }
+    }
+
+    /// Stores an operand in place of a value, which is released.
+    pub(super) fn replace(&mut self, place: Place, register: Register, is_last_use: bool) {
+        let (new, old) = (self.fetch(register, is_last_use), self.load(place.base, place.offset));
+        self.store(new, place.base, place.offset);
+        self.release_bits(old);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Inspected {
+    Number(Value),
+    Bits(Value),
+}
+
+/// Whether the first instruction to read the register has only ever had numbers.
+fn is_wanted_as_number(steps: &[Step], register: Register) -> bool {
+    let code = steps.iter().map(|step| &step.instruction);
+    let mut straight = code.take(LOOKAHEAD).take_while(|it| it.opcode.falls_through());
+    let Some(reader) =
+        straight.find(|it| it.reads().chain(it.writes()).any(|used| used == register))
+    else {
+        return false;
+    };
+    does_arithmetic(reader) && reader.reads().any(|read| read == register)
+}
+
+/// Whether the instruction has only ever had numbers, and needs them.
+pub fn does_arithmetic(it: &Instruction) -> bool {
+    use Opcode::*;
+    let needs_numbers = matches!(
+        it.opcode,
+        Add | Subtract | Multiply | Divide | Modulo | Remainder | Gain | Min | Max
+    ) || matches!(
+        it.opcode,
+        AddK | SubtractK | MultiplyK | DivideK | ModuloK | RemainderK | Negate | Floor | Sqrt | Abs
+    ) || matches!(it.opcode, IfLess | IfLessEqual | IfGreater | IfGreaterEqual)
+        || matches!(it.opcode, IfLessK | IfLessEqualK | IfGreaterK | IfGreaterEqualK);
+    needs_numbers && !it.has_feedback(feedback::OTHER | feedback::LIST)
+}
