@@ -99,10 +99,6 @@ pub enum Intrinsic {
     Ord,
     /// Whether a value is the variant with a tag.
     HasTag,
-    /// A list, if it has as many items as the second argument says.
-    Unpacked,
-    /// A value, if it passes the test.
-    Require(super::primitive::control::Test),
 }
 
 /// The parameters' names and types give their parts: the one of type `F` is called, `list` is
@@ -143,6 +139,14 @@ pub enum Step {
 /// What the parser or verifier must know of a builtin beyond its signature.
 #[derive(Clone, Copy)]
 pub enum Trait {
+    /// It gives a list with an item for each entry of a map.
+    ListsEntries,
+    /// Those items are the keys.
+    ListsKeys,
+    /// Of a list, it tells whether an item equals its second argument.
+    FindsItem,
+    /// It gives its map with the key that is its second argument set or removed.
+    ChangesKey,
     /// It builds text that a newcomer expects it to print (ILO-T032), and needs parentheses in a
     /// list without commas (ILO-P101).
     Formats,

@@ -122,7 +122,7 @@ impl Code {
             let frame = FrameLayout::lay_out(program, function, style);
             let (mut draft, registers) = emit::emit(program, &code.shapes, &frame, function, style);
             liveness::end_lives(&mut draft, &frame);
-            reuse::keep_parts_unique(&mut draft);
+            reuse::keep_parts_unique(&mut draft, program.is_optimised);
             let start = code.instructions.len() as u32;
             map(function, frame, draft.assemble(&mut code));
             let (params, captures) = (function.params.len() as u32, function.captures.len() as u32);

@@ -11,7 +11,8 @@ use crate::value::{Value, loose_name};
 /// Steps that one search looks at, so that the pass takes linear time.
 const HORIZON: usize = 96;
 
-pub fn keep_parts_unique(draft: &mut Draft) {
+/// Without `vacates_items` it does only what the first release did.
+pub fn keep_parts_unique(draft: &mut Draft, vacates_items: bool) {
     let flow = Flow::of(draft);
     let mut additions = Vec::new();
     // Backwards, so that an outer value lets go before the value inside it does.
@@ -23,6 +24,9 @@ pub fn keep_parts_unique(draft: &mut Draft) {
             Opcode::Field => {
                 let flags = stealing(&draft.steps, &flow, at);
                 draft.steps[at].instruction.flags |= flags.unwrap_or_default();
+            }
+            Opcode::Position | Opcode::Index | Opcode::At if vacates_items => {
+                additions.extend(spent_item(&draft.steps, at))
             }
             Opcode::SetItem | Opcode::SetIndex | Opcode::MapSet | Opcode::SetField => {
                 additions.extend(vacancy(&draft.steps[..=at]))
@@ -75,6 +79,54 @@ fn stealing(steps: &[Step], flow: &Flow, at: usize) -> Option<u8> {
         pending.extend(flow.successors(steps, at).map(|next| (next, record)));
     }
     Some(flags)
+}
+
+/// For a read of an item that is then updated, a step that vacates its place, if only other items of
+/// the whole are read before that dies. So `[mset p.0 k v,p.1]` copies no map.
+fn spent_item(steps: &[Step], at: usize) -> Option<(usize, Step)> {
+    let (read, key) = (&steps[at].instruction, constant_key(steps, at)?);
+    if read.has(flag::LAST_B) || read.a == read.b {
+        return None;
+    }
+    let (whole, mut part, mut is_updated) = (read.b, read.a, false);
+    let loosely = |key: &Value| key.as_text().map_or(key.clone(), |name| loose_name(name).into());
+    for (later, Step { instruction: it, site, .. }) in
+        steps.iter().enumerate().skip(at).take(HORIZON)
+    {
+        if site.handler.is_some() {
+            return None;
+        }
+        if it.reads().any(|read| read == whole) && later > at {
+            constant_key(steps, later)
+                .filter(|other| it.b == whole && loosely(other) != loosely(key))?;
+            if it.has(flag::LAST_B) {
+                let vacate = Instruction::new(Opcode::VacateK, whole, 0, 0);
+                let vacate = steps[at].beside(Instruction { constant: key.clone(), ..vacate });
+                return is_updated.then_some((at + 1, vacate));
+            }
+        }
+        if it.target().is_some() || !it.opcode.falls_through() || is_in_window(it, whole) {
+            return None;
+        }
+        if it.opcode == Opcode::Move && it.b == part {
+            part = it.a;
+        }
+        let is_passed = it.opcode.waits() && !it.has(flag::SCALAR) && is_in_window(it, part);
+        is_updated |= is_passed || it.opcode.updates() && it.a == part;
+    }
+    None
+}
+
+/// The text, or position from the start, that the step reads a part at.
+fn constant_key(steps: &[Step], at: usize) -> Option<&Value> {
+    let it = &steps[at].instruction;
+    let holder = match it.opcode {
+        Opcode::Position | Opcode::Field => it,
+        Opcode::Index | Opcode::At => Some(&steps.get(at.checked_sub(1)?)?.instruction)
+            .filter(|before| before.opcode == Opcode::Const && before.a == it.c)?,
+        _ => return None,
+    };
+    Some(&holder.constant).filter(|key| key.is_text() || key.as_natural().is_some())
 }
 
 /// A value that is called lies just below its window.

@@ -38,6 +38,9 @@ pub struct Linked {
     pub name: &'static str,
     pub run: Native,
     pub intrinsic: Option<Intrinsic>,
+    /// The primitive that it runs, if it is one.
+    #[cfg_attr(not(feature = "jit"), allow(dead_code))]
+    pub primitive: Option<Primitive>,
     pub waits: Waits,
 }
 
@@ -52,17 +55,22 @@ impl Callable {
                 name: if primitive == Primitive::CallTool { tool::NAME } else { "" },
                 run: primitive.run(),
                 intrinsic: primitive.intrinsic(),
+                primitive: Some(primitive),
                 waits: primitive.waits(),
             },
-            Callable::Object(action) => {
-                Linked { name: "", run: action.run(), intrinsic: None, waits: action.waits() }
-            }
+            Callable::Object(action) => Linked {
+                name: "",
+                run: action.run(),
+                intrinsic: None,
+                primitive: None,
+                waits: action.waits(),
+            },
             Callable::Builtin(id, stage) => Linked {
                 name: id.name,
                 run: stage.of(id).expect("lowering calls only the stages that a form has"),
+                primitive: if let Stage::Check(check) = stage { Some(check) } else { None },
                 intrinsic: match (stage, id.form().run) {
                     (Stage::Whole, Run::Fast(intrinsic, _)) => Some(intrinsic),
-                    (Stage::Check(check), _) => check.intrinsic(),
                     _ => None,
                 },
                 waits: match id.row().waits() {

@@ -5,6 +5,7 @@
 
 mod chain;
 mod edit;
+mod entries;
 mod flow;
 mod footprint;
 mod forward;
@@ -16,13 +17,14 @@ mod sort_keys;
 mod source;
 mod totalled;
 mod tree;
+mod vacate;
 
 use crate::ir::Program;
 
 /// In the order in which they run. Each looks first for what it could improve, and builds nothing
 /// for a program that has none of it.
-const PASSES: [fn(&mut Program); 5] =
-    [forward::run, project::run, fuse::run, sort_keys::run, pieces::run];
+const PASSES: [fn(&mut Program); 7] =
+    [forward::run, project::run, fuse::run, sort_keys::run, pieces::run, entries::run, vacate::run];
 
 pub fn optimise(mut program: Program) -> Program {
     if program.sources.is_some() {

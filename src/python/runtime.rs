@@ -116,6 +116,10 @@ fn primitive(primitive: Primitive) -> Option<&'static str> {
         | Primitive::Accumulate
         | Primitive::Total
         | Primitive::GroupNumber
-        | Primitive::TotalledGroups => return None,
+        | Primitive::TotalledGroups
+        | Primitive::RequireMap
+        | Primitive::HasKey
+        | Primitive::TakesKey
+        | Primitive::HasPosition => return None,
     })
 }

@@ -89,15 +89,23 @@ impl Memory {
         self.variables.insert(name.to_owned(), value);
     }
 
-    /// The statements that give the variables their values again.
-    fn bindings(&self) -> Vec<String> {
-        let unpacking = unpacking(self.variables.keys().map(String::as_str));
+    /// The variables whose names occur in the entry or in remembered code. It can use no others.
+    fn mentioned(&self, entry: &str) -> Vec<String> {
+        let is_in_code = |name: &str| self.code.sources().any(|source| source.contains(name));
+        let names = self.variables.keys().filter(|name| entry.contains(*name) || is_in_code(name));
+        names.cloned().collect()
+    }
+
+    /// The statements that give these variables, and the lambdas, their values again.
+    fn bindings(&self, variables: &[String]) -> Vec<String> {
+        let unpacking = unpacking(variables.iter().map(String::as_str));
         [unpacking].into_iter().chain(self.code.lambdas.iter().map(|it| it.1.clone())).collect()
     }
 
     /// The declarations in an entry. They are read after the variables, since `x>y` compares if `x` is one.
     fn declarations(&self, entry: &str, runner: &Runner) -> Vec<Definition> {
-        let file = Sources::default().add(None, format!("{}\n{entry}", self.bindings().join("\n")));
+        let bindings = self.bindings(&self.mentioned(entry)).join("\n");
+        let file = Sources::default().add(None, format!("{bindings}\n{entry}"));
         let tools = tools::names(runner.host.tools());
         let draft = Draft::new(file.clone(), runner.options.max_depth, &tools);
         let definitions = draft.declarations().iter().map(|item| Definition {
@@ -108,9 +116,15 @@ impl Memory {
     }
 
     /// Checks an entry after what is remembered, and gives the offset at which it starts.
-    fn check(&self, entry: &str, path: Option<&Path>, runner: &Runner) -> (Checked, u32) {
+    fn check(
+        &self,
+        entry: &str,
+        variables: &[String],
+        path: Option<&Path>,
+        runner: &Runner,
+    ) -> (Checked, u32) {
         let mut pieces: Vec<_> = self.code.definitions.iter().map(|it| it.source.clone()).collect();
-        pieces.extend(self.bindings());
+        pieces.extend(self.bindings(variables));
         let options = Options { allows_idle_main: true, ..runner.options };
         check_after(pieces, entry, path, &*runner.host, options)
     }
@@ -166,7 +180,7 @@ impl Memory {
     /// Forgets a lambda that no longer verifies, which would fail every later entry. A new variable
     /// can change how it reads, and one that it uses may never have got a value.
     fn forget_broken(&mut self, path: Option<&Path>, runner: &Runner) -> Option<Fault> {
-        let (checked, mut start) = self.check("", path, runner);
+        let (checked, mut start) = self.check("", &self.mentioned(""), path, runner);
         let error = checked.diagnostics.into_iter().find(Diagnostic::is_error)?;
         let position = self.code.lambdas.iter().rposition(|(_, source)| {
             start -= source.len() as u32 + 1;
@@ -191,6 +205,8 @@ pub struct Entry<'a> {
     pub memory: Memory,
     path: Option<&'a Path>,
     start: u32,
+    /// The remembered variables that it is given.
+    variables: Vec<String>,
 }
 
 impl<'a> Entry<'a> {
@@ -200,9 +216,15 @@ impl<'a> Entry<'a> {
             old.source == new.source || (old.name.is_some() && old.name == new.name)
         };
         memory.code.definitions.retain(|old| !declared.iter().any(|new| is_replaced(old, new)));
-        let (checked, start) = memory.check(text, path, runner);
+        let mut variables = memory.mentioned(text);
+        let (mut checked, mut start) = memory.check(text, &variables, path, runner);
+        if checked.program.is_none() {
+            // A misspelt name may be near any of them.
+            variables = memory.variables.keys().cloned().collect();
+            (checked, start) = memory.check(text, &variables, path, runner);
+        }
         memory.code.definitions.extend(declared);
-        Entry { checked, memory, path, start }
+        Entry { checked, memory, path, start, variables }
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Expr> {
@@ -231,7 +253,8 @@ impl<'a> Entry<'a> {
             return (finish(Value::NIL), Vec::new());
         };
         let (program, mut globals) = (Arc::new(program), Vec::new());
-        let saved = [Value::NIL].into_iter().chain(self.memory.variables.values().cloned());
+        let saved = self.variables.iter().map(|name| self.memory.variables[name].clone());
+        let saved = [Value::NIL].into_iter().chain(saved);
         let args = vec![saved.collect::<Vec<_>>().into()];
         let outcome = runner.with_machine(program.clone(), |machine| {
             let outcome = machine.call(script, args);

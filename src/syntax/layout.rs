@@ -26,11 +26,11 @@ pub struct Layout {
     pub comments: Vec<Span>,
 }
 
-/// Whether a bracket is still open at the end of the source, so that more lines must follow.
-pub fn has_open_bracket(source: &str) -> bool {
-    let chunks = lay_out(source, 0, &[]).map_or(Vec::new(), |layout| layout.chunks);
+/// How many more brackets the source opens than it closes, unless it has a malformed token.
+pub fn open_brackets(source: &str) -> Option<isize> {
+    let chunks = lay_out(source, 0, &[]).ok()?.chunks;
     let kinds = chunks.iter().flat_map(|chunk| &chunk.tokens).map(|token| token.kind);
-    kinds.clone().filter(|kind| kind.opens()).count() > kinds.filter(|kind| kind.closes()).count()
+    Some(kinds.map(|kind| isize::from(kind.opens()) - isize::from(kind.closes())).sum())
 }
 
 /// `tools` can be called with no declaration.

@@ -19,7 +19,7 @@ mod token;
 mod translation;
 mod vocabulary;
 
-pub use layout::has_open_bracket;
+pub use layout::open_brackets;
 pub use parser::{Draft, parse_signature};
 pub use token::is_reserved_word;
 pub use translation::{Test, Translation};

@@ -149,6 +149,7 @@ impl FromIterator<(Value, Value)> for Map {
 
 impl From<Map> for Value {
     fn from(map: Map) -> Self {
+        super::census::count_parts(map.len);
         Value::allocate(map)
     }
 }

@@ -444,6 +444,13 @@ unsafe fn free(bits: u64) {
     }
 }
 
+/// Where a list or text is added to.
+#[derive(Clone, Copy)]
+enum End {
+    Front,
+    Back,
+}
+
 /// Whether a part should share the memory of its whole. Sharing makes `tl` in a recursion cheap, but
 /// keeps the whole alive and makes its next update a copy, so small parts are copied.
 fn worth_sharing(part: usize, whole: usize) -> bool {

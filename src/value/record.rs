@@ -25,7 +25,10 @@ pub struct Shape {
     pub(super) id: u64,
     kind: ShapeKind,
     names: Vec<Value>,
+    /// For a large shape: the slot that each name was given.
     slots: Option<Map>,
+    /// Those of them whose fields have been removed since, in order. The later fields have moved down.
+    gaps: Vec<u32>,
     /// For a loose shape: the slot of each [`loose_name`], or nil where several have it.
     loose_slots: Option<OnceCell<Map>>,
 }
@@ -44,24 +47,25 @@ fn new_id() -> u64 {
 impl Shape {
     /// `names` are texts, all different.
     pub fn new(kind: ShapeKind, names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
-        Shape::build(kind, false, names)
+        Rc::new(Shape::of(kind, false, names))
     }
 
     /// The shape of a table's rows, in which `.unit_price` finds `Unit Price`.
     pub fn loose(names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
-        Shape::build(ShapeKind::Anonymous, true, names)
+        Rc::new(Shape::of(ShapeKind::Anonymous, true, names))
     }
 
     /// A shape like this one, with other names.
     pub fn with_names(&self, names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
-        Shape::build(self.kind.clone(), self.is_loose(), names)
+        Rc::new(Shape::of(self.kind.clone(), self.is_loose(), names))
     }
 
-    fn build(kind: ShapeKind, is_loose: bool, names: impl IntoIterator<Item = Value>) -> Rc<Shape> {
+    fn of(kind: ShapeKind, is_loose: bool, names: impl IntoIterator<Item = Value>) -> Shape {
         let loose_slots = is_loose.then(OnceCell::new);
-        let mut shape = Shape { id: new_id(), kind, names: Vec::new(), slots: None, loose_slots };
+        let (slots, gaps) = (None, Vec::new());
+        let mut shape = Shape { id: new_id(), kind, names: Vec::new(), slots, gaps, loose_slots };
         names.into_iter().for_each(|name| shape.push(name));
-        Rc::new(shape)
+        shape
     }
 
     pub fn is_loose(&self) -> bool {
@@ -83,7 +87,10 @@ impl Shape {
 
     pub fn slot(&self, name: &Value) -> Option<usize> {
         match &self.slots {
-            Some(slots) => slots.get(name).map(|slot| slot.as_float() as usize),
+            Some(slots) => {
+                let given = slots.get(name)?.as_float() as u32;
+                Some(given as usize - self.gaps.partition_point(|gap| *gap < given))
+            }
             None => self.names.iter().position(|known| known == name),
         }
     }
@@ -112,12 +119,26 @@ impl Shape {
             self.id = new_id();
         }
         self.names.push(name);
-        if self.names.len() > SEARCHED_FIELDS {
+        if self.names.len() > SEARCHED_FIELDS || self.slots.is_some() {
             let slots = self.slots.get_or_insert_default();
             for (slot, name) in self.names.iter().enumerate().skip(slots.len()) {
-                slots.insert(name.clone(), slot.into());
+                slots.insert(name.clone(), (slot + self.gaps.len()).into());
             }
         }
+    }
+
+    fn remove(&mut self, slot: usize) {
+        let name = self.names.remove(slot);
+        if self.gaps.len() > self.names.len() {
+            let (kind, is_loose) = (self.kind.clone(), self.is_loose());
+            *self = Shape::of(kind, is_loose, std::mem::take(&mut self.names));
+        } else if let Some(slots) = &mut self.slots {
+            let given = slots.get(&name).map_or(0, |given| given.as_float() as u32);
+            slots.remove(&name);
+            self.gaps.insert(self.gaps.partition_point(|gap| *gap < given), given);
+        }
+        self.loose_slots.as_mut().and_then(OnceCell::take);
+        self.id = new_id();
     }
 }
 
@@ -160,6 +181,7 @@ pub(super) unsafe fn free(head: *mut Head) {
 fn allocate(shape: Rc<Shape>, room: usize, values: impl IntoIterator<Item = Value>) -> Value {
     let (len, room) = (shape.names.len() as u32, room.max(shape.names.len()) as u32);
     let mut values = values.into_iter();
+    super::census::count_parts(len as usize);
     // SAFETY: the allocation holds a head and at least `len` values, and all of those are written.
     unsafe {
         let head = alloc::alloc(layout(room)).cast::<Head>();
@@ -281,12 +303,21 @@ impl Value {
         }
     }
 
-    /// Removes a record's field, if it has one of that name.
+    /// Removes a record's field, if it has one of that name. Once the record has a shape of its own,
+    /// that only moves the later fields down.
     pub fn remove_field(&mut self, name: &Value) {
-        if let Some(record) = self.as_record().filter(|record| record.get(name).is_some()) {
-            let kept = || record.entries().filter(|(known, _)| *known != name);
-            let shape = record.shape.with_names(kept().map(|(name, _)| name.clone()));
-            *self = Value::record(shape, kept().map(|(_, value)| value.clone()));
+        let Some(slot) = self.as_record().and_then(|record| record.shape.slot(name)) else {
+            return;
+        };
+        let Some(fields) = self.fields_mut() else { return };
+        fields[slot] = Value::NIL;
+        fields[slot..].rotate_left(1);
+        // SAFETY: the record is unique now. The value that it loses is nil.
+        let head = unsafe { &mut *self.pointer::<Head>() };
+        head.len -= 1;
+        if Rc::get_mut(&mut head.shape).is_none() {
+            head.shape = head.shape.with_names(head.shape.names.iter().cloned());
         }
+        Rc::get_mut(&mut head.shape).into_iter().for_each(|shape| shape.remove(slot));
     }
 }

@@ -1,4 +1,5 @@
-//! The engines agree with one another, and keep the promises that are theirs alone.
+//! The engines agree with one another, with the optimiser and without,
+//! and keep the promises that are theirs alone.
 
 use std::sync::Arc;
 use std::{env, thread};
@@ -9,6 +10,7 @@ use ilo::internals::engine::{Engine, Machine};
 use ilo::internals::formats::json;
 use ilo::internals::host::{Output, System};
 use ilo::internals::ir::Program;
+use ilo::internals::optimise::optimise;
 use ilo::internals::value::census;
 
 use crate::generator;
@@ -19,11 +21,19 @@ const FAST_ENGINES: [&str; 3] = ["--run-vm", "--jit", "--no-hints"];
 
 #[track_caller]
 pub fn verified(source: &str) -> Arc<Program> {
+    Arc::new(lowered(source))
+}
+
+#[track_caller]
+pub fn optimised(source: &str) -> Arc<Program> {
+    Arc::new(optimise(lowered(source)))
+}
+
+#[track_caller]
+fn lowered(source: &str) -> Program {
     let checked = check(source.to_owned(), None, &System::default(), Options::default());
     let errors = checked.diagnostics.iter().filter(|found| found.is_error());
-    Arc::new(
-        checked.program.unwrap_or_else(|| panic!("{:?}\n{source}", errors.collect::<Vec<_>>())),
-    )
+    checked.program.unwrap_or_else(|| panic!("{:?}\n{source}", errors.collect::<Vec<_>>()))
 }
 
 /// What the script or `main` prints, and its value or fault. It must leak no value.
@@ -51,6 +61,10 @@ fn compare_engines(seed: u64) -> bool {
         let wanted = run(&program, Engine::Tree);
         for engine in [Engine::Vm, Engine::Jit] {
             assert_eq!(run(&program, engine), wanted, "{engine:?}");
+        }
+        let program = optimised(&source);
+        for engine in ENGINES {
+            assert_eq!(run(&program, engine), wanted, "optimised, {engine:?}");
         }
         wanted.1.is_ok()
     };

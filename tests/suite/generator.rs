@@ -17,6 +17,13 @@ grow xs:L n x:n>L n;+=xs x
 down k:n acc:n>n;<k 1 acc;down (k - 1) (acc + k)
 deep k:n>n;<k 1 0;d=deep (k - 1);d + 1
 apply f:F n n x:n>n;f x
+both x:n y:n>L n;<x y [x,y];[y,x]
+moved p:pt k:n>pt;<k 0 p;p with a:(p.a + k)
+fresh k:n xs:L n>pt;pt a:k b:\"fresh point\" xs:xs
+scaled k:n>F n n;(x:n>n;x * k)
+compose f:F n n g:F n n>F n n;(x:n>n;f (g x))
+first p:pt>n;p.a
+onwards x:n>n;deep (slot x 300)
 big>n;num!! \"-36893488147419103233\"
 ";
 
@@ -25,6 +32,8 @@ const FIRST_VALUES: &str = "n0=3;t0=\"seven ascii\";l0=[4,0,2.5];g0=[[1,2],[3,4]
 const SECOND_VALUES: &str = "n1=0;n2=17;t1=\"é\";l1=l0;g1=g0;m1=m0;r1=r0";
 const EVERYTHING: &str =
     "fmt \"{} {} {} {} {} {} {} {} {} {} {} {} {}\" n0 n1 n2 t0 t1 l0 l1 g0 g1 m0 m1 r0 r1";
+const NOTE: &str =
+    "st={seen:{}};note={k x>st.seen=mset(st.seen,x>9{nil}{k},x);n2=len vals st.seen}";
 const FUNCTIONS: usize = 2;
 
 /// In a pattern, `$` and a capital stand for an expression of a type, and `#` and a letter for a
@@ -72,6 +81,14 @@ const NUMBERS: &[&str] = &[
     "(-$N)",
     "($N * 4000000007)",
     "(big())",
+    "(at (both $N $N) 1)",
+    "(sum (both $N $N))",
+    "(first (moved (fresh $N $L) $N))",
+    "(apply (compose (scaled $N) (x:n>n;x - 1)) $N)",
+    "(apply (compose onwards (scaled 2)) $N)",
+    "($N / 2)",
+    "(len (mkeys $M))",
+    "((mget (mset (mset mmap 3 $N) 11 1) (slot $N 12)) ?? 0)",
 ];
 const SCRIPT_NUMBERS: &[&str] = &[
     "($N % 5)",
@@ -108,6 +125,7 @@ const BOOLS: &[&str] = &[
     "($T < $T)",
     "($L == $L)",
     "(mhas $M $K)",
+    "(has (mkeys $M) $T)",
     "($B & $B)",
     "($B | $B)",
     "(!$B)",
@@ -122,11 +140,19 @@ const LISTS: &[&str] = &[
     "(map (x:n>n;x + $N) $L)",
     "([1] + (flt (x:n>b;x < $N) $L))",
     "(rev $L)",
+    "(both $N $N)",
+    "(take 80 ([$N] + $L + (range 0 70)))",
     "(take 3 ($L + $L))",
 ];
 const GRIDS: &[&str] = &["[$L,$L]", "(lst $G 0 $L)", "(rev $G)"];
 const MAPS: &[&str] = &["(mset $M $K $N)", "(mdel $M $K)"];
-const RECORDS: &[&str] = &["(pt a:$N b:$T xs:$L)", "(#r with a:$N)", "(#r with xs:$L b:$T)"];
+const RECORDS: &[&str] = &[
+    "(pt a:$N b:$T xs:$L)",
+    "(#r with a:$N)",
+    "(#r with xs:$L b:$T)",
+    "(moved $R $N)",
+    "(fresh $N $L)",
+];
 
 const STATEMENTS: &[&str] = &[
     "#n=$N",
@@ -159,6 +185,11 @@ const STATEMENTS: &[&str] = &[
     "#M=mset #M $K $N",
     "#L=lst (lst #L 0 (at #L (0 - 1))) ((len #L) - 1) (at #L 0)",
     "#T=#T + $K + (str $N)",
+    "#L=[$N] + #L",
+    "#R.xs=lst #R.xs (slot $N 2) $N",
+    "#G=[(lst #G.0 0 $N),#G.1]",
+    "#L=both $N $N;#n=#L.0;#n=#L.1",
+    "#R=fresh $N $L;#r=#R;#R=#R with a:$N",
 ];
 const SCRIPT_STATEMENTS: &[&str] = &[
     "#N+=$N",
@@ -169,6 +200,9 @@ const SCRIPT_STATEMENTS: &[&str] = &[
     "#T+=$K",
     "#n,#n=$N,$N",
     "#n=change($N)",
+    "#n,#n=both($N,$N)",
+    "#R.a+=$N",
+    "(note($K,$N))??0",
 ];
 const BLOCKS: &[&str] = &[
     "$B{$S}",
@@ -200,7 +234,7 @@ pub fn program(seed: u64) -> String {
     writer.in_script = true;
     let (change, inner) = (writer.expand("#N+=$N;#L+=x;#G[0][0]=x;$N", 1), writer.expand("$N", 1));
     let lambdas = format!(
-        "change={{x>{change}}}\ncounter={{x>c=x;cs=[x];{{y>c+=y;cs+=c;c + (len cs) + {inner}}}}}\ntick=counter(1)"
+        "change={{x>{change}}}\ncounter={{x>c=x;cs=[x];{{y>c+=y;cs+=c;c + (len cs) + {inner}}}}}\ntick=counter(1)\n{NOTE}"
     );
     let body = writer.block(2, 6);
     source

@@ -24,11 +24,13 @@ mod file_system;
 mod format;
 mod front_ends;
 mod generator;
+mod growth;
 mod http;
 mod http_streams;
 mod http_tools;
 #[cfg(unix)]
 mod httpd;
+mod inlining;
 mod journals;
 mod language;
 mod large_sources;

@@ -3,7 +3,9 @@
 
 pub mod access;
 pub mod control;
+mod entries;
 pub mod fit;
+mod joiner;
 mod operator;
 mod stride;
 pub mod template;
@@ -12,6 +14,7 @@ mod trace;
 pub mod update;
 pub mod wanted;
 
+pub(super) use joiner::Joiner;
 pub use operator::{Operation, Operator, Precision, negate};
 pub use template::Spec;
 
@@ -50,6 +53,10 @@ primitives! {
     PastEnd => control::past_end,
     AsText => control::as_text,
     AsListOrText => control::as_list_or_text,
+    RequireMap => entries::require_map,
+    HasKey => entries::has_key,
+    TakesKey => entries::takes_key,
+    HasPosition => entries::has_position,
     RequireList => control::require_list,
     RequireFunction => control::require_function,
     RequireBool => control::require_bool,
@@ -86,9 +93,6 @@ impl Primitive {
             Primitive::Position => Some(Intrinsic::Position),
             Primitive::IndexFloored | Primitive::IndexExact => Some(Intrinsic::Index),
             Primitive::HasTag => Some(Intrinsic::HasTag),
-            Primitive::Unpacked => Some(Intrinsic::Unpacked),
-            Primitive::RequireBool => Some(Intrinsic::Require(control::Test::Bool)),
-            Primitive::RequireList => Some(Intrinsic::Require(control::Test::List)),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::Precision;
+use super::{Joiner, Precision};
 use crate::builtins::Context;
 use crate::runtime::{Fault, check_size};
 use crate::value::{Outcome, Value};
@@ -162,14 +162,9 @@ pub fn formatted(_: &mut Context, args: &mut [Value]) -> Outcome {
     format.apply(&args[0])
 }
 
-/// The values as they print, joined. A first one that is text is extended in place.
+/// The values as they print, joined.
 pub fn joined(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let extends = args.first().is_some_and(|first| first.is_text() && first.is_heap());
-    let mut text = String::with_capacity(64);
-    args[usize::from(extends)..].iter().try_for_each(|value| value.print_to(&mut text))?;
-    if !extends {
-        return Ok(text.into());
-    }
-    args[0].push_text(&text)?;
-    Ok(args[0].take())
+    let mut joiner = Joiner::new();
+    args.iter_mut().try_for_each(|value| joiner.add(value))?;
+    joiner.finish()
 }

@@ -64,10 +64,8 @@ pub fn update(
 
 /// `target+=value`: a list gains one item, and nil counts as 0, or as "" when text is added.
 pub fn combine(target: &mut Value, op: Operation, value: Value) -> Outcome<()> {
-    if op.operator == Operator::Add
-        && let Some(list) = target.list_mut()
-    {
-        return list.push(value);
+    if op.operator == Operator::Add && target.as_list().is_some() {
+        return target.extend_list(&[value]);
     }
     if !target.is_nil() {
         return op.apply(target, &value);

@@ -3,6 +3,7 @@
 use super::bounded::append;
 use super::numbers::rounded;
 use super::text::{Side, append_padded};
+use crate::builtins::primitive::Joiner;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Trait};
 use crate::runtime::Fault;
@@ -149,11 +150,12 @@ impl Placeholder<'_> {
 
 fn placeholders(template: &str) -> impl Iterator<Item = Placeholder<'_>> {
     // Past the last closing brace, every search for one would read to the end in vain.
-    let end = template.rfind('}').map_or(0, |brace| brace + 1);
+    let end = template.bytes().rposition(|byte| byte == b'}').map_or(0, |brace| brace + 1);
     let mut from = 0;
     std::iter::from_fn(move || {
         loop {
-            let start = from + template[from..end].find('{')?;
+            let start =
+                from + template.as_bytes()[from..end].iter().position(|byte| *byte == b'{')?;
             from = start + 1;
             if let Some((len, spec)) = read_placeholder(&template[from..]) {
                 from += len + 1;
@@ -187,21 +189,24 @@ fn check_template(template: &str) -> Option<(String, String)> {
 }
 
 fn fill_template(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let (template, values) = (args[0].text()?, &args[1..]);
+    let (template, values) = args.split_at_mut(1);
+    let (template, count) = (template[0].text()?, values.len());
     // `{.2f}` was once plain text, and stays so unless every placeholder has a value.
-    let all_filled = std::cell::LazyCell::new(|| placeholders(template).count() <= values.len());
-    let mut out = String::with_capacity(template.len() + 8 * values.len());
-    let (mut values, mut copied) = (values.iter(), 0);
+    let all_filled = std::cell::LazyCell::new(|| placeholders(template).count() <= count);
+    let (mut out, mut values, mut copied) = (Joiner::new(), values.iter_mut(), 0);
     for placeholder in placeholders(template).filter(|found| !found.lacks_colon() || *all_filled) {
         let spec = placeholder.known_spec()?;
         if let Some(value) = values.next() {
-            append(&mut out, &template[copied..placeholder.start])?;
-            spec.append(&mut out, value)?;
+            append(&mut out.text, &template[copied..placeholder.start])?;
+            match spec {
+                Spec::Plain => out.add(value)?,
+                _ => spec.append(&mut out.text, value)?,
+            }
             copied = placeholder.start + placeholder.source.len();
         }
     }
-    append(&mut out, &template[copied..])?;
-    Ok(out.into())
+    append(&mut out.text, &template[copied..])?;
+    out.finish()
 }
 
 /// As `fill_template`, where `{{` and `}}` are single braces.

@@ -71,6 +71,7 @@ pub static ROWS: &[Builtin] = &[
         .example("rev [7 8 9]", "[9, 8, 7]"),
     reserved("has", &[native("coll:L _ item:_>b", contains), native("coll:t item:t>b", contains)])
         .aliases(&["contains"])
+        .traits(&[Trait::FindsItem])
         .doc("Whether a list has an equal item, or a text has this part.")
         .example(r#"has "planet" "lane""#, "true"),
     script(
@@ -83,6 +84,7 @@ pub static ROWS: &[Builtin] = &[
     )
     .aliases(&["contains"])
     .laws(&[Law::IGNORES_VALUES])
+    .traits(&[Trait::FindsItem])
     .doc("Whether a list has the item, a text the part, or a map or record the key.")
     .example(r#"has{a:1}"a""#, "true"),
     open("index", &[native("coll:L _ item:_>O n", index), native("coll:t item:_>O n", index)])

@@ -31,12 +31,12 @@ pub static ROWS: &[Builtin] = &[
         .example(r#"tomap [["b" 1] ["a" 2]]"#, "{a: 2; b: 1}"),
     reserved("mset", &[fast(SET, Intrinsic::MapSet, |_, args| set(args, Value::into_key))])
         .aliases(&["map-set"])
-        .traits(&[Trait::Copies])
+        .traits(&[Trait::Copies, Trait::ChangesKey])
         .doc("The map with a key set. Keys are text, bools, lists, or numbers, which are floored.")
         .example(r#"mset mmap "tea" 3"#, "{tea: 3}"),
     script("mset", &[fast(SET, Intrinsic::MapSet, |_, args| set(args, exact_key))])
         .aliases(&["map-set"])
-        .traits(&[Trait::Copies])
+        .traits(&[Trait::Copies, Trait::ChangesKey])
         .doc("The map with a key set; a number key is not floored.")
         .example("mset {} 0.5 1", "{0.5: 1}"),
     reserved("mget", &[fast(GET, Intrinsic::MapGet, |_, args| get(args, Value::into_key))])
@@ -68,34 +68,39 @@ pub static ROWS: &[Builtin] = &[
         .example("mhas {1:8} 1.5", "false"),
     reserved("mdel", &[native(DELETE, |_, args| delete(args, Value::into_key))])
         .aliases(&["map-del"])
-        .traits(&[Trait::Copies])
+        .traits(&[Trait::Copies, Trait::ChangesKey])
         .doc("The map without a key.")
         .example(r#"mdel (mset mmap "tea" 3) "tea""#, "{}"),
     script("mdel", &[native(DELETE, |_, args| delete(args, exact_key))])
         .aliases(&["map-del"])
-        .traits(&[Trait::Copies])
+        .traits(&[Trait::Copies, Trait::ChangesKey])
         .doc("The map or record without a key; a number key is not floored.")
         .example(r#"mdel {a:1,b:2} "a""#, "{b: 2}"),
     reserved("mkeys", KEYS)
+        .traits(&[Trait::ListsEntries, Trait::ListsKeys])
         .aliases(&["map-keys"])
         .laws(&[Law::IGNORES_VALUES])
         .doc("The keys in order: bools, numbers, text, then lists.")
         .example(r#"mkeys (frq ["b" "a"])"#, "[a, b]"),
     open("keys", KEYS)
         .laws(&[Law::IGNORES_VALUES])
+        .traits(&[Trait::ListsEntries, Trait::ListsKeys])
         .doc("The same as `mkeys`.")
         .example("keys {y:1 x:2}", "[x, y]"),
     reserved("mvals", VALUES)
+        .traits(&[Trait::ListsEntries])
         .aliases(&["map-values"])
         .laws(&[Law::Moves(Container::Map, &[Container::List])])
         .doc("The values, in the order of their keys.")
         .example(r#"mvals (frq ["b" "a" "a"])"#, "[2, 1]"),
     open("vals", VALUES)
+        .traits(&[Trait::ListsEntries])
         .laws(&[Law::Moves(Container::Map, &[Container::List])])
         .doc("The same as `mvals`.")
         .example("vals {y:1 x:2}", "[2, 1]"),
     open("mpairs", &[native("map:M k v>L (L _)", pairs)])
         .laws(&[Law::LISTS_PAIRS])
+        .traits(&[Trait::ListsEntries])
         .doc("The `[key value]` pairs, in the order of their keys.")
         .example(r#"mpairs (mset mmap "tea" 3)"#, "[[tea, 3]]"),
     reserved("frq", &[native("list:L k>M _ n", |_, args| Tally::new(label_key).of_list(&args[0]))])

@@ -17,7 +17,7 @@ use crate::builtins;
 use crate::cli::console::{Done, Stop};
 use crate::cli::world::World;
 use crate::host::{Amount, Host, System};
-use crate::syntax::has_open_bracket;
+use crate::syntax::open_brackets;
 
 const HISTORY_FILE: &str = ".ilo_history";
 const HISTORY_ENTRIES: usize = 1000;
@@ -62,14 +62,17 @@ impl Input {
         if let Input::Terminal { editor, .. } = self {
             editor.set_helper(Some(Names(names.cloned().collect())));
         }
-        let mut entry = String::new();
+        let (mut entry, mut open) = (String::new(), 0);
         loop {
             match self.line(if entry.is_empty() { "> " } else { ".. " })? {
-                Line::Cancelled => entry.clear(),
+                Line::Cancelled => (entry, open) = (String::new(), 0),
                 Line::End => return Ok((!entry.is_empty()).then_some(entry)),
                 Line::Text(line) => {
                     entry.extend([&line, "\n"]);
-                    if !has_open_bracket(&entry) {
+                    // The whole is read again only when it seems to have ended.
+                    let seeming = open_brackets(&line).map(|more| open + more).filter(|it| *it > 0);
+                    open = seeming.or_else(|| open_brackets(&entry)).unwrap_or(0);
+                    if open <= 0 {
                         self.remember(entry.trim());
                         return Ok(Some(entry));
                     }

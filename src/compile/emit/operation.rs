@@ -165,9 +165,6 @@ impl Emitter<'_> {
             (Intrinsic::Position | Intrinsic::HasTag, _) => {
                 return self.windowed(Opcode::Native, args, detail, to);
             }
-            (Intrinsic::Unpacked | Intrinsic::Require(_), _) => {
-                return self.windowed(Opcode::Native, args, detail, to, replaced);
-            }
             (Intrinsic::Len, _) => Opcode::Len,
             (Intrinsic::CharLen, _) => Opcode::CharLen,
             (Intrinsic::At, _) => Opcode::At,

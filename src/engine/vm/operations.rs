@@ -65,14 +65,15 @@ pub fn remainder(
 
 #[inline(never)]
 pub unsafe fn join_texts(it: &Instruction, frame: Frame) -> Option<()> {
-    let more = frame.get(it.c).as_text().filter(|_| it.b != it.c && frame.get(it.b).is_text())?;
+    let more = Some(frame.get(it.c))
+        .filter(|more| more.is_text() && frame.get(it.b).is_text() && it.b != it.c)?;
     it.note(feedback::OTHER);
     if it.has(LAST_B) {
-        frame.get_mut(it.b).push_text(more).ok()?;
+        frame.get_mut(it.b).join_text(more).ok()?;
     }
     let mut joined = frame.fetch_b(it);
     if !it.has(LAST_B) {
-        joined.push_text(more).ok()?;
+        joined.join_text(more).ok()?;
     }
     frame.finish_with(it.c, it.has(LAST_C));
     frame.put(it.a, joined);

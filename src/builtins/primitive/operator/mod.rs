@@ -78,13 +78,9 @@ impl Operation {
             (Multiply, View::Number(_), View::Number(_)) => self.precision.multiply(left, right)?,
             (Divide, View::Number(_), View::Number(_)) => self.precision.divide(left, right)?,
             (Modulo, View::Number(_), View::Number(_)) => self.precision.modulo(left, right)?,
-            (Add, View::Text(_), View::Text(more)) => return left.push_text(more),
-            (Add, View::List(_), View::List(more)) => {
-                return left.list_mut().map_or(Ok(()), |list| list.extend(more));
-            }
-            (Append, View::List(_), _) => {
-                return left.list_mut().map_or(Ok(()), |list| list.push(right.clone()));
-            }
+            (Add, View::Text(_), View::Text(_)) => return left.join_text(right),
+            (Add, View::List(_), View::List(_)) => return left.join_list(right),
+            (Append, View::List(_), _) => return left.extend_list(std::slice::from_ref(right)),
             (Multiply, View::Text(_) | View::List(_), View::Number(times))
                 if times.fract() == 0.0 =>
             {

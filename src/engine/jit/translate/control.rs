@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
 use super::registers::Slot;
-use crate::builtins::Intrinsic;
+use crate::builtins::primitive::Primitive;
 use crate::builtins::primitive::control::Test;
 use crate::compile::{Detail, Instruction, Opcode, Register, Side, flag};
 use crate::value::{self, layout};
@@ -119,9 +119,10 @@ impl Translator<'_> {
 
     /// A builtin. Those that only check a value need no helper.
     pub(super) fn native(&mut self, it: &Instruction) {
-        let passes = match self.intrinsic() {
-            Some(Intrinsic::Require(test)) => self.passes(it.b, test),
-            Some(Intrinsic::Unpacked) => self.constant_natural(it.b + 1).map(|count| {
+        let passes = match self.primitive() {
+            Some(Primitive::RequireBool) => self.passes(it.b, Test::Bool),
+            Some(Primitive::RequireList) => self.passes(it.b, Test::List),
+            Some(Primitive::Unpacked) => self.constant_natural(it.b + 1).map(|count| {
                 let list = self.object(it.b, layout::LIST);
                 let len = self.load(list, layout::LIST_LEN);
                 self.is(len, count)

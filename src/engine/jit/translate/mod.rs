@@ -37,7 +37,7 @@ use registers::{Slot, offset};
 use super::exit::Exit;
 use super::inline::{Body, Flattened};
 use super::{Representation, Runtime, Speculation, Stop, Unit, native_signature, status, stepped};
-use crate::builtins::Intrinsic;
+use crate::builtins::primitive::Primitive;
 use crate::compile::{Code, Detail, Instruction, Opcode, Register, Site, feedback, flag, masked};
 
 pub struct Translated {
@@ -216,8 +216,8 @@ impl<'a> Translator<'a> {
         &self.code.sites[self.pc()]
     }
 
-    fn intrinsic(&self) -> Option<Intrinsic> {
-        if let Detail::Native(callable) = &self.site().detail { callable.intrinsic } else { None }
+    fn primitive(&self) -> Option<Primitive> {
+        if let Detail::Native(callable) = &self.site().detail { callable.primitive } else { None }
     }
 
     fn instruction(&mut self) {

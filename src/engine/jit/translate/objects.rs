@@ -8,7 +8,7 @@ use cranelift_codegen::ir::Value;
 use super::Translator;
 use super::known::Proof;
 use super::registers::{Slot, offset};
-use crate::builtins::Intrinsic;
+use crate::builtins::primitive::Primitive;
 use crate::compile::{Instruction, Opcode, Register, flag};
 use crate::engine::jit::exit::{Unmade, make};
 use crate::engine::jit::inline::Flattened;
@@ -128,7 +128,7 @@ impl<'a> Translator<'a> {
             Position => self.read_part(it, self.item_of(it.b, it.c.into())?),
             At | Index => self.read_part(it, self.item_of(it.b, self.constant_natural(it.c)?)?),
             SetField => self.write_part(it, self.field_of(it.a, it)?),
-            Native if self.intrinsic() == Some(Intrinsic::Unpacked) => {
+            Native if self.primitive() == Some(Primitive::Unpacked) => {
                 let count = self.constant_natural(it.b + 1)?;
                 self.item_of(it.b, count.checked_sub(1)?)?;
                 self.item_of(it.b, count).is_none().then(|| {

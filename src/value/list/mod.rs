@@ -1,9 +1,11 @@
 //! Lists: a growable array whose front can be dropped, or a window on another list.
 
+mod widen;
+
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 
-use super::{Outcome, Value, check_size, worth_sharing};
+use super::{Outcome, Value, census, check_size, worth_sharing};
 
 pub struct List {
     pub(super) start: *mut Value,
@@ -12,7 +14,8 @@ pub struct List {
     pub(super) room: usize,
     /// Places before `start` in the list's allocation, whose items have been dropped.
     skipped: usize,
-    /// For a window, the list that owns its items, which cannot change while it is held here. Else nil.
+    /// For a window, the list that owns its items, or a window on that. Those items cannot change while
+    /// it is held here. For a list that owns its items this is not on the heap, and nil unless it is a store.
     pub(super) owner: Value,
 }
 
@@ -20,13 +23,14 @@ impl List {
     #[inline]
     fn new(items: Vec<Value>) -> Self {
         let (start, len, room) = items.into_raw_parts();
+        census::count_parts(len);
         List { start, len, room, skipped: 0, owner: Value::NIL }
     }
 
     /// Takes the items of a list that owns them, and leaves it empty.
     #[inline]
     fn take_items(&mut self) -> Vec<Value> {
-        assert!(self.owner.is_nil(), "a window owns no items");
+        assert!(!self.owner.is_heap(), "a window owns no items");
         let list = ManuallyDrop::new(std::mem::replace(self, List::new(Vec::new())));
         // SAFETY: these are the parts of the vector that the list was made from, with its items moved
         // back to the front.
@@ -66,7 +70,7 @@ impl List {
         Ok(())
     }
 
-    pub fn extend(&mut self, more: &[Value]) -> Outcome<()> {
+    fn extend(&mut self, more: &[Value]) -> Outcome<()> {
         if self.len + more.len() > self.room {
             self.grow(more.len())?;
         }
@@ -96,7 +100,7 @@ impl List {
 impl Drop for List {
     #[inline]
     fn drop(&mut self) {
-        if self.owner.is_nil() {
+        if !self.owner.is_heap() {
             drop(self.take_items());
         }
     }
@@ -129,7 +133,7 @@ impl Value {
     /// The list for changing, copied first if another value holds it.
     #[inline]
     pub fn list_mut(&mut self) -> Option<&mut List> {
-        if self.unique_list().is_none() {
+        if self.unique_list().is_none() && self.reclaimed_list().is_none() {
             *self = self.as_list()?.to_vec().into();
         }
         self.unique_list()
@@ -137,7 +141,7 @@ impl Value {
 
     /// A list's items, moved if nothing else holds them. Anything else gives no items.
     pub fn into_items(mut self) -> Vec<Value> {
-        match self.unique_list() {
+        match self.reclaimed_list() {
             Some(list) => list.take_items(),
             None => self.as_list().unwrap_or_default().to_vec(),
         }

@@ -1,10 +1,14 @@
 //! Text: UTF-8, held in the value itself when short, and indexed by character in constant time.
 
+mod widen;
+
 use std::alloc::{self, Layout};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Range;
 
-use super::{LONG_TEXT, Outcome, PAYLOAD, SHORT_TEXT, Value, check_size, worth_sharing};
+use super::{
+    End, LONG_TEXT, Outcome, PAYLOAD, SHORT_TEXT, Value, census, check_size, worth_sharing,
+};
 
 /// Text of this many bytes or fewer is always short, so equal short texts have equal bits.
 pub(super) const SHORT_BYTES: usize = 6;
@@ -28,6 +32,8 @@ pub struct LongText {
 struct Extra {
     /// The text that a window's bytes belong to.
     owner: Value,
+    /// The bounds of what its windows may show of its room, once that is more than its own bytes.
+    shown: Cell<Option<(usize, usize)>>,
     chars: Cell<Option<usize>>,
     /// The offset of every `STRIDE`th character, as far as anyone has asked.
     offsets: RefCell<Vec<usize>>,
@@ -55,6 +61,7 @@ pub(super) unsafe fn free(text: *mut LongText) {
 unsafe fn allocate(text: &str, room: usize, ascii: bool) -> Value {
     let (len, layout) = (text.len(), layout(room));
     assert!(len <= room);
+    census::count_parts(len);
     let Ok(room) = u32::try_from(room) else { alloc::handle_alloc_error(layout) };
     // SAFETY: the allocation holds a head and `room` bytes, and `len` is at most `room`.
     unsafe {
@@ -73,6 +80,20 @@ unsafe fn allocate(text: &str, room: usize, ascii: bool) -> Value {
             extra: OnceCell::new(),
         });
         Value::from_pointer(LONG_TEXT, head)
+    }
+}
+
+/// A text that shows bytes of the owner in `extra`, which keeps them alive and unchanged.
+///
+/// # Safety
+/// They must be the owner's, whole UTF-8, and all ASCII if `ascii` says so.
+unsafe fn window(bytes: *const u8, len: usize, ascii: bool, extra: Extra) -> Value {
+    // SAFETY: it is empty, and then new, so nothing else sees its head.
+    unsafe {
+        let window = allocate("", 0, ascii);
+        let head = &mut *window.pointer::<LongText>();
+        (head.bytes, head.len, head.extra) = (bytes, len, Box::new(extra).into());
+        window
     }
 }
 
@@ -189,13 +210,9 @@ impl Value {
         };
         let owner = if whole.room == 0 { &whole.extra().owner } else { self };
         let chars = Cell::new(Some(range.end.min(self.char_count()) - range.start));
-        // SAFETY: it is empty, and is about to be a part of `whole`.
-        let window = unsafe { allocate("", 0, whole.ascii) };
-        // SAFETY: the window is new, and from now on its owner keeps `part` alive and unchanged.
-        let head = unsafe { &mut *window.pointer::<LongText>() };
-        (head.bytes, head.len) = (part.as_ptr(), part.len());
-        head.extra = Box::new(Extra { owner: owner.clone(), chars, ..Extra::default() }).into();
-        window
+        let extra = Extra { owner: owner.clone(), chars, ..Extra::default() };
+        // SAFETY: it is a part of `whole`, and so of the owner.
+        unsafe { window(part.as_ptr(), part.len(), whole.ascii, extra) }
     }
 
     /// Appends to a text, in place if nothing else holds it.
@@ -210,8 +227,13 @@ impl Value {
                 return Ok(());
             }
             check_size(len, 1)?;
+            let may_widen = widen::is_worth_widening(text.len(), more.len());
+            if may_widen && let Some(wider) = self.widened_text(End::Back, more) {
+                *self = wider;
+                return Ok(());
+            }
             // Only a text that is being built up is given room to grow.
-            let room = if spare.is_some() { len + len / 2 } else { len };
+            let room = if spare.is_some() || may_widen { len + len / 2 } else { len };
             let ascii = self.long_text().map_or_else(|| text.is_ascii(), |text| text.ascii);
             // SAFETY: `ascii` is the text's own.
             *self = unsafe { allocate(text, room, ascii) };
@@ -225,7 +247,8 @@ impl Value {
         };
         text.len += more.len();
         text.ascii &= more.is_ascii();
-        if let Some(Extra { chars, .. }) = text.extra.get().map(Box::as_ref) {
+        if let Some(Extra { chars, shown, .. }) = text.extra.get().map(Box::as_ref) {
+            shown.set(None);
             chars.set(chars.get().map(|count| count + more.chars().count()));
         }
         Ok(())
