@@ -22,7 +22,7 @@ pub enum Style {
     Pretty,
     /// Compact, with a Result as `{"ok":…}` or `{"err":…}` rather than its bare payload.
     Envelope,
-    /// The same, with null for a function.
+    /// The same, with null for a function, a task or a channel.
     Trace,
 }
 
@@ -82,7 +82,7 @@ impl Writer {
                 let payload = variant.payload.clone().unwrap_or_default();
                 self.object([("payload", &payload), ("tag", &variant.tag)])
             }
-            View::Function(_) if self.style == Style::Trace => self.scalar(()),
+            View::Function(_) | View::Handle(_) if self.style == Style::Trace => self.scalar(()),
             View::Function(_) => self.scalar(value.to_string()),
             View::Handle(_) => {
                 Err(Fault::argument(format!("{} cannot be written as JSON", value.kind_name())))
