@@ -58,6 +58,8 @@ pub enum Run {
     Iterate(Iteration),
     /// Calls a function for each item on several threads, which only an engine can do.
     Parallel,
+    /// Starts a call of its first argument, with the rest, on another thread. That too needs an engine.
+    Spawn,
     /// Calls a function until that works. Like an iteration, it is compiled to a loop.
     Repeat(Repeat),
     /// Its last argument is a type in a text literal, which the letter in its result stands for. The

@@ -173,6 +173,8 @@ opcodes! {
     Native(Out, Window, Plain),
     /// `a = what par-map gives for the c values from b`
     Parallel(Out, Window, Plain),
+    /// `a = nil`, once a thread has been started on the call in the c values from b
+    Spawn(Out, Window, Plain),
 
     /// Jumps forwards.
     Jump(Unused, Unused, Target),

@@ -43,7 +43,7 @@ pub fn may_use<'a>(program: &'a Program, node: &'a Node, var: Var) -> bool {
             | Op::Set(used, _)
             | Op::Update { var: used, .. } => used == var,
             Op::Closure(function) => !program.function(function).captures.is_empty(),
-            Op::CallValue(..) | Op::Parallel(_) => true,
+            Op::CallValue(..) | Op::Parallel(_) | Op::Spawn(_) => true,
             Op::Native(callable, _) => program.has_tasks && callable.link().waits != Waits::Never,
             _ => false,
         }

@@ -40,7 +40,7 @@ pub use store::{Change, DEFAULT_STORE, Lookup, Stored, unreadable_entry};
 pub use system::System;
 use tools::{Answer, Tool, ToolCall};
 pub use trace::{Event, Traced};
-pub use waiting::{GLANCE, in_background};
+pub use waiting::{GLANCE, abandonable, in_background};
 
 pub use crate::formats::text::{Blocks, decode};
 pub use crate::runtime::Interrupt;

@@ -119,7 +119,7 @@ impl System {
         let Request { method, url, headers, body, timeout } = request;
         let (method, url, headers, timeout) = (*method, url.clone(), headers.clone(), *timeout);
         let body = body.map(str::to_owned);
-        waiting::abandonable(&self.interrupt, move || {
+        waiting::abandonable(&self.interrupt, Duration::ZERO, move || {
             send(&agent, &Request { method, url, headers, body: body.as_deref(), timeout })
         })
     }
@@ -222,7 +222,7 @@ impl Host for System {
 
     fn query(&self, query: &Query) -> Reply<Option<Selection>> {
         self.flush()?;
-        sql::query(query)
+        sql::query(query, &self.interrupt)
     }
 
     fn list(&self, folder: &Path) -> Reply<Vec<Entry>> {

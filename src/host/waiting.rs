@@ -27,9 +27,10 @@ pub fn receive<T>(results: &Receiver<T>, interrupt: &Interrupt) -> io::Result<T>
 }
 
 /// Does work that cannot be interrupted. A run with limits leaves it to another thread, which it can
-/// walk away from.
+/// walk away from once it is stopped and the work has had `grace` to end by itself.
 pub fn abandonable<T: Send + 'static>(
     interrupt: &Interrupt,
+    grace: Duration,
     work: impl FnOnce() -> io::Result<T> + Send + 'static,
 ) -> Reply<T> {
     if !Budget::is_in_force() {
@@ -38,6 +39,9 @@ pub fn abandonable<T: Send + 'static>(
     let (sender, results) = mpsc::channel();
     let started = in_background(move || drop(sender.send(work())));
     let result = started.and_then(|()| receive(&results, interrupt)?);
+    if result.is_err() {
+        drop(results.recv_timeout(grace));
+    }
     interrupt.poll().map(|()| result)
 }
 

@@ -68,11 +68,7 @@ impl Given {
 
 /// A line of `ilo trace`.
 pub fn of_event(Event { line, source, result, traced }: &Event) -> Outcome<String> {
-    let written = |value: &Value| match value.as_stream() {
-        // To show a stream would use it up.
-        Some(_) => Ok("null".to_owned()),
-        None => to_string(value, Style::Trace),
-    };
+    let written = |value| to_string(value, Style::Trace);
     let (kind, variables) = match traced {
         Traced::Statement(bindings) => {
             let member = |&(name, value)| Ok(format!("{}:{}", Json::from(name), written(value)?));

@@ -96,6 +96,7 @@ impl Program {
             Op::Err(_) => "err".to_owned(),
             Op::List(_) => "list".to_owned(),
             Op::CallValue(..) => "call-value".to_owned(),
+            Op::Spawn(_) => "spawn".to_owned(),
             Op::Parallel(_) => "parallel".to_owned(),
         }
     }

@@ -120,6 +120,7 @@ impl<'a> Lowerer<'a, '_> {
                 sequence(first, native(whole, nodes(call.args), span))
             }
             Run::Parallel => Node::new(Op::Parallel(nodes(call.args)), span),
+            Run::Spawn => Node::new(Op::Spawn(nodes(call.args)), span),
             Run::Iterate(iteration) => self.iterate(call, iteration),
             Run::Repeat(repeat) => self.repeat(call, repeat),
         }

@@ -20,6 +20,7 @@ const DOCUMENTS: &[&str] = &[
     include_str!("../../docs/sandbox.md"),
     include_str!("../../docs/data.md"),
     include_str!("../../docs/agents.md"),
+    include_str!("../../docs/services.md"),
     include_str!("../../docs/tasks.md"),
 ];
 

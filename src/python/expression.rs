@@ -106,6 +106,7 @@ impl Body<'_> {
                     }
                 }
             }
+            Op::Spawn(_) => return Err(refusal("the builtin `spawn`", node.span)),
             Op::Parallel(_) => return Err(refusal("the builtin `par-map`", node.span)),
             Op::Block(_)
             | Op::If(..)

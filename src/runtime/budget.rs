@@ -9,11 +9,12 @@ use std::cell::Cell;
 use std::hint::black_box;
 use std::ptr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicIsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
 
 use super::heap::Heap;
 
 use super::{Fault, Interrupt};
+use crate::diagnostic::Code;
 use crate::runtime::limits;
 
 /// Bytes that a thread may take or give back before it tells its budget.
@@ -44,6 +45,8 @@ struct Account {
     shared_limit: Option<usize>,
     /// Bytes taken since the run began, less those given back.
     used: AtomicIsize,
+    /// The run was stopped and has ended, so the interrupt is now another's.
+    is_closed: AtomicBool,
 }
 
 impl Budget {
@@ -52,8 +55,8 @@ impl Budget {
         memory_limit: Option<usize>,
         shared_limit: Option<usize>,
     ) -> Self {
-        let used = AtomicIsize::new(0);
-        Budget(Some(Arc::new(Account { interrupt, memory_limit, shared_limit, used })))
+        let (used, is_closed) = Default::default();
+        Budget(Some(Arc::new(Account { interrupt, memory_limit, shared_limit, used, is_closed })))
     }
 
     /// This thread's budget, for a thread that it starts to enter.
@@ -69,6 +72,11 @@ impl Budget {
     /// The bytes that this thread's run may hold.
     pub fn memory_limit() -> Option<usize> {
         with_account(|account| account.memory_limit).flatten()
+    }
+
+    /// Keeps a thread that a stopped run has left behind stopped, once its interrupt is cleared.
+    pub fn close(&self) {
+        self.0.iter().for_each(|account| account.is_closed.store(true, Ordering::Relaxed));
     }
 
     /// Does some work on this thread at this budget's expense.
@@ -87,7 +95,23 @@ impl Budget {
 }
 
 impl Account {
+    #[inline(always)]
+    fn is_stopping(&self) -> bool {
+        self.interrupt.is_raised() | self.is_closed.load(Ordering::Relaxed)
+    }
+
+    #[cold]
+    fn reason(&self) -> Result<(), Fault> {
+        match self.is_closed.load(Ordering::Relaxed) {
+            true => Err(Fault::new(Code::R099, "the program has ended")),
+            false => self.interrupt.poll(),
+        }
+    }
+
     fn raise_unless_room_for(&self, bytes: usize) {
+        if self.is_stopping() {
+            return;
+        }
         let with_them =
             |used: &AtomicIsize| bytes.saturating_add(used.load(Ordering::Relaxed).max(0) as usize);
         let own = with_them(&self.used);
@@ -117,13 +141,13 @@ fn with_account<T>(read: impl FnOnce(&Arc<Account>) -> T) -> Option<T> {
 /// answer, since a stopped run has no more effects and no result.
 #[inline(always)]
 pub fn is_stopping() -> bool {
-    with_account(|account| account.interrupt.is_raised()).unwrap_or(false)
+    with_account(|account| account.is_stopping()).unwrap_or(false)
 }
 
 /// Fails once the run has been stopped.
 #[inline(always)]
 pub fn checkpoint() -> Result<(), Fault> {
-    with_account(|account| account.interrupt.poll()).unwrap_or(Ok(()))
+    with_account(|account| if account.is_stopping() { account.reason() } else { Ok(()) }).unwrap_or(Ok(()))
 }
 
 /// Refuses a value of `count` items of `item_bytes` each if it would pass the limit on one value's
@@ -229,7 +253,6 @@ mod tests {
     use std::thread;
 
     use super::*;
-    use crate::diagnostic::Code;
 
     const MIB: usize = 1 << 20;
 

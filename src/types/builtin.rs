@@ -32,6 +32,9 @@ impl<'a> Inference<'a, '_> {
         for (position, value) in values.iter_mut().enumerate().filter(|_| self.in_script()) {
             value.kind = self.converted(&value.kind, overloads.conversion(position));
         }
+        if matches!(overloads.first().0.form().run, Run::Spawn) {
+            return self.spawn(&values, span);
+        }
         let Some((signature, kind)) = self.fitting(&overloads, &name.text, &values) else {
             // Its lambda may have mistakes of its own.
             callback.into_iter().for_each(|callback| self.skip_callback(callback));
@@ -41,7 +44,7 @@ impl<'a> Inference<'a, '_> {
             Run::Native(_) | Run::Fast(..) if self.is_likely() => {
                 paired(overloads.row(), &values).unwrap_or(kind)
             }
-            Run::Native(_) | Run::Fast(..) => kind,
+            Run::Native(_) | Run::Fast(..) | Run::Spawn => kind,
             Run::Parallel => {
                 self.parallel(&overloads, name, callback, values, span).unwrap_or(kind)
             }

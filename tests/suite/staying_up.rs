@@ -145,3 +145,28 @@ fn an_embedding_keeps_its_limits_on_output_and_time() {
         assert!(report.message.contains("limit") && report.text.len() < 3000, "{program}");
     }
 }
+
+#[test]
+fn a_server_keeps_its_time_limit_in_any_long_builtin() {
+    let programs = [
+        "a=[1];@i 0..60{a=[a,a]};rank{a}{x:1,y:2}",
+        r#"commonprefix(rep 100000("x"*1e7))"#,
+        r#"s="x"*1e7;max([s+"a",s+"b"]*100000)"#,
+        r#"s="x"*1e7;starts(s+"a",rep 100000(s+"b"))"#,
+        "a=range 0 200000;diff a (shuffle a)",
+        r#"sql ":memory:" "select printf('%.*c',3e7,'a') like '%'||printf('%.*c',4e4,'a')||'b'""#,
+    ];
+    let folder = Folder::new();
+    let server = folder.command(&["serv", "--max-runtime=0.5"]);
+    for (reply, program) in Protocol::Serv.replies(server, &programs).iter().zip(programs) {
+        assert!(reply.contains("ILO-R016"), "{program}: {reply}");
+    }
+}
+
+#[test]
+fn a_thread_ends_with_its_request() {
+    let programs = [r#"spawn{k>store-wait "go";store-set k 1}"late""#, r#"store-set "go" 1;store-wait("late",nil,1000)??"never""#];
+    let folder = Folder::new();
+    let replies = Protocol::Serv.replies(folder.command(&["serv"]), &programs);
+    assert!(replies[0].contains(r#""ok":null"#) && replies[1].contains("never"), "{replies:?}");
+}

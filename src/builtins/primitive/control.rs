@@ -57,6 +57,7 @@ fn listed(value: &Value) -> Option<Value> {
             value
                 .entries()?
                 .into_iter()
+                .take_while(|_| !is_stopping())
                 .map(|(key, value)| vec![key.clone(), value.clone()])
                 .collect(),
         ),

@@ -33,6 +33,12 @@ pub fn text_of(text: String) -> Outcome {
     Ok(text.into())
 }
 
+pub fn text_from(mut characters: impl Iterator<Item = char>) -> Outcome {
+    let mut text = String::new();
+    characters.try_for_each(|it| append(&mut text, it.encode_utf8(&mut [0; 4])))?;
+    Ok(text.into())
+}
+
 pub fn append(out: &mut String, more: &str) -> Outcome<()> {
     check_size(out.len() + more.len(), 1)?;
     out.push_str(more);

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::bounded::text_of;
+use super::bounded::{text_from, text_of};
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context};
 use crate::runtime::Fault;
@@ -78,16 +78,16 @@ fn is_accent(character: char) -> bool {
 }
 
 fn unaccent(_: &mut Context, args: &mut [Value]) -> Outcome {
-    text_of(args[0].text()?.nfd().filter(|&it| !is_accent(it)).nfc().collect())
+    text_from(args[0].text()?.nfd().filter(|&it| !is_accent(it)).nfc())
 }
 
 fn normalize(_: &mut Context, args: &mut [Value]) -> Outcome {
     let text = args[0].text()?;
-    text_of(match args[1].text()?.to_ascii_uppercase().as_str() {
-        "NFC" => text.nfc().collect(),
-        "NFD" => text.nfd().collect(),
-        "NFKC" => text.nfkc().collect(),
-        "NFKD" => text.nfkd().collect(),
-        _ => return Err(Fault::expected(r#""NFC", "NFD", "NFKC" or "NFKD""#, &args[1])),
-    })
+    match args[1].text()?.to_ascii_uppercase().as_str() {
+        "NFC" => text_from(text.nfc()),
+        "NFD" => text_from(text.nfd()),
+        "NFKC" => text_from(text.nfkc()),
+        "NFKD" => text_from(text.nfkd()),
+        _ => Err(Fault::expected(r#""NFC", "NFD", "NFKC" or "NFKD""#, &args[1])),
+    }
 }

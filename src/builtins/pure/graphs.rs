@@ -64,14 +64,19 @@ fn dependency_order(_: &mut Context, args: &mut [Value]) -> Outcome {
     }
     nodes.extend(links.iter().map(|&(_, need)| need));
     sort_by(&mut nodes, |a, b| a.key_order(b));
+    checkpoint()?;
     nodes.dedup_by(|a, b| a.key_order(b) == Ordering::Equal);
     let key = |node| Hashed(node, Equality::Strict);
     let positions: HashMap<_, usize> = nodes.iter().copied().map(key).zip(0..).collect();
 
     let (mut unmet, mut users) = (vec![0_usize; nodes.len()], vec![Vec::new(); nodes.len()]);
     for (node, need) in links {
-        unmet[positions[&key(node)]] += 1;
-        users[positions[&key(need)]].push(positions[&key(node)]);
+        // Only a stopped run, whose lookups give up, misses a node.
+        let [Some(&node), Some(&need)] = [node, need].map(|it| positions.get(&key(it))) else {
+            return checkpoint().map(|()| Value::NIL);
+        };
+        unmet[node] += 1;
+        users[need].push(node);
     }
     let mut ready: BinaryHeap<_> =
         (0..nodes.len()).filter(|&at| unmet[at] == 0).map(Reverse).collect();

@@ -110,6 +110,9 @@ pub static ROWS: &[Builtin] = &[
     )
     .doc("`map` on several threads. Each result is an Ok, or an Err of a run-time error's message.")
     .example("par-map (x:n>n;*x x) [2 3]", "[~4, ~9]"),
+    open("spawn", &[Form { signature: "f:F _ _ args:_...>_", run: Run::Spawn }])
+        .doc("Starts `f` on another thread, with copies of its arguments, and gives nil. Nothing waits for it.")
+        .example("spawn (ms:n>_;sleep ms) 60000", "nil"),
 ];
 
 fn partition(args: &mut [Value], passes: impl Fn(&Value) -> Outcome<bool>) -> Outcome {

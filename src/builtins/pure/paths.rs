@@ -3,6 +3,7 @@
 use super::bounded::append;
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context};
+use crate::runtime::{check_size, is_stopping};
 use crate::value::{Outcome, Value};
 
 pub static ROWS: &[Builtin] = &[
@@ -60,6 +61,7 @@ fn normalised(_: &mut Context, args: &mut [Value]) -> Outcome {
     let path = args[0].text()?;
     let (root, mut kept) = (if path.starts_with('/') { "/" } else { "" }, Vec::new());
     for part in path.split('/') {
+        check_size(kept.len(), size_of::<&str>())?;
         match part {
             "" | "." => {}
             ".." if kept.pop_if(|last| *last != "..").is_some() || !root.is_empty() => {}
@@ -73,7 +75,7 @@ fn normalised(_: &mut Context, args: &mut [Value]) -> Outcome {
 fn join(_: &mut Context, args: &mut [Value]) -> Outcome {
     let mut parts = args[0].texts()?.into_iter().filter(|part| !part.is_empty());
     let mut path = trimmed(parts.next().unwrap_or_default()).to_owned();
-    for part in parts.map(|part| part.trim_matches('/')).filter(|part| !part.is_empty()) {
+    for part in parts.take_while(|_| !is_stopping()).map(|part| part.trim_matches('/')).filter(|part| !part.is_empty()) {
         if path != "/" {
             path.push('/');
         }

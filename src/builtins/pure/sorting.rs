@@ -166,7 +166,6 @@ pub fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize
         sort_unstable_by(&mut entries, |a, b| whole(a).cmp(&whole(b)));
         return checkpoint().map(|()| indices(entries));
     }
-    let is_costly = Budget::is_in_force() && are_slow_to_read(keys)?;
     let all_text = keys.iter().all(Value::is_text);
     let mut entries = match keys.iter().all(Value::is_number) {
         true => coded(|key| number_code::<DESCENDING>(key.as_number().unwrap_or_default())),
@@ -176,11 +175,7 @@ pub fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize
     let by_key = |&(a_code, a): &(u64, usize), &(b_code, b): &(u64, usize)| {
         a_code.cmp(&b_code).then_with(|| directed::<DESCENDING>(keys[a].key_order(&keys[b])))
     };
-    match is_costly {
-        true => sort_costly_by(&mut entries, by_key),
-        false => sort_by(&mut entries, by_key),
-    }
-    checkpoint()?;
+    sort_by_values(&mut entries, keys, by_key)?;
     let order: Vec<usize> = indices(entries);
     if !all_text {
         compare(&keys[0], keys.get(1).unwrap_or(&keys[0]))?;
@@ -189,11 +184,19 @@ pub fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize
     Ok(order)
 }
 
-/// A comparison cannot be stopped, so a sort starts only on keys that there was time to read through.
-fn are_slow_to_read(keys: &[Value]) -> Outcome<bool> {
-    let started = Instant::now();
-    black_box(keys.iter().map(Value::content_hash).max());
-    checkpoint().map(|()| started.elapsed() > Duration::from_millis(20))
+/// A stable sort that compares `keys`. A comparison cannot be stopped, so it starts only on keys that
+/// there was time to read through.
+pub fn sort_by_values<T>(items: &mut [T], keys: &[Value], order: impl Fn(&T, &T) -> Ordering) -> Outcome<()> {
+    let are_slow_to_read = || {
+        let started = Instant::now();
+        black_box(keys.iter().map(Value::content_hash).max());
+        checkpoint().map(|()| started.elapsed() > Duration::from_millis(20))
+    };
+    match Budget::is_in_force() && are_slow_to_read()? {
+        true => sort_costly_by(items, order),
+        false => sort_by(items, order),
+    }
+    checkpoint()
 }
 
 pub fn reordered(list: &mut Value, order: &[usize]) -> Outcome {
@@ -243,6 +246,9 @@ fn is_nan(value: &Value) -> bool {
 fn first_in_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<usize> {
     let first = (0, keys.first().ok_or_else(empty_list)?);
     let best = keys.iter().enumerate().try_fold(first, |best, (index, key)| {
+        if key.is_heap() {
+            checkpoint()?;
+        }
         Ok(if beats::<DESCENDING>(key, best.1)? { (index, key) } else { best })
     });
     best.map(|(index, _)| index)

@@ -3,13 +3,12 @@
 use super::bounded::list_of;
 use super::records::{entries, values};
 use super::reshaping::pair;
-use super::sorting::compare;
+use super::sorting::{compare, sort_by_values};
 use crate::builtins::argument::check_same_length;
 use crate::builtins::primitive::Precision;
 use crate::builtins::row::{keyed, native, open};
 use crate::builtins::running::Running;
 use crate::builtins::{Builtin, Container, Context, Form, Iteration, Law, Run, Step};
-use crate::runtime::sorting::sort_by;
 use crate::runtime::{Fault, checkpoint};
 use crate::value::{Map, Outcome, Value};
 
@@ -92,9 +91,9 @@ fn add_number(total: &mut Value, amount: &Value) -> Outcome<()> {
 /// `scores` are in the map's written order.
 fn rank(map: &Value, scores: &Value) -> Outcome {
     let mut ranked: Vec<_> = entries(map)?.into_iter().zip(scores.list()?).collect();
-    sort_by(&mut ranked, |((a, _), a_score), ((b, _), b_score)| {
+    sort_by_values(&mut ranked, scores.list()?, |((a, _), a_score), ((b, _), b_score)| {
         b_score.key_order(a_score).then_with(|| a.key_order(b))
-    });
+    })?;
     // A sort needs a total order, so scores that cannot be compared are looked for afterwards.
     ranked.windows(2).try_for_each(|two| compare(two[0].1, two[1].1).map(drop))?;
     list_of(ranked.into_iter().map(|((key, value), _)| pair(key.clone(), value.clone())))

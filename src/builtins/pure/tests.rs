@@ -95,7 +95,7 @@ fn functions(form: &Form) -> Vec<(Native, Vec<&'static str>)> {
             let finish = iteration.finish.map(|run| (run, [&types[..], &["L _"]].concat()));
             iteration.items.map(|run| (run, types)).into_iter().chain(finish).collect()
         }
-        Run::Parallel | Run::Repeat(_) | Run::Typed(_) => Vec::new(),
+        Run::Parallel | Run::Spawn | Run::Repeat(_) | Run::Typed(_) => Vec::new(),
     }
 }
 

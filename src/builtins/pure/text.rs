@@ -8,7 +8,7 @@ use super::bounded::{append, append_copies, list_of, text_of};
 use super::reshaping::{items_or_self, pair};
 use crate::builtins::row::{fast, native, open, reserved, script};
 use crate::builtins::{Builtin, Context, Form, Intrinsic, Law, Trait};
-use crate::runtime::Fault;
+use crate::runtime::{Fault, checkpoint};
 use crate::value::{Outcome, Value};
 
 const CHANGE: &str = "text:t>t";
@@ -110,9 +110,10 @@ fn trim(_: &mut Context, args: &mut [Value]) -> Outcome {
     Ok(if trimmed.len() == text.len() { args[0].take() } else { trimmed.into() })
 }
 
-fn strip(args: &[Value], trim: for<'a> fn(&'a str, &[char]) -> &'a str) -> Outcome {
-    let characters: BTreeSet<char> = args[1].text()?.chars().collect();
-    Ok(trim(args[0].text()?, &Vec::from_iter(characters)).into())
+fn strip(args: &[Value], trim: for<'a> fn(&'a str, &dyn Fn(char) -> bool) -> &'a str) -> Outcome {
+    let mut characters = BTreeSet::new();
+    characters.extend(args[1].text()?.chars());
+    Ok(trim(args[0].text()?, &|it| characters.contains(&it)).into())
 }
 
 fn cut(_: &mut Context, args: &mut [Value]) -> Outcome {
@@ -238,6 +239,7 @@ fn ends(_: &mut Context, args: &mut [Value]) -> Outcome {
 fn has_any(args: &[Value], has: impl Fn(&str, &str) -> bool) -> Outcome {
     let text = args[0].text()?;
     for part in items_or_self(&args[1]) {
+        checkpoint()?;
         if has(text, part.text()?) {
             return Ok(Value::TRUE);
         }

@@ -10,7 +10,7 @@ use super::reshaping::items_or_self;
 use super::text::text_or_digits;
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Trait};
-use crate::runtime::{Fault, check_size};
+use crate::runtime::{Fault, check_size, is_stopping};
 use crate::value::{Map, Outcome, Value};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -164,6 +164,6 @@ fn parameters(_: &mut Context, args: &mut [Value]) -> Outcome {
     let target = args[0].text()?.split('#').next().unwrap_or_default();
     let is_url = target.split('=').next().is_some_and(|start| start.contains(['/', '?']));
     let query = if is_url { target.split_once('?').map_or("", |(_, query)| query) } else { target };
-    let pairs = form_urlencoded::parse(query.as_bytes());
+    let pairs = form_urlencoded::parse(query.as_bytes()).take_while(|_| !is_stopping());
     Ok(pairs.map(|(name, value)| ((*name).into(), (*value).into())).collect::<Map>().into())
 }

@@ -6,7 +6,11 @@ use super::bounded::list_of;
 use super::reshaping::pair;
 use crate::builtins::row::{native, open};
 use crate::builtins::{Builtin, Context, Trait};
+use crate::runtime::check_size;
 use crate::value::{Outcome, Value};
+
+/// The most memory that a byte of a version or a range comes to take.
+const PARSED_BYTES: usize = 64;
 
 pub static ROWS: &[Builtin] = &[
     open("natural", &[native("text:t>L _", natural_key)])
@@ -36,6 +40,7 @@ fn natural_key(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 fn version(text: &Value) -> Outcome<Result<Version, String>> {
     let bare = text.text()?.trim();
+    check_size(bare.len(), PARSED_BYTES)?;
     let parsed = Version::parse(bare.strip_prefix('v').unwrap_or(bare));
     Ok(parsed.map_err(|error| {
         format!(
@@ -55,6 +60,7 @@ fn precedence(Version { major, minor, patch, pre, .. }: Version) -> Vec<Value> {
 }
 
 fn satisfies(_: &mut Context, args: &mut [Value]) -> Outcome {
+    check_size(args[1].text()?.len(), PARSED_BYTES)?;
     let ranges: Result<Vec<_>, _> = args[1].text()?.split("||").map(requirement).collect();
     let ranges = ranges.map_err(|error| format!("{} is not a range: {error}", args[1].quoted()));
     let matches = |version| Ok(ranges?.iter().any(|range| range.matches(&version)));

@@ -208,6 +208,7 @@ impl Emitter<'_> {
             Op::Call(function, args) => self.call(*function, args, to, replaced),
             Op::CallValue(callee, args) => self.call_value(callee, args, to),
             Op::Native(callable, args) => self.native(callable.link(), args, to, replaced),
+            Op::Spawn(args) => self.windowed(Opcode::Spawn, args, Detail::None, to),
             Op::Parallel(args) => self.windowed(Opcode::Parallel, args, Detail::None, to),
         }
     }

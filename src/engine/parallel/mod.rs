@@ -1,6 +1,7 @@
-//! `par-map`. Values cannot be shared between threads, so each worker has a machine and copies of its own.
+//! `par-map` and `spawn`. Values cannot be shared between threads, so each has a machine and copies of its own.
 
 mod needs;
+mod spawn;
 
 use std::cell::Cell;
 use std::num::NonZero;
@@ -8,6 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use needs::Needs;
+pub(super) use spawn::spawn;
 
 use super::{Engine, Machine, Runner, faults};
 use crate::builtins::Context;

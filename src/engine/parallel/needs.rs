@@ -1,4 +1,4 @@
-//! What the calls of a `par-map` can reach of the run that makes them.
+//! What calls on other threads can reach of the run that makes them.
 
 use foldhash::HashSet;
 

@@ -69,6 +69,7 @@ impl Interpreter {
                 let Linked { name, run, .. } = callable.link();
                 run(&mut self.context, args).map_err(|fault| faults::named(fault, name))?
             }
+            (Op::Spawn(_), args) => parallel::spawn(self, Engine::Tree, args.to_vec())?,
             (Op::Parallel(_), args) => parallel::map(self, Engine::Tree, args)?,
             _ => unreachable!("the other operations choose what to evaluate"),
         })

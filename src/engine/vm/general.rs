@@ -140,6 +140,10 @@ impl Vm {
                 let (mut args, engine) = (frame.take_window::<Vec<_>>(it), self.engine);
                 self.nested(|vm| parallel::map(vm, engine, &mut args))?
             }
+            (Opcode::Spawn, _) => {
+                let engine = self.engine;
+                parallel::spawn(self, engine, frame.take_window(it))?
+            }
             (Opcode::RangeStart, _) => return start_range(it, frame),
             (Opcode::EachStart, _) => {
                 *frame.at(it.b) = control::loop_items(frame.at(it.b).take())?;

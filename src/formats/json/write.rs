@@ -67,6 +67,10 @@ struct Writer {
 impl Writer {
     fn value(&mut self, value: &Value) -> Outcome<()> {
         let wraps = matches!(self.style, Style::Envelope | Style::Trace);
+        // To show a stream would use it up.
+        if self.style == Style::Trace && (value.is_arriving() || value.as_stream().is_some()) {
+            return self.scalar(());
+        }
         match value.view() {
             View::Nil => self.scalar(()),
             View::Bool(truth) => self.scalar(truth),

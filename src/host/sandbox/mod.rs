@@ -23,7 +23,7 @@ use super::{
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::text;
-use crate::runtime::{Budget, Fault};
+use crate::runtime::{Budget, Fault, checkpoint};
 use crate::value::Outcome;
 use files::FileGrants;
 use limits::Meter;
@@ -93,6 +93,9 @@ impl Sandbox {
             self.end_children();
         }
         interrupt.dismiss_threads();
+        if interrupt.is_raised() {
+            budget.close();
+        }
         interrupt.clear();
         let outcome = match outcome {
             // This one has its place in the program.
@@ -115,7 +118,7 @@ impl Sandbox {
 
     /// A stopped program has no more effects, and is not told how the stopping spoiled one.
     fn effect<T>(&self, act: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-        self.interrupt().poll()?;
+        checkpoint().and(self.interrupt().poll())?;
         let outcome = act();
         self.interrupt().poll().and(outcome)
     }

@@ -16,11 +16,11 @@ use rusqlite::{Batch, Connection, OpenFlags, Statement};
 use serde::{Deserialize, Serialize};
 
 use super::root::Root;
-use super::waiting::GLANCE;
-use super::{Reply, database};
+use super::waiting::{GLANCE, abandonable};
+use super::{Interrupt, Reply, database};
 use crate::formats::bytes::{check_length, check_running};
 use crate::formats::text::decode_lines;
-use crate::runtime::{checkpoint, is_stopping, limits};
+use crate::runtime::{Budget, checkpoint, is_stopping, limits};
 
 /// The name of an empty database that is no file.
 pub const IN_MEMORY: &str = ":memory:";
@@ -63,7 +63,19 @@ pub struct Selection {
     pub cells: Vec<Datum>,
 }
 
-pub fn query(query: &Query) -> Reply<Option<Selection>> {
+/// SQLite stops between the steps of a query, but one call of `like` or `replace` may take hours.
+pub fn query(query: &Query, interrupt: &Interrupt) -> Reply<Option<Selection>> {
+    const TIME_TO_ROLL_BACK: Duration = Duration::from_millis(150);
+    if !Budget::is_in_force() {
+        return answer(query);
+    }
+    let Query { path, text, bindings, may_write, is_confined } = *query;
+    let (path, text, bindings) = (path.to_owned(), text.to_owned(), bindings.to_vec());
+    let work = move || Ok(answer(&Query { path: &path, text: &text, bindings: &bindings, may_write, is_confined }));
+    abandonable(interrupt, TIME_TO_ROLL_BACK, work)?.unwrap_or_else(|error| Ok(Err(error)))
+}
+
+fn answer(query: &Query) -> Reply<Option<Selection>> {
     let is_file = query.path != Path::new(IN_MEMORY);
     let missing = match fs::metadata(query.path) {
         _ if !is_file => None,

@@ -30,5 +30,8 @@ pub const OVERLAPPING_CALLS: usize = 128;
 /// Threads that one `par-map` uses.
 pub const WORKERS: usize = 256;
 
+/// Threads of `spawn` that run at once in one process (ILO-R009).
+pub const SPAWNED_THREADS: usize = 4096;
+
 /// Registers of all waiting calls together.
 pub const STACK_VALUES: usize = 1 << 27;

@@ -1,6 +1,7 @@
 //! `ilo httpd`
 
 mod clients;
+mod example;
 mod replies;
 
 use std::io::{BufRead, BufReader, Read, Write};

@@ -148,3 +148,13 @@ fn it_refuses_what_it_cannot_serve_before_it_listens() {
         assert!(ran.status == Some(status) && ran.err.contains(part), "{ran:?}");
     }
 }
+
+#[test]
+fn a_thread_outlives_its_request_and_its_denial_stops_no_other() {
+    let program = r#"later key:t>_;store-wait "go";store-set key true;env "HOME"
+handler req:_>t;=req.path "/"{ret "alive"};spawn later req.path;"started""#;
+    let server = Httpd::new(program, &["--allow-read", "--allow-write"]);
+    assert_eq!([server.get("/a").body, server.get("/b").body], ["started", "started"]);
+    server.beside(r#"store-set "go" true;store-wait "/a";store-wait "/b""#);
+    assert_eq!(server.get("/").body, "alive");
+}

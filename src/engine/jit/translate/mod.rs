@@ -347,7 +347,7 @@ impl<'a> Translator<'a> {
             Return | ReturnOk => self.return_(it),
             Native => self.native(it),
             NewCell | VacateK | Ok | Err | List | Record | Closure => self.helper_step(it),
-            Parallel | Rescue | Reraise | Label => self.stop(Stop::Handover),
+            Parallel | Spawn | Rescue | Reraise | Label => self.stop(Stop::Handover),
         }
     }
 

@@ -193,7 +193,7 @@ impl<L: Layout> Patcher<'_, L> {
             if let Key::Merge = entry.key {
                 change.removed[position] = !self.merge(place, entry, new, &mut inherited)?;
             }
-            let Some(name) = entry.name().filter(|name| positions[&hashed(name)] == position)
+            let Some(name) = entry.name().filter(|name| positions.get(&hashed(name)) == Some(&position))
             else {
                 continue;
             };
