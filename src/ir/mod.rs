@@ -257,7 +257,8 @@ impl Node {
     /// Works out `assigns` and `calls`, from the operation and the summaries of its children.
     pub fn summarise(&mut self) {
         self.assigns = matches!(self.op, Op::Set(..) | Op::Update { .. });
-        self.calls = matches!(self.op, Op::Call(..) | Op::CallValue(..) | Op::Parallel(_) | Op::Spawn(_));
+        self.calls =
+            matches!(self.op, Op::Call(..) | Op::CallValue(..) | Op::Parallel(_) | Op::Spawn(_));
         self.op.for_each_child(&mut |child| {
             self.assigns |= child.assigns;
             self.calls |= child.calls;
@@ -287,9 +288,12 @@ macro_rules! visit_children {
             Range { start, end, step, body, .. } => {
                 [start, end, step, body].into_iter().for_each(|it| $visit(it))
             }
-            Block(nodes) | List(nodes) | Call(_, nodes) | Native(_, nodes) | Parallel(nodes) | Spawn(nodes) => {
-                nodes.into_iter().for_each($visit)
-            }
+            Block(nodes)
+            | List(nodes)
+            | Call(_, nodes)
+            | Native(_, nodes)
+            | Parallel(nodes)
+            | Spawn(nodes) => nodes.into_iter().for_each($visit),
             Update { path, value, .. } => {
                 path.into_iter().for_each(&mut *$visit);
                 $visit(value)

@@ -147,7 +147,8 @@ pub fn is_stopping() -> bool {
 /// Fails once the run has been stopped.
 #[inline(always)]
 pub fn checkpoint() -> Result<(), Fault> {
-    with_account(|account| if account.is_stopping() { account.reason() } else { Ok(()) }).unwrap_or(Ok(()))
+    with_account(|account| if account.is_stopping() { account.reason() } else { Ok(()) })
+        .unwrap_or(Ok(()))
 }
 
 /// Refuses a value of `count` items of `item_bytes` each if it would pass the limit on one value's

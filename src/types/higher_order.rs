@@ -85,9 +85,13 @@ impl<'a> Inference<'a, '_> {
     pub(super) fn spawn(&mut self, values: &[Typed], span: Span) -> Type {
         let (function, args) = (&values[0], &values[1..]);
         if !function.kind.fits(&Type::Function(None)) {
-            let message = format!("`spawn` needs a function, but this is `{}`", self.reporter.kind(&function.kind));
+            let message = format!(
+                "`spawn` needs a function, but this is `{}`",
+                self.reporter.kind(&function.kind)
+            );
             let advice = "name the function and then its arguments: `spawn f a b`";
-            return self.refuse(Diagnostic::error(Code::T013, function.span, message).suggest(advice));
+            return self
+                .refuse(Diagnostic::error(Code::T013, function.span, message).suggest(advice));
         }
         self.call_value(function, "this function", args, span);
         Type::Nil

@@ -165,7 +165,10 @@ fn a_server_keeps_its_time_limit_in_any_long_builtin() {
 
 #[test]
 fn a_thread_ends_with_its_request() {
-    let programs = [r#"spawn{k>store-wait "go";store-set k 1}"late""#, r#"store-set "go" 1;store-wait("late",nil,1000)??"never""#];
+    let programs = [
+        r#"spawn{k>store-wait "go";store-set k 1}"late""#,
+        r#"store-set "go" 1;store-wait("late",nil,1000)??"never""#,
+    ];
     let folder = Folder::new();
     let replies = Protocol::Serv.replies(folder.command(&["serv"]), &programs);
     assert!(replies[0].contains(r#""ok":null"#) && replies[1].contains("never"), "{replies:?}");

@@ -63,7 +63,12 @@ fn unified(context: &Context, args: &[Value], radius: usize) -> Outcome {
     // The search takes a few hundred bytes for each line, and cannot be stopped.
     check_size(longest, 256)?;
     let (old, new) = (old.into_owned(), new.into_owned());
-    let search = move || Ok(TextDiff::from_lines(&old, &new).unified_diff().context_radius(radius.min(most)).to_string());
+    let search = move || {
+        Ok(TextDiff::from_lines(&old, &new)
+            .unified_diff()
+            .context_radius(radius.min(most))
+            .to_string())
+    };
     let found = match longest > QUICK_LINES {
         true => abandonable(context.host.interrupt(), Duration::ZERO, search)?,
         false => search(),

@@ -75,7 +75,11 @@ fn normalised(_: &mut Context, args: &mut [Value]) -> Outcome {
 fn join(_: &mut Context, args: &mut [Value]) -> Outcome {
     let mut parts = args[0].texts()?.into_iter().filter(|part| !part.is_empty());
     let mut path = trimmed(parts.next().unwrap_or_default()).to_owned();
-    for part in parts.take_while(|_| !is_stopping()).map(|part| part.trim_matches('/')).filter(|part| !part.is_empty()) {
+    for part in parts
+        .take_while(|_| !is_stopping())
+        .map(|part| part.trim_matches('/'))
+        .filter(|part| !part.is_empty())
+    {
         if path != "/" {
             path.push('/');
         }

@@ -186,7 +186,11 @@ pub fn sorted_order<const DESCENDING: bool>(keys: &[Value]) -> Outcome<Vec<usize
 
 /// A stable sort that compares `keys`. A comparison cannot be stopped, so it starts only on keys that
 /// there was time to read through.
-pub fn sort_by_values<T>(items: &mut [T], keys: &[Value], order: impl Fn(&T, &T) -> Ordering) -> Outcome<()> {
+pub fn sort_by_values<T>(
+    items: &mut [T],
+    keys: &[Value],
+    order: impl Fn(&T, &T) -> Ordering,
+) -> Outcome<()> {
     let are_slow_to_read = || {
         let started = Instant::now();
         black_box(keys.iter().map(Value::content_hash).max());

@@ -28,14 +28,19 @@ struct Seat;
 static SEATS_TAKEN: AtomicUsize = AtomicUsize::new(0);
 
 /// `args` are a function and its arguments.
-pub(in crate::engine) fn spawn(caller: &mut dyn Runner, engine: Engine, args: Vec<Value>) -> Outcome {
+pub(in crate::engine) fn spawn(
+    caller: &mut dyn Runner,
+    engine: Engine,
+    args: Vec<Value>,
+) -> Outcome {
     start(caller, engine, args).map(|()| Value::NIL).map_err(|fault| faults::named(fault, "spawn"))
 }
 
 fn start(caller: &mut dyn Runner, engine: Engine, args: Vec<Value>) -> Outcome<()> {
     let (host, program) = (caller.context().host.clone(), caller.program().clone());
     if host.is_recorded() {
-        let refusal = Fault::argument("a durable run cannot have threads, whose order it could not replay");
+        let refusal =
+            Fault::argument("a durable run cannot have threads, whose order it could not replay");
         return Err(refusal.suggest("start a task with `async`"));
     }
     let (seat, call) = (Seat::take()?, Call::copied(caller, args)?);
@@ -60,7 +65,9 @@ fn conclude(outcome: Outcome<()>, host: &dyn Host) {
         true => host.report(Level::Error, &format!("spawn: {}", fault.0.message)),
         false => Err(fault),
     });
-    if let Err(fault) = reported.and_then(|()| host.flush()) && !is_stopping() {
+    if let Err(fault) = reported.and_then(|()| host.flush())
+        && !is_stopping()
+    {
         host.interrupt().raise(*fault.0);
     }
 }
@@ -87,7 +94,9 @@ impl Call {
     fn make(self, program: Arc<Program>, engine: Engine, host: Arc<dyn Host>) -> Outcome<()> {
         let Machine(mut runner) = Machine::new(program, engine, Context::new(host));
         self.seed.into_iter().for_each(|seed| runner.context().seed(seed));
-        self.globals.into_iter().for_each(|(var, value)| runner.variables()[var.0 as usize] = value);
+        self.globals
+            .into_iter()
+            .for_each(|(var, value)| runner.variables()[var.0 as usize] = value);
         runner.call_value(&self.function, self.args).map(drop)
     }
 }
@@ -98,7 +107,8 @@ impl Seat {
         if taken < limits::SPAWNED_THREADS {
             return Ok(seat);
         }
-        let refusal = Fault::argument(format!("{} threads are running already", limits::SPAWNED_THREADS));
+        let refusal =
+            Fault::argument(format!("{} threads are running already", limits::SPAWNED_THREADS));
         Err(refusal.suggest("use `par-map`, or tasks, which `async` starts"))
     }
 }

@@ -325,7 +325,11 @@ impl Vm {
                 frame.release(it.b);
             }
             Opcode::Rescue | Opcode::Label => {}
-            Opcode::Closure | Opcode::Native | Opcode::Parallel | Opcode::Spawn | Opcode::Reraise => return None,
+            Opcode::Closure
+            | Opcode::Native
+            | Opcode::Parallel
+            | Opcode::Spawn
+            | Opcode::Reraise => return None,
             Opcode::Call => return Some(Next::Call),
             Opcode::CallValue => return Some(Next::CallValue),
             Opcode::TailCall | Opcode::TailCallValue => return Some(Next::TailCall),

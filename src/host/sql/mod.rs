@@ -71,7 +71,9 @@ pub fn query(query: &Query, interrupt: &Interrupt) -> Reply<Option<Selection>> {
     }
     let Query { path, text, bindings, may_write, is_confined } = *query;
     let (path, text, bindings) = (path.to_owned(), text.to_owned(), bindings.to_vec());
-    let work = move || Ok(answer(&Query { path: &path, text: &text, bindings: &bindings, may_write, is_confined }));
+    let work = move || {
+        Ok(answer(&Query { path: &path, text: &text, bindings: &bindings, may_write, is_confined }))
+    };
     abandonable(interrupt, TIME_TO_ROLL_BACK, work)?.unwrap_or_else(|error| Ok(Err(error)))
 }
 

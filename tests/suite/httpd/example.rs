@@ -7,7 +7,12 @@ use crate::support::Folder;
 fn the_link_shortener_counts_every_visit_and_remembers_after_a_restart() {
     let folder = Folder::new();
     let store = folder.path("links.db");
-    let start = || Httpd::new(include_str!("../../../examples/short-links.ilo"), &["--store", store.to_str().unwrap()]);
+    let start = || {
+        Httpd::new(
+            include_str!("../../../examples/short-links.ilo"),
+            &["--store", store.to_str().unwrap()],
+        )
+    };
     let server = start();
     let made = server.ask("POST", "/links", "https://example.com/a\n");
     assert_eq!((made.status, &*made.body), (201, r#"{"id":1}"#));

@@ -193,7 +193,8 @@ impl<L: Layout> Patcher<'_, L> {
             if let Key::Merge = entry.key {
                 change.removed[position] = !self.merge(place, entry, new, &mut inherited)?;
             }
-            let Some(name) = entry.name().filter(|name| positions.get(&hashed(name)) == Some(&position))
+            let Some(name) =
+                entry.name().filter(|name| positions.get(&hashed(name)) == Some(&position))
             else {
                 continue;
             };
