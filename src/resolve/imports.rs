@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use super::lazy::Lazy;
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span, did_you_mean};
 use crate::frontends::Draft;
-use crate::host::{Host, Reply, tools};
+use crate::host::{Host, Reply, spare_memory, tools};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, limits};
 use crate::syntax::Vocabulary;
@@ -105,10 +105,23 @@ struct Loader<'a> {
     main: Option<&'a Path>,
 }
 
+/// Verifying cannot be stopped, and takes a few hundred bytes for each byte that is not in quotes.
+fn would_exhaust_memory(text: &str) -> bool {
+    const GROWTH: usize = 200;
+    const SMALL_BYTES: usize = 64 << 10;
+    let code_bytes = || text.split('"').step_by(2).map(str::len).sum::<usize>();
+    text.len() > SMALL_BYTES && spare_memory().is_some_and(|spare| code_bytes() * GROWTH > spare)
+}
+
 impl Loader<'_> {
     fn add_source(&mut self, mut text: String, path: Option<&Path>) -> Arc<SourceFile> {
-        if self.loaded.sources.bytes() + text.len() > limits::SOURCE_BYTES {
-            let message = format!("the program is larger than {} MiB", limits::SOURCE_BYTES >> 20);
+        let refusal = match self.loaded.sources.bytes() + text.len() > limits::SOURCE_BYTES {
+            true => Some(format!("the program is larger than {} MiB", limits::SOURCE_BYTES >> 20)),
+            false => would_exhaust_memory(&text).then(|| {
+                "the program is too large to verify in the memory of this process".to_owned()
+            }),
+        };
+        if let Some(message) = refusal {
             self.loaded.diagnostics.push(Diagnostic::unplaced(Code::P103, message));
             text.clear();
         }

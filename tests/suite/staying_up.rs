@@ -60,6 +60,7 @@ fn a_server_outlives_requests_that_take_all_the_memory() {
         r#"s="ab";wh true{s=s+s}"#,
         r#"xs=[];wh true{xs+="x"*5e6}"#,
         r#"s="x"*6e7;@c s{}"#,
+        r#"parse("["+"1,"*2e7+"1]","yaml")"#,
         r#"par-map{xs=[];wh true{xs+="x"*(50000+_)}}[1,2]"#,
     ];
     let folder = Folder::new();
@@ -69,6 +70,17 @@ fn a_server_outlives_requests_that_take_all_the_memory() {
             assert!(reply.contains("ILO-R019"), "{protocol:?}: {reply}");
         }
     }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_server_refuses_a_program_that_it_has_not_the_memory_to_verify() {
+    let folder = Folder::new();
+    let programs =
+        [format!("len[{}]", "1,".repeat(1_000_000)), format!("len \"{}\"", "1,".repeat(1_000_000))];
+    let replies = Protocol::Serv
+        .replies(folder.limited_command("-d 600000", &["serv"]), &[&programs[0], &programs[1]]);
+    assert!(replies[0].contains("ILO-P103") && replies[1].contains("2000000"), "{replies:?}");
 }
 
 #[test]
@@ -153,6 +165,7 @@ fn a_server_keeps_its_time_limit_in_any_long_builtin() {
         r#"commonprefix(rep 100000("x"*1e7))"#,
         r#"s="x"*1e7;max([s+"a",s+"b"]*100000)"#,
         r#"s="x"*1e7;starts(s+"a",rep 100000(s+"b"))"#,
+        r#"unescape("&\0"*2e7)"#,
         "a=range 0 200000;diff a (shuffle a)",
         r#"sql ":memory:" "select printf('%.*c',3e7,'a') like '%'||printf('%.*c',4e4,'a')||'b'""#,
     ];

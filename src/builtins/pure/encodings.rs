@@ -106,6 +106,8 @@ fn escape_markup(_: &mut Context, args: &mut [Value]) -> Outcome {
 /// The HTML parser has the table of names. What else it would change is kept from it.
 #[cfg(feature = "markup")]
 fn unescape_markup(_: &mut Context, args: &mut [Value]) -> Outcome {
+    use crate::runtime::checkpoint;
+
     let decode = |text: &str| {
         let Some(start) = text.find('&') else { return text.to_owned() };
         let markup = text[start..].replace('<', "&lt;").replace('\r', "&#13;");
@@ -114,7 +116,13 @@ fn unescape_markup(_: &mut Context, args: &mut [Value]) -> Outcome {
     };
     let text = args[0].text()?;
     check_size(text.len(), "&#13;".len())?;
-    text_of(text.split('\0').map(decode).collect::<Vec<String>>().join("\0"))
+    let mut out = String::new();
+    for piece in text.split('\0') {
+        checkpoint()?;
+        out.extend([decode(piece).as_str(), "\0"]);
+    }
+    out.pop();
+    text_of(out)
 }
 
 #[cfg(not(feature = "markup"))]

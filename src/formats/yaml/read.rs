@@ -1,7 +1,7 @@
 //! The parser's events as values.
 
 use foldhash::HashMap;
-use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, Span, StrInput, Tag};
+use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, Span, Tag};
 
 use super::lenient::leniently;
 use super::scalar::resolve;
@@ -11,25 +11,30 @@ use crate::formats::document::records::{Records, record_of};
 use crate::formats::document::{error_at, error_on_line, too_deep};
 use crate::formats::{Attempt, Failure};
 use crate::runtime::stack::descend;
-use crate::runtime::{check_size, checkpoint, limits};
+use crate::runtime::{Budget, check_size, checkpoint, is_stopping, limits};
 use crate::value::{Map, Value};
 
 pub struct Events<'t> {
     text: &'t str,
-    parser: Parser<'t, StrInput<'t>>,
+    parser: Box<dyn Iterator<Item = Result<(Event<'t>, Span), ScanError>> + 't>,
 }
 
 impl<'t> Events<'t> {
     pub fn new(text: &'t str) -> Self {
-        Events { text, parser: Parser::new_from_str(text) }
+        const SMALL_BYTES: usize = 256 << 10;
+        // The parser may take in all of a `[..]` before its first event. A stopped run ends its input.
+        if text.len() > SMALL_BYTES && Budget::is_in_force() {
+            let characters = text.chars().take_while(|_| !is_stopping());
+            return Events { text, parser: Box::new(Parser::new_from_iter(characters)) };
+        }
+        Events { text, parser: Box::new(Parser::new_from_str(text)) }
     }
 
     #[inline]
     pub fn next(&mut self) -> Attempt<(Event<'t>, Span)> {
-        let event = self
-            .parser
-            .next_event()
-            .ok_or_else(|| Failure::Malformed("the text ends early".into()))?;
+        let event =
+            self.parser.next().ok_or_else(|| Failure::Malformed("the text ends early".into()))?;
+        checkpoint()?;
         event.map_err(|error| self.explain(&error))
     }
 
