@@ -65,6 +65,7 @@ pub fn serve(service: Service, listener: TcpListener, must_stop: &AtomicBool) ->
     let pool = Pool::new(move |jobs| worker::work(&service, jobs));
     let mut protocol = http1::Builder::new();
     protocol.keep_alive(false).half_close(true).title_case_headers(true);
+    protocol.max_header_size(limits::REQUEST_HEAD_BYTES);
     let respond = move |request, client| respond(request, client, pool.clone(), log.clone());
     block_on(listener::serve(listener, protocol, must_stop, respond))
 }

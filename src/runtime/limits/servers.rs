@@ -9,7 +9,10 @@ pub const SENDING_SECONDS: u64 = 10;
 /// Seconds that its client may take none of a response.
 pub const RECEIVING_SECONDS: u64 = 30;
 
-/// Bytes in the body of a request to `ilo httpd`.
+/// Bytes in the head of a request to `ilo httpd`.
+pub const REQUEST_HEAD_BYTES: usize = 64 << 10;
+
+/// Bytes in its body.
 pub const REQUEST_BODY_BYTES: usize = 16 << 20;
 
 /// Headers in a response of `ilo httpd`.

@@ -28,6 +28,7 @@ fn a_bad_request_is_refused_and_its_sender_hears_why() {
     for (request, status) in [
         (format!("{chunked}1000001\r\n{most}x\r\n0\r\n\r\n"), 413),
         (format!("{chunked}zz\r\n"), 400),
+        (format!("GET / HTTP/1.1\r\na: {}\r\n\r\n", &most[..70_000]), 431),
         ("nonsense\r\n\r\n".to_owned(), 400),
         ("GET / HTTP/1.1\r\ncontent-length: -1\r\n\r\n".to_owned(), 400),
     ] {
