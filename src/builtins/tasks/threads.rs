@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use super::TaskId;
 use super::timers::{SLACK, since_1970};
@@ -111,8 +111,10 @@ impl Threads {
         self.fill();
         let host = self.host.clone();
         let task = match host.journal() {
-            Some(journal) => journal.choice("wake a task", || self.first_to_end(until))?,
-            None => self.first_to_end(until)?,
+            Some(journal) => {
+                journal.choice("wake a task", || self.first_to_end(until, journal.unrecorded()))?
+            }
+            None => self.first_to_end(until, &*host)?,
         };
         let Some(task) = task else { return Ok(None) };
         let Some(at) = self.under_way.iter().position(|call| call.task == task) else {
@@ -133,9 +135,9 @@ impl Threads {
     }
 
     /// A deadline that is long past comes before any call, or a stream of calls could starve a sleeper.
-    fn first_to_end(&mut self, until: Until) -> Outcome<Option<TaskId>> {
+    fn first_to_end(&mut self, until: Until, clock: &dyn Host) -> Outcome<Option<TaskId>> {
         loop {
-            let now = since_1970(SystemTime::now());
+            let now = since_1970(clock.now()?);
             let left = match until {
                 Until::Now => Duration::ZERO,
                 Until::Deadline(deadline) if now.saturating_sub(deadline) > SLACK => {

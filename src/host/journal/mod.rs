@@ -200,6 +200,11 @@ impl Journal {
         }
     }
 
+    /// The host below, for what a [`Journal::choice`] looks at to decide.
+    pub fn unrecorded(&self) -> &dyn Host {
+        &*self.inner
+    }
+
     /// Records a decision that might go another way next time, such as which wait ended first.
     pub fn choice<T: Serialize + DeserializeOwned>(
         &self,
