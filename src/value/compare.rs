@@ -9,7 +9,7 @@ use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
 use super::number::equal_float;
-use super::{BOXED, Record, ShapeKind, Value, View, hash, is_stopping, truncate};
+use super::{BOXED, Record, ShapeKind, Value, View, hash, is_stopping, same_bytes, truncate};
 use crate::runtime::stack::descend;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ impl Value {
 
     fn heap_equals(&self, other: &Value, equality: Equality) -> bool {
         if let (Some(a), Some(b)) = (self.as_text(), other.as_text()) {
-            return self.is(other) || (!gives_up_on(a) && a == b);
+            return self.is(other) || (!gives_up_on(a) && same_bytes(a.as_bytes(), b.as_bytes()));
         }
         if self.is_number() {
             return self.is_same_number(other);

@@ -49,6 +49,7 @@ pub use handle::{Handle, HandleKind, Issuer};
 pub use map::Map;
 pub use recent::RecentTexts;
 pub use record::{Record, Shape, ShapeKind, loose_name};
+pub use text::same_bytes;
 
 use boxed::Boxed;
 use list::List;

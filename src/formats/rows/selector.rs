@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::formats::Projection;
+use crate::value::same_bytes;
 
 /// Far less than the parser allows.
 const DEEPEST: usize = 32;
@@ -122,7 +123,8 @@ impl<'a> Cursor<'a> {
             let (name, has_escapes) = cursor.string()?;
             let name = cursor.text.as_bytes().get(name).filter(|_| !has_escapes)?;
             cursor.take(b':')?;
-            let Some(position) = selector.members.iter().position(|it| it.name.as_bytes() == name)
+            let Some(position) =
+                selector.members.iter().position(|it| same_bytes(it.name.as_bytes(), name))
             else {
                 return cursor.skip(depth);
             };

@@ -10,6 +10,7 @@ use super::grid::{Grid, Place};
 use super::number::{Mark, short_whole};
 use super::records::Row;
 use crate::formats::text::Scan;
+use crate::value::same_bytes;
 
 /// How many different texts of a column are remembered at once.
 const TEXT_SLOTS: usize = 1024;
@@ -83,7 +84,7 @@ impl Cells {
             let cell = grid.cell(text, row, position);
             let slot = &mut slots[FixedState::default().hash_one(cell) as usize % TEXT_SLOTS];
             match *slot {
-                Some((known, code)) if known == cell => code,
+                Some((known, code)) if same_bytes(known.as_bytes(), cell.as_bytes()) => code,
                 _ => {
                     let code = self.firsts.len() as u32;
                     self.firsts.push(row as u32);
@@ -119,6 +120,7 @@ impl Batch<'_> {
         self.scanned.len()
     }
 
+    #[inline]
     pub fn cell(&self, row: usize, position: usize) -> &str {
         self.scanned.grid.cell(self.text, row, position)
     }

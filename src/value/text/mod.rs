@@ -130,6 +130,25 @@ impl LongText {
     }
 }
 
+/// Equality, with no call for the short texts that names and labels are.
+#[inline(always)]
+pub fn same_bytes(a: &[u8], b: &[u8]) -> bool {
+    #[inline(always)]
+    fn same_ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
+    }
+    a.len() == b.len()
+        && match a.len() {
+            0 => true,
+            1 => a[0] == b[0],
+            2..4 => same_ends::<2>(a, b),
+            4..8 => same_ends::<4>(a, b),
+            8..16 => same_ends::<8>(a, b),
+            16..=32 => same_ends::<16>(a, b),
+            _ => a == b,
+        }
+}
+
 /// The offset of a character, or the length if there are too few.
 fn scan(text: &str, index: usize) -> usize {
     text.char_indices().nth(index).map_or(text.len(), |(offset, _)| offset)
@@ -286,5 +305,23 @@ impl From<char> for Value {
     #[inline]
     fn from(character: char) -> Self {
         short([character.encode_utf8(&mut [0; 4])])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bytes_differ_wherever_one_does() {
+        for length in 0..40 {
+            let same = vec![7; length];
+            assert!(same_bytes(&same, &same.clone()) && !same_bytes(&same, &vec![7; length + 1]));
+            for position in 0..length {
+                let mut other = same.clone();
+                other[position] = 8;
+                assert!(!same_bytes(&same, &other));
+            }
+        }
     }
 }
