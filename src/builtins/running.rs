@@ -3,12 +3,17 @@
 //! A fault in such a pipeline is never seen. It is then run as it was written, which gives the real
 //! one. So whatever is unusual may be refused.
 
+use hashbrown::HashTable;
+
 use super::Context;
 use crate::runtime::{Fault, check_size, checkpoint};
 use crate::value::{Map, Outcome, Value, Variant};
 
 /// The tag of the variant that stands for a group, and holds its totals. No program can spell it.
 pub const TOTALLED: &str = "#total";
+
+/// An odd number whose products have their bits well mixed.
+const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
 
 pub trait Running: Clone + 'static {
     /// The key is what the builtin's function gave, or else the item. It is given in parts if it
@@ -63,13 +68,37 @@ impl<R: Running> ByGroup for PerGroup<R> {
 
 /// The number of each key that has been met.
 pub struct Groups {
-    numbers: Map,
+    /// With the hash of each one's key.
+    numbers: HashTable<(u32, u32)>,
+    /// The parts of every key in turn. All have as many.
+    parts: Vec<Value>,
     rule: fn(Value) -> Outcome,
 }
 
 impl Groups {
     pub fn start(rule: fn(Value) -> Outcome) -> Outcome {
-        Ok(Value::opaque(Groups { numbers: Map::default(), rule }))
+        Ok(Value::opaque(Groups { numbers: HashTable::new(), parts: Vec::new(), rule }))
+    }
+
+    #[inline]
+    fn number(&mut self, key: &[Value]) -> Outcome<u32> {
+        let mix = |hash: u64, part: &Value| hash.wrapping_mul(SPREAD) ^ part.content_hash();
+        let hash = key.iter().fold(0, mix) as u32;
+        let spread = |hash: u32| u64::from(hash).wrapping_mul(SPREAD);
+        let is_it = |&(known, number): &(u32, u32)| {
+            let parts = || &self.parts[number as usize * key.len()..];
+            known == hash
+                && parts().iter().zip(key).all(|(a, b)| (a.is(b) && a.is_text()) || a == b)
+        };
+        if let Some(&(_, number)) = self.numbers.find(spread(hash), is_it) {
+            return Ok(number);
+        }
+        key.iter().try_for_each(Value::check_key)?;
+        check_size(self.parts.len() + key.len(), size_of::<Value>())?;
+        let number = self.numbers.len() as u32;
+        self.numbers.insert_unique(spread(hash), (hash, number), |entry| spread(entry.0));
+        self.parts.extend_from_slice(key);
+        Ok(number)
     }
 }
 
@@ -97,30 +126,29 @@ pub fn total(_: &mut Context, args: &mut [Value]) -> Outcome {
     args[0].as_opaque::<Totals>().ok_or_else(unsuited)?.0.finish(0)
 }
 
-/// The number of the group with a key.
+/// The number of the group with a key, which may be given in parts.
 pub fn group_number(_: &mut Context, args: &mut [Value]) -> Outcome {
-    let mut key = args[1].take();
-    let mut groups = args[0].as_opaque::<Groups>().ok_or_else(unsuited)?;
-    if !key.is_plain_key() {
-        key = (groups.rule)(key)?;
+    let [groups, key @ ..] = args else { return Err(unsuited()) };
+    let mut groups = groups.as_opaque::<Groups>().ok_or_else(unsuited)?;
+    if let [whole] = key
+        && !whole.is_plain_key()
+    {
+        *whole = (groups.rule)(whole.take())?;
     }
-    let count = groups.numbers.len();
-    let number = groups.numbers.entry(&key);
-    if number.is_nil() {
-        *number = count.into();
-    }
-    Ok(number.clone())
+    groups.number(key).map(|number| f64::from(number).into())
 }
 
 /// From groups and any number of totals, the map of each key to a [`TOTALLED`] list of its results.
 pub fn totalled_groups(_: &mut Context, args: &mut [Value]) -> Outcome {
     let groups = args[0].as_opaque::<Groups>().ok_or_else(unsuited)?;
-    let entry = |(number, (key, _)): (usize, (&Value, &Value))| {
+    let entry = |(number, key): (usize, &[Value])| {
+        checkpoint()?;
         let finish = |it: &Value| it.as_opaque::<Totals>().ok_or_else(unsuited)?.0.finish(number);
         let payload = Some(args[1..].iter().map(finish).collect::<Outcome>()?);
-        Ok((key.clone(), Variant { tag: TOTALLED.into(), payload }.into()))
+        Ok((whole_key(key), Variant { tag: TOTALLED.into(), payload }.into()))
     };
-    groups.numbers.iter().enumerate().map(entry).collect::<Outcome<Map>>().map(Value::from)
+    let width = groups.parts.len().checked_div(groups.numbers.len()).unwrap_or(1);
+    groups.parts.chunks(width).enumerate().map(entry).collect::<Outcome<Map>>().map(Value::from)
 }
 
 #[derive(Clone)]

@@ -102,6 +102,15 @@ impl<'a> Lambda<'a> {
         footprint.add(self.body)
     }
 
+    /// A call of the primitive with an item's key, in parts if it can be, after the other arguments.
+    pub fn pass_to(&self, taker: Primitive, mut args: Vec<Node>, item: Var) -> Node {
+        let (span, whole) = (self.body.span, std::slice::from_ref(self.body));
+        let (mut statements, parts) = parts_of(self.body).unwrap_or((Vec::new(), whole));
+        statements.insert(0, set(self.param, get(item, span)));
+        args.extend_from_slice(parts);
+        sequence(statements, primitive(taker, args, span))
+    }
+
     pub fn call(&self, arg: Var) -> Node {
         sequence(vec![set(self.param, get(arg, self.body.span))], self.body.clone())
     }
@@ -163,15 +172,11 @@ impl<'a> Aggregate<'a> {
     pub fn add(&self, item: Var, totals: Var, group: Node, fresh: &mut Fresh) -> Node {
         let span = self.span;
         self.chain.feed(item, fresh, |item| {
-            let (mut statements, mut args) =
-                (Vec::new(), vec![get(totals, span), group, get(item, span)]);
-            if let Some(key) = self.key {
-                let whole = || (Vec::new(), std::slice::from_ref(key.body));
-                let (before, parts) = parts_of(key.body).unwrap_or_else(whole);
-                statements = [vec![set(key.param, get(item, span))], before].concat();
-                args.extend_from_slice(parts);
+            let args = vec![get(totals, span), group, get(item, span)];
+            match self.key {
+                Some(key) => key.pass_to(Primitive::Accumulate, args, item),
+                None => primitive(Primitive::Accumulate, args, span),
             }
-            sequence(statements, primitive(Primitive::Accumulate, args, span))
         })
     }
 }

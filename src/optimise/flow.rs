@@ -46,6 +46,9 @@ pub trait Observer<'a> {
 
     fn escape(&mut self, item: Self::Item);
 
+    /// Its truth is asked for.
+    fn test(&mut self, _item: Self::Item) {}
+
     /// A field of it is read. Gives what the field's value is to be followed as.
     fn field(&mut self, item: Self::Item, _name: &str, _is_required: bool) -> Option<Self::Item> {
         self.escape(item);
@@ -135,7 +138,14 @@ impl<'a, O: Observer<'a>> Flow<'a, '_, O> {
         }
     }
 
-    /// To test a value's truth, or whether it is nil, is not to look into it.
+    fn tested(&mut self, node: &'a Node) -> Held<O::Item> {
+        let held = self.value(node)?;
+        if held.containers.is_empty() {
+            self.observer.test(held.item.clone());
+        }
+        Some(held)
+    }
+
     fn operation(&mut self, node: &'a Node) -> Held<O::Item> {
         match &node.op {
             Op::Get(var) | Op::GetChecked(var) => self.at(Place::Variable(*var)),
@@ -145,11 +155,15 @@ impl<'a, O: Observer<'a>> Flow<'a, '_, O> {
             }
             Op::Block(nodes) => nodes.iter().fold(None, |_, node| self.value(node)),
             Op::If(condition, then, otherwise) => {
-                self.value(condition);
+                self.tested(condition);
                 self.either(then, otherwise)
             }
-            Op::And(a, b) | Op::Or(a, b) | Op::Coalesce(a, b) => self.either(a, b),
-            Op::Not(tested) => self.value(tested).and(None),
+            Op::And(a, b) | Op::Or(a, b) => {
+                let (a, b) = (self.tested(a), self.value(b));
+                self.join(a, b)
+            }
+            Op::Coalesce(a, b) => self.either(a, b),
+            Op::Not(value) => self.tested(value).and(None),
             Op::Binary(operation, tested, nil)
                 if matches!(operation.operator, Operator::Equal | Operator::NotEqual)
                     && matches!(nil.op, Op::Const(Const::Nil)) =>

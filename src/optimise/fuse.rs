@@ -1,20 +1,22 @@
 //! Fusion: a pipeline over a file becomes one loop, which holds a batch of its items at a time.
 //!
-//! That changes the order in which its functions run, and a table's columns are only guessed. So
-//! only code that has no effects is fused, and the loop is a speculation. If a guess was wrong it is
-//! run once more. After any other fault the pipeline is run as it was written, and fails as it would.
+//! That changes the order in which its functions run, so only code that has no effects is fused.
 
-use super::chain::{Aggregate, Chain, Lambda, each, get};
+use super::chain::{Aggregate, Chain, Lambda, get};
 use super::edit::{Edit, Fresh};
 use super::footprint::Footprint;
 use super::iteration::Iteration;
 use super::source::{MOST_SOURCES, Source, sources};
-use super::totalled::totals_of;
+use super::speculate::Pass;
+use super::totalled::{Total, totals_of};
 use crate::builtins::primitive::Primitive;
-use crate::builtins::{Delivery, Law, Step};
+use crate::builtins::running::TOTALLED;
+use crate::builtins::{Container, Law, Step};
 use crate::diagnostic::Span;
-use crate::ir::{Callable, Catches, Const, Node, Op, Program, Stage, Storage, Var};
-use crate::lower::build::{branch, constant, native, nil, number, primitive, sequence, set, wrap};
+use crate::ir::{Callable, Const, Node, Op, Program, Stage, Storage, Var};
+use crate::lower::build::{
+    branch, constant, native, nil, number, primitive, sequence, set, text, wrap,
+};
 use crate::runtime::stack::descend;
 
 pub fn run(program: &mut Program) {
@@ -49,28 +51,20 @@ struct Fusion {
     restored: Vec<Var>,
 }
 
-/// What becomes of a source's items.
-struct Pass {
-    start: Vec<Node>,
-    /// What is done with each.
-    item: Var,
-    turn: Node,
-    result: Node,
-    /// The program's variables that it changes, which are put back if it fails.
-    restored: Vec<Var>,
-    /// What must change elsewhere.
-    edits: Vec<Edit>,
-}
-
 impl<'a> Fuser<'a> {
     /// Fuses the first pipeline under a node of this body.
     fn search(&mut self, body: &'a Node, node: &'a Node) -> Option<Fusion> {
+        if let Op::Set(var, value) = &node.op
+            && !self.program.is_temporary(*var)
+            && let Some((source, pass)) = self.totals(body, value)
+        {
+            return Some(self.speculation(value, &source, pass));
+        }
         let pass = (self.aggregate(node))
             .or_else(|| self.groups(body, node))
             .or_else(|| self.fold(node))
             .or_else(|| self.loop_(body, node));
         if let Some((source, pass)) = pass {
-            self.fused.push(source.call.span);
             return Some(self.speculation(node, &source, pass));
         }
         let mut found = None;
@@ -108,27 +102,60 @@ impl<'a> Fuser<'a> {
             (Chain::of(iteration.list), Lambda::key_of(&iteration)?, node.span);
         let (source, mut footprint) = self.source_of(&chain)?;
         key.add_to(&mut footprint).filter(|()| footprint.changed().is_empty())?;
-        let totals = totals_of(self.program, body, node)?;
+        let totals = totals_of(self.program, body, node, &[Container::Map])?;
 
-        let [item, member, groups, group] = self.fresh.temporaries();
-        let start_groups =
-            native(Callable::Builtin(iteration.form, Stage::Running), Vec::new(), span);
-        let (mut start, mut finished) = (vec![set(groups, start_groups)], vec![get(groups, span)]);
+        let [groups, group] = self.fresh.temporaries();
+        let start = native(Callable::Builtin(iteration.form, Stage::Running), Vec::new(), span);
         let number =
-            primitive(Primitive::GroupNumber, vec![get(groups, span), key.call(member)], span);
-        let mut steps = vec![set(group, number)];
-        for aggregate in totals.iter().map(|total| &total.aggregate) {
+            |item| set(group, key.pass_to(Primitive::GroupNumber, vec![get(groups, span)], item));
+        let mut pass = self.totalling(&chain, &totals, number, group, |states| {
+            primitive(Primitive::TotalledGroups, [vec![get(groups, span)], states].concat(), span)
+        });
+        pass.start.push(set(groups, start));
+        Some((source, pass))
+    }
+
+    /// A list that is put in a variable and only ever totalled, as if it were the one group.
+    fn totals(&mut self, body: &'a Node, node: &'a Node) -> Option<(Source<'a>, Pass)> {
+        let (chain, span) = (Chain::of(node), node.span);
+        let (source, _) = self.source_of(&chain)?;
+        let (totals, group) = (totals_of(self.program, body, node, &[])?, self.fresh.temporary());
+        let pass = self.totalling(
+            &chain,
+            &totals,
+            |_| set(group, number(0, span)),
+            group,
+            |states| {
+                let total = |state| primitive(Primitive::Total, vec![state], span);
+                let results = Node::new(Op::List(states.into_iter().map(total).collect()), span);
+                primitive(Primitive::Variant, vec![text(TOTALLED, span), results], span)
+            },
+        );
+        Some((source, pass))
+    }
+
+    /// Adds each item of a chain to all the totals of the group that `choose` sets for it.
+    fn totalling(
+        &mut self,
+        chain: &Chain,
+        totals: &[Total],
+        choose: impl FnOnce(Var) -> Node,
+        group: Var,
+        finish: impl FnOnce(Vec<Node>) -> Node,
+    ) -> Pass {
+        let ([item, member], span) = (self.fresh.temporaries(), chain.list.span);
+        let (mut start, mut steps, mut states) = (Vec::new(), vec![choose(member)], Vec::new());
+        for Total { aggregate, .. } in totals {
             let state = self.fresh.temporary();
             start.push(set(state, aggregate.start()));
             steps.push(aggregate.add(member, state, get(group, span), self.fresh));
-            finished.push(get(state, span));
+            states.push(get(state, span));
         }
         let turn = chain.feed(item, self.fresh, |it| {
             sequence(vec![set(member, get(it, span))], sequence(steps, nil(span)))
         });
-        let result = primitive(Primitive::TotalledGroups, finished, span);
         let edits = totals.iter().enumerate().map(|(at, total)| total.edit(at)).collect();
-        Some((source, Pass { edits, ..Pass::new(start, item, turn, result) }))
+        Pass { edits, ..Pass::new(start, item, turn, finish(states)) }
     }
 
     /// A fold, or a search. When that has its answer, the links before it must still have every item.
@@ -186,48 +213,10 @@ impl<'a> Fuser<'a> {
         Some((source, Pass { restored, ..Pass::new(Vec::new(), item, turn, nil(span)) }))
     }
 
-    /// Tries the pass for as long as the cursor allows, and else runs the node.
-    fn speculation(&mut self, node: &Node, source: &Source, pass: Pass) -> Fusion {
-        let Pass { start, item, turn, result, restored, mut edits } = pass;
-        let (span, [cursor, batch, outcome], done) =
-            (source.call.span, self.fresh.temporaries(), self.fresh.label());
-        let of_cursor = |step| primitive(step, vec![get(cursor, span)], span);
-        let repeat = |condition, body| {
-            wrap(condition, |condition| Op::While { condition, body: Box::new(body) })
-        };
-        let snapshot = |var: &Var| snapshot(*var, self.fresh.temporary(), span);
-        let (mut steps, restore): (Vec<_>, Vec<_>) = restored.iter().map(snapshot).unzip();
-
-        let next = sequence(vec![set(batch, of_cursor(Primitive::NextBatch))], get(batch, span));
-        let batches = repeat(next, each(item, get(batch, span), turn));
-        let end = [batches, of_cursor(Primitive::EndPass), set(outcome, result)];
-        let attempt = sequence([start, end.into()].concat(), constant(Const::Bool(true), span));
-        let succeed = wrap(get(outcome, span), |it| Op::Exit(done, it));
-        let attempt = branch(tried(attempt), succeed, sequence(restore, nil(span)));
-
-        let open = source.planned(Delivery::Batches, source.plan.projection.clone());
-        steps.extend([set(outcome, nil(span)), set(cursor, tried(open))]);
-        steps.push(repeat(tried(of_cursor(Primitive::BeginPass)), attempt));
-        let whole = wrap(sequence(steps, node.clone()), |it| Op::Labelled(done, it));
-        edits.push(Edit::new(node, whole));
+    fn speculation(&mut self, node: &Node, source: &Source, mut pass: Pass) -> Fusion {
+        self.fused.push(source.call.span);
+        let (mut edits, restored) = (std::mem::take(&mut pass.edits), pass.restored.clone());
+        edits.push(Edit::new(node, pass.speculate(source, node, self.fresh)));
         Fusion { edits, restored }
     }
-}
-
-impl Pass {
-    fn new(start: Vec<Node>, item: Var, turn: Node, result: Node) -> Pass {
-        Pass { start, item, turn, result, restored: Vec::new(), edits: Vec::new() }
-    }
-}
-
-/// The node's value, or nil if it fails.
-fn tried(node: Node) -> Node {
-    wrap(node, |it| Op::Catch(Catches::All, it))
-}
-
-/// What keeps a variable's value in another, or that it has none yet, and what puts that back.
-fn snapshot(var: Var, old: Var, span: Span) -> (Node, Node) {
-    let keep = set(old, tried(wrap(Node::new(Op::GetChecked(var), span), Op::Ok)));
-    let put_back = set(var, wrap(get(old, span), Op::Payload));
-    (keep, branch(get(old, span), put_back, Node::new(Op::Declare(var), span)))
 }

@@ -15,6 +15,7 @@ mod pieces;
 mod project;
 mod sort_keys;
 mod source;
+mod speculate;
 mod totalled;
 mod tree;
 mod vacate;

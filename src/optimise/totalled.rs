@@ -31,15 +31,16 @@ impl Total<'_> {
     }
 }
 
-/// All that is done with the groups that a node of this function's body makes, if that can be
-/// worked out while they are made.
+/// All that is done with the groups that a node of this function's body gives in these containers,
+/// if that can be worked out while they are made.
 pub fn totals_of<'a>(
     program: &'a Program,
     body: &'a Node,
     groups: &'a Node,
+    containers: &[Container],
 ) -> Option<Vec<Total<'a>>> {
     let mut uses = Uses { nodes: Vec::new(), has_escaped: false };
-    follow(program, groups, Holding::bare(()).within(&[Container::Map]), &mut uses);
+    follow(program, groups, Holding::bare(()).within(containers), &mut uses);
     if uses.has_escaped || uses.nodes.len() > MOST_TOTALS {
         return None;
     }
@@ -80,6 +81,11 @@ impl<'a> Observer<'a> for Uses<'a> {
     type Item = ();
 
     fn escape(&mut self, (): ()) {
+        self.has_escaped = true;
+    }
+
+    /// A list may be empty, and its totals never are.
+    fn test(&mut self, (): ()) {
         self.has_escaped = true;
     }
 

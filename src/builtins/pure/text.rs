@@ -140,10 +140,9 @@ fn split(_: &mut Context, args: &mut [Value]) -> Outcome {
 /// The item at an index, which counts from the end if it is negative.
 #[inline]
 fn nth<T>(mut items: impl DoubleEndedIterator<Item = T>, index: &Value) -> Option<T> {
-    let index = index.whole().ok()?;
-    match usize::try_from(index) {
-        Ok(index) => items.nth(index),
-        Err(_) => items.nth_back(!index as usize),
+    match index.as_natural() {
+        Some(index) => items.nth(index as usize),
+        None => items.nth_back(usize::try_from(!index.whole().ok()?).ok()?),
     }
 }
 

@@ -129,6 +129,7 @@ fn large_files_are_totalled_in_less_memory_than_their_rows_take() {
     assert!(folder.ilo(&["len rows \"t.csv\"", limit, "--no-optimise"]).err.contains("ILO-R019"));
     for (source, wanted) in [
         (r#"rs=load "t.csv";xs=filter{_.qty>7}rs;sum{_.qty}xs"#, "102000"),
+        (r#"rs=rows "t.csv";print len rs;max map{_.id}rs"#, "60000\n59999"),
         (r#"mapvals{sum{len _.note}_}group{_.id<3}rows "t.csv""#, "{false: 579971; true: 29}"),
         (r#"map{_.id}take 2 sort{[-_.qty,_.city]}rows "t.csv""#, "9\n29"),
         (r#"freq map{_.code}rows "t.csv""#, "{007: 1; 7: 59999}"),

@@ -11,6 +11,8 @@ fn rule(name: &str) -> &'static [&'static str] {
             "print \"start\";(<total>(<rows>))??\"none\"",
             "rs=<source>;least=3;xs=filter{_.qty>least}rs;print(<total>(xs))",
             "rs=<rows>;print(<total>(rs));<total>(rs)",
+            "rs=<rows>;print(rs{1}{0});print(len rs);<total>(rs)",
+            "rs=<rows>;print(<total>(rs));least=len rs;rs=filter{_.qty>least%9}rs;<total>(rs)",
             "s=sort{<key>}(<rows>);map{<any>}(take 4 s)",
             "@k,g group{<label>}(<rows>){print k;print(<total>(g));print(<total>(<stage>(g)))}",
             "least=4;@k,g group{<label>}(<rows>){print \"{k} {len g} {count{_.qty>least}g}\"}",
