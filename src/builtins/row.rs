@@ -101,6 +101,15 @@ pub enum Intrinsic {
     Ord,
     /// Whether a value is the variant with a tag.
     HasTag,
+    // Actions of the object heap, each with the opcode of its name.
+    GetVariable,
+    SetVariable,
+    GetCode,
+    GetMember,
+    SetMember,
+    GetEntry,
+    SetEntry,
+    NextEntry,
 }
 
 /// The parameters' names and types give their parts: the one of type `F` is called, `list` is

@@ -159,6 +159,23 @@ opcodes! {
     /// The same for its part at `k`.
     VacateK(Both),
 
+    /// `a = variable c` of a module in the object heap
+    GetVariable(Out, Unused, Plain),
+    /// `a = variable c = b`
+    SetVariable(Out, In, Plain),
+    /// `a = the code of the function object b`, if it takes `c` arguments, or else nil
+    GetCode(Out, In, Plain),
+    /// `a = b.name`, of an object, where `c` and `k` are the number of the name
+    GetMember(Out, In, Plain),
+    /// `b.name = a`, of an object, where `c` holds the number of the name
+    SetMember(Both, In, In),
+    /// `a = b[c]`, of an object
+    GetEntry(Out, In, In),
+    /// `b[c] = a`, of an object
+    SetEntry(Both, In, In),
+    /// `a = the next item of the iterator b`
+    NextEntry(Out, In),
+
     /// `a = ~b`
     Ok(Out, In),
     /// `a = ^b`

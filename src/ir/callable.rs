@@ -61,7 +61,7 @@ impl Callable {
             Callable::Object(action) => Linked {
                 name: "",
                 run: action.run(),
-                intrinsic: None,
+                intrinsic: action.intrinsic(),
                 primitive: None,
                 waits: action.waits(),
             },

@@ -2,7 +2,7 @@
 
 use super::display::wrong_kind;
 use super::{Object, iterate, number, operators, outside, taken};
-use crate::builtins::{Native, Waits};
+use crate::builtins::{Intrinsic, Native, Waits};
 use crate::diagnostic::Code;
 use crate::runtime::Fault;
 use crate::value::Value;
@@ -29,9 +29,7 @@ macro_rules! actions {
                         let $args = args else { unreachable!("the translator counts arguments") };
                         let $heap = &mut context.objects;
                         let outcome = $work;
-                        if !context.objects.woken.is_empty() {
-                            outside::wake(context);
-                        }
+                        outside::wake(context);
                         outcome
                     },)*
                     $(Action::$other => $run,)*
@@ -100,7 +98,7 @@ actions! {{
     Next => |heap, [iterator]| heap.next(iterator),
     LastKey => |heap, [iterator]| Ok(heap.last_key(iterator)),
     Exhausted => |_, []| Err(Fault::new(Code::R007, "the iterator has no more items")),
-    Bound => |_, [given, default]| iterate::bound(given, default),
+    RequireBound => |_, [given]| iterate::bound(given.take()),
     RequireIterator => |heap, [value]| match heap.find(value) {
         Some((_, Object::Iterator(_))) => Ok(value.take()),
         _ => Err(wrong_kind("`resume` needs an iterator", value).suggest("make one with `iter`")),
@@ -147,6 +145,20 @@ actions! {{
 }}
 
 impl Action {
+    pub fn intrinsic(self) -> Option<Intrinsic> {
+        Some(match self {
+            Action::Variable => Intrinsic::GetVariable,
+            Action::SetVariable => Intrinsic::SetVariable,
+            Action::Code => Intrinsic::GetCode,
+            Action::Field => Intrinsic::GetMember,
+            Action::SetField => Intrinsic::SetMember,
+            Action::Index => Intrinsic::GetEntry,
+            Action::SetItem => Intrinsic::SetEntry,
+            Action::Next => Intrinsic::NextEntry,
+            _ => return None,
+        })
+    }
+
     pub fn waits(self) -> Waits {
         use Action::*;
         match self {

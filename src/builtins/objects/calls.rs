@@ -4,17 +4,15 @@
 //! arguments come as numbered names and values in turn.
 
 use super::display::{described, wrong_kind};
+use super::fields::ABOUT;
 use super::{Heap, Id, Object, number, taken, unfinished};
 use crate::diagnostic::{Code, counted, did_you_mean};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
-/// How much of a signature is its name, summary and details. Its parameters' numbered names follow.
-const ABOUT: usize = 3;
-
 pub struct Function {
     pub code: Value,
-    /// The number of a constant.
+    /// The number of a constant: a list of what [`ABOUT`] names, and its parameters' numbered names.
     pub signature: u32,
     pub arity: u32,
     /// Copies of the variables around it. Those that had no value are unset.
@@ -37,7 +35,7 @@ impl Heap {
         captures: &mut [Value],
     ) -> Value {
         let arity =
-            self.constants[signature].as_list().map_or(0, |parts| parts.len() - ABOUT) as u32;
+            self.constants[signature].as_list().map_or(0, |parts| parts.len() - ABOUT.len()) as u32;
         let (signature, captures) = (signature as u32, taken(captures).into());
         self.allocate(Object::Function(Function { code, signature, arity, captures }))
     }
@@ -130,7 +128,7 @@ impl Heap {
         count: usize,
         args: &mut [Value],
     ) -> Outcome<Vec<Value>> {
-        let (about, params) = self.signature(function).split_at(ABOUT);
+        let (about, params) = self.signature(function).split_at(ABOUT.len());
         let refuse = |reason: String| {
             let name = about[0].as_text().map_or("this lambda".to_owned(), |it| format!("`{it}`"));
             Fault::new(Code::R004, format!("{name} {reason}"))

@@ -54,6 +54,7 @@ impl Heap {
         Some(Ok(item.into()))
     }
 
+    #[inline]
     pub(super) fn set_item(&mut self, whole: &Value, key: &Value, value: Value) -> Outcome<()> {
         self.growth += weight_of(&value) - 1;
         match self.find_mut(whole) {

@@ -10,6 +10,9 @@ use crate::diagnostic::{Code, did_you_mean};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
+/// What a function or type tells of itself.
+pub const ABOUT: [&str; 3] = ["__name__", "summary", "details"];
+
 pub struct Instance {
     pub of: Value,
     /// By its type's layout. Those that are unknown, or past the end, have their defaults.
@@ -151,8 +154,7 @@ impl Heap {
     #[inline(never)]
     fn other_field(&mut self, base: &Value, name: usize) -> Outcome {
         let text = self.constants[name].clone();
-        let about =
-            ["__name__", "summary", "details"].iter().position(|it| text.as_text() == Some(it));
+        let about = || ABOUT.iter().position(|it| text.as_text() == Some(it));
         match (self.find(base).map(|(_, object)| object), text.as_text()) {
             (None, _) if base.is_nil() => Ok(Value::NIL),
             (Some(_), Some("__type__")) => Ok(self.type_of(base)),
@@ -163,7 +165,7 @@ impl Heap {
                 self.length(base)
             }
             (Some(Object::Type(_) | Object::Function(_) | Object::Curried(_)), _)
-                if let Some(position) = about =>
+                if let Some(position) = about() =>
             {
                 Ok(self.about(base, position))
             }

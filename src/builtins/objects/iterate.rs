@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::display::wrong_kind;
+use super::display::{described, wrong_kind};
 use super::watch::Part;
 use super::{Heap, Object, unfinished};
 use crate::builtins::primitive::Precision::Exact;
@@ -82,13 +82,8 @@ impl Cursor {
     }
 }
 
-/// One of a Range's numbers, or what stands for it if it is unknown.
-pub fn bound(given: &Value, default: &Value) -> Outcome {
-    match given {
-        _ if given.is_number() => Ok(given.clone()),
-        _ if given.is_nil() => Ok(default.clone()),
-        _ => Err(wrong_kind("a Range counts in numbers", given)),
-    }
+pub fn bound(given: Value) -> Outcome {
+    if given.is_number() { Ok(given) } else { Err(wrong_kind("a Range counts in numbers", &given)) }
 }
 
 impl Heap {
@@ -103,7 +98,8 @@ impl Heap {
         }
         let mut field = |name: &str, default: f64| {
             let access = self.resolve(of, name.into())?;
-            bound(&access.map(|access| self.value_or_default(id, access)).into(), &default.into())
+            let given = access.map(|access| self.value_or_default(id, access));
+            given.filter(|given| !given.is_nil()).map_or(Ok(default.into()), bound)
         };
         let (start, step) = (field("start", 0.0)?, field("step", 1.0)?);
         if step.as_float() == 0.0 {
@@ -179,6 +175,6 @@ impl Heap {
 #[cold]
 fn no_items(value: &Value) -> Fault {
     let fault =
-        Fault::new(Code::R007, format!("cannot loop over {}", super::display::described(value)));
+        Fault::new(Code::R007, format!("cannot loop over {}", described(value)));
     if value.is_number() { fault.suggest("to count, write `for i in 0..n`") } else { fault }
 }

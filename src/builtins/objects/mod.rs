@@ -12,6 +12,7 @@ mod display;
 mod dump;
 mod fields;
 mod frozen;
+pub mod hot;
 mod iterate;
 mod key;
 mod modules;

@@ -23,8 +23,15 @@ pub fn isolate(context: &mut Context, _: &mut [Value]) -> Outcome {
 }
 
 /// Makes ready the tasks that a write has woken. The last is the first to run.
-#[cold]
+#[inline(always)]
 pub fn wake(context: &mut Context) {
+    if !context.objects.woken.is_empty() {
+        wake_all(context);
+    }
+}
+
+#[cold]
+fn wake_all(context: &mut Context) {
     for task in context.objects.woken.drain(..) {
         context.tasks.wake(TaskId(task), Queue::First);
     }
@@ -74,14 +81,11 @@ pub fn prompt(context: &mut Context, args: &mut [Value]) -> Outcome {
     Ok(Value::NIL)
 }
 
+/// It is unknown at the end of the input.
 pub fn answer(context: &mut Context, _: &mut [Value]) -> Outcome {
-    let refused = |cause: &dyn std::fmt::Display| {
-        Fault::argument(format!("`ask_root` has no answer: {cause}"))
-    };
-    match context.host.read_stdin(Amount::Line)?.map_err(|error| refused(&error))? {
-        line if line.is_empty() => Err(refused(&"standard input has ended")),
-        line => Ok(line.lines().next().into()),
-    }
+    let line = context.host.read_stdin(Amount::Line)?;
+    let line = line.map_err(|error| Fault::argument(format!("cannot read an answer: {error}")))?;
+    Ok(line.lines().next().into())
 }
 
 pub fn raise(context: &mut Context, args: &mut [Value]) -> Outcome {

@@ -68,6 +68,7 @@ pub struct Access {
 }
 
 impl Heap {
+    #[inline(always)]
     pub(super) fn type_at(&self, id: Id) -> &Type {
         let Object::Type(found) = self.at(id) else {
             unreachable!("{id} was checked to be a type")

@@ -162,7 +162,31 @@ impl Emitter<'_> {
                     to,
                 );
             }
-            (Intrinsic::Position | Intrinsic::HasTag, _) => {
+            (Intrinsic::GetVariable, _) if let Some(number) = number_of(&args[0]) => {
+                return self.produce(to, |emitter, register| {
+                    _ = emitter.push(Opcode::GetVariable, register, 0, number as u32)
+                });
+            }
+            (Intrinsic::SetVariable, Some(number)) => {
+                return self.apply_with_constant(Opcode::SetVariable, &args[0], number, false, detail, to);
+            }
+            (Intrinsic::GetCode, Some(count)) => {
+                return self.apply_with_constant(Opcode::GetCode, &args[0], count, false, detail, to);
+            }
+            (Intrinsic::GetMember, Some(name)) => {
+                return self.apply_with_constant(Opcode::GetMember, &args[0], name, false, detail, to);
+            }
+            (Intrinsic::SetMember, _) => {
+                return self.store_into(Opcode::SetMember, &nodes, detail, to, None);
+            }
+            (Intrinsic::SetEntry, _) => {
+                return self.store_into(Opcode::SetEntry, &nodes, detail, to, None);
+            }
+            (Intrinsic::GetEntry, _) => Opcode::GetEntry,
+            (Intrinsic::NextEntry, _) => Opcode::NextEntry,
+            (Intrinsic::Position | Intrinsic::HasTag, _)
+            | (Intrinsic::GetVariable | Intrinsic::SetVariable, _)
+            | (Intrinsic::GetCode | Intrinsic::GetMember, _) => {
                 return self.windowed(Opcode::Native, args, detail, to);
             }
             (Intrinsic::Len, _) => Opcode::Len,

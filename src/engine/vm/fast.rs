@@ -6,6 +6,7 @@ use super::operations::{
     unique_part, unless_inexact, update,
 };
 use super::{Frame, Vm};
+use crate::builtins::objects::hot;
 use crate::builtins::primitive::control;
 use crate::compile::flag::{self, LAST_A, LAST_B, LAST_C};
 use crate::compile::{Detail, Instruction, Opcode, feedback, masked};
@@ -203,6 +204,28 @@ impl Vm {
             }
             Opcode::VacateK => {
                 drop(unique_part(it, frame.get_mut(it.a), &it.constant).map(Value::take))
+            }
+
+            Opcode::GetVariable => frame.put(it.a, hot::variable(&mut self.context, it.c)),
+            Opcode::SetVariable => {
+                frame.put(it.a, hot::set_variable(&mut self.context, frame.fetch_b(it), it.c))
+            }
+            Opcode::GetCode => part_of_b(hot::code(&self.context, frame.get(it.b), it.c)),
+            Opcode::GetMember => part_of_b(hot::field(&mut self.context, frame.get(it.b), it.c)?),
+            Opcode::NextEntry => part_of_b(hot::next(&mut self.context, frame.get(it.b))?),
+            Opcode::GetEntry => {
+                let item = hot::item(&mut self.context, frame.get(it.b), frame.get(it.c))?;
+                frame.finish_with(it.c, it.has(LAST_C));
+                part_of_b(item);
+            }
+            Opcode::SetMember | Opcode::SetEntry => {
+                let operands = [frame.get(it.a), frame.get(it.b), frame.get(it.c)];
+                match opcode {
+                    Opcode::SetMember => hot::set_field(&mut self.context, operands)?,
+                    _ => hot::set_item(&mut self.context, operands)?,
+                }
+                frame.finish_with(it.b, it.has(LAST_B));
+                frame.finish_with(it.c, it.has(LAST_C));
             }
 
             Opcode::Ok => frame.put(it.a, Value::ok(frame.fetch_b(it))),

@@ -347,6 +347,8 @@ impl<'a> Translator<'a> {
             Return | ReturnOk => self.return_(it),
             Native => self.native(it),
             NewCell | VacateK | Ok | Err | List | Record | Closure => self.helper_step(it),
+            GetVariable | SetVariable | GetCode | GetMember | SetMember => self.helper_step(it),
+            GetEntry | SetEntry | NextEntry => self.helper_step(it),
             Parallel | Spawn | Rescue | Reraise | Label => self.stop(Stop::Handover),
         }
     }

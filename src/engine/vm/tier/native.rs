@@ -151,7 +151,8 @@ fn step_helper(opcode: Opcode) -> usize {
             }
         };
     }
-    own_helpers!(Add Gain Index MapSet SetIndex Update Native IfVariant IfKind Unwrap Ok Err)
+    own_helpers!(Add Gain Index MapSet SetIndex Update Native IfVariant IfKind Unwrap Ok Err
+        GetVariable SetVariable GetCode GetMember SetMember GetEntry SetEntry NextEntry)
 }
 
 unsafe extern "C" fn prepare_call(link: &mut Link, call: &Instruction, frame: Frame) -> *const u8 {

@@ -3,6 +3,7 @@
 use super::lookahead::Starts;
 use super::{Kind, Parser};
 use crate::builtins::primitive::Operator;
+use crate::diagnostic::Code;
 use crate::frontends::largo::ast::{Arguments, Expr, Form, Function, Infix, Relation, Statement};
 use crate::syntax::Parsed;
 
@@ -209,7 +210,7 @@ impl Parser<'_> {
                 None if names.is_empty() => arguments.positional.push(parser.expression()?),
                 None => {
                     return Err(
-                        parser.unexpected(crate::diagnostic::Code::P003, "another `name=value`")
+                        parser.unexpected(Code::P003, "another `name=value`")
                     );
                 }
             }

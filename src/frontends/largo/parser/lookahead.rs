@@ -43,10 +43,13 @@ impl<'a> Parser<'a> {
     /// Whether this is a line break that an open lambda goes on over.
     pub(super) fn continues_line(&self, position: usize) -> bool {
         let Kind::Line(indent) = self.kind_at(position) else { return false };
-        let is_cut = matches!(self.kind_at(position.saturating_sub(1)), Kind::Symbol(it) if !">)]}?!...".contains(it));
-        is_cut
-            || indent.len() > self.indent.len()
-            || *self.kind_at(position + 1) == Kind::Symbol(">")
+        let ends_in_operator = match self.kind_at(position.saturating_sub(1)) {
+            Kind::Symbol(last) => !matches!(*last, ">" | ")" | "]" | "}" | "?" | "!" | "..."),
+            _ => false,
+        };
+        let starts_with_operator =
+            matches!(self.kind_at(position + 1), Kind::Symbol(_)) && !self.starts_plainly(position + 1);
+        ends_in_operator || starts_with_operator || indent.len() > self.indent.len()
     }
 
     /// The positions from `start` to the end of the statement, but for what is inside brackets.
@@ -63,8 +66,11 @@ impl<'a> Parser<'a> {
 
     /// Whether the statement here goes on to a block.
     pub(super) fn has_block(&self) -> bool {
-        self.level(self.at)
-            .any(|at| *self.kind_at(at) == Kind::Symbol(":") && self.ends_line(at + 1))
+        self.level(self.at).any(|at| self.opens_block(at))
+    }
+
+    fn opens_block(&self, position: usize) -> bool {
+        *self.kind_at(position) == Kind::Symbol(":") && self.ends_line(position + 1)
     }
 
     pub(super) fn ends_line(&self, position: usize) -> bool {
@@ -73,11 +79,9 @@ impl<'a> Parser<'a> {
 
     /// Whether the `if` here has a `then` before any block.
     pub(super) fn has_then(&self) -> bool {
-        let mut line = self.level(self.here() + 1).take_while(|&at| {
-            !self.ends_line(at + 1) || self.lambdas > 0 || *self.kind_at(at) != Kind::Symbol(":")
-        });
+        let mut header = self.level(self.here() + 1).take_while(|&at| !self.opens_block(at));
         self.starts_plainly(self.unbroken(self.here() + 1))
-            && line.any(|at| *self.kind_at(at) == Kind::Name("then"))
+            && header.any(|at| *self.kind_at(at) == Kind::Name("then"))
     }
 
     /// Where the body starts, if the tokens from `start` are a lambda's parameters and their colon.

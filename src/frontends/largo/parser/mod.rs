@@ -196,6 +196,7 @@ impl<'a> Parser<'a> {
             (Kind::Name("try" | "catch" | "except"), _) => {
                 "nothing catches an error: it ends its task"
             }
+            (Kind::Name("if" | "not"), _) => "after an operator, put it in parentheses",
             (Kind::Name("elif"), _) => "write `else if`",
             (Kind::Name("else"), Kind::Symbol(":")) => {
                 "`else` needs an `if` at the same indentation"

@@ -75,7 +75,7 @@ impl Translator {
             }
             Form::Infix(infix, left, right) => self.infix(*infix, left, right),
             Form::Range(start, stop) => {
-                let bounds = self.expressions([&**start, stop]);
+                let bounds = vec![self.bound(start, Const::Nil), self.bound(stop, Const::Nil)];
                 self.call_library("span", bounds)
             }
             Form::Comparison(first, links) => self.comparison(first, links),

@@ -80,7 +80,7 @@ impl Translator {
             && let Form::Range(start, stop) = &source.form
         {
             let [start, end] = [(start, 0.0), (stop, f64::INFINITY)]
-                .map(|(it, default)| self.bound(it, default).into());
+                .map(|(it, default)| self.bound(it, Const::Number(default)).into());
             let (var, step) = (self.variable("count"), self.number(1).into());
             let body = turn(self, vec![(name, self.get(var))]).into();
             return self.at(source.span, |it| it.node(Op::Range { var, start, end, step, body }));
@@ -110,8 +110,13 @@ impl Translator {
         self.block(before)
     }
 
-    fn bound(&mut self, given: &Expr, default: f64) -> Node {
-        let args = [self.expression(given), self.constant(Const::Number(default))];
-        self.at(given.span, |it| it.act(Action::Bound, args))
+    /// One that is written must be a number, or a misspelt name would make a range endless.
+    pub(super) fn bound(&mut self, given: &Expr, omitted: Const) -> Node {
+        let value = self.expression(given);
+        match given.form {
+            Form::Literal(Const::Nil) => self.constant(omitted),
+            Form::Literal(Const::Number(_)) => value,
+            _ => self.at(given.span, |it| it.act(Action::RequireBound, [value])),
+        }
     }
 }
