@@ -30,7 +30,9 @@ impl Job<'_> {
         function: FunctionId,
         args: Vec<Value>,
     ) -> Outcome {
-        let journal = match Journal::open(self.journal, &self.identity, self.allows_edit, host)? {
+        let open_ended = program.upgrade.map(|_| self.identity.open_ended());
+        let identity = open_ended.as_ref().unwrap_or(&self.identity);
+        let journal = match Journal::open(self.journal, identity, self.allows_edit, host)? {
             Opened::Unfinished(journal) => journal,
             Opened::Finished(packed) => return saved_result(self.journal, &packed),
         };

@@ -78,6 +78,12 @@ pub fn with_stack(
             fault.0.notes.push(format!("… {hidden} more calls"));
         }
     }
+    with_file(fault, program)
+}
+
+/// Gives a fault its file, where that may be one which only the run has loaded.
+#[cold]
+pub fn with_file(fault: Fault, program: &Program) -> Fault {
     match &program.sources {
         Some(sources) => fault.in_file(sources),
         None => fault,

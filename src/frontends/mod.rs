@@ -7,7 +7,7 @@ pub mod translation;
 
 use std::sync::Arc;
 
-pub use largo::{translate as link, upgrades};
+pub use largo::{is_upgrade, translate as link, translation_id};
 
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span};
 use crate::syntax::ast::{Item, Module};

@@ -109,6 +109,7 @@ actions! {{
     BeginTracking => |heap, [watch]| Ok(heap.begin_tracking(watch)),
     EndTracking => |heap, [watch, result]| Ok(heap.end_tracking(watch, result.take()).into()),
     StopTracking => |heap, [watch]| Ok(heap.stop_tracking(watch).len().into()),
+    MayWait => |heap, []| heap.check_may_wait().map(|()| Value::NIL),
 
     Quotient => |_, [left, right]| operators::quotient(left, right),
     Power => |_, [left, right]| operators::power(left, right),
@@ -137,8 +138,7 @@ actions! {{
     Load => outside::load,
     FirstRegisters => outside::first_registers,
     Print => outside::print,
-    Prompt => outside::prompt,
-    Answer => outside::answer,
+    Ask => outside::ask,
     Raise => outside::raise,
     ReadFile => outside::read_file,
     FormatTime => outside::format_time,
@@ -162,7 +162,7 @@ impl Action {
     pub fn waits(self) -> Waits {
         use Action::*;
         match self {
-            Answer => Waits::OnThread,
+            Ask => Waits::OnThread,
             Park | Sleep | Load | FirstRegisters => Waits::Itself,
             _ => Waits::Never,
         }

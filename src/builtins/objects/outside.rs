@@ -73,16 +73,9 @@ pub fn print(context: &mut Context, args: &mut [Value]) -> Outcome {
     context.host.print(&line).map(|()| Value::NIL)
 }
 
-pub fn prompt(context: &mut Context, args: &mut [Value]) -> Outcome {
-    context.objects.check_may_wait()?;
-    let mut line = String::new();
-    context.objects.write_plain(&mut line, &args[0]);
-    context.host.log(&line);
-    Ok(Value::NIL)
-}
-
-/// It is unknown at the end of the input.
-pub fn answer(context: &mut Context, _: &mut [Value]) -> Outcome {
+/// The answer is unknown at the end of the input. A resumed run shows the prompt again.
+pub fn ask(context: &mut Context, args: &mut [Value]) -> Outcome {
+    context.host.log(args[0].text()?);
     let line = context.host.read_stdin(Amount::Line)?;
     let line = line.map_err(|error| Fault::argument(format!("cannot read an answer: {error}")))?;
     Ok(line.lines().next().into())

@@ -8,7 +8,7 @@ use super::{Next, Scheduler, TaskId, Turn};
 use crate::builtins::context::warn;
 use crate::diagnostic::render::in_one_line;
 use crate::diagnostic::{Cause, Code, counted};
-use crate::host::Host;
+use crate::host::{Host, Level};
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
 
@@ -66,6 +66,11 @@ impl Scheduler {
         self.policy = Policy::Isolated;
     }
 
+    /// Lets an isolated run end well, whatever has failed so far.
+    pub fn forget_result(&mut self) {
+        self.result = None;
+    }
+
     /// Ends the current task. Gives the run's outcome if that ends the run.
     pub fn finish(&mut self, outcome: Outcome, host: &dyn Host) -> Option<Outcome> {
         let (is_entry, has_others) = (self.current == TaskId::ENTRY, self.has_others());
@@ -75,7 +80,8 @@ impl Scheduler {
             (Err(fault), Policy::Isolated) if fault.can_be_caught() => {
                 let is_first = !matches!(self.result, Some(Err(_)));
                 if has_others || !is_first {
-                    host.log(&in_one_line(&fault.0));
+                    // A replay does not say it again. A host that has failed will do so again.
+                    drop(host.report(Level::Error, &in_one_line(&fault.0)));
                 }
                 self.result = if is_first { Some(Err(fault)) } else { self.result.take() };
             }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::ending::Policy;
 use super::threads::{Call, Threads, Until};
 use super::timers::{SLACK, Timers, since_1970};
 use super::{Scheduler, Turn};
@@ -21,7 +22,8 @@ pub(super) struct Outside {
 impl Scheduler {
     /// Sleeps, and lets any other tasks run meanwhile.
     pub fn sleep(&mut self, time: Duration, host: &dyn Host) -> Outcome {
-        if !self.has_others() {
+        // An isolated run may gain a task while it sleeps, by an upgrade.
+        if !self.has_others() && self.policy == Policy::Joined {
             return host.sleep(time).map(|()| Value::NIL);
         }
         self.outside.timers.add(self.current, self.turns, since_1970(host.now()?), time);

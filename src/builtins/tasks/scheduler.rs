@@ -85,6 +85,11 @@ impl Scheduler {
         self.tasks_started > self.tasks_ended
     }
 
+    /// The number of the last turn, if no task is ready for another.
+    pub fn idle_turn(&self) -> Option<u64> {
+        self.ready.is_empty().then_some(self.turns)
+    }
+
     pub fn current(&self) -> TaskId {
         self.current
     }

@@ -8,8 +8,11 @@ use super::checkpoint::Unfit;
 use super::run::Pause;
 use super::{Position, Vm};
 use crate::builtins::saving::{Request, Saving, reopen_streams};
-use crate::diagnostic::{Cause, Code};
-use crate::host::journal::Journal;
+use crate::builtins::tasks::Queue;
+use crate::diagnostic::{Cause, Code, SourceFile, Sources};
+use crate::engine::calls;
+use crate::frontends;
+use crate::host::journal::{Journal, Upgrade};
 use crate::host::relay::Relay;
 use crate::runtime::Fault;
 use crate::value::{Outcome, Value};
@@ -28,7 +31,14 @@ impl Vm {
         let saving = self.context.saving.insert(Rc::new(Saving::on(journal.clone()))).clone();
         let position = match self.resume_from(journal)? {
             Some(position) => position,
-            None => self.start(function, args)?,
+            None => {
+                let position = self.start(function, args)?;
+                if self.program.sources.is_some() {
+                    // Only a checkpoint tells a later run what this program is.
+                    journal.offer_checkpoint(true, || self.save(position).ok())?;
+                }
+                position
+            }
         };
         self.run_offering(position, |vm, position| vm.offer_checkpoint(journal, &saving, position))
     }
@@ -88,16 +98,34 @@ impl Vm {
         journal.offer_checkpoint(is_needed, || self.save(position).ok())
     }
 
+    /// Starts the task of an upgrade, if one is due. It is a fresh start for a run that has failed.
+    pub(super) fn admit_upgrade(&mut self) -> Outcome<()> {
+        let (Some(function), Some(turn)) = (self.program.upgrade, self.context.tasks.idle_turn()) else {
+            return Ok(());
+        };
+        let due = self.context.host.journal().map(|journal| journal.upgrade_after(turn));
+        if let Some(Upgrade { path, text }) = due.transpose()?.flatten() {
+            let task = calls::closure(&self.program, function, [path.into(), text.into()].into());
+            self.context.tasks.forget_result();
+            self.context.tasks.start(task, Queue::First)?;
+        }
+        Ok(())
+    }
+
     /// Restores the journal's checkpoint. With none, the run is replayed from its beginning.
     fn resume_from(&mut self, journal: &Journal) -> Outcome<Option<Position>> {
         let Some((checkpoint, state)) = journal.checkpoint()? else {
             return journal.replay_all(None).map(|()| None);
         };
+        let given = self.program.sources.clone();
         let restored = match &checkpoint.bytecode {
             Some(fingerprint) => self.restore_first_format(fingerprint, &state),
             None => self.restore(&state),
         };
         self.interrupt.poll()?;
+        if let Some((given, known)) = given.as_ref().zip(self.program.sources.as_ref()) {
+            offer_upgrade(journal, known, &given.files()[0])?;
+        }
         match restored {
             Ok(position) => {
                 let state =
@@ -116,4 +144,14 @@ impl Vm {
             }
         }
     }
+}
+
+/// Refuses the file that is `given` unless the run has it already, or an earlier version of it.
+fn offer_upgrade(journal: &Journal, known: &Sources, given: &SourceFile) -> Outcome<()> {
+    let is_upgrade = frontends::is_upgrade(known, given);
+    if is_upgrade.map_err(|(cause, advice)| journal.refusal(&cause, advice))? {
+        let path = given.path.clone().unwrap_or_else(|| "code".to_owned());
+        journal.offer_upgrade(Upgrade { path, text: given.text.clone() });
+    }
+    Ok(())
 }

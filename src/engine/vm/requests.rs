@@ -4,7 +4,7 @@ use std::mem::take;
 use std::sync::Arc;
 
 use super::{Position, Vm};
-use crate::builtins::{Context, Request};
+use crate::builtins::{Context, Request, saving};
 use crate::diagnostic::Sources;
 use crate::engine::calls;
 use crate::frontends;
@@ -23,7 +23,11 @@ impl Vm {
                     return Err(Fault::argument(format!("the program is larger than {limit} MiB")));
                 }
                 sources.add(Some(path), text);
-                self.extend(&sources)?;
+                self.relink(&sources, limits::NESTING)?;
+                if let Some(saving) = &self.context.saving {
+                    // So that an upgrade of the module finds it in the checkpoint.
+                    saving.request.set(saving::Request::Next);
+                }
                 let linker = FunctionId(self.program.functions.len() as u32 - 1);
                 Ok(calls::closure(&self.program, linker, Box::default()))
             }
@@ -39,10 +43,10 @@ impl Vm {
         bases.chain([position.base]).map(|base| self.stack.values()[base].clone()).collect()
     }
 
-    /// Goes on in the program of these files, which starts with all the code of the present one.
+    /// Goes on in the program of these files, which starts with all the code that any frame is in.
     /// Machine code is dropped, and made again when it is due.
-    fn extend(&mut self, sources: &Sources) -> Outcome<()> {
-        let program = frontends::link(sources, limits::NESTING)
+    pub(super) fn relink(&mut self, sources: &Sources, max_depth: usize) -> Outcome<()> {
+        let program = frontends::link(sources, max_depth)
             .map_err(|error| Fault(error).in_file(sources))?;
         let spare = Context::new(self.context.host.clone());
         let context = std::mem::replace(&mut self.context, spare);

@@ -71,6 +71,9 @@ impl Vm {
 
     fn next_turn(&mut self) -> Flow {
         loop {
+            if let Err(fault) = self.admit_upgrade() {
+                return self.end_run(Err(fault));
+            }
             let fault = match self.context.tasks.next(&*self.context.host) {
                 Next::End(outcome) => return self.end_run(outcome),
                 Next::Turn(turn) => match self.take_turn(turn) {
@@ -145,6 +148,7 @@ impl Vm {
     fn end_run(&mut self, outcome: Outcome) -> Flow {
         self.outer_depth -= take(&mut self.stopped).values().map(Stopped::depth).sum::<usize>();
         self.context.tasks = Default::default();
-        Break(outcome)
+        // A fault that has been through a checkpoint has lost its file.
+        Break(outcome.map_err(|fault| faults::with_file(fault, &self.program)))
     }
 }

@@ -17,6 +17,9 @@ pub const EXTENSION: &str = "largo";
 
 const PRELUDE: &str = include_str!("prelude.largo");
 
+/// Raise this when the translator comes to number names, variables or signatures in another way.
+const TRANSLATION: u32 = 1;
+
 pub fn is_largo(file: &SourceFile) -> bool {
     let extension = file.path.as_deref().and_then(|path| path.rsplit_once('.')).map(|(_, it)| it);
     extension == Some(EXTENSION)
@@ -37,10 +40,29 @@ pub fn translate(sources: &Sources, max_depth: usize) -> Parsed<Program> {
     Ok(Program { sources: Some(sources.clone()), ..translator.finish() })
 }
 
-/// Whether a text is a higher version of the module that another is.
-pub fn upgrades(old: &str, new: &str) -> bool {
-    let [old, new] = [old, new].map(|text| Header::of(text).identity());
-    old.zip(new).is_some_and(|(old, new)| old.0 == new.0 && old.1 < new.1)
+/// The same for two releases only if they number a program's names and variables alike.
+pub fn translation_id() -> String {
+    format!("{TRANSLATION}.{:08x}", crc32fast::hash(PRELUDE.as_bytes()))
+}
+
+/// Whether a file is a higher version of one that a run has loaded, and not the very same. Any other
+/// is refused, with a cause and advice.
+pub fn is_upgrade(known: &Sources, given: &SourceFile) -> Result<bool, (String, &'static str)> {
+    let Some((uuid, version)) = Header::of(&given.text).identity() else {
+        let advice = "run it as it was: only a file with a `# uuid=.. version=..` header can be upgraded";
+        let is_same = known.texts().first() == Some(&&*given.text);
+        return if is_same { Ok(false) } else { Err(("the program has changed".to_owned(), advice)) };
+    };
+    let mut modules = known.texts().into_iter().rev().filter_map(|text| Some((Header::of(text).identity()?, text)));
+    Err(match modules.find(|((other, _), _)| *other == uuid) {
+        Some((_, text)) if text == given.text => return Ok(false),
+        Some(((_, latest), _)) if latest < version => return Ok(true),
+        Some(((_, latest), _)) if latest > version => {
+            (format!("it has version {latest} of `{uuid}`, and this is {version}"), "run the later one")
+        }
+        Some(_) => (format!("`{uuid}` has changed, and is still version {version}"), "raise the version in its header"),
+        None => (format!("its run has no module `{uuid}`"), "import it from a higher version of one that it has"),
+    })
 }
 
 fn header(file: &SourceFile) -> Parsed<Header<'_>> {

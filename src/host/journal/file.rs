@@ -30,6 +30,7 @@ pub static FORMAT: Format = Format {
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 const DROP_CHECKPOINT: &str = "DELETE FROM parts WHERE name='checkpoint'";
+const DROP_ENDING: &str = "DELETE FROM parts WHERE name='ending'";
 const START_ANEW: &str = "to start anew, name another file or delete this one";
 
 /// A larger file is not searched for damage at each start. The rows that are used have their seals.
@@ -150,7 +151,7 @@ fn recognise(file: &Database, wanted: &Identity, allows_edit: bool) -> Outcome<F
         return Err(fault.suggest(format!("give the same ones; {START_ANEW}")));
     }
     Ok(match read_part::<End>(file, "ending")? {
-        Some((End { fault: None, .. }, result)) if !is_edited => Found::Result(result),
+        Some((End { fault: None, .. }, result)) if !is_edited && !identity.is_open_ended => Found::Result(result),
         _ => Found::Unfinished { id, is_edited },
     })
 }
@@ -240,7 +241,7 @@ impl JournalFile {
             ),
             None => return Err(self.damaged()),
         };
-        Err(self.fault(cause).suggest(format!("{advice}; {START_ANEW}")))
+        Err(self.refusal(&cause, advice))
     }
 
     /// Readies the file for writing, unless that has been done. In one transaction it gets today's
@@ -258,7 +259,7 @@ impl JournalFile {
                     sql.pragma_update(None, "user_version", FORMAT.version)?;
                 }
                 if self.is_edited {
-                    sql.execute("DELETE FROM parts WHERE name='ending'", [])?;
+                    sql.execute_batch(DROP_ENDING)?;
                     write_part(sql, "run", &self.run, &[])?;
                 }
                 match migrated {
@@ -269,6 +270,15 @@ impl JournalFile {
         }
         (self.is_taken, self.is_edited) = (true, false);
         Ok(())
+    }
+
+    /// Lets a run that has ended go on.
+    pub fn reopen(&self) -> Outcome<()> {
+        self.database.write(|sql| sql.execute_batch(DROP_ENDING))
+    }
+
+    pub fn refusal(&self, cause: &str, advice: &str) -> Fault {
+        self.fault(cause).suggest(format!("{advice}; {START_ANEW}"))
     }
 
     pub fn settle(&self) -> Outcome<()> {
@@ -295,8 +305,10 @@ impl JournalFile {
         self.database.write(|sql| {
             write_part(sql, "ending", &end, result)?;
             match end.fault {
-                None => sql.execute_batch(DROP_CHECKPOINT).and_then(|()| trim(sql, steps, memory)),
-                Some(_) => Ok(()),
+                None if !self.run.identity.is_open_ended => {
+                    sql.execute_batch(DROP_CHECKPOINT).and_then(|()| trim(sql, steps, memory))
+                }
+                _ => Ok(()),
             }
         })?;
         if end.fault.is_none() {
@@ -322,7 +334,7 @@ impl JournalFile {
             true => "leave what has been done as it was, and edit only what comes after",
             false => "finish the run with the ilo that began it",
         };
-        self.fault(cause).suggest(format!("{advice}; {START_ANEW}"))
+        self.refusal(&cause, advice)
     }
 }
 

@@ -9,11 +9,20 @@ pub struct Identity {
     pub name: String,
     pub(super) source: String,
     pub(super) arguments: String,
+    /// Its checkpoints hold its source, and an upgrade may carry it on even after its end.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_open_ended: bool,
 }
 
 impl Identity {
     pub fn new(name: &str, texts: &[&str], arguments: &[String]) -> Identity {
-        Identity { name: name.to_owned(), source: digest(texts), arguments: digest(arguments) }
+        let (source, arguments) = (digest(texts), digest(arguments));
+        Identity { name: name.to_owned(), source, arguments, is_open_ended: false }
+    }
+
+    /// For a program that compares its own source with a checkpoint's.
+    pub fn open_ended(&self) -> Identity {
+        Identity { source: String::new(), is_open_ended: true, ..self.clone() }
     }
 }
 

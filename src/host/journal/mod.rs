@@ -12,6 +12,7 @@ mod record;
 mod replay;
 mod status;
 mod steps;
+mod upgrade;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -24,6 +25,7 @@ pub use large::Checksum;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 pub use status::{State, Status};
+pub use upgrade::Upgrade;
 
 use super::Host;
 use crate::runtime::{Fault, limits};
@@ -52,6 +54,8 @@ struct Progress {
     replay: Replay,
     memory: Memory,
     pace: Pace,
+    /// One that waits for its moment.
+    upgrade: Option<Upgrade>,
 }
 
 /// What the journal has learnt from the steps so far. A checkpoint holds it.
@@ -90,8 +94,8 @@ impl Journal {
             Ok(file) => file,
             Err(result) => return Ok(Opened::Finished(result)),
         };
-        let (replay, memory, pace) = Default::default();
-        let progress = Arc::new(Mutex::new(Progress { file, next_step: 0, replay, memory, pace }));
+        let (replay, memory, pace, upgrade) = Default::default();
+        let progress = Arc::new(Mutex::new(Progress { file, next_step: 0, replay, memory, pace, upgrade }));
         Ok(Opened::Unfinished(Arc::new(Journal { inner, progress, strand: 0 })))
     }
 
@@ -212,6 +216,11 @@ impl Journal {
         choose: impl FnOnce() -> Outcome<T>,
     ) -> Outcome<T> {
         self.sure_effect(Effect::new(Nature::Quick, what), |_| choose())
+    }
+
+    /// Says that the file is not of this program.
+    pub fn refusal(&self, cause: &str, advice: &str) -> Fault {
+        self.progress().file.refusal(cause, advice)
     }
 
     pub fn damaged(&self) -> Fault {

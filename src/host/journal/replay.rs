@@ -36,7 +36,12 @@ impl Replay {
         self.strands.remove(&strand);
     }
 
-    fn pop_if(&mut self, strand: Strand, test: impl FnOnce(&Step) -> bool) -> Option<Step> {
+    /// What is left of a strand.
+    pub fn ahead(&self, strand: Strand) -> impl Iterator<Item = &Step> {
+        self.strands.get(&strand).into_iter().flatten()
+    }
+
+    pub fn pop_if(&mut self, strand: Strand, test: impl FnOnce(&Step) -> bool) -> Option<Step> {
         let steps = self.strands.get_mut(&strand)?;
         let step = steps.pop_front_if(|step| test(step));
         if steps.is_empty() {

@@ -4,6 +4,7 @@
 //! They are [`MAGIC`], [`VERSION`], a line with the [`Head`], a row of packed values, and a CRC-32 of
 //! all that. The values are those of each frame's slots, then the globals, then the named parts.
 
+mod files;
 mod first_format;
 #[cfg(feature = "internals")]
 mod mover;
@@ -44,6 +45,8 @@ struct Head {
     tasks: Vec<TaskId>,
     globals: Vec<String>,
     parts: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    files: Option<files::SavedFiles>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -99,8 +102,9 @@ impl Vm {
         saver.finish()
     }
 
-    /// The bytes are not trusted. Unless they are damaged, a refusal leaves the VM as it was.
+    /// The bytes are not trusted. Unless they are damaged, a refusal leaves the VM fit to start.
     pub(super) fn restore(&mut self, bytes: &[u8]) -> Result<Position, Unfit> {
+        self.adopt_files(bytes)?;
         let places = self.places();
         let issuer = Issuer::default();
         let mut restorer = Restorer::new(self, &places, bytes, &issuer)?;

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
+use super::files::SavedFiles;
 use super::{Head, SavedFault, SavedPlace, SavedStack, sealed};
 use crate::builtins::tasks::TaskId;
 use crate::compile::{Location, Places, Standing};
@@ -32,6 +33,7 @@ impl<'a> Saver<'a> {
         let head = Head {
             functions: places.functions.clone(),
             globals: places.globals.iter().map(|(name, _)| name.clone()).collect(),
+            files: vm.program.sources.as_ref().map(SavedFiles::of),
             ..Head::default()
         };
         Saver { vm, places, head, listed: HashMap::default(), slots: Vec::new(), parts: Vec::new() }
