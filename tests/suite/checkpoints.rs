@@ -103,6 +103,14 @@ fn assert_moves(source: &str, program: &Arc<Program>, seed: u64, most: usize) ->
 }
 
 #[test]
+fn a_run_moves_with_its_object_heap() {
+    let source = String::from_utf8(crate::largo_durable::fixture("job.largo")).unwrap();
+    let source = source.replace("ask_root('Who buys?')", "'Ada'");
+    let moves = assert_moves(&source, &lowered(&source, Options::default()).unwrap(), 1, usize::MAX);
+    assert!(moves > 100);
+}
+
+#[test]
 fn a_run_moves_between_compilers_at_every_call_turn_and_builtin() {
     for source in PROGRAMS {
         let program = lowered(source, Options::default()).expect(source);

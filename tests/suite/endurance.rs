@@ -66,3 +66,9 @@ fn serv_answers_100_000_mixed_requests_with_flat_memory() {
 fn a_program_with_tasks_survives_200_kills() {
     crate::durable_tasks::assert_survives(200);
 }
+
+#[test]
+#[ignore = "takes a while; .ci/run includes it"]
+fn a_largo_program_with_tasks_and_watches_survives_100_kills() {
+    crate::largo_durable::assert_survives(100);
+}

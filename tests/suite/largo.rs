@@ -28,6 +28,11 @@ fn the_cases_pass_as_machine_code() {
     pass_with(&["--jit"]);
 }
 
+#[test]
+fn the_cases_pass_on_a_journal() {
+    pass_with(&["--durable", "job.db"]);
+}
+
 /// The source of each case's program.
 pub fn programs() -> impl Iterator<Item = String> {
     cases("largo").into_iter().map(|case| case.folder().read("prog.largo").unwrap())

@@ -35,6 +35,7 @@ mod journals;
 mod language;
 mod large_sources;
 mod largo;
+mod largo_durable;
 mod layers;
 mod library;
 mod limits;
