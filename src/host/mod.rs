@@ -196,6 +196,8 @@ pub trait Host: Send + Sync {
 #[derive(Clone, Copy, Debug)]
 pub enum Amount {
     Line,
+    /// A line that answers a prompt, so that a resumed run takes the next from its own input.
+    Answer,
     Rest,
 }
 

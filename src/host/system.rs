@@ -168,7 +168,7 @@ impl Host for System {
             },
         };
         Ok(match amount {
-            Amount::Line => stdin.line(),
+            Amount::Line | Amount::Answer => stdin.line(),
             Amount::Rest => stdin.rest(),
         })
     }

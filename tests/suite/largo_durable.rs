@@ -62,13 +62,16 @@ pub fn assert_survives(kills: usize) {
         let folder = market();
         let printed = || folder.read("out").unwrap_or_default();
         while status(&folder)["state"] != "finished" {
-            let (wanted, mut running) = (printed().len() + random.random_range(0..600), start(&folder, &[]));
+            let (wanted, mut running) =
+                (printed().len() + random.random_range(0..600), start(&folder, &[]));
             // Most kills come among the tasks' turns, and some while the run starts or replays.
             let is_early = random.random_ratio(1, 5);
             while !is_early && printed().len() < wanted && running.0.try_wait().unwrap().is_none() {
                 thread::sleep(Duration::from_millis(1));
             }
-            thread::sleep(Duration::from_micros(random.random_range(0..if is_early { 150_000 } else { 5_000 })));
+            thread::sleep(Duration::from_micros(
+                random.random_range(0..if is_early { 150_000 } else { 5_000 }),
+            ));
             match running.0.try_wait().unwrap() {
                 Some(ending) => assert!(ending.success(), "{}", status(&folder)),
                 None => killed += 1,
@@ -106,7 +109,10 @@ spawn:
 ";
     let folder = job(&till(1.0, first));
     assert_eq!(folder.prints(&JOB), "old total None");
-    assert_eq!((folder.prints(&JOB), &status(&folder)["state"]), (String::new(), &"finished".into()));
+    assert_eq!(
+        (folder.prints(&JOB), &status(&folder)["state"]),
+        (String::new(), &"finished".into())
+    );
     let second = "
 type Sale:
     var currency = 'EUR'
@@ -117,7 +123,10 @@ print(\"{kept()} {sale.currency}\")
 ";
     assert_eq!(folder.write("job.ilo", till(1.5, second)).prints(&JOB), "old EUR\nnew total 30");
     assert_eq!(folder.prints(&JOB), "");
-    assert_eq!(folder.write("job.ilo", till(2.0, "total = total + 1")).prints(&JOB), "new total 31");
+    assert_eq!(
+        folder.write("job.ilo", till(2.0, "total = total + 1")).prints(&JOB),
+        "new total 31"
+    );
 }
 
 #[test]
@@ -134,7 +143,9 @@ fn an_upgrade_does_not_wait_for_a_sleeper_and_outlives_a_kill() {
     for version in [2, 3] {
         folder.write("job.ilo", till(version.into(), "runs = runs + 1\nprint(runs)\n"));
         let _running = start(&folder, &[]);
-        while !folder.read("out").unwrap().contains(&version.to_string()) || status(&folder)["waiting"] != "sleep" {
+        while !folder.read("out").unwrap().contains(&version.to_string())
+            || status(&folder)["waiting"] != "sleep"
+        {
             thread::sleep(Duration::from_millis(10));
         }
     }
@@ -167,7 +178,10 @@ fn any_other_change_is_refused() {
         ("print 1".to_owned(), "the program has changed"),
     ] {
         let ran = folder.write("job.ilo", source).ilo(&JOB);
-        assert!(ran.out.is_empty() && ran.err.contains("ILO-R028") && ran.err.contains(reason), "{ran:?}");
+        assert!(
+            ran.out.is_empty() && ran.err.contains("ILO-R028") && ran.err.contains(reason),
+            "{ran:?}"
+        );
     }
     assert_eq!(folder.write("job.ilo", till(3.0, "print('next')")).prints(&JOB), "next");
 }
@@ -182,7 +196,9 @@ const SOLD: &str = "[\"y\", 2] 11 True 1.5\nworth 15\nsold to Ada\n";
 fn a_question_is_asked_again_after_a_kill() {
     let folder = Folder::new();
     let mut command = folder.write("job.ilo", fixture("job.largo")).command(&JOB);
-    let running = Running(command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+    let running = Running(
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(),
+    );
     while status(&folder)["waiting"].is_null() {
         thread::sleep(Duration::from_millis(10));
     }

@@ -174,7 +174,6 @@ impl Heap {
 
 #[cold]
 fn no_items(value: &Value) -> Fault {
-    let fault =
-        Fault::new(Code::R007, format!("cannot loop over {}", described(value)));
+    let fault = Fault::new(Code::R007, format!("cannot loop over {}", described(value)));
     if value.is_number() { fault.suggest("to count, write `for i in 0..n`") } else { fault }
 }

@@ -76,7 +76,7 @@ pub fn print(context: &mut Context, args: &mut [Value]) -> Outcome {
 /// The answer is unknown at the end of the input. A resumed run shows the prompt again.
 pub fn ask(context: &mut Context, args: &mut [Value]) -> Outcome {
     context.host.log(args[0].text()?);
-    let line = context.host.read_stdin(Amount::Line)?;
+    let line = context.host.read_stdin(Amount::Answer)?;
     let line = line.map_err(|error| Fault::argument(format!("cannot read an answer: {error}")))?;
     Ok(line.lines().next().into())
 }

@@ -168,13 +168,34 @@ impl Emitter<'_> {
                 });
             }
             (Intrinsic::SetVariable, Some(number)) => {
-                return self.apply_with_constant(Opcode::SetVariable, &args[0], number, false, detail, to);
+                return self.apply_with_constant(
+                    Opcode::SetVariable,
+                    &args[0],
+                    number,
+                    false,
+                    detail,
+                    to,
+                );
             }
             (Intrinsic::GetCode, Some(count)) => {
-                return self.apply_with_constant(Opcode::GetCode, &args[0], count, false, detail, to);
+                return self.apply_with_constant(
+                    Opcode::GetCode,
+                    &args[0],
+                    count,
+                    false,
+                    detail,
+                    to,
+                );
             }
             (Intrinsic::GetMember, Some(name)) => {
-                return self.apply_with_constant(Opcode::GetMember, &args[0], name, false, detail, to);
+                return self.apply_with_constant(
+                    Opcode::GetMember,
+                    &args[0],
+                    name,
+                    false,
+                    detail,
+                    to,
+                );
             }
             (Intrinsic::SetMember, _) => {
                 return self.store_into(Opcode::SetMember, &nodes, detail, to, None);

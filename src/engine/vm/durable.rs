@@ -100,7 +100,8 @@ impl Vm {
 
     /// Starts the task of an upgrade, if one is due. It is a fresh start for a run that has failed.
     pub(super) fn admit_upgrade(&mut self) -> Outcome<()> {
-        let (Some(function), Some(turn)) = (self.program.upgrade, self.context.tasks.idle_turn()) else {
+        let (Some(function), Some(turn)) = (self.program.upgrade, self.context.tasks.idle_turn())
+        else {
             return Ok(());
         };
         let due = self.context.host.journal().map(|journal| journal.upgrade_after(turn));

@@ -46,8 +46,8 @@ impl Vm {
     /// Goes on in the program of these files, which starts with all the code that any frame is in.
     /// Machine code is dropped, and made again when it is due.
     pub(super) fn relink(&mut self, sources: &Sources, max_depth: usize) -> Outcome<()> {
-        let program = frontends::link(sources, max_depth)
-            .map_err(|error| Fault(error).in_file(sources))?;
+        let program =
+            frontends::link(sources, max_depth).map_err(|error| Fault(error).in_file(sources))?;
         let spare = Context::new(self.context.host.clone());
         let context = std::mem::replace(&mut self.context, spare);
         let mut old = std::mem::replace(self, Vm::new(Arc::new(program), self.engine, context));

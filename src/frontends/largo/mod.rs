@@ -49,19 +49,35 @@ pub fn translation_id() -> String {
 /// is refused, with a cause and advice.
 pub fn is_upgrade(known: &Sources, given: &SourceFile) -> Result<bool, (String, &'static str)> {
     let Some((uuid, version)) = Header::of(&given.text).identity() else {
-        let advice = "run it as it was: only a file with a `# uuid=.. version=..` header can be upgraded";
+        let advice =
+            "run it as it was: only a file with a `# uuid=.. version=..` header can be upgraded";
         let is_same = known.texts().first() == Some(&&*given.text);
-        return if is_same { Ok(false) } else { Err(("the program has changed".to_owned(), advice)) };
+        return if is_same {
+            Ok(false)
+        } else {
+            Err(("the program has changed".to_owned(), advice))
+        };
     };
-    let mut modules = known.texts().into_iter().rev().filter_map(|text| Some((Header::of(text).identity()?, text)));
+    let mut modules = known
+        .texts()
+        .into_iter()
+        .rev()
+        .filter_map(|text| Some((Header::of(text).identity()?, text)));
     Err(match modules.find(|((other, _), _)| *other == uuid) {
         Some((_, text)) if text == given.text => return Ok(false),
         Some(((_, latest), _)) if latest < version => return Ok(true),
-        Some(((_, latest), _)) if latest > version => {
-            (format!("it has version {latest} of `{uuid}`, and this is {version}"), "run the later one")
-        }
-        Some(_) => (format!("`{uuid}` has changed, and is still version {version}"), "raise the version in its header"),
-        None => (format!("its run has no module `{uuid}`"), "import it from a higher version of one that it has"),
+        Some(((_, latest), _)) if latest > version => (
+            format!("it has version {latest} of `{uuid}`, and this is {version}"),
+            "run the later one",
+        ),
+        Some(_) => (
+            format!("`{uuid}` has changed, and is still version {version}"),
+            "raise the version in its header",
+        ),
+        None => (
+            format!("its run has no module `{uuid}`"),
+            "import it from a higher version of one that it has",
+        ),
     })
 }
 

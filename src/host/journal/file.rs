@@ -151,7 +151,9 @@ fn recognise(file: &Database, wanted: &Identity, allows_edit: bool) -> Outcome<F
         return Err(fault.suggest(format!("give the same ones; {START_ANEW}")));
     }
     Ok(match read_part::<End>(file, "ending")? {
-        Some((End { fault: None, .. }, result)) if !is_edited && !identity.is_open_ended => Found::Result(result),
+        Some((End { fault: None, .. }, result)) if !is_edited && !identity.is_open_ended => {
+            Found::Result(result)
+        }
         _ => Found::Unfinished { id, is_edited },
     })
 }

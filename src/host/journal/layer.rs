@@ -110,7 +110,12 @@ impl Host for Journal {
         })
     }
 
-    fn read_stdin(&self, _: Amount) -> Reply<String> {
+    fn read_stdin(&self, amount: Amount) -> Reply<String> {
+        if matches!(amount, Amount::Answer) {
+            return self.effect(Effect::new(Settling, "read an answer"), |_| {
+                self.inner.read_stdin(amount)
+            });
+        }
         self.all_stdin("read standard input", || self.inner.read_stdin(Amount::Rest))
     }
 

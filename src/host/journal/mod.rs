@@ -95,7 +95,8 @@ impl Journal {
             Err(result) => return Ok(Opened::Finished(result)),
         };
         let (replay, memory, pace, upgrade) = Default::default();
-        let progress = Arc::new(Mutex::new(Progress { file, next_step: 0, replay, memory, pace, upgrade }));
+        let progress =
+            Arc::new(Mutex::new(Progress { file, next_step: 0, replay, memory, pace, upgrade }));
         Ok(Opened::Unfinished(Arc::new(Journal { inner, progress, strand: 0 })))
     }
 

@@ -33,7 +33,9 @@ impl Journal {
         let skipped = if is_cut_off { WAIT.len() } else { 0 };
         let offered = match ahead.get(skipped) {
             Some(step) if step.what == what => None,
-            None if progress.upgrade.is_some() => progress.file.reopen().map(|()| progress.upgrade.take())?,
+            None if progress.upgrade.is_some() => {
+                progress.file.reopen().map(|()| progress.upgrade.take())?
+            }
             _ => return Ok(None),
         };
         (0..skipped).for_each(|_| drop(progress.replay.pop_if(self.strand, |_| true)));

@@ -29,7 +29,9 @@ impl Vm {
         if self.program.sources.is_none() {
             return Ok(());
         }
-        let Some(SavedFiles { translation, files }) = unsealed(bytes)?.0.files else { return Ok(()) };
+        let Some(SavedFiles { translation, files }) = unsealed(bytes)?.0.files else {
+            return Ok(());
+        };
         let mut sources = Sources::default();
         files.into_iter().for_each(|(path, text)| drop(sources.add(path, text)));
         let is_linked = self.relink(&sources, usize::MAX).is_ok();

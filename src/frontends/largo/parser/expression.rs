@@ -209,9 +209,7 @@ impl Parser<'_> {
                 Some(name) => arguments.keywords.push((name.to_owned(), parser.expression()?)),
                 None if names.is_empty() => arguments.positional.push(parser.expression()?),
                 None => {
-                    return Err(
-                        parser.unexpected(Code::P003, "another `name=value`")
-                    );
+                    return Err(parser.unexpected(Code::P003, "another `name=value`"));
                 }
             }
             Ok(())

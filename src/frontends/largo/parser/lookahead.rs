@@ -47,8 +47,8 @@ impl<'a> Parser<'a> {
             Kind::Symbol(last) => !matches!(*last, ">" | ")" | "]" | "}" | "?" | "!" | "..."),
             _ => false,
         };
-        let starts_with_operator =
-            matches!(self.kind_at(position + 1), Kind::Symbol(_)) && !self.starts_plainly(position + 1);
+        let starts_with_operator = matches!(self.kind_at(position + 1), Kind::Symbol(_))
+            && !self.starts_plainly(position + 1);
         ends_in_operator || starts_with_operator || indent.len() > self.indent.len()
     }
 
