@@ -211,6 +211,12 @@ fn a_question_is_asked_again_after_a_kill() {
 fn a_stored_checkpoint_resumes() {
     let folder = Folder::new();
     folder.write("job.ilo", fixture("job.largo")).write("job.db", fixture("job.db"));
+    // With no history to replay, only the checkpoint can serve.
+    let (checkpoint, journal) = (status(&folder)["checkpoint"].as_i64(), folder.path("job.db"));
+    let forget = "DELETE FROM steps WHERE step<?";
+    assert!(
+        rusqlite::Connection::open(journal).unwrap().execute(forget, [checkpoint]).unwrap() > 0
+    );
     let ran = finish(&mut folder.command(&JOB), "Ada\n");
     assert_eq!(ran.out, SOLD, "{}", ran.err);
 }
