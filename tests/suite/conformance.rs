@@ -25,7 +25,7 @@ macro_rules! folders {
     };
 }
 
-folders!(builtins cli core diagnostics front_ends input later scripts tasks);
+folders!(builtins cli core diagnostics front_ends input later scripts services tasks);
 
 /// Its cases all spell out their command line, so the engine makes no difference.
 #[test]
