@@ -6,11 +6,10 @@ use std::io::{self, IsTerminal, Write};
 use clap::Args;
 use serde_json::{Value as Json, json};
 
-use crate::check::Options;
+use crate::check::{Mode, Options};
 use crate::diagnostic::render::{Format, render};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::invoke::envelope::versioned;
-use crate::lower::Mode;
 
 pub type Done<T = ()> = Result<T, Stop>;
 

@@ -8,11 +8,11 @@ use super::console::{Common, Done, Stop, say};
 use super::execute::{EngineFlags, Execution};
 use super::source::{Source, require_tree, verified};
 use super::world::WorldFlags;
+use crate::check::Depth;
 use crate::diagnostic::Code;
 use crate::host::{Event, Host, Layer, Output};
 use crate::invoke::entry::{Call, Shown};
 use crate::invoke::envelope;
-use crate::lower::Depth;
 use crate::runtime::Fault;
 use crate::value::Outcome;
 

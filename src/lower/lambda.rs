@@ -26,7 +26,7 @@ impl<'a> Lowerer<'a, '_> {
         reserved: Option<FunctionId>,
     ) -> Node {
         self.open_frame(None);
-        let (params, body) = self.lambda_body(lambda, span);
+        let (params, body) = self.in_traced_closure(lambda, |it| it.lambda_body(lambda, span));
         let arity = match lambda.params {
             LambdaParams::Named(_) => Arity::Unpacks,
             LambdaParams::Implicit if !params.is_empty() => Arity::Optional,

@@ -7,8 +7,8 @@ use super::{Lowerer, Want};
 use crate::builtins::primitive::Primitive;
 use crate::diagnostic::Span;
 use crate::ir::{Catches, Node, Op};
-use crate::resolve::{Role, State, Use, VariableId};
-use crate::syntax::ast::{Expr, ExprKind, Name};
+use crate::resolve::{Resolution, Role, State, Use, VariableId};
+use crate::syntax::ast::{Expr, ExprKind, Lambda, Name};
 use crate::types::Hint;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,6 +43,24 @@ impl<'a> Lowerer<'a, '_> {
         let node = lower(self);
         self.tracer.iter_mut().for_each(|tracer| tracer.in_scope.truncate(outer));
         node
+    }
+
+    /// Where a closure may be copied to another thread, it is made to hold no more than it names:
+    /// a channel or a stream could not go with it.
+    pub(super) fn in_traced_closure<T>(
+        &mut self,
+        lambda: &Lambda,
+        lower: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let names = self.source.names;
+        let Some(tracer) = self.tracer.as_mut().filter(|_| names.has_threads) else {
+            return lower(self);
+        };
+        let (outer, named) = (tracer.in_scope.clone(), variables_named(&lambda.body, names));
+        tracer.in_scope.retain(|(id, _)| named.contains(id));
+        let lowered = lower(self);
+        self.tracer.iter_mut().for_each(|tracer| tracer.in_scope.clone_from(&outer));
+        lowered
     }
 
     /// A script declares its variables before any has a value.
@@ -148,22 +166,11 @@ impl<'a> Lowerer<'a, '_> {
         let value = self.keep(value, Hint::default(), &mut nodes);
         let source = text(self.source.sources.slice(span), span);
         let mut args = vec![number(self.line_of(span), span), source, value.get()];
-        args.extend(self.variables_named(expr).into_iter().map(|name| text(name, span)));
+        let named = variables_named(std::slice::from_ref(expr), self.source.names).into_iter();
+        let named: IndexSet<&str> = named.filter_map(|id| self.written(id)).collect();
+        args.extend(named.into_iter().map(|name| text(name, span)));
         nodes.push(primitive(Primitive::TraceExpression, args, span));
         sequence(nodes, value.get())
-    }
-
-    fn variables_named(&self, expr: &Expr) -> IndexSet<&'a str> {
-        let mut names = IndexSet::new();
-        expr.walk(&mut |part| {
-            let name = match &part.kind {
-                ExprKind::Variable(name) => Some(name),
-                _ => part.as_call().map(|(call, _)| &call.callee),
-            };
-            names.extend(name.and_then(|name| self.written(self.mention(name)?.variable)));
-            true
-        });
-        names
     }
 
     /// A variable's name in the source. One that a translation made up has none.
@@ -190,4 +197,20 @@ fn changed(statement: &Expr) -> impl Iterator<Item = &Name> {
     };
     let roots = statement.targets().iter().map(|target| &target.root);
     roots.chain(fields).filter(|name| name.text != "_")
+}
+
+/// The variables that some code reads, calls or changes, in the order of their first mention.
+fn variables_named(code: &[Expr], names: &Resolution) -> IndexSet<VariableId> {
+    let mut found = IndexSet::new();
+    let mut look = |expr: &Expr| {
+        let name = match &expr.kind {
+            ExprKind::Variable(name) => Some(name),
+            _ => expr.as_call().map(|(call, _)| &call.callee),
+        };
+        let mentions = name.into_iter().chain(changed(expr)).filter_map(|it| names.uses.get(it));
+        found.extend(mentions.map(|mention| mention.variable));
+        true
+    };
+    code.iter().for_each(|expr| expr.walk(&mut look));
+    found
 }

@@ -26,7 +26,7 @@ impl<'a> Resolver<'a, '_> {
         };
         self.names.calls.insert(call, CallFacts { callee, order });
         if let Callee::Named(named) = callee {
-            self.note_tasks(named);
+            self.note_concurrency(named);
         }
         if matches!(callee, Callee::Variable | Callee::Either(_)) {
             self.read(&call.callee);
@@ -55,9 +55,11 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn note_tasks(&mut self, named: Named) {
+    fn note_concurrency(&mut self, named: Named) {
         if let Named::Builtin(builtins::Named { general: Some(row), .. }) = named {
             self.names.has_tasks |= row.has(|it| matches!(it, Trait::Tasks));
+            self.names.has_threads |=
+                row.forms.iter().any(|form| matches!(form.run, Run::Parallel | Run::Spawn));
         }
     }
 
@@ -89,7 +91,7 @@ impl<'a> Resolver<'a, '_> {
     /// A builtin that reads a type from a literal cannot be called through a value.
     pub fn reference(&mut self, name: &Name) {
         let named = self.body.lookup(self.declarations, &name.text);
-        named.into_iter().for_each(|named| self.note_tasks(named));
+        named.into_iter().for_each(|named| self.note_concurrency(named));
         if let Some(Named::Builtin(rows)) = named
             && let Some(row) = rows.rows(true).next()
             && row.forms.iter().any(|form| matches!(form.run, Run::Typed(_)))

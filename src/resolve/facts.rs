@@ -16,6 +16,8 @@ pub struct Resolution {
     pub script: Option<Script>,
     /// It names a builtin that starts tasks or passes between them.
     pub has_tasks: bool,
+    /// It names a builtin that calls a function on another thread.
+    pub has_threads: bool,
     /// The `main` that a script never calls, which may then have lost its last lines to the script.
     pub idle_main: Option<usize>,
     /// Each name that binds, reads or calls a variable. In a function, `.i` is one if `i` is in scope.

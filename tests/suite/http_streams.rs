@@ -90,6 +90,14 @@ fn any_other_use_reads_the_rest_as_a_list() {
 }
 
 #[test]
+fn a_trace_does_not_use_a_stream_up() {
+    let server = Server::new(|_| reply(200, &[], "a\nb\n"));
+    let ran = Folder::new().ilo(&["trace", "s=get-stream args[0];@l s{print l}", &server.url("/")]);
+    assert_eq!(ran.err, "a\nb\n");
+    assert!(ran.out.lines().next().unwrap().ends_with(r#""s":null},"result":null}"#), "{ran:?}");
+}
+
+#[test]
 fn a_loop_keeps_no_line() {
     let lines = format!("{}\n", "x".repeat(999)).repeat(1000);
     let ran = fed(&["--max-memory=4M"], "s=get-stream u;n=0;@l s{n+=1};n", |feed| {

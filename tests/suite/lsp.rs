@@ -118,6 +118,16 @@ fn a_variable_leads_to_the_binding_in_scope() {
 }
 
 #[test]
+fn a_hover_shows_an_effect_set_from_the_file_that_an_import_chooses() {
+    let mut editor = Editor::start();
+    editor.folder.write("café 1/lib.ilo", "seat k:U32>R n t ^full|closed;~k");
+    assert_eq!(editor.open("use ?wasm \"absent.ilo\" : \"lib.ilo\"\nmain>_;seat 2"), json!([]));
+    let hover = editor.ask_at("hover", 1, 8);
+    assert_eq!(hover["contents"]["value"], "```ilo\nseat k:U32>R n t ^full|closed\n```");
+    editor.quit();
+}
+
+#[test]
 fn imports_are_followed() {
     let mut editor = Editor::start();
     editor.folder.write("café 1/lib.ilo", "-- Twice as much.\ndouble x:n>n;*x 2");

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ilo::internals::builtins::Context;
-use ilo::internals::check::{Options, check};
+use ilo::internals::check::{Depth, Options, check};
 use ilo::internals::diagnostic::Code;
 use ilo::internals::engine::{Engine, Machine};
 use ilo::internals::host::{Output, System};
@@ -87,9 +87,12 @@ fn programs() -> impl Iterator<Item = (u64, String)> {
 
 /// What it prints, and its value or the code of its fault.
 fn outcome(source: &str, uses_inference: bool) -> (String, Result<String, Code>) {
+    outcome_under(source, Options { uses_inference, ..Options::default() })
+}
+
+fn outcome_under(source: &str, options: Options) -> (String, Result<String, Code>) {
     let host = Arc::new(System::default().with_output(Output::Kept));
-    let checked =
-        check(source.to_owned(), None, &*host, Options { uses_inference, ..Options::default() });
+    let checked = check(source.to_owned(), None, &*host, options);
     let program = checked.program.unwrap_or_else(|| panic!("{:?}\n{source}", checked.diagnostics));
     let (entry, args) = match program.script {
         Some(script) => (script, vec![Vec::new().into()]),
@@ -112,6 +115,15 @@ fn every_fragment_runs_to_its_end() {
 fn generated_programs_do_the_same_without_inference() {
     for (_, source) in programs() {
         assert_eq!(outcome(&source, true), outcome(&source, false), "{source}");
+    }
+}
+
+#[test]
+fn generated_programs_do_the_same_when_they_are_traced() {
+    let mut traced = Options::default();
+    traced.mode.trace = Some(Depth::Expressions);
+    for (_, source) in programs().take(60) {
+        assert_eq!(outcome(&source, true), outcome_under(&source, traced), "{source}");
     }
 }
 

@@ -154,6 +154,18 @@ main>t;float "'""#;
 }
 
 #[test]
+fn published_builtins_are_emitted() {
+    let source = r#"main>_;prnt (slc "abc" 1 -1);prnt (fmt "{{{}}} {:.1f} {}" world.net 2)"#;
+    let folder = Folder::new();
+    let code = folder.ilo(&[source, "--published", "--emit", "python"]).out;
+    let out = Some("bc\n{true} 2.0 {}".to_owned());
+    assert_eq!(Some(folder.prints(&[source, "--published"])), out);
+    if has_python() {
+        assert_all_match(&[Job { name: source.to_owned(), code, args: Vec::new(), status: 0, out }]);
+    }
+}
+
+#[test]
 fn what_has_no_python_is_refused_by_name() {
     let ran = Folder::new().ilo(&["print 1;sha256 \"a\"", "--emit", "python"]);
     assert_eq!((ran.status, ran.out.as_str()), (Some(1), ""));
