@@ -161,7 +161,13 @@ fn published_builtins_are_emitted() {
     let out = Some("bc\n{true} 2.0 {}".to_owned());
     assert_eq!(Some(folder.prints(&[source, "--published"])), out);
     if has_python() {
-        assert_all_match(&[Job { name: source.to_owned(), code, args: Vec::new(), status: 0, out }]);
+        assert_all_match(&[Job {
+            name: source.to_owned(),
+            code,
+            args: Vec::new(),
+            status: 0,
+            out,
+        }]);
     }
 }
 

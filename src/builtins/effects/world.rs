@@ -11,7 +11,7 @@ pub const WORLD_FIELDS: [(&str, Access); 4] =
 pub static ROWS: &[Builtin] = &[
     open("world", &[native(">W", |context, _| world(context, None))])
         .doc("A record of the bools `net`, `read`, `write` and `run`: false if a sandbox grants nothing of that kind.")
-        .example("w=world;w.read", "true"),
+        .example("keys world", "[net, read, run, write]"),
     open("world-no-net", &[native(">W", |context, _| world(context, Some(Access::Net)))])
         .traits(&[Trait::RulesOutNet])
         .doc("The same with `net` false. Beside a variable that holds it, a call of an HTTP builtin is refused (ILO-T044).")
