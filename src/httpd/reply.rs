@@ -25,6 +25,15 @@ pub fn parts(result: Value) -> Outcome<(Head, Value)> {
     Ok((Head { status, headers }, field("body").map_or_else(|| "".into(), Value::clone)))
 }
 
+/// Whether a result is a record that has fields, but none that a response is made from.
+pub fn is_ignored(result: &Value) -> bool {
+    let bare = result.as_result().and_then(Result::ok).unwrap_or(result);
+    bare.as_record().is_some_and(|record| {
+        let lacks = |name: &str| record.get(&name.into()).is_none();
+        !record.values.is_empty() && ["body", "status", "headers"].into_iter().all(lacks)
+    })
+}
+
 /// What an Ok holds. An Err is a failure of the request.
 pub fn unwrapped(result: Value) -> Outcome {
     match result.as_result() {

@@ -17,6 +17,9 @@ use crate::listener::Upload;
 use crate::runtime::{Budget, Fault, check_size};
 use crate::value::{Map, Outcome, Shape, ShapeKind, Value};
 
+const IGNORED_RECORD: &str = "hint: the handler gave a record with no `status`, `headers` or `body`, so the \
+    response is empty; to send it as JSON, give `jdmp` of it";
+
 struct Worker<'a> {
     service: &'a Service,
     host: &'a Sandbox,
@@ -61,8 +64,11 @@ impl Worker<'_> {
 
     fn answer(&mut self, exchange: &mut Exchange, upload: Upload) -> Outcome<()> {
         let request = self.request(exchange, upload)?;
-        let (head, mut body) =
-            reply::parts(self.machine.call(self.service.handler, vec![request])?)?;
+        let result = self.machine.call(self.service.handler, vec![request])?;
+        if reply::is_ignored(&result) {
+            self.host.log(IGNORED_RECORD);
+        }
+        let (head, mut body) = reply::parts(result)?;
         if body.as_closure().is_some() {
             body = reply::unwrapped(self.machine.call_value(&body, Vec::new())?)?;
         }

@@ -2,7 +2,6 @@
 //! else that looks at it waits for the rest, and from then on it is that list.
 
 use std::cell::{OnceCell, RefCell};
-use std::rc::Rc;
 
 use super::boxed::{Boxed, Stream};
 use super::{Outcome, Value, check_size};
@@ -10,7 +9,7 @@ use crate::diagnostic::Cause;
 use crate::runtime::Interrupt;
 
 pub struct Lazy {
-    unread: Rc<RefCell<Stream>>,
+    unread: RefCell<Stream>,
     rest: OnceCell<Value>,
     /// Looking at a value cannot fail, so a failure to read the rest stops the run through this.
     interrupt: Interrupt,
@@ -36,7 +35,7 @@ impl Lazy {
 impl Value {
     pub fn lazy(items: impl Iterator<Item = Outcome> + 'static, interrupt: Interrupt) -> Value {
         let unread: Stream = Box::new(items.fuse());
-        let lazy = Lazy { unread: Rc::new(unread.into()), rest: OnceCell::new(), interrupt };
+        let lazy = Lazy { unread: unread.into(), rest: OnceCell::new(), interrupt };
         Value::allocate(Boxed::Lazy(Box::new(lazy)))
     }
 
@@ -59,10 +58,16 @@ impl Value {
         self.as_lazy().is_some_and(|lazy| lazy.rest.get().is_none())
     }
 
-    /// What is left of such a list, an item at a time.
+    /// What is left of such a list, an item at a time, even if something reads to its end meanwhile.
     pub fn arrivals(&self) -> Option<impl Iterator<Item = Outcome> + use<>> {
-        let unread = self.as_lazy().filter(|_| self.is_arriving())?.unread.clone();
-        Some(std::iter::from_fn(move || unread.borrow_mut().next()))
+        let (list, mut positions) = (self.is_arriving().then(|| self.clone())?, 0_usize..);
+        Some(std::iter::from_fn(move || {
+            let lazy = list.as_lazy()?;
+            match lazy.rest.get() {
+                Some(rest) => rest.as_held_list()?.get(positions.next()?).cloned().map(Ok),
+                None => lazy.unread.borrow_mut().next(),
+            }
+        }))
     }
 
     /// What a loop walks in place of a lazy list: a stream, or the list that it has become.

@@ -79,12 +79,13 @@ fn any_other_use_reads_the_rest_as_a_list() {
     let script = r#"s={get-stream args[0]}
         print[len s(),s()[1],s()[1:],s()+["d"],s()==["a","b","c"],map upper s(),jdmp{x:s()},tl s()]
         t=s();@l t{brk};print t;@l t{print l};t+="d";t[0]="z";print t
+        t=s();@l t{print "{l} {len t}"}
         x,y,z=s();print z;print await async{len s()}"#;
     for engine in ENGINES {
         assert_eq!(
             Folder::new().prints(&[engine, script, &server.url("/")]),
             "[3, b, [b, c], [a, b, c, d], true, [A, B, C], {\"x\":[\"a\",\"b\",\"c\"]}, [b, c]]\n\
-             [b, c]\nb\nc\n[z, c, d]\nc\n3"
+             [b, c]\nb\nc\n[z, c, d]\na 2\nb 2\nc 2\nc\n3"
         );
     }
 }

@@ -56,6 +56,7 @@ fn a_result_becomes_a_response_on_every_engine() {
         );
         let head = server.ask("HEAD", "/0", "");
         assert!(head.body.is_empty() && head.has("Content-Length: 2"), "{head:?}");
+        assert_eq!(server.log().matches("give `jdmp` of it").count(), 1);
     }
 }
 
