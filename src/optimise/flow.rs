@@ -11,6 +11,9 @@ use crate::builtins::{Container, FormId, Law};
 use crate::ir::{Callable, Const, Label, Node, Op, Program, Stage, Var};
 use crate::runtime::stack::descend;
 
+/// Walks of the program, after which items that still reach new variables are given up.
+const MOST_ROUNDS: usize = 12;
+
 /// Where the followed items may be in a value. Any part of it may be something else, with none of them.
 #[derive(Clone, PartialEq)]
 pub struct Holding<Item> {
@@ -72,10 +75,14 @@ pub fn follow<'a, O: Observer<'a>>(
 ) {
     let places = HashMap::default();
     let mut flow = Flow { program, origin: (origin, holding), observer, places };
-    let mut known = None;
-    while known.replace(flow.places.len()) != Some(flow.places.len()) {
+    for _ in 0..MOST_ROUNDS {
+        let known = flow.places.len();
         program.functions.iter().for_each(|function| flow.spend(&function.body));
+        if flow.places.len() == known {
+            return;
+        }
     }
+    flow.observer.escape(flow.origin.1.item);
 }
 
 #[derive(PartialEq, Eq, Hash)]

@@ -6,7 +6,7 @@ use super::chain::{Aggregate, Chain, Lambda, get};
 use super::edit::{Edit, Fresh};
 use super::footprint::Footprint;
 use super::iteration::Iteration;
-use super::source::{MOST_SOURCES, Source, sources};
+use super::source::{Source, sources};
 use super::speculate::Pass;
 use super::totalled::{Total, totals_of};
 use crate::builtins::primitive::Primitive;
@@ -20,13 +20,15 @@ use crate::lower::build::{
 use crate::runtime::stack::descend;
 
 pub fn run(program: &mut Program) {
-    if sources(program).is_empty() {
+    let place = |node| Some(Source::of(node)?.call.span);
+    let mut untried: Vec<Span> = sources(program).into_iter().filter_map(place).collect();
+    if untried.is_empty() {
         return;
     }
     // One at a time, since each copies code that the next may change.
-    let (mut fused, mut fresh) = (Vec::new(), Fresh::new(program));
-    while fused.len() < MOST_SOURCES {
-        let mut fuser = Fuser { program, fresh: &mut fresh, fused: &mut fused };
+    let mut fresh = Fresh::new(program);
+    while !untried.is_empty() {
+        let mut fuser = Fuser { program, fresh: &mut fresh, untried: &mut untried };
         let mut bodies = program.functions.iter().map(|function| &function.body);
         let Some(Fusion { edits, restored }) = bodies.find_map(|body| fuser.search(body, body))
         else {
@@ -42,8 +44,8 @@ pub fn run(program: &mut Program) {
 struct Fuser<'a> {
     program: &'a Program,
     fresh: &'a mut Fresh,
-    /// The places of the sources that are done. Each is still there, for when its loop fails.
-    fused: &'a mut Vec<Span>,
+    /// The places of the sources that are left. One that is fused is still there, for when its loop fails.
+    untried: &'a mut Vec<Span>,
 }
 
 struct Fusion {
@@ -67,6 +69,9 @@ impl<'a> Fuser<'a> {
         if let Some((source, pass)) = pass {
             return Some(self.speculation(node, &source, pass));
         }
+        if let Some(source) = Source::of(node) {
+            self.untried.retain(|span| *span != source.call.span);
+        }
         let mut found = None;
         descend(|| {
             node.op.for_each_child(&mut |child| {
@@ -76,9 +81,9 @@ impl<'a> Fuser<'a> {
         found
     }
 
-    /// The chain's source, if that is not done, and the footprint of both.
+    /// The chain's source, if that is yet to be tried, and the footprint of both.
     fn source_of(&self, chain: &Chain<'a>) -> Option<(Source<'a>, Footprint<'a>)> {
-        let source = Source::of(chain.list).filter(|it| !self.fused.contains(&it.call.span))?;
+        let source = Source::of(chain.list).filter(|it| self.untried.contains(&it.call.span))?;
         let mut footprint = Footprint::new(self.program);
         source.args.iter().try_for_each(|arg| footprint.add(arg))?;
         chain.add_to(&mut footprint)?;
@@ -214,7 +219,7 @@ impl<'a> Fuser<'a> {
     }
 
     fn speculation(&mut self, node: &Node, source: &Source, mut pass: Pass) -> Fusion {
-        self.fused.push(source.call.span);
+        self.untried.retain(|span| *span != source.call.span);
         let (mut edits, restored) = (std::mem::take(&mut pass.edits), pass.restored.clone());
         edits.push(Edit::new(node, pass.speculate(source, node, self.fresh)));
         Fusion { edits, restored }

@@ -158,3 +158,18 @@ fn standard_input_is_read_once() {
     let ran = finish(command.current_dir(env::temp_dir()), "a,b\n4,2\n1,0\n");
     assert!(ran.err.contains("division by zero"), "{ran:?}");
 }
+
+#[test]
+fn a_script_may_read_more_files_than_are_optimised() {
+    let folder = Folder::new();
+    folder.write("t.csv", "a,b\n1,x\n2,y\n");
+    let reads: String = (0..90)
+        .map(|at| {
+            format!(
+                "r{at}=rows \"t.csv\";n+=len r{at};n+=sum{{_.a}}r{at};n+=r{at}[0].a%{}\n",
+                at % 2 + 1
+            )
+        })
+        .collect();
+    assert_eq!(folder.prints(&[&format!("n=0\n{reads}n+count{{_.a>1}}rows \"t.csv\"")]), "496");
+}
