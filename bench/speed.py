@@ -24,6 +24,15 @@ SIZES = {
     "queens": 11,
     "tally": 2_000_000,
 }
+# The engine was never tuned on these.
+UNTUNED_SIZES = {
+    "edits": 3_000,
+    "islands": 1_000_000,
+    "ledger": 1_000_000,
+    "merges": 300_000,
+    "rays": 1_000,
+    "spectral": 1_000,
+}
 PEERS = {"lua5.4": "lua", "luajit": "lua", "node": "js"}
 
 Row = dict[str, Cost]
@@ -41,7 +50,7 @@ def commands(ilo: str, name: str) -> dict[str, list[str]]:
 def measure(ilo: str, name: str, runs: int) -> Row:
     versions = commands(ilo, name)
     # In turns, so that all meet the same load on the machine.
-    turns = [{label: run_once([*command, str(SIZES[name])]) for label, command in versions.items()} for _ in range(runs)]
+    turns = [{label: run_once([*command, str((SIZES | UNTUNED_SIZES)[name])]) for label, command in versions.items()} for _ in range(runs)]
     row = {label: min((turn[label] for turn in turns), key=lambda cost: cost.seconds) for label in versions}
     if len({cost.output for cost in row.values()}) > 1:
         sys.exit(f"{name}: the answers differ: { {label: cost.output for label, cost in row.items()} }")
@@ -65,10 +74,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ilo", default="target/release/ilo")
     parser.add_argument("--runs", type=int, default=5, help="the quickest one counts")
-    parser.add_argument("names", nargs="*", default=list(SIZES))
+    parser.add_argument("--untuned", action="store_true", help="time the programs that the engine was not tuned on")
+    parser.add_argument("names", nargs="*")
     options = parser.parse_args()
 
-    rows = {name: measure(options.ilo, name, options.runs) for name in options.names}
+    names = options.names or list(UNTUNED_SIZES if options.untuned else SIZES)
+    rows = {name: measure(options.ilo, name, options.runs) for name in names}
     table(rows, ["ilo", "ilo --run-vm", *filter(shutil.which, PEERS)])
     table(rows, ["ilo", "script", "ilo --run-vm", "script --run-vm"])
     print()
