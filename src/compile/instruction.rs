@@ -348,7 +348,7 @@ pub struct Instruction {
     pub constant: Value,
     /// For a field, the last shape that it was found in, and its slot there. For arithmetic, how
     /// often it has met a boxed number. For a call, how often it has run, or if it is through a value,
-    /// its callees.
+    /// its callees. For a `RangeLoop`, its step if that is a natural literal.
     pub cache: Cell<u64>,
 }
 
@@ -448,6 +448,11 @@ impl Instruction {
             known if known == CALLEES || number >> CALLEE_BITS != 0 => self.note(feedback::OTHER),
             known => self.cache.set(self.cache.get() | number << (known * CALLEE_BITS)),
         }
+    }
+
+    #[cfg(feature = "jit")]
+    pub fn literal_step(&self) -> Option<u64> {
+        Some(self.cache.get()).filter(|step| self.opcode == Opcode::RangeLoop && *step != 0)
     }
 
     /// A copy for a frame that starts `base` registers further up.

@@ -1,6 +1,7 @@
 //! The layout of values as numbers, for machine code that reads and updates them itself.
 
 use std::mem::offset_of;
+use std::rc::Rc;
 use std::sync::LazyLock;
 
 use super::list::List;
@@ -42,9 +43,13 @@ pub fn bits(value: &Value) -> u64 {
 /// Where a shape's id is, from the pointer that a record holds. `Rc` does not say, so this looks.
 pub fn shape_id() -> usize {
     let shape = Shape::new(ShapeKind::Anonymous, []);
+    (&raw const shape.id).addr() - shape_address(&shape)
+}
+
+/// The pointer that a record of the shape holds.
+pub fn shape_address(shape: &Rc<Shape>) -> usize {
     // SAFETY: an `Rc` of a sized type is one pointer.
-    let held: usize = unsafe { std::mem::transmute_copy(&shape) };
-    (&raw const shape.id).addr() - held
+    unsafe { std::mem::transmute_copy(shape) }
 }
 
 /// What tells the kinds of boxed object apart, and where their parts are. Rust does not say, so this looks.

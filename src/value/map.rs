@@ -53,7 +53,12 @@ impl Map {
 
     #[inline(always)]
     fn position(&self, hash: u64, key: &Value) -> Option<usize> {
-        self.search(hash, |known| known == key).1
+        let text = key.as_text().filter(|_| key.is_heap());
+        let is_key = |known: &Value| match text {
+            Some(_) => known.is(key) || known.as_text() == text,
+            None => known == key,
+        };
+        self.search(hash, is_key).1
     }
 
     #[inline]

@@ -78,6 +78,15 @@ fn an_update_in_a_hot_loop_is_not_seen_through_another_name() {
 }
 
 #[test]
+fn a_row_is_updated_in_place_unless_another_name_holds_it() {
+    let source = "main>L _;g=[[0],[0]];kept=[]
+@i 0..1e5{k=mod i 2;row=at g k;=(mod i 40001) 0{kept=+=kept row};g=lst g k (lst row 0 i)
+g=lst g k (lst (at g k) 0 (i + 1))};[g,kept]";
+    let made = gives(&source.replace('\n', ";"), "[[[99999], [100000]], [[0], [40000], [80001]]]");
+    assert!(made < 100, "{made}");
+}
+
+#[test]
 fn maps_are_looked_in_by_every_kind_of_key() {
     let source = r#"ks=[0,0-0,0-7,2.5,1e12,"ab","a longer key",true,[1]];m={}
 @i 0..9e4{k=ks[i<6e4{i%2*5}{i%9}];m[k]=(m[k]??0)+1};[len m,sum vals m,m[0]]"#;

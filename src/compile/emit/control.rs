@@ -1,6 +1,6 @@
 //! Jumps, loops and handlers.
 
-use super::{Detail, Emitter, Exit, Label, Opcode, Operand, Register, To, flag};
+use super::{Detail, Emitter, Exit, Label, Opcode, Operand, Register, To, flag, number_of};
 use crate::compile::stops::{Location, Meaning, StopKind};
 use crate::ir::{self, Catches, Const, Node, Op, Var};
 use crate::value::Value;
@@ -93,7 +93,8 @@ impl Emitter<'_> {
         let counter = self.followed(var).unwrap_or_else(|| self.temporary());
         self.push(Opcode::RangeStart, counter, window, end);
         self.turn(top, var, counter, body);
-        self.push(Opcode::RangeLoop, counter, window, top);
+        let step = number_of(bounds[2]).and_then(|step| Value::from(step).as_natural());
+        self.push(Opcode::RangeLoop, counter, window, top).instruction.cache.set(step.unwrap_or(0));
         self.mark(end);
     }
 

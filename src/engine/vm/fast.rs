@@ -243,7 +243,13 @@ impl Vm {
 
             Opcode::Jump => return Some(Next::Jump),
             Opcode::Loop => return Some(Next::Repeat),
-            Opcode::IfTrue => return Some(test(frame.get(it.a).as_bool()?)),
+            Opcode::IfTrue => {
+                let holds = frame.get(it.a).as_bool().unwrap_or_else(|| {
+                    it.note(feedback::OTHER);
+                    frame.fetch_a(it).is_truthy()
+                });
+                return Some(test(holds));
+            }
             Opcode::IfLess => {
                 return ordered(
                     frame.float(it.a) < frame.float(it.b),
@@ -286,7 +292,13 @@ impl Vm {
                     return Some(test(left == right));
                 }
                 it.note(feedback::OTHER);
-                return (!left.is_heap() && !right.is_heap()).then(|| test(left.is(right)));
+                if !left.is_heap() && !right.is_heap() {
+                    return Some(test(left.is(right)));
+                }
+                let holds = left.as_text()? == right.as_text()?;
+                frame.finish_with(it.a, it.has(LAST_A));
+                frame.finish_with(it.b, it.has(LAST_B));
+                return Some(test(holds));
             }
             Opcode::IfEqualK => return Some(test(frame.get(it.a).as_unboxed_number()? == k())),
             Opcode::IfSameK => {
@@ -367,6 +379,7 @@ impl Vm {
     unsafe fn put_grown(&self, it: &Instruction, frame: Frame, result: f64) -> Option<()> {
         match Value::if_small(result) {
             Some(small) => frame.put(it.a, small),
+            None if result.is_nan() => return None,
             None => frame.put(it.a, self.large_result(it, result)?),
         }
         Some(())

@@ -135,7 +135,6 @@ impl Vm {
                 calls::lambda(&self.program, &mut self.context, function, frame.take_window(it))
             }
             (Opcode::Negate, _) => negate(&frame.fetch_b(it))?,
-            (Opcode::IfTrue, _) => return holds(frame.fetch_a(it).is_truthy()),
             (Opcode::Parallel, _) => {
                 let (mut args, engine) = (frame.take_window::<Vec<_>>(it), self.engine);
                 self.nested(|vm| parallel::map(vm, engine, &mut args))?

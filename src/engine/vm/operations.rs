@@ -87,12 +87,18 @@ pub fn position(index: &Value) -> Option<usize> {
     (whole as f64 == index.as_float()).then_some(whole as usize)
 }
 
+/// Machine code itself looks only into long ASCII text.
+#[inline(always)]
+fn text_feedback(text: &Value) -> u16 {
+    if text.is_long_ascii() { feedback::TEXT } else { feedback::TEXT | feedback::OTHER }
+}
+
 #[inline(always)]
 pub fn length(it: &Instruction, value: &Value, counts_characters: bool) -> Option<usize> {
     if let Some(items) = value.as_held_list() {
         return Some(items.len());
     }
-    it.note(if value.is_text() { feedback::TEXT } else { feedback::MAP });
+    it.note(if value.is_text() { text_feedback(value) } else { feedback::MAP });
     match value.as_text() {
         Some(_) if counts_characters => Some(value.char_count()),
         Some(text) => Some(text.len()),
@@ -105,7 +111,7 @@ pub fn item(it: &Instruction, whole: &Value, index: &Value) -> Option<Value> {
     match whole.as_held_list() {
         Some(items) => items.get(position(index)?).cloned(),
         None => {
-            it.note(feedback::TEXT);
+            it.note(text_feedback(whole));
             whole.ascii_char(position(index)?)
         }
     }

@@ -180,11 +180,19 @@ impl Value {
         })
     }
 
-    /// The character at `index`, if that takes no search: the text is long and all ASCII.
+    #[inline(always)]
+    pub fn is_long_ascii(&self) -> bool {
+        self.long_text().is_some_and(|text| text.ascii)
+    }
+
+    /// The character at `index`, if that takes no search: the text is all ASCII.
     #[inline(always)]
     pub fn ascii_char(&self, index: usize) -> Option<Value> {
-        let text = self.long_text().filter(|text| text.ascii)?;
-        let byte = *text.as_str().as_bytes().get(index)?;
+        let text = match self.long_text() {
+            Some(text) => text.ascii.then(|| text.as_str()),
+            None => self.as_text().filter(|text| text.is_ascii()),
+        };
+        let byte = *text?.as_bytes().get(index)?;
         // SAFETY: an ASCII byte is whole UTF-8.
         Some(unsafe { Value::from_bits(SHORT_TEXT | (PAYLOAD & !0xFF) | u64::from(byte)) })
     }

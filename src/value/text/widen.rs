@@ -25,9 +25,10 @@ impl Value {
     /// `self + other`, of two texts.
     #[inline]
     pub fn join_text(&mut self, other: &Value) -> Outcome<()> {
-        let [front, back] = [&*self, other].map(|text| text.as_text().unwrap_or_default());
+        let (front, back) =
+            (self.as_text().unwrap_or_default(), other.as_text().unwrap_or_default());
         if !is_worth_widening(back.len(), front.len()) {
-            return self.push_text(other.as_text().unwrap_or_default());
+            return self.push_text(back);
         }
         *self = other.prefixed(front)?;
         Ok(())

@@ -26,12 +26,15 @@ impl Translator<'_> {
     pub(super) fn call(&mut self, it: &Instruction) {
         let step = &self.flattened.steps[self.at];
         let is_direct = matches!(it.opcode, Opcode::Call | Opcode::TailCall);
+        let mut known = None;
         for (position, &callee) in step.callees.iter().enumerate() {
             let callee = self.flattened.bodies[callee];
             if is_direct {
                 return self.enter(it, callee, None);
             }
-            let (is_callee, closure) = self.is_closure_of(it.b - 1, callee);
+            let (closure, found) =
+                *known.get_or_insert_with(|| self.closure(it.b - 1, step.is_closed));
+            let is_callee = self.is(found, callee.function.0.into());
             if step.is_closed && position + 1 == step.callees.len() {
                 self.guard(is_callee);
                 return self.enter(it, callee, Some(closure));
@@ -53,21 +56,28 @@ impl Translator<'_> {
         }
     }
 
-    /// Whether the register holds a closure of the body's function, and its object if so.
-    fn is_closure_of(&mut self, register: Register, body: Body) -> (Value, Value) {
+    /// The register's closure and the number of its function. Unless it `is_expected`, anything else
+    /// gives the number of none.
+    fn closure(&mut self, register: Register, is_expected: bool) -> (Value, Value) {
         let places = layout::Boxes::get();
+        if is_expected {
+            let object = self.boxed_object(register, places.closure);
+            return (object, self.load_u32(object, places.function));
+        }
         let (is_closure, object) = self.is_boxed(register, places.closure);
-        let function = self.load_u32(object, places.function);
-        let captures = self.load(object, places.capture_count);
-        let is_function = self.is(function, body.function.0.into());
-        let has_captures = self.is(captures, self.code.routine(body.function).captures.into());
-        let fits = self.builder.ins().band(is_function, has_captures);
-        (self.builder.ins().band(is_closure, fits), object)
+        let (function, none) = (self.load_u32(object, places.function), self.int(u64::MAX));
+        (object, self.builder.ins().select(is_closure, function, none))
     }
 
     /// Starts an inlined call.
     fn enter(&mut self, it: &Instruction, callee: Body, closure: Option<Value>) {
         let routine = self.code.routine(callee.function);
+        if let Some(closure) = closure {
+            // One of another program may have the same number.
+            let captures = self.load(closure, layout::Boxes::get().capture_count);
+            let has_captures = self.is(captures, routine.captures.into());
+            self.hand_over_unless(has_captures);
+        }
         // A closure that dies here may take with it all that is borrowed from it.
         let frees_closure = closure.is_some() && self.slot(it.b - 1).may_own();
         if frees_closure {

@@ -20,6 +20,10 @@ impl Translator<'_> {
     }
 
     pub(super) fn if_true(&mut self, it: &Instruction) {
+        if let Slot::Natural(natural) = self.slot(it.a) {
+            self.finish_plain(it);
+            return self.decide(it, natural);
+        }
         let bits = self.bits(it.a);
         let truth = self.plus(bits, (layout::bits(&value::Value::FALSE) as i64).wrapping_neg());
         let is_bool = self.is_below(truth, 2);
@@ -170,11 +174,18 @@ impl Translator<'_> {
             floats.map(Slot::Number)
         };
         window.into_iter().zip(slots).for_each(|(register, slot)| self.set(register, slot));
+        if self.code.instructions[self.original().c as usize - 1].literal_step().is_some() {
+            // The loop knows it, so it need take no machine register.
+            self.spill(it.b + 2);
+            self.set(it.b + 2, Slot::Checked);
+        }
         self.turn_or_end(it, |translator| translator.go_to(translator.next()), it.c as usize);
     }
 
     pub(super) fn range_loop(&mut self, it: &Instruction) {
-        let count = match [it.b, it.b + 1, it.b + 2].map(|register| self.slot(register)) {
+        let step =
+            it.literal_step().map_or(self.slot(it.b + 2), |step| Slot::Natural(self.int(step)));
+        let count = match [self.slot(it.b), self.slot(it.b + 1), step] {
             // A sum that is too large to be natural is past the end, and is never seen.
             [Slot::Natural(count), Slot::Natural(_), Slot::Natural(step)] => {
                 Slot::Natural(self.builder.ins().iadd(count, step))

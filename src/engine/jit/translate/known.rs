@@ -75,12 +75,14 @@ impl FromIterator<(Register, Proof)> for Proofs {
 pub struct Known {
     /// The bits of registers that are in the frame.
     loads: Vec<(Register, Value)>,
+    /// The items that were last loaded: the list's register, the index, and the item's bits.
+    items: Vec<(Register, Value, Value)>,
     pub proofs: Proofs,
 }
 
 impl Known {
     pub fn proving(proofs: Proofs) -> Known {
-        Known { loads: Vec::new(), proofs }
+        Known { proofs, ..Known::default() }
     }
 
     pub fn bits(&self, register: Register) -> Option<Value> {
@@ -94,6 +96,22 @@ impl Known {
         self.loads.push((register, bits));
     }
 
+    pub fn item(&self, list: Register, index: Value) -> Option<Value> {
+        self.items.iter().rfind(|item| (item.0, item.1) == (list, index)).map(|item| item.2)
+    }
+
+    pub fn add_item(&mut self, list: Register, index: Value, bits: Value) {
+        if self.items.len() == LOADS {
+            self.items.remove(0);
+        }
+        self.items.push((list, index, bits));
+    }
+
+    /// Whatever may change a list must say so.
+    pub fn forget_items(&mut self) {
+        self.items.clear();
+    }
+
     /// After a call, loading again costs less than keeping.
     pub fn forget_loads(&mut self) {
         self.loads.clear();
@@ -101,6 +119,7 @@ impl Known {
 
     pub fn forget(&mut self, register: Register) {
         self.loads.retain(|load| load.0 != register);
+        self.items.retain(|item| item.0 != register);
         self.proofs.set(register, Proof::default());
     }
 }

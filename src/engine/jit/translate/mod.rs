@@ -159,6 +159,11 @@ impl<'a> Translator<'a> {
                 representations[used as usize] = self.unit.representations[used as usize]
             });
         }
+        for it in &self.code.instructions[self.unit.start..self.unit.region.end] {
+            if it.literal_step().is_some() && it.c as usize <= self.unit.start {
+                representations[it.b as usize + 2] = Representation::Checked;
+            }
+        }
         let joined = self.joins.representations.get(&self.at).into_iter().flatten();
         representations
             .iter_mut()
@@ -268,8 +273,10 @@ impl<'a> Translator<'a> {
                 self.box_if_wide(register);
             }
         }
-        if !self.only_looks(it) {
-            self.own_borrowed();
+        match self.heir(it) {
+            Some((heir, _)) => self.own_borrowed_but(Some(heir)),
+            None if self.only_looks(it) => {}
+            None => self.own_borrowed(),
         }
         if it.opcode == SetField && it.has_feedback(feedback::SHARED) {
             self.unshare(it.a);
@@ -285,7 +292,7 @@ impl<'a> Translator<'a> {
             CallValue | TailCallValue => false,
             MapSet => true,
             _ if self.unit.speculation == Speculation::None => true,
-            _ if it.has_feedback(feedback::OTHER | feedback::TEXT) => true,
+            _ if it.has_feedback(feedback::OTHER) => true,
             MapGet | MapHas | Index | Len | CharLen => false,
             _ => {
                 it.has_feedback(feedback::MAP) || it.has_feedback(feedback::RECORD) && is_foreign()

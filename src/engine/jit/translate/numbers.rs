@@ -222,11 +222,10 @@ impl Translator<'_> {
         let are_same = self.builder.ins().icmp(IntCC::Equal, left_bits, right_bits);
         let is_decided = self.builder.ins().bor(differ, are_same);
         self.guard(is_decided);
-        let is_less = self.builder.ins().fcmp(FloatCC::LessThan, left, right);
-        let (if_less, otherwise) =
-            if is_min { (left_bits, right_bits) } else { (right_bits, left_bits) };
-        let chosen = self.builder.ins().select(is_less, if_less, otherwise);
-        let chosen = self.bits_to_float(chosen);
+        // Cranelift makes one instruction of each of these.
+        let (low, high) = if is_min { (left, right) } else { (right, left) };
+        let is_left = self.builder.ins().fcmp(FloatCC::LessThan, low, high);
+        let chosen = self.builder.ins().select(is_left, left, right);
         self.result(it, Slot::Number(chosen));
     }
 }

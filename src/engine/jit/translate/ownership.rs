@@ -43,7 +43,12 @@ impl Translator<'_> {
 
     /// Counts all that is borrowed, before something that could free or change it.
     pub(super) fn own_borrowed(&mut self) {
-        for register in 0..self.slots.len() as Register {
+        self.known.forget_items();
+        self.own_borrowed_but(None);
+    }
+
+    pub(super) fn own_borrowed_but(&mut self, spared: Option<Register>) {
+        for register in (0..self.slots.len() as Register).filter(|it| Some(*it) != spared) {
             if let Slot::Borrowed(bits) = self.slot(register) {
                 self.count(register, bits);
                 self.slots[register as usize] = Slot::Owned(bits);

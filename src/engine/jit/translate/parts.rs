@@ -26,6 +26,15 @@ impl Translator<'_> {
         self.untag(bits, tag)
     }
 
+    /// The register's object, which must be a boxed one of this kind.
+    pub(super) fn boxed_object(&mut self, register: Register, kind: u8) -> Value {
+        let object = self.object(register, layout::BOXED);
+        let found = self.load_byte(object, layout::BOXED_TAG);
+        let is_kind = self.is(found, kind.into());
+        self.guard(is_kind);
+        object
+    }
+
     /// Whether the register holds a boxed object of this kind, and that object if so.
     pub(super) fn is_boxed(&mut self, register: Register, kind: u8) -> (Value, Value) {
         let bits = self.bits(register);
@@ -52,6 +61,9 @@ impl Translator<'_> {
             if it.opcode == Opcode::Position { self.int(it.c.into()) } else { self.natural(it.c) };
         let place = self.item_place(list, index);
         let item = self.inspect(it, place, self.at + 1);
+        if let Inspected::Bits(bits) = item {
+            self.known.add_item(it.b, index, bits);
+        }
         self.share_part(it, item);
     }
 
@@ -119,8 +131,14 @@ impl Translator<'_> {
     pub(super) fn record_of_shape(&mut self, register: Register, shape: u64) {
         let record = self.object(register, layout::RECORD);
         if self.known.proofs.get(register).shape != Some(shape) {
-            let id = self.shape_id(record);
-            let is_known = self.is(id, shape);
+            // The code holds its own shapes, so their addresses tell them apart.
+            let (found, wanted) = match self.code.shapes.iter().find(|own| own.id() == shape) {
+                Some(own) => {
+                    (self.load(record, layout::RECORD_SHAPE), layout::shape_address(own) as u64)
+                }
+                None => (self.shape_id(record), shape),
+            };
+            let is_known = self.is(found, wanted);
             self.guard(is_known);
             self.known.proofs.change(register, |proof| proof.shape = Some(shape));
         }

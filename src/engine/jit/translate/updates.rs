@@ -90,9 +90,20 @@ impl Translator<'_> {
         self.store_part(it, place, it.b, it.has(LAST_B));
     }
 
+    /// Whether a `Vacate` seems to have emptied the place that this instruction stores to.
+    fn follows_vacate(&self) -> bool {
+        const LOOKBEHIND: usize = 96;
+        let (it, earlier) = (self.original(), &self.code.instructions[..self.pc()]);
+        let mut updates =
+            earlier.iter().rev().take(LOOKBEHIND).filter(|other| other.opcode.updates());
+        let last = updates.find(|other| other.a == it.a);
+        last.is_some_and(|last| last.opcode == Opcode::Vacate && last.b == it.b)
+    }
+
     /// A number most often takes the place of another, and then there is no call to free anything.
     fn store_part(&mut self, it: &Instruction, place: Place, value: Register, is_last_use: bool) {
-        if !self.slot(value).is_plain() || it.has_feedback(feedback::FRACTION) {
+        let frees_nothing = self.slot(value).is_plain() || self.follows_vacate();
+        if !frees_nothing || it.has_feedback(feedback::FRACTION) {
             return self.replace(place, value, is_last_use);
         }
         let old = self.load(place.base, place.offset);
@@ -100,7 +111,7 @@ impl Translator<'_> {
         self.guard(is_plain);
         let new = match self.slot(value).is_number() {
             true => self.float(value),
-            false => self.bits(value),
+            false => self.fetch(value, is_last_use),
         };
         self.store(new, place.base, place.offset);
         if is_last_use {
@@ -131,11 +142,29 @@ impl Translator<'_> {
         self.store(longer, list, layout::LIST_LEN);
     }
 
+    /// The register that is still borrowing the item that a `Vacate` releases, and so can have its count.
+    pub(super) fn heir(&self, it: &Instruction) -> Option<(Register, Value)> {
+        let (Opcode::Vacate, Slot::Natural(index)) = (it.opcode, self.slots.get(it.b as usize)?)
+        else {
+            return None;
+        };
+        let item = self.known.item(it.a, *index).filter(|_| !it.has_feedback(feedback::MAP))?;
+        let heir = self
+            .slots
+            .iter()
+            .position(|slot| matches!(slot, Slot::Borrowed(bits) if *bits == item));
+        Some((heir? as Register, item))
+    }
+
     pub(super) fn vacate(&mut self, it: &Instruction) {
-        let place = self.own_part(it, it.a, it.b);
+        let (heir, place) = (self.heir(it), self.own_part(it, it.a, it.b));
         let old = self.load(place.base, place.offset);
         self.empty(place);
-        self.release_bits(old);
+        self.known.forget_items();
+        match heir {
+            Some((heir, item)) => self.slots[heir as usize] = Slot::Owned(item),
+            None => self.release_bits(old),
+        }
     }
 
     pub(super) fn update(&mut self, it: &Instruction) {

@@ -67,12 +67,11 @@ impl Translator<'_> {
                 offset: offset(operand),
             },
             _ => {
-                let base = self.object(operand, layout::BOXED);
-                let (kind, places) =
-                    (self.load_byte(base, layout::BOXED_TAG), layout::Boxes::get());
-                let is_shared = self.is(kind, places.shared.into());
-                self.guard(is_shared);
-                Place { base, offset: places.shared_value }
+                let places = layout::Boxes::get();
+                Place {
+                    base: self.boxed_object(operand, places.shared),
+                    offset: places.shared_value,
+                }
             }
         }
     }

@@ -151,7 +151,7 @@ fn step_helper(opcode: Opcode) -> usize {
             }
         };
     }
-    own_helpers!(Add Gain Index MapSet SetIndex Update Native IfVariant IfKind Unwrap Ok Err
+    own_helpers!(Add Gain Index MapSet SetIndex Update Native IfTrue IfEqual At Len CharLen IfVariant IfKind Unwrap Ok Err
         GetVariable SetVariable GetCode GetMember SetMember GetEntry SetEntry NextEntry)
 }
 
