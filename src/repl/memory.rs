@@ -103,8 +103,8 @@ impl Memory {
     }
 
     /// The declarations in an entry. They are read after the variables, since `x>y` compares if `x` is one.
-    fn declarations(&self, entry: &str, runner: &Runner) -> Vec<Definition> {
-        let bindings = self.bindings(&self.mentioned(entry)).join("\n");
+    fn declarations(&self, entry: &str, variables: &[String], runner: &Runner) -> Vec<Definition> {
+        let bindings = self.bindings(variables).join("\n");
         let file = Sources::default().add(None, format!("{bindings}\n{entry}"));
         let tools = tools::names(runner.host.tools());
         let draft = Draft::new(file.clone(), runner.options.max_depth, &tools);
@@ -180,6 +180,7 @@ impl Memory {
     /// Forgets a lambda that no longer verifies, which would fail every later entry. A new variable
     /// can change how it reads, and one that it uses may never have got a value.
     fn forget_broken(&mut self, path: Option<&Path>, runner: &Runner) -> Option<Fault> {
+        self.code.sources().next()?;
         let (checked, mut start) = self.check("", &self.mentioned(""), path, runner);
         let error = checked.diagnostics.into_iter().find(Diagnostic::is_error)?;
         let position = self.code.lambdas.iter().rposition(|(_, source)| {
@@ -211,12 +212,12 @@ pub struct Entry<'a> {
 
 impl<'a> Entry<'a> {
     pub fn new(mut memory: Memory, text: &str, path: Option<&'a Path>, runner: &Runner) -> Self {
-        let declared = memory.declarations(text, runner);
+        let mut variables = memory.mentioned(text);
+        let declared = memory.declarations(text, &variables, runner);
         let is_replaced = |old: &Definition, new: &Definition| {
             old.source == new.source || (old.name.is_some() && old.name == new.name)
         };
         memory.code.definitions.retain(|old| !declared.iter().any(|new| is_replaced(old, new)));
-        let mut variables = memory.mentioned(text);
         let (mut checked, mut start) = memory.check(text, &variables, path, runner);
         if checked.program.is_none() {
             // A misspelt name may be near any of them.
