@@ -71,10 +71,10 @@ def test_calls_are_activities_and_sleeps_are_timers(address, tmp_path, capsys):
         return 2 * n
 
     async def test(client, where):
-        source = 'write p str twice n;t=now;sleep 1000;print "up";[num read p,now-t>=1,rnd 3 3]'
+        source = 'w=world;write p str twice n;t=now;sleep 1000;print "up";[num read p,now-t>=1,rnd 3 3,w.read,w.net]'
         job = Job(source, {"p": str(tmp_path / "a"), "n": 2**70})
         handle = await client.start_workflow(Workflow.run, job, **where)
-        assert await handle.result() == [2**71, True, 3]
+        assert await handle.result() == [2**71, True, 3, True, False]
         history = await handle.fetch_history()
         assert count(history, EventType.EVENT_TYPE_TIMER_FIRED) == 1
         # What the workers offer, the function, the write, the read and the random seed.

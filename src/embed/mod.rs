@@ -4,16 +4,19 @@ mod error;
 mod job;
 mod link;
 mod pausable;
+#[cfg_attr(not(feature = "internals"), allow(dead_code, reason = "Python uses the rest"))]
 mod run;
 mod saved;
 
 use std::sync::Arc;
 
 pub use error::{Error, Report};
-pub use job::{Job, is_name};
+pub use job::Job;
 pub use pausable::{PausableRun, Step};
-pub use run::{Event, Run, perform};
+pub use run::{Event, Run};
 use serde_json::Value as Json;
+#[cfg(feature = "internals")]
+pub use {job::is_name, run::perform};
 
 use crate::builtins::primitive::fit::{Definitions, Fitter};
 use crate::builtins::{self, Context};

@@ -28,6 +28,8 @@ class Terms:
 
     functions: list[tuple[str, str, str]]
     """Each name, with the JSON Schemas of its arguments and its result."""
+    granted: list[bool]
+    """Whether each kind of `Grants` allows anything, which is what `world` tells."""
     seconds: float | None
     memory_bytes: int | None
     output_bytes: int | None

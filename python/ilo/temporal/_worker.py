@@ -47,14 +47,15 @@ def worker(
 
 class _Activities:
     def __init__(self, offer: Offer, grants: Grants, limits: Limits) -> None:
-        self._offer, self._limits, self._sandbox = offer, limits, sandbox(grants, limits)
+        self._offer, self._sandbox = offer, sandbox(grants, limits)
         self._threads = ThreadPoolExecutor(_THREADS)
 
     @activity.defn(name=DESCRIBE)
     async def describe(self) -> Terms:
         functions = [function.description for function in self._offer.functions.values()]
-        limits = self._limits
-        return Terms(functions, limits.seconds, limits.memory_bytes, limits.output_bytes)
+        grants, seconds, memory_bytes, output_bytes = self._sandbox
+        granted = [entries != [] for entries in grants]
+        return Terms(functions, granted, seconds, memory_bytes, output_bytes)
 
     @activity.defn(name=CALL)
     async def call(self, request: str) -> str:

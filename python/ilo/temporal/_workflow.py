@@ -16,7 +16,7 @@ from ilo import _native
 from ilo._driver import TICK_SECONDS, Driver
 from ilo._errors import Error, Report, Stopped
 from ilo._functions import Offer
-from ilo._sandbox import NO_GRANTS, Limits, sandbox
+from ilo._sandbox import Grants, Limits, sandbox
 from ilo.temporal._protocol import CALL, DESCRIBE, WORKFLOW, Job, Progress, Terms, failure_of, fits
 
 # Temporal takes a workflow that is silent for two seconds to be stuck, and a run that computes is
@@ -69,7 +69,7 @@ class _Execution:
         self._computed_seconds = job.progress.computed_seconds if job.progress else 0.0
         signatures = [_native.Signature(*description) for description in terms.functions]
         # Activities make every call, and a replay must not meet a time limit that the run did not.
-        inert = sandbox(NO_GRANTS, Limits(None, terms.memory_bytes, terms.output_bytes))
+        inert = sandbox(Grants(*terms.granted), Limits(None, terms.memory_bytes, terms.output_bytes))
         if job.progress:
             saved = zlib.decompress(base64.b64decode(job.progress.saved))
             run = _native.Run.restore(saved, signatures, inert)

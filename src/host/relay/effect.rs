@@ -131,6 +131,7 @@ impl Effect {
     }
 
     /// Whether it does no harm to make it again when it has been cut off.
+    #[cfg(feature = "internals")]
     pub fn is_repeatable(&self) -> bool {
         match self {
             Effect::Function { .. } | Effect::Run { .. } | Effect::Spawn { .. } => false,

@@ -8,7 +8,7 @@ use super::effect::time_at;
 use super::{Answered, Bytes, Effect, Relay, diverged};
 use crate::host::tools::{Answer, Tool, ToolCall};
 use crate::host::{
-    Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
+    Access, Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
     Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
 };
 use crate::value::Outcome;
@@ -148,6 +148,10 @@ impl Host for Relay {
 
     fn tools(&self) -> &[Tool] {
         self.below.tools()
+    }
+
+    fn grants(&self, access: Access) -> bool {
+        self.below.grants(access)
     }
 
     fn call_tool(&self, call: &ToolCall) -> Reply<Answer> {

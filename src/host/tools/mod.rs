@@ -26,7 +26,7 @@ pub use functions::Functions;
 pub use mcp::{Roster, Servers, TOKEN_VARIABLE};
 pub use names::spelled;
 pub(super) use retry::{Failure, Patience, UNKNOWN_OUTCOME};
-#[cfg(feature = "mcp")]
+#[cfg(all(feature = "internals", feature = "mcp"))]
 pub use schema::described;
 pub use schema::{Form, Member, Schema};
 use serde::{Deserialize, Serialize};
