@@ -81,6 +81,9 @@ def describe(name: str, body: Callable[..., Any]) -> Function:
     except (TypeError, NameError):
         return Function(name, body)
     if known is None:
+        # A postponed annotation is a name, which may mean something else next time.
+        if hints(body) != body.__annotations__:
+            return Function(name, body)
         if len(_KNOWN) >= _MOST_KNOWN:
             _KNOWN.clear()
         known = _KNOWN[key] = Function(name, body)

@@ -135,3 +135,10 @@ def test_any_callable_will_do():
 def test_closures_of_one_def_keep_their_own_state():
     for k in range(3):
         assert ilo.run("f 1", functions={"f": (lambda k: lambda x: x + k)(k)}) == 1 + k
+
+
+def test_a_postponed_annotation_means_what_it_does_in_its_own_module():
+    for kind, literal in [(int, "1"), (str, '"a"')]:
+        module = {"Item": kind}
+        exec("def f(x: 'Item'): return x", module)
+        assert isinstance(ilo.run(f"f {literal}", functions={"f": module["f"]}), kind)

@@ -40,6 +40,7 @@ mod world;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use console::{Common, Done, Stop};
+#[cfg(feature = "internals")]
 pub use launcher::Launcher;
 use words::Words;
 

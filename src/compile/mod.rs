@@ -22,7 +22,7 @@ use std::rc::Rc;
 pub use arithmetic::Side;
 use frame::FrameLayout;
 pub use instruction::{Instruction, Opcode, Register, Role, feedback, flag};
-pub use places::{Need, Place, Places, Standing};
+pub use places::{Need, Places, Standing};
 pub use registers::masked;
 pub use stops::Location;
 use stops::Stops;

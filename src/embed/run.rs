@@ -5,7 +5,7 @@
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
-use std::thread;
+
 use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
@@ -16,9 +16,7 @@ use crate::diagnostic::{Cause, Code, Diagnostic, Sources};
 use crate::host::relay::{Answered, Effect, Trail, locked};
 use crate::host::tools::Tool;
 use crate::host::{Grant, Host, Limits, Output, Permissions, Sandbox, System};
-use crate::runtime::Fault;
-
-const STACK_BYTES: usize = 8 << 20;
+use crate::runtime::{Fault, start_thread};
 
 /// How long a run that has been told to stop is waited for.
 const GRACE: Duration = Duration::from_secs(1);
@@ -84,9 +82,9 @@ impl Run {
         let link = Arc::new(Link { system: system.clone(), job: job.clone(), sender, wake });
         let permissions = Permissions { tools: Grant::All, ..permissions };
         let sandbox = Sandbox::new(link.clone(), permissions, Limits { runtime: None, ..limits });
-        let (thread, own_trail) = (thread::Builder::new().stack_size(STACK_BYTES), trail.clone());
+        let own_trail = trail.clone();
         // If there is no thread, `next` finds that nothing can be sent.
-        drop(thread.spawn(move || link.work(sandbox.into(), own_trail)));
+        drop(start_thread(move || link.work(sandbox.into(), own_trail)));
         Run {
             job,
             trail,
@@ -127,7 +125,7 @@ impl Run {
             }
             (Err(RecvTimeoutError::Timeout), _) => None,
             (Err(RecvTimeoutError::Disconnected), _) => {
-                let lost = Fault::new(Code::R099, "the run's thread ended with no result");
+                let lost = Fault::new(Code::R099, "the run's thread could not start, or broke off");
                 Some(Event::Ended(Err(Error::stopped(&lost, &Sources::default()))))
             }
         }

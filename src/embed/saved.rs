@@ -1,14 +1,14 @@
-//! A paused run as bytes: [`MAGIC`], [`VERSION`], the JSON of a [`Saved`], and a CRC-32 of all that.
+//! A paused run as bytes: the JSON of a [`Saved`], within its [`SEAL`].
 
 use serde::{Deserialize, Serialize};
 
 use super::{Error, Job};
 use crate::diagnostic::Code;
+use crate::formats::seal::{Broken, Seal};
 use crate::host::relay::{Bytes, Trail};
 use crate::host::tools::Tool;
 
-const MAGIC: &[u8] = b"iloP";
-const VERSION: u8 = 1;
+const SEAL: Seal = Seal { mark: b"iloP", version: 1 };
 
 /// Grants and limits are left out: they are for whoever goes on with the run to give.
 #[derive(Serialize, Deserialize)]
@@ -29,29 +29,18 @@ pub fn write(job: &Job, trail: &Trail) -> Vec<u8> {
     let Job { source, function, inputs, .. } = job.clone();
     let functions = job.tools.iter().map(|tool| (tool.name.clone(), params(tool))).collect();
     let saved = Saved { source, function, inputs, functions, trail };
-    let mut bytes = [MAGIC, &[VERSION]].concat();
-    serde_json::to_writer(&mut bytes, &saved).expect("it has only text for keys");
-    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    bytes
+    SEAL.around(&[&serde_json::to_vec(&saved).expect("it has only text for keys")])
 }
 
 /// `tools` must hold the functions that the run began with.
 pub fn read(bytes: &[u8], tools: &[Tool]) -> Result<(Job, Trail), Error> {
     let refuse =
         |cause: &str| Error::refusal(Code::R028, format!("cannot restore the run: {cause}"));
-    let damaged = || refuse("its bytes are damaged");
-    if !bytes.starts_with(MAGIC) {
-        return Err(refuse("these are not the bytes of a paused run"));
-    }
-    let (sealed, seal) = bytes.split_last_chunk().ok_or_else(damaged)?;
-    let is_whole = crc32fast::hash(sealed).to_le_bytes() == *seal;
-    let json = match sealed.get(MAGIC.len()..).filter(|_| is_whole) {
-        Some([VERSION, json @ ..]) => json,
-        Some([version, ..]) if *version > VERSION => {
-            return Err(refuse(&format!("it has format {version}, which is a later ilo's")));
-        }
-        _ => return Err(damaged()),
-    };
+    let damaged = || refuse("its bytes are damaged, or are not those of a paused run");
+    let json = SEAL.open(bytes).map_err(|broken| match broken {
+        Broken::Damaged => damaged(),
+        Broken::Later => refuse("it has the format of a later ilo"),
+    })?;
     let Saved { source, function, inputs, functions, trail } =
         serde_json::from_slice(json).map_err(|_| damaged())?;
     let tools = functions.iter().map(|(name, wanted)| {

@@ -11,6 +11,7 @@ pub mod packed;
 pub mod packing;
 mod projection;
 pub mod rows;
+pub mod seal;
 mod settings;
 pub mod table;
 pub mod text;

@@ -22,6 +22,9 @@ const DOCUMENTS: &[&str] = &[
     include_str!("../../docs/agents.md"),
     include_str!("../../docs/services.md"),
     include_str!("../../docs/tasks.md"),
+    include_str!("../../docs/durable.md"),
+    include_str!("../../docs/documents.md"),
+    include_str!("../../docs/front-ends.md"),
 ];
 
 /// The page with this name, or what to say if there is none.

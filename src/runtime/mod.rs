@@ -13,4 +13,4 @@ mod threads;
 pub use budget::{Budget, check_size, checkpoint, is_stopping};
 pub use fault::Fault;
 pub use interrupt::Interrupt;
-pub use threads::start_thread;
+pub use threads::{STACK_BYTES, start_thread};

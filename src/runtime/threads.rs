@@ -6,7 +6,7 @@ use std::{io, thread};
 use super::Budget;
 
 /// As much as a program has on the main thread.
-const STACK_BYTES: usize = 8 << 20;
+pub const STACK_BYTES: usize = 8 << 20;
 
 /// Memory that the system must still be able to give, so that stacks never take the last of it.
 const MARGIN_BYTES: usize = 8 * STACK_BYTES;

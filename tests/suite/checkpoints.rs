@@ -189,7 +189,7 @@ fn damaged_or_foreign_bytes_are_refused_and_forged_ones_do_no_harm() {
     let (mut random, mut accepted) = (StdRng::seed_from_u64(2), 0);
     for at in (5..good.len() - 4).filter(|&at| at > head || good[at].is_ascii_digit()) {
         for _ in 0..4 {
-            let byte = random.random_range(if at > head { 0..22 } else { b'0'..b'9' });
+            let byte = random.random_range(if at > head { 0..22 } else { b'0'..b'9' + 1 });
             if let Ok(mut forged) = restore(&program, &resealed(changed(at, byte))) {
                 drop(forged.advance(200, false));
                 accepted += 1;

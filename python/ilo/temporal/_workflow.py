@@ -69,7 +69,9 @@ class _Execution:
         self._computed_seconds = job.progress.computed_seconds if job.progress else 0.0
         signatures = [_native.Signature(*description) for description in terms.functions]
         # Activities make every call, and a replay must not meet a time limit that the run did not.
-        inert = sandbox(Grants(*terms.granted), Limits(None, terms.memory_bytes, terms.output_bytes))
+        inert = sandbox(
+            Grants(*terms.granted), Limits(None, terms.memory_bytes, terms.output_bytes)
+        )
         if job.progress:
             saved = zlib.decompress(base64.b64decode(job.progress.saved))
             run = _native.Run.restore(saved, signatures, inert)
@@ -124,7 +126,9 @@ class _Execution:
 
     def _continue_if_it_fits(self, computed_seconds: float) -> None:
         saved = base64.b64encode(zlib.compress(self._driver.run.to_bytes(), 1)).decode()
-        if fits(saved):
+        # The size depends on when checkpoints fell, so a replay must take the choice from the history.
+        choice = f"continues-at-{workflow.info().get_current_history_length()}"
+        if (workflow.unsafe.is_replaying() or fits(saved)) and workflow.patched(choice):
             progress = Progress(self._terms, saved, computed_seconds)
             # The saved run has the program and its inputs.
             rest = dataclasses.replace(self._job, source="", inputs={}, progress=progress)

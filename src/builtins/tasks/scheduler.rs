@@ -121,12 +121,6 @@ impl Scheduler {
         was_parked
     }
 
-    /// Ends the turn, and leaves the task ready.
-    pub fn give_way(&mut self, queue: Queue) -> Outcome {
-        self.enqueue(Turn::resuming(self.current, Ok(Value::NIL)), queue);
-        Err(Fault::wait())
-    }
-
     /// Whose turn it is now that the current task has waited or ended. It may have to wait to know.
     pub fn next(&mut self, host: &dyn Host) -> Next {
         self.turns += 1;

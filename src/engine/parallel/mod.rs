@@ -16,10 +16,9 @@ use crate::builtins::Context;
 use crate::builtins::primitive::control::require_function;
 use crate::diagnostic::Code;
 use crate::ir::Var;
-use crate::runtime::{Budget, Fault, checkpoint, limits};
+use crate::runtime::{Budget, Fault, STACK_BYTES, checkpoint, limits};
 use crate::value::{Copier, Outcome, Value};
 
-const STACK_BYTES: usize = 8 << 20;
 const WORKERS_VARIABLE: &str = "ILO_PAR_MAP_CONCURRENCY";
 
 #[derive(Clone, Copy, PartialEq, Eq)]

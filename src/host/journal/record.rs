@@ -14,7 +14,7 @@ pub enum Record<T> {
         until: Option<SystemTime>,
     },
     Done(T),
-    /// Builtins make an Err from the message, and look at nothing else.
+    /// Only the message is kept. The kind of a failure decides no more than the advice that goes with it.
     Failed(String),
     /// It was begun by a process that died.
     Unknown,

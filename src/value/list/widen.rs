@@ -139,6 +139,10 @@ fn may_hold(items: &[Value], list: &Value, mut patience: usize) -> bool {
     let (mut waiting, mut items) = (Vec::new(), items.iter());
     while let Some(value) = waiting.pop().or_else(|| items.next()) {
         let (holder, known) = (value.owning_list(), waiting.len());
+        // To look into a stream would be to read it to its end.
+        if holder.is_arriving() {
+            return true;
+        }
         match holder.view() {
             View::List(parts) if !holder.is(list) && parts.len() <= patience => {
                 waiting.extend(parts)

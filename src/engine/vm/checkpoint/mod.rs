@@ -1,8 +1,8 @@
 //! A stopped VM as bytes, and back. They name places and variables of the source, so they mean the
 //! same to any compiler of the same text. That the text is the same is for the caller to know.
 //!
-//! They are [`MAGIC`], [`VERSION`], a line with the [`Head`], a row of packed values, and a CRC-32 of
-//! all that. The values are those of each frame's slots, then the globals, then the named parts.
+//! Within their [`SEAL`] they are a line with the [`Head`], and a row of packed values.
+//! The values are those of each frame's slots, then the globals, then the named parts.
 
 mod files;
 mod first_format;
@@ -25,13 +25,12 @@ use serde::{Deserialize, Serialize};
 use super::{Position, Vm};
 use crate::builtins::tasks::TaskId;
 use crate::compile::Places;
+use crate::formats::seal::{Broken, Seal};
 use crate::runtime::Fault;
 use crate::value::{Issuer, Outcome};
 
-const MAGIC: &[u8] = b"iloC";
-
-/// Raise this if a name comes to mean another value, as when a builtin's loop keeps something else.
-const VERSION: u8 = 2;
+/// Raise its version if a name comes to mean another value, as when a builtin's loop keeps something else.
+const SEAL: Seal = Seal { mark: b"iloC", version: 2 };
 
 /// What the values are, as JSON. The names of the fields are part of the format.
 #[derive(Default, Serialize, Deserialize)]
@@ -129,20 +128,15 @@ impl Vm {
 
 fn sealed(head: &Head, packed: &[u8]) -> Vec<u8> {
     let head = serde_json::to_vec(head).unwrap_or_default();
-    let mut bytes = [MAGIC, &[VERSION], &head, b"\n", packed].concat();
-    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    bytes
+    SEAL.around(&[&head, b"\n", packed])
 }
 
 fn unsealed(bytes: &[u8]) -> Result<(Head, &[u8]), Unfit> {
-    let (body, sum) = bytes.split_last_chunk().ok_or(Unfit::Damaged)?;
-    match body.strip_prefix(MAGIC).filter(|_| crc32fast::hash(body).to_le_bytes() == *sum) {
-        Some([VERSION, rest @ ..]) => {
-            let end = memchr::memchr(b'\n', rest).ok_or(Unfit::Damaged)?;
-            let head = serde_json::from_slice(&rest[..end]).map_err(|_| Unfit::Damaged)?;
-            Ok((head, &rest[end + 1..]))
-        }
-        Some([version, ..]) if *version > VERSION => Err(Unfit::Later),
-        _ => Err(Unfit::Damaged),
-    }
+    let content = SEAL.open(bytes).map_err(|broken| match broken {
+        Broken::Damaged => Unfit::Damaged,
+        Broken::Later => Unfit::Later,
+    })?;
+    let end = memchr::memchr(b'\n', content).ok_or(Unfit::Damaged)?;
+    let head = serde_json::from_slice(&content[..end]).map_err(|_| Unfit::Damaged)?;
+    Ok((head, &content[end + 1..]))
 }
