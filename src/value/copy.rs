@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Closure, Handle, Map, Shape, Value, Variant, View, is_stopping};
+use super::{Closure, Handle, Map, Repeats, Shape, Value, Variant, View, is_stopping};
 use crate::runtime::stack::descend;
 
 /// What the originals share, their copies share too. The originals must outlive it.
@@ -13,6 +13,7 @@ pub struct Copier {
     /// By the bits of the original.
     objects: HashMap<u64, Value>,
     shapes: HashMap<u64, Rc<Shape>>,
+    repeats: Repeats,
 }
 
 impl Copier {
@@ -34,8 +35,9 @@ impl Copier {
             copy.as_shared().map(|variable| variable.replace(held));
             return copy;
         }
+        let may_recur = self.repeats.may_recur(value);
         let copy = descend(|| self.copy_parts(value));
-        if !value.is_unique() {
+        if may_recur {
             self.objects.insert(value.0, copy.clone());
         }
         copy

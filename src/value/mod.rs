@@ -47,6 +47,7 @@ pub use copy::Copier;
 pub use cycles::Cycles;
 pub use handle::{Handle, HandleKind, Issuer};
 pub use map::Map;
+pub use parts::Repeats;
 pub use recent::RecentTexts;
 pub use record::{Record, Shape, ShapeKind, loose_name};
 pub use text::same_bytes;

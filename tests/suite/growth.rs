@@ -1,7 +1,8 @@
 //! Everyday ways to build or shrink a value copy no more of it than they must, and no name sees a change.
 
 use ilo::internals::engine::Engine;
-use ilo::internals::value::{Map, Value, census};
+use ilo::internals::formats::packed::{pack, unpack};
+use ilo::internals::value::{Copier, Map, Value, census};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
@@ -88,6 +89,21 @@ fn a_list_that_is_added_to_itself_is_freed() {
         let source = format!("xs=range 0 70;ys=xs;@i 0..40{{ys=ys+[xs];xs=xs+[{item}]}};len xs");
         assert_eq!(run(&verified(&source), Engine::Vm).1.as_deref(), Ok("110"));
     }
+}
+
+#[test]
+fn what_versions_of_a_list_share_is_copied_and_stored_once() {
+    let (mut list, mut versions) = (Value::from_iter([0.0; 70]), Vec::new());
+    for number in 0..100 {
+        list.extend_list(&[format!("{number:1000}").into()]).unwrap();
+        versions.push(list.clone());
+    }
+    let (versions, before) = (Value::from(versions), census::of_this_thread().parts);
+    assert_eq!(Copier::default().copy(&versions), versions);
+    assert!(census::of_this_thread().parts - before < 250_000);
+    let packed = pack(&versions).unwrap();
+    assert!(packed.len() < 250_000, "{}", packed.len());
+    assert_eq!(unpack(&packed), Some(versions));
 }
 
 /// Makes new versions from old ones at random, and checks that each keeps its content.

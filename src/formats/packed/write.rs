@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 
 use super::tag;
 use crate::runtime::{Fault, check_size, checkpoint};
-use crate::value::{HandleKind, Outcome, Shape, ShapeKind, Value, Variant, View};
+use crate::value::{HandleKind, Outcome, Repeats, Shape, ShapeKind, Value, Variant, View};
 
 /// A data value: one with no function in it.
 pub fn pack(value: &Value) -> Outcome<Vec<u8>> {
@@ -35,14 +35,15 @@ struct Writer {
     /// The number of each shape, by its id.
     shapes: HashMap<u64, usize>,
     unfilled: Vec<Value>,
+    repeats: Repeats,
 }
 
 enum Task<'a> {
     Start(&'a Value),
     /// What is left of a list's items, a record's fields or a closure's captures.
     Rest(&'a [Value]),
-    /// Its parts have been written.
-    Join(&'a Value),
+    /// Its parts have been written. It may be met again, or not.
+    Join(&'a Value, bool),
 }
 
 impl Writer {
@@ -57,7 +58,7 @@ impl Writer {
                     tasks.push(Task::Rest(rest));
                     self.start(first, &mut tasks)?;
                 }
-                Task::Join(value) => self.join(value),
+                Task::Join(value, may_recur) => self.join(value, may_recur),
             }
         }
         Ok(())
@@ -65,7 +66,7 @@ impl Writer {
 
     fn start<'a>(&mut self, value: &'a Value, tasks: &mut Vec<Task<'a>>) -> Outcome<()> {
         if !value.is_heap() {
-            self.join(value);
+            self.join(value, false);
             return Ok(());
         }
         if let Some(&number) = self.kept.get(&value.identity()) {
@@ -74,7 +75,7 @@ impl Writer {
         }
         checkpoint()?;
         check_size(self.bytes.len(), 1)?;
-        tasks.push(Task::Join(value));
+        tasks.push(Task::Join(value, self.repeats.may_recur(value)));
         match value.view() {
             View::List(items) => tasks.push(Task::Rest(items)),
             View::Record(record) => tasks.push(Task::Rest(record.values)),
@@ -104,7 +105,7 @@ impl Writer {
         Ok(())
     }
 
-    fn join(&mut self, value: &Value) {
+    fn join(&mut self, value: &Value, may_recur: bool) {
         let is_cell = value.as_shared().is_some();
         match value.view() {
             View::Nil if let Some(slot) = value.as_object() => {
@@ -134,7 +135,7 @@ impl Writer {
                 self.counted(tag, 2 * handle.number as usize + usize::from(handle.is_stale()));
             }
         }
-        if is_cell || (value.is_heap() && !value.is_unique()) {
+        if is_cell || may_recur {
             self.kept.insert(value.identity(), self.kept.len());
             self.bytes.push(tag::KEEP);
         }

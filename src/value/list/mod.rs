@@ -124,6 +124,11 @@ impl Value {
         self.list_object().map(List::items)
     }
 
+    /// Whether it is a list that shows the items of another.
+    pub(super) fn is_window(&self) -> bool {
+        self.list_object().is_some_and(|list| list.owner.is_heap())
+    }
+
     /// The list, if it can be changed with nobody seeing.
     #[inline(always)]
     pub fn unique_list(&mut self) -> Option<&mut List> {
