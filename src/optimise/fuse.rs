@@ -150,10 +150,10 @@ impl<'a> Fuser<'a> {
     ) -> Pass {
         let ([item, member], span) = (self.fresh.temporaries(), chain.list.span);
         let (mut start, mut steps, mut states) = (Vec::new(), vec![choose(member)], Vec::new());
-        for Total { aggregate, .. } in totals {
+        for total in totals {
             let state = self.fresh.temporary();
-            start.push(set(state, aggregate.start()));
-            steps.push(aggregate.add(member, state, get(group, span), self.fresh));
+            start.push(set(state, total.aggregate.start()));
+            steps.push(total.add(member, state, get(group, span), self.fresh));
             states.push(get(state, span));
         }
         let turn = chain.feed(item, self.fresh, |it| {

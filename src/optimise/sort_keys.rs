@@ -5,30 +5,33 @@ use super::chain::{each, get};
 use super::iteration::{Iteration, first_items, parts_of, unconverted};
 use crate::builtins::Law;
 use crate::builtins::primitive::Primitive;
-use crate::ir::{Callable, Node, Op, Program, Stage};
+use crate::ir::{Callable, Node, Op, Program, Stage, Storage};
 use crate::lower::build::{native, nil, number, sequence, set};
 use crate::runtime::stack::descend;
 
 pub fn run(program: &mut Program) {
-    program.functions.iter_mut().for_each(|function| improve(&mut function.body, None));
+    program.change_bodies(|program, body| improve(program, body, None));
 }
 
 /// `wanted` is how many items of the node's value are taken.
-fn improve(node: &mut Node, wanted: Option<Node>) {
+fn improve(program: &Program, node: &mut Node, wanted: Option<Node>) {
     if let Some(sort) = by_parts(unconverted(node), wanted) {
         *node = sort;
     }
     // The count is evaluated again after the keys, which must leave it as it is.
     let counted = first_items(node).filter(|(count, list)| match count.op {
         Op::Const(_) => true,
-        Op::Get(var) => !list.calls && !list.contains(&mut |it| it.written() == Some(var)),
+        Op::Get(var) => {
+            program.variable(var).storage == Storage::Local
+                && !list.contains(&mut |it| it.written() == Some(var))
+        }
         _ => false,
     });
     let counted = counted.map(|(count, list)| (count.clone(), std::ptr::from_ref(list)));
     descend(|| {
         node.op.for_each_child_mut(&mut |child| {
             let wanted = counted.as_ref().filter(|(_, list)| std::ptr::eq(*list, child));
-            improve(child, wanted.map(|(count, _)| count.clone()));
+            improve(program, child, wanted.map(|(count, _)| count.clone()));
         });
     });
 }

@@ -1,13 +1,15 @@
 //! Groups that are only totalled. Each then holds its running totals in place of its items.
 
+use std::mem::take;
+
 use super::chain::Aggregate;
-use super::edit::Edit;
+use super::edit::{Edit, Fresh};
 use super::flow::{Holding, Observer, follow};
 use super::footprint::Footprint;
 use crate::builtins::Container;
-use crate::builtins::primitive::Primitive;
+use crate::builtins::primitive::{Operation, Operator, Primitive};
 use crate::builtins::running::TOTALLED;
-use crate::ir::{Callable, Node, Op, Program, Var};
+use crate::ir::{Callable, Const, Node, Op, Program, Var};
 use crate::lower::build::{branch, item, primitive, text, wrap};
 
 /// Each costs work for every item, whether or not it is ever asked for.
@@ -20,6 +22,23 @@ pub struct Total<'a> {
 }
 
 impl Total<'_> {
+    /// The code that adds an item to a group's total. A product is refused unless it is of numbers,
+    /// since to repeat a text may cost much.
+    pub fn add(&self, item: Var, totals: Var, group: Node, fresh: &mut Fresh) -> Node {
+        let mut code = self.aggregate.add(item, totals, group, fresh);
+        code.rewrite(&mut |node| {
+            if let Op::Binary(Operation { operator: Operator::Multiply, .. }, a, b) = &mut node.op {
+                for factor in
+                    [a, b].into_iter().filter(|it| !matches!(it.op, Op::Const(Const::Number(_))))
+                {
+                    // Only a number can be negated.
+                    **factor = wrap(wrap(take(&mut **factor), Op::Negate), Op::Negate);
+                }
+            }
+        });
+        code
+    }
+
     /// Makes it read the total at this position. The pipeline may yet have been run as it was
     /// written, and then the group is a list after all.
     pub fn edit(&self, position: usize) -> Edit {
@@ -47,12 +66,31 @@ pub fn totals_of<'a>(
     let mut footprint = Footprint::new(program);
     let total = |node: &'a Node| {
         let aggregate = Aggregate::of(node).filter(|_| body.holds(node) && !groups.holds(node))?;
-        aggregate.add_to(&mut footprint).map(|()| Total { node, aggregate })
+        aggregate.add_to(&mut footprint).filter(|()| !node.contains(&mut may_cost_much))?;
+        Some(Total { node, aggregate })
     };
     let totals = uses.nodes.into_iter().map(total).collect::<Option<_>>()?;
     let used: Vec<Var> = footprint.used().collect();
     let is_steady = used.is_empty() || are_settled(program, &used, groups);
     (is_steady && footprint.changed().is_empty()).then_some(totals)
+}
+
+/// Whether a number could choose how much time or memory the operation takes. A total is worked out
+/// even for the groups that the program passes over, and a limit that is passed cannot be undone.
+fn may_cost_much(node: &Node) -> bool {
+    match &node.op {
+        Op::Range { .. } | Op::Call(..) => true,
+        Op::Update { op, .. } => op.is_some_and(|it| it.operator == Operator::Multiply),
+        Op::Native(Callable::Primitive(Primitive::Formatted), args) => {
+            args[2..].iter().any(|size| !matches!(size.op, Op::Const(_)))
+        }
+        Op::Native(Callable::Builtin(id, _), args) if id.row().laws.is_empty() => {
+            let result = id.form().signature.rsplit('>').next().unwrap_or_default();
+            let has_length = result.starts_with('L') || (result == "t" && args.len() > 1);
+            has_length && id.form().params().any(|(_, kind)| kind == "n")
+        }
+        _ => false,
+    }
 }
 
 /// Whether the node is in the script and runs at most once, and no variable changes from then on.

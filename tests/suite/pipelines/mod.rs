@@ -173,3 +173,21 @@ fn a_script_may_read_more_files_than_are_optimised() {
         .collect();
     assert_eq!(folder.prints(&[&format!("n=0\n{reads}n+count{{_.a>1}}rows \"t.csv\"")]), "496");
 }
+
+#[test]
+fn a_group_that_is_passed_over_costs_nothing() {
+    let folder = Folder::new();
+    folder.write("t.csv", "k,n\na,3\nb,200000000000\n");
+    for size in
+        [r#"len("x"*div _.n 100)+3"#, "t=0;@i 0.._.n{t+=i%7};t", "len(rep(div _.n 100,0))+3"]
+    {
+        let source = format!(r#"@k,g group{{_.k}}load "t.csv"{{k=="a"{{print sum{{{size}}}g}}}}"#);
+        assert_eq!(folder.prints(&[&source, "--max-memory=100M"]), "3", "{source}");
+    }
+}
+
+#[test]
+fn a_count_is_read_before_the_keys_of_its_sort_can_change_it() {
+    let source = "n=3;c=chan 0;async{n-=2;send c 1};take n sort{_==0{recv c};-_}(0..100)";
+    assert_eq!(Folder::new().prints(&[source]), "99\n98\n97");
+}
