@@ -106,6 +106,8 @@ fn assert_moves(source: &str, program: &Arc<Program>, seed: u64, most: usize) ->
 fn a_run_moves_with_its_object_heap() {
     let source = String::from_utf8(crate::largo_durable::fixture("job.largo")).unwrap();
     let source = source.replace("ask_root('Who buys?')", "'Ada'").replace("0..20", "0..1");
+    // An object prints as the number of its slot.
+    let source = source + "print([])";
     let moves =
         assert_moves(&source, &lowered(&source, Options::default()).unwrap(), 1, usize::MAX);
     assert!(moves > 100);

@@ -1,8 +1,11 @@
 //! Equality by content: `===`, and the collections made with `#`, of which there is one per content.
 
+use std::mem::take;
+
 use foldhash::HashSet;
 
 use super::key::{hash_of, is_same};
+use super::object::Table;
 use super::watch::Part;
 use super::{Heap, Id, Object};
 use crate::runtime::checkpoint;
@@ -11,12 +14,12 @@ use crate::value::{Outcome, Value};
 impl Heap {
     /// The frozen twin of a List, Map or Set that nothing else holds.
     pub(super) fn freeze(&mut self, whole: &Value) -> Value {
-        let mut object = self.find_mut(whole).map(|(_, it)| std::mem::take(it)).unwrap_or_default();
-        match &mut object {
-            Object::List(items) => object = Object::Tuple(std::mem::take(items)),
-            Object::Map(table) | Object::Set(table) => table.is_frozen = true,
-            _ => {}
-        }
+        let frozen = |table: &mut Table| Box::new(Table { is_frozen: true, ..take(table) });
+        let object = match self.find_mut(whole) {
+            Some((_, Object::Map(table))) => Object::Map(frozen(table)),
+            Some((_, Object::Set(table))) => Object::Set(frozen(table)),
+            _ => Object::Tuple(self.take_items(whole)),
+        };
         self.intern(object)
     }
 

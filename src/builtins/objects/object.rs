@@ -12,9 +12,7 @@ use crate::value::Value;
 /// What a slot and its handle count for, in words.
 const SLOT_WEIGHT: usize = 8;
 
-#[derive(Default)]
 pub enum Object {
-    #[default]
     Free,
     List(Vec<Value>),
     Tuple(Vec<Value>),
