@@ -46,6 +46,12 @@ fn the_tree_engine_leaves_it_to_the_vm() {
 }
 
 #[test]
+fn ailang_that_mentions_a_uuid_is_not_taken_for_it() {
+    let source = "#const Q :text = \"where uuid=7\"\n#entry\n  = Q\n";
+    assert_eq!(Folder::new().write("query.ai", source).prints(&["query.ai"]), "where uuid=7");
+}
+
+#[test]
 fn nesting_runs_up_to_the_limit_and_is_refused_past_it() {
     let around = |open: &str, close: &str, depth| open.repeat(depth) + "1" + &close.repeat(depth);
     let shapes = [

@@ -7,6 +7,7 @@ mod parser;
 mod text;
 mod translate;
 
+use super::ailang::is_ailang;
 use crate::builtins::objects::Header;
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span};
 use crate::ir::Program;
@@ -22,8 +23,8 @@ const TRANSLATION: u32 = 1;
 
 pub fn is_largo(file: &SourceFile) -> bool {
     let extension = file.path.as_deref().and_then(|path| path.rsplit_once('.')).map(|(_, it)| it);
-    extension == Some(EXTENSION)
-        || (file.text.starts_with('#') && Header::of(&file.text).uuid.is_some())
+    let has_header = || file.text.starts_with('#') && Header::of(&file.text).uuid.is_some();
+    extension == Some(EXTENSION) || (has_header() && !is_ailang(file))
 }
 
 /// The program whose entry is the first file, and whose last function links the last. A file's code
