@@ -80,8 +80,31 @@ impl Heap {
         self.access(of, name)?.ok_or_else(|| self.undeclared(of, name))
     }
 
+    /// The common case of [`Heap::field`]: a field that has been met before, and holds a value.
+    #[inline(always)]
+    pub(super) fn plain_field(&self, base: &Value, name: usize) -> Option<&Value> {
+        let (id, of) = self.as_instance(base).filter(|_| self.tracking.is_empty())?;
+        self.stored(id, *self.cached_access(of, name).filter(|it| it.mode != Mode::Dyn)?)
+    }
+
+    /// The common case of [`Heap::set_field`]: a `var` that has been met before, and has its slot.
+    #[inline(always)]
+    pub(super) fn set_plain_field(
+        &mut self,
+        base: &Value,
+        name: usize,
+        value: &Value,
+    ) -> Option<()> {
+        let (id, of) = self.as_instance(base)?;
+        let slot = self.cached_access(of, name).filter(|it| it.mode == Mode::Var)?.slot as usize;
+        let Object::Instance(instance) = self.at_mut(id) else { return None };
+        *instance.fields.get_mut(slot)? = value.clone();
+        self.growth += weight_of(value) - 1;
+        self.note_write(id, || [Part::position(slot)]);
+        Some(())
+    }
+
     /// It is unfinished if a `dyn` field must be computed.
-    #[inline]
     pub(super) fn field(&mut self, base: &Value, name: usize) -> Outcome {
         if let Some((id, of)) = self.as_instance(base)
             && let Some(access) = self.access(of, name)?
@@ -189,7 +212,6 @@ impl Heap {
         }
     }
 
-    #[inline]
     pub(super) fn set_field(&mut self, base: &Value, name: usize, value: Value) -> Outcome<()> {
         let Some((id, of)) = self.as_instance(base) else {
             return self.set_other_field(base, name, value);

@@ -25,12 +25,16 @@ pub fn code(context: &Context, callee: &Value, count: u32) -> Value {
 
 #[inline]
 pub fn field(context: &mut Context, base: &Value, name: u32) -> Option<Value> {
-    context.objects.field(base, name as usize).ok()
+    let (heap, name) = (&mut context.objects, name as usize);
+    heap.plain_field(base, name).cloned().or_else(|| heap.field(base, name).ok())
 }
 
 #[inline]
 pub fn set_field(context: &mut Context, [value, base, name]: [&Value; 3]) -> Option<()> {
-    write(context, |heap| heap.set_field(base, number(name), value.clone()))
+    write(context, |heap| match heap.set_plain_field(base, number(name), value) {
+        Some(()) => Ok(()),
+        None => heap.set_field(base, number(name), value.clone()),
+    })
 }
 
 #[inline]

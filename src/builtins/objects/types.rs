@@ -195,11 +195,16 @@ impl Heap {
     /// What a numbered name means in a type, if that has such a field.
     #[inline(always)]
     pub(super) fn access(&mut self, of: Id, name: usize) -> Outcome<Option<Access>> {
-        let known = self.type_at(of);
-        match known.cache.get(name) {
-            Some(&found @ Some(_)) if known.edition == self.edition => Ok(found),
-            _ => self.cache_access(of, name),
+        match self.cached_access(of, name) {
+            Some(found) => Ok(Some(*found)),
+            None => self.cache_access(of, name),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn cached_access(&self, of: Id, name: usize) -> Option<&Access> {
+        let known = self.type_at(of);
+        known.cache.get(name)?.as_ref().filter(|_| known.edition == self.edition)
     }
 
     #[cold]
