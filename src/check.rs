@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use foldhash::HashSet;
+
 use crate::builtins::primitive::fit::Definitions;
 use crate::diagnostic::{Code, Diagnostic, Severity, Sources, Span};
 use crate::frontends;
@@ -94,13 +96,18 @@ pub fn check_files(
     let checked = check_loaded(loaded, host, options);
     // A lazy import that its file never uses may be missing or faulty. If it is sound it is kept,
     // since an importer or a command line can still call it.
-    match checked.sources.texts().first() {
-        Some(&text) if has_unused_lazy && checked.program.is_none() => {
-            let loading = Loading { skips_unused_lazy: true, ..loading };
-            check_loaded(resolve::load(text.to_owned(), path, files, host, loading), host, options)
-        }
-        _ => checked,
+    if !has_unused_lazy || checked.program.is_some() {
+        return checked;
     }
+    let text = checked.sources.texts()[0].to_owned();
+    let loading = Loading { skips_unused_lazy: true, ..loading };
+    let without = check_loaded(resolve::load(text, path, files, host, loading), host, options);
+    if errors(&checked).is_subset(&errors(&without)) { checked } else { without }
+}
+
+fn errors(checked: &Checked) -> HashSet<(Code, Option<Span>)> {
+    let errors = checked.diagnostics.iter().filter(|found| found.is_error());
+    errors.map(|error| (error.code, error.span)).collect()
 }
 
 fn check_loaded(loaded: Loaded, host: &dyn Host, options: Options) -> Checked {

@@ -132,7 +132,10 @@ impl Run {
             None => execution.run(call)?,
             Some(journal) => {
                 let name = if origin == Origin::File { &self.program } else { "inline code" };
-                let identity = Identity::new(name, &sources.texts(), &self.args);
+                // The flag changes what the program means, so a run must resume as it began.
+                let mut words = self.args.clone();
+                words.extend(common.published.then(|| "--published".to_owned()));
+                let identity = Identity::new(name, &sources.texts(), &words);
                 execution
                     .run_durably(call, &Job { journal, identity, allows_edit: self.allow_edit })?;
             }

@@ -154,3 +154,11 @@ fn graph_quotes_dense_source() {
     let ran = Folder::new().ilo(&["graph", "f x:n>n\n  y=x * 2 -- twice\n  y", "--fn", "f"]);
     assert_eq!(json_lines(&ran.out)[0]["source"], "f x:n>n;y=*x 2;y");
 }
+
+#[test]
+fn a_durable_run_resumes_only_with_the_published_flag_that_it_began_with() {
+    let folder = Folder::new();
+    let plain = ["--durable", "run.db", r#"main>t;slc "planet" 1 -1"#];
+    assert_eq!(folder.prints(&[&plain[..], &["--published"]].concat()), "lanet");
+    assert!(folder.ilo(&plain).err.contains("ILO-R028"));
+}
