@@ -63,7 +63,8 @@ def generate(data: Path, rows: int) -> Path:
 
 def run_once(command: list[str], folder: Path) -> Cost:
     start = time.perf_counter()
-    done = subprocess.run(["time", "-f", "%M", *command], cwd=folder, capture_output=True)
+    timed = ["time", "-f", "%M", *command]
+    done = subprocess.run(timed, cwd=folder, capture_output=True, check=False)
     seconds = time.perf_counter() - start
     if done.returncode:
         sys.exit(f"{command} failed: {done.stderr.decode()}")
