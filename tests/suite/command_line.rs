@@ -124,7 +124,7 @@ fn serv_keeps_its_input_and_limits_from_programs() {
         json!({"program": "f xs:L t k:O n>_;prnt 1;[xs k]", "args": [["a,b", "1"], null]}),
     ];
     let input = requests.map(|request| format!("{request}\n")).concat();
-    let answers = json_lines(&piped(&["serv", "--max-output-bytes", "10"], &input).out);
+    let answers = json_lines(&piped(&["serv", "--max-output-bytes", "40"], &input).out);
     assert_eq!(answers[1]["ok"], "");
     assert_eq!(answers[2]["error"]["diagnostics"][0]["code"], "ILO-R017");
     assert_eq!(answers[3]["ok"], json!([["a,b", "1"], null]));

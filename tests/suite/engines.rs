@@ -74,7 +74,7 @@ fn compare_engines(seed: u64) -> bool {
 /// For a long run, set `ROUNDS`.
 #[test]
 fn generated_programs_do_the_same_on_every_engine() {
-    let rounds = env::var("ROUNDS").map_or(250, |rounds| rounds.parse().unwrap());
+    let rounds = env::var("ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
     let threads = thread::available_parallelism().map_or(1, usize::from);
     let finished: usize = thread::scope(|scope| {
         let share =
