@@ -57,7 +57,7 @@ def nanoseconds_each(command: list[str], count: int, runs: int) -> float:
     """CPU time for each message, less that of a run with none."""
     full, empty = (measure([word.replace("COUNT", str(n)) for word in command], runs) for n in (count, 0))
     if int(full.output) != count:
-        sys.exit(f"{command[0]} passed {full.output} messages, not {count}")
+        sys.exit(f"{command[0]} passed {int(full.output)} messages, not {count}")
     return (full.seconds - empty.seconds) / count * 1e9
 
 
