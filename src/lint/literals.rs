@@ -41,7 +41,7 @@ fn arguments<'a>(cx: &mut Context<'a, '_>, call: &'a Expr) {
     }
 }
 
-fn piece(cx: &mut Context, piece: &Piece, whole: Span) {
+fn piece<'a>(cx: &mut Context<'a, '_>, piece: &'a Piece, whole: Span) {
     match piece {
         Piece::Text(text) => idle_slot(cx, text, whole),
         Piece::Slot { value, spec, .. }
@@ -54,8 +54,22 @@ fn piece(cx: &mut Context, piece: &Piece, whole: Span) {
             let advice = "write JSON as 'raw text' or with `jdmp`; to pad text, write `:<8`";
             cx.report(Diagnostic::warning(Code::W105, value.span, message).suggest(advice));
         }
+        Piece::Slot { value, .. } if is_bare_world(cx, value) => {
+            let name = cx.source(value.span);
+            let message = format!("there is no variable `{name}`, so this slot calls the builtin");
+            let advice =
+                format!("bind `{name}` first, or write `{name}()` if the builtin is meant");
+            cx.report(Diagnostic::warning(Code::W105, value.span, message).suggest(advice));
+        }
         Piece::Slot { .. } => {}
     }
+}
+
+/// As in `"hello {world}"`.
+fn is_bare_world<'a>(cx: &Context<'a, '_>, slot: &'a Expr) -> bool {
+    cx.builtin_call(slot)
+        .map(|(overloads, _)| overloads.row())
+        .is_some_and(|row| row.forms[0].signature == ">W" && cx.source(slot.span) == row.name)
 }
 
 /// In a function `{r.a}`, `{x:.2f}` and `{x+1}` are plain text.

@@ -146,8 +146,10 @@ fn literals_that_are_read_in_another_way() {
         r#"dtfmt 0 "YYYY-MM-DD""#,
         r#"map{dtparse _ "%d/%m/%Y"}["05/03/24","06/03/24"]"#,
         r#"print "{"a":1}""#,
+        r#""hello {world}""#,
     ];
-    let right = [r#"rgx '\bcat' "cat""#, r#"dtparse "0024" "%Y""#, r#""{"a":<3}""#];
+    let right =
+        [r#"rgx '\bcat' "cat""#, r#"dtparse "0024" "%Y""#, r#""{"a":<3}""#, r#"world=1;"{world}""#];
     assert_told("run", "ILO-W105", &wrong, &right);
 }
 
