@@ -122,7 +122,7 @@ def test_a_run_that_is_dropped_leaves_no_thread():
         return len(list(Path("/proc/self/task").iterdir()))
 
     before = threads()
-    steps = [ilo.start("double 1", functions=FUNCTIONS) for _ in range(20)]
+    steps = [ilo.start("double 1", functions=FUNCTIONS) for _ in range(40)]
     assert threads() > before + 10
     del steps
     gc.collect()

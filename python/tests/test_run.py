@@ -213,3 +213,16 @@ def test_cancelling_stops_the_program_and_its_calls():
             await ilo.run_async("hang()", functions={"hang": hang}, limits=ilo.Limits(seconds=0.1))
 
     asyncio.run(main())
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_the_child_of_a_fork_can_run_programs():
+    assert ilo.run("1") == 1
+    time.sleep(0.1)
+    if (child := os.fork()) == 0:
+        try:
+            os._exit(ilo.run("7", limits=ilo.Limits(seconds=20)))
+        finally:
+            os._exit(1)
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 7

@@ -7,6 +7,7 @@ mod pausable;
 #[cfg_attr(not(feature = "internals"), allow(dead_code, reason = "Python uses the rest"))]
 mod run;
 mod saved;
+mod threads;
 
 use std::sync::Arc;
 

@@ -11,12 +11,13 @@ use std::time::{Duration, Instant};
 use foldhash::HashMap;
 
 use super::link::{Link, Message, Wake};
+use super::threads::on_spare_thread;
 use super::{Error, Job, Report, saved};
 use crate::diagnostic::{Cause, Code, Diagnostic, Sources};
 use crate::host::relay::{Answered, Effect, Trail, locked};
 use crate::host::tools::Tool;
 use crate::host::{Grant, Host, Limits, Output, Permissions, Sandbox, System};
-use crate::runtime::{Fault, start_thread};
+use crate::runtime::Fault;
 
 /// How long a run that has been told to stop is waited for.
 const GRACE: Duration = Duration::from_secs(1);
@@ -84,7 +85,7 @@ impl Run {
         let sandbox = Sandbox::new(link.clone(), permissions, Limits { runtime: None, ..limits });
         let own_trail = trail.clone();
         // If there is no thread, `next` finds that nothing can be sent.
-        drop(start_thread(move || link.work(sandbox.into(), own_trail)));
+        drop(on_spare_thread(move || link.work(sandbox.into(), own_trail)));
         Run {
             job,
             trail,
