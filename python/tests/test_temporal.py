@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from temporalio.api.enums.v1 import EventType
-from temporalio.client import Client, WorkflowFailureError
+from temporalio.client import Client, WorkflowFailureError, WorkflowHistory
 from temporalio.exceptions import CancelledError
 from temporalio.testing import WorkflowEnvironment
 from temporalio.worker import Replayer
@@ -161,3 +161,10 @@ def test_no_finished_effect_is_repeated_when_a_worker_is_killed(address, tmp_pat
     assert [int(n) for n, _ in notes] == list(range(20))
     assert all(int(pid) != victim for _, pid in notes[10:])
     assert (tmp_path / "log").read_text().split() == [str(n) for n in range(20)]
+
+
+def test_a_stored_history_replays():
+    stored = (Path(__file__).parents[2] / "tests/fixtures/temporal-1.json").read_text()
+    history = WorkflowHistory.from_json("stored", stored)
+    assert count(history, EventType.EVENT_TYPE_WORKFLOW_EXECUTION_COMPLETED) == 1
+    asyncio.run(Replayer(workflows=[Workflow]).replay_workflow(history))

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::support::{Folder, Ran, finish};
+use crate::support::{Folder, Ran, finish, project};
 
 fn run(folder: &Folder, args: &[&str]) -> Ran {
     finish(Command::new(folder.path("out")).args(args).env_clear().current_dir(folder.path("")), "")
@@ -69,4 +69,24 @@ fn a_source_is_never_replaced() {
         assert!(folder.ilo(args).err.contains("the program's source"), "{args:?}");
     }
     assert_eq!(folder.prints(&["prog"]), "1");
+}
+
+#[test]
+fn a_stored_bundle_runs() {
+    let folder = Folder::new();
+    folder.write("prog.ilo", "1").prints(&["build", "prog.ilo", "-o", "out"]);
+    // The last bundle in the file is the one that counts.
+    let bundle = fs::read(project("tests/fixtures/1/bundle.json")).unwrap();
+    let length = (bundle.len() as u64).to_le_bytes().to_vec();
+    let built = fs::read(folder.path("out")).unwrap();
+    // Written by another process, so that no child of this one holds it open when it is run.
+    folder.write("new", [built, bundle, length].concat());
+    assert!(
+        Command::new("cp")
+            .args(["new", "out"].map(|it| folder.path(it)))
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_eq!(run(&folder, &["4"]).out, "40\n");
 }
