@@ -6,7 +6,7 @@ use std::time::Duration;
 use ilo::Error;
 use ilo::internals::embed::{self, Event, Job};
 use ilo::internals::formats::packed::unpack;
-use ilo::internals::host::relay::locked;
+use ilo::internals::host::locked;
 use ilo::internals::host::tools::Tool;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;

@@ -14,9 +14,9 @@ use super::link::{Link, Message, Wake};
 use super::threads::on_spare_thread;
 use super::{Error, Job, Report, saved};
 use crate::diagnostic::{Cause, Code, Diagnostic, Sources};
-use crate::host::relay::{Answered, Effect, Trail, locked};
+use crate::host::relay::{Answered, Effect, Trail};
 use crate::host::tools::Tool;
-use crate::host::{Grant, Host, Limits, Output, Permissions, Sandbox, System};
+use crate::host::{Grant, Host, Limits, Output, Permissions, Sandbox, System, locked};
 use crate::runtime::Fault;
 
 /// How long a run that has been told to stop is waited for.

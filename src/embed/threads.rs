@@ -6,7 +6,7 @@ use std::thread::{self, ThreadId};
 use std::time::Duration;
 use std::{io, process};
 
-use crate::host::relay::locked;
+use crate::host::locked;
 use crate::runtime::start_thread;
 
 const PATIENCE: Duration = Duration::from_secs(1);

@@ -27,6 +27,7 @@ mod waiting;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
 pub use chat::{Chat, Message};
@@ -49,6 +50,16 @@ use crate::value::Outcome;
 /// The outer [`Outcome`] is a fault that stops the program, such as a limit. The inner result is a
 /// failure that the program sees as an Err.
 pub type Reply<T> = Outcome<io::Result<T>>;
+
+/// A panic on another thread does not make what it held unusable.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A text that has been read whole, for a caller that takes blocks.
+fn one_block(text: String) -> Blocks {
+    Box::new((!text.is_empty()).then_some(Ok(Ok(text))).into_iter())
+}
 
 /// What a program can do besides computing.
 ///

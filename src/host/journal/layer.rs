@@ -16,7 +16,7 @@ use crate::host::tools::{Answer, Tool, ToolCall, UNKNOWN_OUTCOME};
 use crate::host::{
     Amount, Blocks, Change, Chat, Command, Entry, FileKind, Finished, Host, Interrupt, Level,
     Lookup, Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored,
-    Ticket, WriteMode, server_of,
+    Ticket, WriteMode, one_block, server_of,
 };
 use crate::value::Outcome;
 
@@ -129,8 +129,7 @@ impl Host for Journal {
     }
 
     fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
-        let whole = |text: String| (!text.is_empty()).then_some(Ok(Ok(text))).into_iter();
-        Ok(self.read_text(path)?.map(|text| Box::new(whole(text)) as Blocks))
+        Ok(self.read_text(path)?.map(one_block))
     }
 
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {

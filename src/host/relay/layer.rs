@@ -10,6 +10,7 @@ use crate::host::tools::{Answer, Tool, ToolCall};
 use crate::host::{
     Access, Amount, Blocks, Change, Chat, Command, Entry, Finished, Host, Interrupt, Level, Lookup,
     Metadata, Output, Query, Rearrangement, Reply, Request, Response, Selection, Stored, WriteMode,
+    one_block,
 };
 use crate::value::Outcome;
 
@@ -67,8 +68,7 @@ impl Host for Relay {
     }
 
     fn read_blocks(&self, path: &Path) -> Reply<Blocks> {
-        let whole = |text: String| (!text.is_empty()).then_some(Ok(Ok(text))).into_iter();
-        Ok(self.read_text(path)?.map(|text| Box::new(whole(text)) as Blocks))
+        Ok(self.read_text(path)?.map(one_block))
     }
 
     fn read_bytes(&self, path: &Path) -> Reply<Vec<u8>> {

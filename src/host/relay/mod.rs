@@ -5,7 +5,7 @@ mod effect;
 mod layer;
 
 use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 pub use effect::{Bytes, Effect};
@@ -13,7 +13,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::journal::Pace;
-use super::{Host, Reply};
+use super::{Host, Reply, locked};
 use crate::diagnostic::Code;
 use crate::runtime::Fault;
 use crate::value::Outcome;
@@ -90,10 +90,6 @@ struct Progress {
     pace: Pace,
     /// The trail's `run`, as of those steps.
     run: Option<String>,
-}
-
-pub fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn diverged(cause: String) -> Fault {

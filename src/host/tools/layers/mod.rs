@@ -8,7 +8,7 @@ mod replay;
 mod tally;
 
 use std::ffi::OsString;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 pub use approval::{Approver, Verdict};
 pub use ledger::Ledger;
@@ -18,7 +18,7 @@ pub use tally::Tally;
 
 use super::text::shortened;
 use super::{Secrets, Tool, ToolCall, exact};
-use crate::host::Host;
+use crate::host::{Host, locked};
 use approval::Approval;
 use replay::{Recorder, Replay};
 use tally::Counter;
@@ -66,10 +66,6 @@ impl Watch {
         };
         exact::to_string(&tree).replace(is_unruly, "\u{fffd}")
     }
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A call of anything else reaches no tool.
