@@ -325,7 +325,7 @@ pub mod feedback {
     pub const MAP: u16 = 8;
     /// An update added an item to a list.
     pub const LIST: u16 = 16;
-    /// Exact arithmetic on unboxed whole numbers passed 2^53.
+    /// Exact arithmetic on unboxed whole numbers passed 2^53, or a range ended past 2^31.
     pub const OVERFLOW: u16 = 32;
     /// Exact arithmetic passed 2^53, but on floats.
     pub const LARGE_FLOAT: u16 = 64;
@@ -333,8 +333,6 @@ pub mod feedback {
     pub const RECORD: u16 = 128;
     /// It had to copy the record that it updated.
     pub const SHARED: u16 = 256;
-    /// It starts a loop, on the way to which a hoisted guard has failed.
-    pub const UNHOISTED: u16 = 512;
 }
 
 #[repr(C)]

@@ -59,6 +59,8 @@ pub struct Boxes {
     pub variant: u8,
     pub closure: u8,
     pub shared: u8,
+    /// What an Ok or an Err holds.
+    pub inner: usize,
     pub variant_tag: usize,
     pub function: usize,
     pub captures: usize,
@@ -77,16 +79,17 @@ impl Boxes {
         let variant = Value::from(Variant { tag: Value::NIL, payload: None });
         let closure =
             Value::from(Closure { function: 0, name: None, captures: [Value::NIL].into() });
-        let shared = Value::shared(Value::NIL);
+        let (ok, shared) = (Value::ok(Value::NIL), Value::shared(Value::NIL));
         // SAFETY: each is boxed, and the first byte of a `Boxed` is its kind.
         let kind = |value: &Value| unsafe { value.pointer::<u8>().add(BOXED_TAG).read() };
         let captures = &closure.as_closure()?.captures;
         Some(Boxes {
-            ok: kind(&Value::ok(Value::NIL)),
+            ok: kind(&ok),
             err: kind(&Value::err(Value::NIL)),
             variant: kind(&variant),
             closure: kind(&closure),
             shared: kind(&shared),
+            inner: place(&ok, ok.as_result()?.ok()?),
             variant_tag: place(&variant, &variant.as_variant()?.tag),
             function: place(&closure, &closure.as_closure()?.function),
             captures: word(&closure, captures, captures.as_ptr().addr())?,

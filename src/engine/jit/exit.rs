@@ -16,11 +16,11 @@ pub struct Exit {
     pub naturals: Vec<Register>,
     /// Registers whose values have not been counted.
     pub borrowed: Vec<Register>,
-    pub objects: Vec<Unmade>,
+    pub objects: Vec<VirtualObject>,
 }
 
 /// A record or list that was never allocated.
-pub struct Unmade {
+pub struct VirtualObject {
     /// The instruction that would have made it.
     pub maker: *const Instruction,
     /// The first of the registers that hold its parts.
@@ -41,7 +41,7 @@ impl Exit {
                 natural.write(natural.cast::<usize>().read().into());
             }
             self.borrowed.iter().map(place).for_each(|held| std::mem::forget((*held).clone()));
-            for Unmade { maker, parts, holders } in &self.objects {
+            for VirtualObject { maker, parts, holders } in &self.objects {
                 let object = make(&**maker, place(parts));
                 holders.iter().map(place).for_each(|holder| holder.write(object.clone()));
             }

@@ -2,6 +2,9 @@
 //!
 //! An inlined call keeps the frame that the VM would give it. So when machine code stops inside one,
 //! the VM finds every call there as ever, and call stacks and limits need to know nothing of inlining.
+//!
+//! An innermost loop is peeled: its steps come twice, and the first copy takes only the first turn. So
+//! the second starts out knowing all that a turn loads and checks, and repeats only what a turn changes.
 
 use std::ops::Range;
 
@@ -15,6 +18,9 @@ const LOOPING_CALLEE_SIZE: usize = 32;
 
 /// Nothing more is inlined once a unit has this many steps.
 const UNIT_STEPS: usize = 500;
+
+/// The most steps in a loop that is peeled.
+const PEELED_STEPS: usize = 120;
 
 /// How many calls may be inlined within one another.
 const NESTING: usize = 6;
@@ -72,6 +78,19 @@ pub fn flatten(code: &Code, unit: &Unit) -> Flattened {
     flattened
 }
 
+/// The steps of one instruction of a body.
+struct Copies {
+    first: usize,
+    peeled: Option<Peeled>,
+}
+
+#[derive(Clone, Copy)]
+struct Peeled {
+    second: usize,
+    /// The pc at which each turn of its loop begins.
+    entry: usize,
+}
+
 struct Inliner<'a> {
     code: &'a Code,
     unit: &'a Unit<'a>,
@@ -86,21 +105,63 @@ impl Inliner<'_> {
         self.flattened.bodies.push(body);
         self.flattened.registers = self.flattened.registers.max(body.base + routine.registers);
         self.open.push(position);
-        let steps: Vec<usize> = pcs.clone().map(|pc| self.add_instruction(pc, position)).collect();
-        self.open.pop();
-        for (pc, &step) in pcs.clone().zip(&steps) {
-            let it = &self.code.instructions[pc];
-            let mut step_of = |pc: usize| match pcs.contains(&pc) {
-                true => steps[pc - pcs.start],
-                false => self.add_step(pc, position, true),
-            };
-            let next = it.opcode.falls_through().then(|| step_of(pc + 1));
-            let target = it.target().map(step_of);
-            let step = &mut self.flattened.steps[step];
-            step.next = next.unwrap_or_default();
-            step.instruction.c = target.map_or(step.instruction.c, |target| target as u32);
+        let mut copies: Vec<Copies> = Vec::with_capacity(pcs.len());
+        for pc in pcs.clone() {
+            copies.push(Copies { first: self.add_instruction(pc, position), peeled: None });
+            if let Some(top) = self.code.instructions[pc].target()
+                && let Some(turn) = copies.get_mut(top.wrapping_sub(pcs.start)..)
+                && turn.first().is_some_and(|first| self.is_worth_peeling(top..pc + 1, first.first))
+            {
+                let is_each = self.code.instructions[pc].opcode == Opcode::EachLoop;
+                let entry = if is_each { pc } else { top };
+                for (pc, copies) in (top..).zip(turn) {
+                    copies.peeled =
+                        Some(Peeled { second: self.add_instruction(pc, position), entry });
+                }
+            }
         }
+        self.open.pop();
+        self.link(position, pcs, &copies);
         position
+    }
+
+    /// Of a loop whose first copy has just been added.
+    fn is_worth_peeling(&self, turn: Range<usize>, first_step: usize) -> bool {
+        let (steps, code) = (&self.flattened.steps[first_step..], &self.code.instructions);
+        let is_other_loop = |step: &Step| {
+            code[step.pc].target().is_some_and(|top| top <= step.pc && top != turn.start)
+        };
+        // A `cnt` jumps back too, from before the end of its loop.
+        let later = || &code[turn.end..self.code.routine_at(turn.start).end as usize];
+        steps.len() <= PEELED_STEPS
+            && self.flattened.steps.len().max(self.unit.region.len()) + steps.len() <= UNIT_STEPS
+            && !steps.iter().any(is_other_loop)
+            && !later().iter().take(PEELED_STEPS).any(|it| it.target() == Some(turn.start))
+    }
+
+    /// Gives the steps of a body their next steps and their targets.
+    fn link(&mut self, body: usize, pcs: Range<usize>, copies: &[Copies]) {
+        for (pc, from) in pcs.clone().zip(copies) {
+            let it = &self.code.instructions[pc];
+            let seconds = from.peeled.map(|peeled| (peeled.second, true));
+            for (step, is_second) in [(from.first, false)].into_iter().chain(seconds) {
+                let mut step_of = |pc: usize| match copies.get(pc.wrapping_sub(pcs.start)) {
+                    None => self.add_step(pc, body, true),
+                    Some(Copies { peeled: Some(to), .. })
+                        if from.peeled.is_some_and(|from| from.entry == to.entry)
+                            && (is_second || pc == to.entry) =>
+                    {
+                        to.second
+                    }
+                    Some(to) => to.first,
+                };
+                let next = it.opcode.falls_through().then(|| step_of(pc + 1));
+                let target = it.target().map(step_of);
+                let step = &mut self.flattened.steps[step];
+                step.next = next.unwrap_or_default();
+                step.instruction.c = target.map_or(step.instruction.c, |target| target as u32);
+            }
+        }
     }
 
     fn add_step(&mut self, pc: usize, body: usize, is_outside: bool) -> usize {
@@ -172,6 +233,17 @@ impl Flattened {
     pub fn pcs(&self, step: usize) -> Vec<usize> {
         let steps = std::iter::successors(Some(step), |&step| self.body_of(step).call);
         steps.map(|step| self.steps[step].pc).collect()
+    }
+
+    /// Whether two steps are one instruction of one call, in the copies of a peeled loop.
+    pub fn are_copies(&self, step: usize, other: usize) -> bool {
+        self.steps[step].pc == self.steps[other].pc && self.pcs(step) == self.pcs(other)
+    }
+
+    pub fn last_copy_of(&self, step: usize) -> usize {
+        let is_copy =
+            |&other: &usize| !self.steps[other].is_outside && self.are_copies(step, other);
+        (step..self.steps.len()).rfind(is_copy).unwrap_or(step)
     }
 
     /// The steps that control may go to from this one, but for those of unusual cases.

@@ -23,7 +23,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module;
 
 pub use exit::Exit;
-pub use representation::Representation;
+pub use representation::{MAX_SMALL, Representation};
 
 use crate::compile::{Opcode, Register, Verified};
 use crate::ir::FunctionId;
@@ -53,8 +53,7 @@ pub enum Stop {
     FailedGuard,
     /// The same, of the registers that the code starts with.
     FailedEntry,
-    /// The same, of what is checked on the way to the loop that starts at the instruction.
-    FailedHoist,
+
     /// The instruction is a call, and its callee stopped.
     Waiting,
 }
@@ -64,6 +63,9 @@ impl Stop {
         !matches!(self, Stop::Handover | Stop::Waiting)
     }
 }
+
+/// The most words that a helper takes.
+const HELPER_PARAMS: usize = 3;
 
 /// The addresses that machine code uses. Helpers take `link` as their first argument.
 pub struct Runtime<'a> {
@@ -113,14 +115,15 @@ pub struct Compiled {
     pub functions: Vec<FunctionId>,
 }
 
-/// `(machine code, frame, calls that may nest, where the value goes) -> status`
-type Enter = unsafe extern "C" fn(*const u8, *mut Value, usize, *mut Value) -> u64;
+/// `(frame, calls that may nest, machine code, where the value goes) -> status`
+type Enter = unsafe extern "C" fn(*mut Value, usize, *const u8, *mut Value) -> u64;
 
 pub struct Jit {
     /// `None` only while it is being dropped.
     module: Option<JITModule>,
     context: cranelift_codegen::Context,
     enter: Option<Enter>,
+    trampoline: usize,
     /// Machine code holds their addresses.
     exits: Vec<Rc<Exit>>,
 }
@@ -146,9 +149,11 @@ impl Jit {
             context: module.make_context(),
             module: Some(module),
             enter: None,
+            trampoline: 0,
             exits: Vec::new(),
         };
         jit.enter = Some(jit.make_enter()?);
+        jit.trampoline = jit.make_trampoline()?.expose_provenance();
         Some(jit)
     }
 
@@ -160,13 +165,14 @@ impl Jit {
     pub unsafe fn run(&self, code: *const u8, frame: *mut Value, depth: usize) -> (u64, Value) {
         let (enter, mut value) = (self.enter.expect("`new` makes it"), Value::NIL);
         // SAFETY: the caller's promise.
-        (unsafe { enter(code, frame, depth, &mut value) }, value)
+        (unsafe { enter(frame, depth, code, &mut value) }, value)
     }
 
     pub fn compile(&mut self, code: &Verified, unit: &Unit, runtime: &Runtime) -> Option<Compiled> {
         let (target, flattened) =
             (self.module.as_ref()?.target_config(), inline::flatten(code, unit));
-        let translated = translate::translate(code, unit, &flattened, runtime, target);
+        let translated =
+            translate::translate(code, unit, &flattened, runtime, target, self.trampoline);
         self.context.func = translated.function;
         self.exits.extend(translated.exits);
         let functions = flattened.bodies.iter().map(|body| body.function).collect();
@@ -175,23 +181,39 @@ impl Jit {
 
     /// Rust cannot call a function that may make tail calls, so it calls this.
     fn make_enter(&mut self) -> Option<Enter> {
+        let own = signature(self.module.as_ref()?.target_config().default_call_conv, 4, 1);
+        let code = self.make_adapter(own, native_signature())?;
+        // SAFETY: it has just been given that signature.
+        Some(unsafe { std::mem::transmute::<*const u8, Enter>(code) })
+    }
+
+    /// What calls a helper, and keeps every machine register as it was.
+    fn make_trampoline(&mut self) -> Option<*const u8> {
+        let helper = self.module.as_ref()?.target_config().default_call_conv;
+        let own = signature(CallConv::PreserveAll, HELPER_PARAMS + 2, 0);
+        self.make_adapter(own, signature(helper, HELPER_PARAMS, 1))
+    }
+
+    /// `(arguments.., callee, place)` stores the callee's last result at the place, and gives any others.
+    fn make_adapter(&mut self, own: Signature, callee: Signature) -> Option<*const u8> {
         let target = self.module.as_ref()?.target_config();
-        self.context.func.signature = signature(target.default_call_conv, 4, 1);
+        self.context.func.signature = own;
         let mut scratch = FunctionBuilderContext::new();
         let mut builder = FunctionBuilder::new(&mut self.context.func, &mut scratch);
         let block = builder.create_block();
         builder.append_block_params_for_function_params(block);
         builder.switch_to_block(block);
-        let &[code, frame, depth, result] = builder.block_params(block) else { return None };
-        let native = builder.import_signature(native_signature());
-        let call = builder.ins().call_indirect(native, code, &[frame, depth]);
-        let &[status, value] = builder.inst_results(call) else { return None };
-        builder.ins().store(MemFlagsData::trusted(), value, result, 0);
-        builder.ins().return_(&[status]);
+        let [args @ .., code, place] = &builder.block_params(block).to_vec()[..] else {
+            return None;
+        };
+        let callee = builder.import_signature(callee);
+        let call = builder.ins().call_indirect(callee, *code, args);
+        let [others @ .., last] = &builder.inst_results(call).to_vec()[..] else { return None };
+        builder.ins().store(MemFlagsData::trusted(), *last, *place, 0);
+        builder.ins().return_(others);
         builder.seal_all_blocks();
         builder.finalize(target);
-        // SAFETY: it has just been given that signature.
-        Some(unsafe { std::mem::transmute::<*const u8, Enter>(self.finish()?) })
+        self.finish()
     }
 
     fn finish(&mut self) -> Option<*const u8> {

@@ -334,6 +334,9 @@ impl Vm {
                 if !(step > 0.0 && start < end) {
                     return (step > 0.0 && start >= end).then_some(Next::Jump);
                 }
+                if end > i32::MAX.into() {
+                    it.note(feedback::OVERFLOW);
+                }
                 number(start)?;
             }
             Opcode::RangeLoop => {

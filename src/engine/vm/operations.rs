@@ -184,6 +184,10 @@ pub unsafe fn update(
         Some(Operator::Add) => *target = grown(target.as_float() + value.as_float())?,
         Some(Operator::Subtract) => *target = grown(target.as_float() - value.as_float())?,
         Some(Operator::Multiply) => *target = grown(target.as_float() * value.as_float())?,
+        Some(Operator::Divide) if value.as_float() != 0.0 => {
+            *target = Value::unless_nan(target.as_float() / value.as_float())?
+        }
+        Some(Operator::Modulo) => *target = remainder(it, target, value.as_natural()?, true)?,
         _ => return None,
     }
     path.fill_with(Value::default);

@@ -60,6 +60,10 @@ impl Operator {
         }
     }
 
+    pub fn is_arithmetic(self) -> bool {
+        matches!(self, Add | Subtract | Multiply | Divide | Modulo)
+    }
+
     pub fn is_comparison(self) -> bool {
         matches!(self, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
     }
@@ -118,8 +122,7 @@ impl Operation {
     }
 
     fn rounds_operands(self) -> bool {
-        self.precision == Precision::Float
-            && matches!(self.operator, Add | Subtract | Multiply | Divide | Modulo)
+        self.precision == Precision::Float && self.operator.is_arithmetic()
     }
 
     #[cold]

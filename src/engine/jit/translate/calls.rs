@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::known::Proof;
+use super::known::{Proof, Region};
 use super::registers::{Slot, offset};
 use super::{Stop, Translator, native_signature, status};
 use crate::compile::{Instruction, Opcode, Register, flag};
@@ -62,10 +62,14 @@ impl Translator<'_> {
         let places = layout::Boxes::get();
         if is_expected {
             let object = self.boxed_object(register, places.closure);
-            return (object, self.load_u32(object, places.function));
+            return (
+                object,
+                self.read_with(Region::Constant.at(object, places.function), Self::load_u32),
+            );
         }
         let (is_closure, object) = self.is_boxed(register, places.closure);
-        let (function, none) = (self.load_u32(object, places.function), self.int(u64::MAX));
+        let function = self.read_with(Region::Constant.at(object, places.function), Self::load_u32);
+        let none = self.int(u64::MAX);
         (object, self.builder.ins().select(is_closure, function, none))
     }
 
@@ -74,7 +78,8 @@ impl Translator<'_> {
         let routine = self.code.routine(callee.function);
         if let Some(closure) = closure {
             // One of another program may have the same number.
-            let captures = self.load(closure, layout::Boxes::get().capture_count);
+            let captures =
+                self.read(Region::Constant.at(closure, layout::Boxes::get().capture_count));
             let has_captures = self.is(captures, routine.captures.into());
             self.hand_over_unless(has_captures);
         }
@@ -85,23 +90,24 @@ impl Translator<'_> {
         }
         let mut given: Vec<_> = (it.b..it.b + routine.params).map(|it| self.take(it)).collect();
         if let Some(closure) = closure {
-            let captures = self.load(closure, layout::Boxes::get().captures);
             for capture in 0..routine.captures {
-                let bits = self.load(captures, offset(capture));
-                if frees_closure {
-                    self.retain(bits);
-                }
-                let slot = if frees_closure { Slot::Owned(bits) } else { Slot::Borrowed(bits) };
+                let captures =
+                    self.read(Region::Constant.at(closure, layout::Boxes::get().captures));
+                let bits = self.read(Region::Constant.at(captures, offset(capture)));
+                let slot = match self.borrowed(bits) {
+                    Slot::Borrowed(_) if frees_closure => {
+                        self.retain(bits);
+                        Slot::Owned(bits)
+                    }
+                    slot => slot,
+                };
                 given.push((slot, Proof::default()));
             }
             self.release(it.b - 1);
         }
         self.end_frames_from(callee.base);
         (callee.base..).zip(given).for_each(|(register, value)| self.give(register, value));
-        match callee.top.unwrap_or_default() {
-            top if top <= self.at => self.repeat(top),
-            top => self.go_to(top),
-        }
+        self.repeat(callee.top.unwrap_or_default());
     }
 
     /// What is left in these registers is dead, and so holds nothing.
@@ -144,7 +150,7 @@ impl Translator<'_> {
         let signature = self.builder.import_signature(native_signature());
         let called = self.builder.ins().call_indirect(signature, code, &[frame, depth]);
         let &[ending, mut value] = self.builder.inst_results(called) else { return };
-        self.known.forget_loads();
+        self.forget_memory();
 
         let has_returned = self.is_below(ending, status::STOPPED);
         self.unless(has_returned, |translator| translator.stop_at(call, Stop::Waiting));
@@ -167,7 +173,7 @@ impl Translator<'_> {
     }
 
     fn wrap_ok(&mut self, value: Value) -> Value {
-        self.call_helper(self.runtime.wrap_ok, &[value], 1)[0]
+        self.call_helper(self.runtime.wrap_ok, &[value])
     }
 
     pub(super) fn return_(&mut self, it: &Instruction) {

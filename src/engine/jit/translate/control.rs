@@ -3,26 +3,31 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::Translator;
+use super::known::Region;
+use super::naturals::Natural;
 use super::registers::Slot;
+use super::{Speculation, Translator};
 use crate::builtins::primitive::Primitive;
 use crate::builtins::primitive::control::Test;
-use crate::compile::{Detail, Instruction, Opcode, Register, Side, flag};
+use crate::compile::{Detail, Instruction, Opcode, Register, Side, feedback, flag};
+use crate::engine::jit::MAX_SMALL;
 use crate::value::{self, layout};
 
 impl Translator<'_> {
     /// Ends the block with the two ways on from a test.
     fn decide(&mut self, it: &Instruction, holds: Value) {
-        let (target, next) = (it.c as usize, self.next());
-        let (if_so, if_not) = if it.has(flag::UNLESS) { (next, target) } else { (target, next) };
-        self.when(holds, |translator| translator.go_to(if_so));
-        self.go_to(if_not);
+        let jumps = if it.has(flag::UNLESS) { self.negated(holds) } else { holds };
+        self.when(jumps, |translator| translator.go_to(it.c as usize));
+        if it.has(flag::UNLESS) {
+            self.assume(holds);
+        }
+        self.go_to(self.next());
     }
 
     pub(super) fn if_true(&mut self, it: &Instruction) {
         if let Slot::Natural(natural) = self.slot(it.a) {
             self.finish_plain(it);
-            return self.decide(it, natural);
+            return self.decide(it, natural.value);
         }
         let bits = self.bits(it.a);
         let truth = self.plus(bits, (layout::bits(&value::Value::FALSE) as i64).wrapping_neg());
@@ -46,7 +51,7 @@ impl Translator<'_> {
             _ => (IntCC::Equal, FloatCC::Equal),
         };
         let holds = match self.naturals(it.sides()) {
-            Some([left, right]) => self.builder.ins().icmp(of_naturals, left, right),
+            Some([left, right]) => self.builder.ins().icmp(of_naturals, left.value, right.value),
             None => {
                 let [left, right] = self.floats(it.sides());
                 self.builder.ins().fcmp(of_floats, left, right)
@@ -91,7 +96,7 @@ impl Translator<'_> {
         }
         let places = layout::Boxes::get();
         let (is_variant, object) = self.is_boxed(it.a, places.variant);
-        let tag = self.load(object, places.variant_tag);
+        let tag = self.read(Region::Constant.at(object, places.variant_tag));
         let has_tag = self.is(tag, layout::bits(&it.constant));
         let holds = self.builder.ins().band(is_variant, has_tag);
         self.release_operands(it);
@@ -128,7 +133,7 @@ impl Translator<'_> {
             Some(Primitive::RequireList) => self.passes(it.b, Test::List),
             Some(Primitive::Unpacked) => self.constant_natural(it.b + 1).map(|count| {
                 let list = self.object(it.b, layout::LIST);
-                let len = self.load(list, layout::LIST_LEN);
+                let len = self.header(list, layout::LIST_LEN);
                 self.is(len, count)
             }),
             _ => None,
@@ -145,7 +150,7 @@ impl Translator<'_> {
             translator.copy(it.a, it.b, it.has(flag::LAST_B));
             translator.go_to(it.c as usize);
         };
-        if self.slot(it.b).is_number() || matches!(self.slot(it.b), Slot::Unmade(_)) {
+        if self.slot(it.b).is_number() || matches!(self.slot(it.b), Slot::Virtual(_)) {
             return pass(self);
         }
         if self.known.proofs.get(it.b).is_err {
@@ -164,9 +169,14 @@ impl Translator<'_> {
     pub(super) fn range_start(&mut self, it: &Instruction) {
         let window = [it.b, it.b + 1, it.b + 2];
         let slots = if self.expects_naturals(it) {
-            let naturals = window.map(|register| self.natural(register));
-            self.guard(naturals[2]);
-            naturals.map(Slot::Natural)
+            let [start, mut end, step] = window.map(|register| self.natural(register));
+            self.guard_not_zero(step);
+            if self.unit.speculation == Speculation::Integers
+                && !it.has_feedback(feedback::OVERFLOW)
+            {
+                end = self.narrowed(end, MAX_SMALL);
+            }
+            [start, end, step].map(Slot::Natural)
         } else {
             let floats = window.map(|register| self.float(register));
             let zero = self.builder.ins().f64const(0.0);
@@ -179,16 +189,17 @@ impl Translator<'_> {
             self.spill(it.b + 2);
             self.set(it.b + 2, Slot::Checked);
         }
-        self.turn_or_end(it, |translator| translator.go_to(translator.next()), it.c as usize);
+        self.turn_or_end(it, self.next(), it.c as usize);
     }
 
     pub(super) fn range_loop(&mut self, it: &Instruction) {
-        let step =
-            it.literal_step().map_or(self.slot(it.b + 2), |step| Slot::Natural(self.int(step)));
+        let step = it
+            .literal_step()
+            .map_or(self.slot(it.b + 2), |step| self.natural_constant(step).into());
         let count = match [self.slot(it.b), self.slot(it.b + 1), step] {
             // A sum that is too large to be natural is past the end, and is never seen.
             [Slot::Natural(count), Slot::Natural(_), Slot::Natural(step)] => {
-                Slot::Natural(self.builder.ins().iadd(count, step))
+                Natural::any(self.builder.ins().iadd(count.value, step.value)).into()
             }
             _ => {
                 let [count, _, step] =
@@ -197,7 +208,7 @@ impl Translator<'_> {
             }
         };
         self.set(it.b, count);
-        self.turn_or_end(it, |translator| translator.repeat(it.c as usize), self.next());
+        self.turn_or_end(it, it.c as usize, self.next());
     }
 
     /// A register that only a loop writes, and only with numbers.
@@ -209,24 +220,28 @@ impl Translator<'_> {
     }
 
     /// Takes a turn of a range if its count is below its end.
-    fn turn_or_end(&mut self, it: &Instruction, turn: impl FnOnce(&mut Self), end: usize) {
+    fn turn_or_end(&mut self, it: &Instruction, top: usize, after: usize) {
         let bounds =
             [it.b, it.b + 1].map(|register| Side::Register { register, is_last_use: false });
         let goes_on = match self.naturals(bounds) {
-            Some([count, end]) => self.builder.ins().icmp(IntCC::UnsignedLessThan, count, end),
+            Some([count, end]) => {
+                self.set(it.b, Natural::up_to(end.most, count.value));
+                self.builder.ins().icmp(IntCC::UnsignedLessThan, count.value, end.value)
+            }
             None => {
                 let [count, end] = self.floats(bounds);
                 self.builder.ins().fcmp(FloatCC::LessThan, count, end)
             }
         };
-        self.when(goes_on, |translator| {
-            translator.set(it.a, translator.slot(it.b));
-            turn(translator);
+        let has_ended = self.negated(goes_on);
+        self.when(has_ended, |translator| {
+            [it.a, it.b, it.b + 1, it.b + 2]
+                .into_iter()
+                .for_each(|register| translator.set(register, Slot::Dead));
+            translator.go_to(after);
         });
-        [it.a, it.b, it.b + 1, it.b + 2]
-            .into_iter()
-            .for_each(|register| self.set(register, Slot::Dead));
-        self.go_to(end);
+        self.copy(it.a, it.b, false);
+        self.repeat(top);
     }
 
     pub(super) fn each_start(&mut self, it: &Instruction) {
@@ -236,20 +251,21 @@ impl Translator<'_> {
     }
 
     pub(super) fn each_loop(&mut self, it: &Instruction) {
-        let (list, position) = (self.object(it.b, layout::LIST), self.natural(it.b + 1));
-        let len = self.load(list, layout::LIST_LEN);
-        let goes_on = self.builder.ins().icmp(IntCC::UnsignedLessThan, position, len);
-        self.when(goes_on, |translator| {
-            let start = translator.load(list, layout::LIST_START);
-            let place = translator.nth(start, position, 0);
-            let (item, next) =
-                (translator.inspect(it, place, it.c as usize), translator.plus(position, 1));
-            translator.borrow(it.a, item);
-            translator.set(it.b + 1, Slot::Natural(next));
-            translator.repeat(it.c as usize);
+        let (list, position) = (self.object(it.b, layout::LIST), self.natural(it.b + 1).value);
+        let len = self.header(list, layout::LIST_LEN);
+        let has_ended = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, len);
+        self.when(has_ended, |translator| {
+            if translator.slot(it.b).may_own() {
+                translator.own_borrowed();
+            }
+            translator.release(it.b);
+            [it.a, it.b + 1].into_iter().for_each(|register| translator.set(register, Slot::Dead));
+            translator.go_to(translator.next());
         });
-        self.own_borrowed();
-        self.release(it.b);
-        [it.a, it.b + 1].into_iter().for_each(|register| self.set(register, Slot::Dead));
+        let place = self.unchecked_item_place(list, position);
+        let (item, next) = (self.inspect(it, place, it.c as usize), self.plus(position, 1));
+        self.set(it.a, item);
+        self.set(it.b + 1, Natural::up_to(layout::POINTER_MASK, next));
+        self.repeat(it.c as usize);
     }
 }

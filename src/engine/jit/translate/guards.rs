@@ -21,19 +21,26 @@ impl Translator<'_> {
         for register in 0..self.slots.len() as Register {
             match self.slot(register) {
                 Slot::Natural(natural) => {
-                    self.store(natural, self.frame, offset(register));
+                    self.store(natural.value, self.frame, offset(register));
                     naturals.push(register);
                 }
                 Slot::Borrowed(bits) => {
                     self.store(bits, self.frame, offset(register));
                     borrowed.push(register);
                 }
-                Slot::Unmade(_) => {}
+                Slot::Virtual(_) => {}
                 _ => self.spill(register),
             }
         }
         let (owner, pcs) = (self.flattened.bodies[0].function, self.flattened.pcs(step));
-        let exit = Rc::new(Exit { reason, owner, pcs, naturals, borrowed, objects: self.unmade() });
+        let exit = Rc::new(Exit {
+            reason,
+            owner,
+            pcs,
+            naturals,
+            borrowed,
+            objects: self.virtual_objects(),
+        });
         let address = self.int(Rc::as_ptr(&exit).expose_provenance() as u64);
         self.exits.push(exit);
         self.builder.ins().jump(self.stopped, &[address.into()]);
@@ -42,17 +49,21 @@ impl Translator<'_> {
 
     /// Goes on only if the condition holds. It must come before all that the instruction changes.
     pub(super) fn guard(&mut self, condition: Value) {
+        if self.holds(condition) {
+            return;
+        }
         let miss = *self.miss.get_or_insert_with(|| self.builder.create_block());
-        let passed = self.builder.create_block();
+        let passed = self.next_block();
         self.builder.ins().brif(condition, passed, &[], miss, &[]);
         self.builder.switch_to_block(passed);
+        self.assume(condition);
     }
 
     /// If there have been guards since the state was `before`, emits where they go when they fail.
     pub(super) fn on_miss(&mut self, before: State, leave: impl FnOnce(&mut Self)) {
         let Some(miss) = self.miss.take() else { return };
         // The fast path is left at the end of a block, to be taken up again after the slow one.
-        let rest = self.is_open.then(|| (self.builder.create_block(), self.state()));
+        let rest = self.is_open.then(|| (self.next_block(), self.state()));
         if let Some((block, _)) = rest {
             self.builder.ins().jump(block, &[]);
         }
@@ -70,19 +81,26 @@ impl Translator<'_> {
         self.builder.switch_to_block(block);
     }
 
-    /// Takes the way out that `leave` emits if the condition holds.
+    /// Takes the way out that `leave` emits if the condition holds. The other way is laid out first.
     pub(super) fn when(&mut self, condition: Value, leave: impl FnOnce(&mut Self)) {
-        let (aside, on) = (self.builder.create_block(), self.builder.create_block());
+        let (aside, on) = (self.next_block(), self.next_block());
         self.builder.ins().brif(condition, aside, &[], on, &[]);
-        self.aside(aside, on, leave);
+        self.aside(aside, on, |translator| {
+            translator.assume(condition);
+            leave(translator);
+        });
     }
 
     /// The same if it does not hold, which is rare.
     pub(super) fn unless(&mut self, condition: Value, leave: impl FnOnce(&mut Self)) {
-        let (aside, on) = (self.builder.create_block(), self.builder.create_block());
+        if self.holds(condition) {
+            return;
+        }
+        let (aside, on) = (self.builder.create_block(), self.next_block());
         self.builder.ins().brif(condition, on, &[], aside, &[]);
         self.builder.set_cold_block(aside);
         self.aside(aside, on, leave);
+        self.assume(condition);
     }
 
     fn aside(&mut self, aside: Block, on: Block, leave: impl FnOnce(&mut Self)) {
@@ -93,14 +111,15 @@ impl Translator<'_> {
         self.resume(state);
     }
 
-    /// `usual` if the condition holds, and otherwise what `rare` gives, which must change no register.
+    /// `usual` if the condition holds, and otherwise what `rare` gives, which must change no register
+    /// and learn no fact.
     pub(super) fn usually(
         &mut self,
         condition: Value,
         usual: Value,
         rare: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let (aside, done) = (self.builder.create_block(), self.builder.create_block());
+        let (aside, done) = (self.builder.create_block(), self.next_block());
         self.builder.ins().brif(condition, done, &[usual.into()], aside, &[]);
         self.switch_to_cold(aside);
         let other = rare(self);

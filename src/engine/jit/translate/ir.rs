@@ -1,19 +1,12 @@
 //! Short ways to write the IR that translation keeps needing.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I64};
-use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 
 use super::Translator;
-use crate::engine::jit::signature;
-use crate::value::layout;
 
-/// Somewhere in memory that holds a value.
-#[derive(Clone, Copy)]
-pub struct Place {
-    pub base: Value,
-    pub offset: usize,
-}
+use crate::value::layout;
 
 impl Translator<'_> {
     pub(super) fn int(&mut self, bits: u64) -> Value {
@@ -62,32 +55,53 @@ impl Translator<'_> {
         self.guard(holds);
     }
 
-    pub(super) fn bits_to_float(&mut self, bits: Value) -> Value {
-        self.builder.ins().bitcast(F64, MemFlagsData::new(), bits)
-    }
-
-    pub(super) fn float_to_bits(&mut self, float: Value) -> Value {
-        self.builder.ins().bitcast(I64, MemFlagsData::new(), float)
-    }
-
     /// The bits of a bool.
     pub(super) fn bool_of(&mut self, condition: Value) -> Value {
         let truth = self.builder.ins().uextend(I64, condition);
         self.plus(truth, layout::bits(&crate::value::Value::FALSE) as i64)
     }
 
+    pub(super) fn definition(&self, value: Value) -> Option<InstructionData> {
+        let graph = &self.builder.func.dfg;
+        Some(graph.insts[graph.value_def(value).inst()?])
+    }
+
     /// The machine value, if it is a constant.
     pub(super) fn as_constant(&self, value: Value) -> Option<u64> {
-        let graph = &self.builder.func.dfg;
-        match graph.insts[graph.value_def(value).inst()?] {
+        match self.definition(value)? {
             InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits() as u64),
             _ => None,
         }
     }
 
+    pub(super) fn negated(&mut self, condition: Value) -> Value {
+        match self.definition(condition) {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().icmp(cond.complement(), a, b)
+            }
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().fcmp(cond.complement(), a, b)
+            }
+            _ => self.is(condition, 0),
+        }
+    }
+
+    pub(super) fn is_cold(&self) -> bool {
+        self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block))
+    }
+
+    /// A new block, which is cold if the current one is.
+    pub(super) fn next_block(&mut self) -> Block {
+        let block = self.builder.create_block();
+        if self.is_cold() {
+            self.builder.set_cold_block(block);
+        }
+        block
+    }
+
     /// The payload of bits that have this tag.
     pub(super) fn untag(&mut self, bits: Value, tag: u64) -> Value {
-        self.plus(bits, (tag as i64).wrapping_neg())
+        self.builder.ins().bxor_imm_u(bits, tag as i64)
     }
 
     pub(super) fn has_tag(&mut self, bits: Value, tag: u64) -> Value {
@@ -100,12 +114,15 @@ impl Translator<'_> {
         static BLANK: [u64; 16] = [u64::MAX; 16];
         let blank = self.int(BLANK.as_ptr().expose_provenance() as u64);
         let (has_tag, object) = (self.has_tag(bits, tag), self.untag(bits, tag));
+        if self.holds(has_tag) {
+            return (has_tag, object);
+        }
         (has_tag, self.builder.ins().select(has_tag, object, blank))
     }
 
     /// Runs `emit` on the object if the bits point to one.
     fn if_heap(&mut self, bits: Value, emit: impl FnOnce(&mut Self, Value)) {
-        let (heap, done) = (self.builder.create_block(), self.builder.create_block());
+        let (heap, done) = (self.next_block(), self.next_block());
         let is_plain = self.is_below(bits, layout::FIRST_HEAP);
         self.builder.ins().brif(is_plain, done, &[], heap, &[]);
         self.builder.switch_to_block(heap);
@@ -130,37 +147,18 @@ impl Translator<'_> {
     }
 
     pub(super) fn release_object(&mut self, bits: Value, object: Value) {
-        let [last, shared, done] = [(); 3].map(|()| self.builder.create_block());
+        let [last, shared, done] = [(); 3].map(|()| self.next_block());
         let count = self.load(object, 0);
         let is_last = self.is(count, 1);
         self.builder.ins().brif(is_last, last, &[], shared, &[]);
         self.switch_to_cold(last);
-        self.call_helper(layout::destroy as *const () as usize, &[bits], 0);
+        self.call_helper(layout::destroy as *const () as usize, &[bits]);
         self.builder.ins().jump(done, &[]);
         self.builder.switch_to_block(shared);
         let count = self.plus(count, -1);
         self.store(count, object, 0);
         self.builder.ins().jump(done, &[]);
         self.builder.switch_to_block(done);
-    }
-
-    pub(super) fn call_helper(
-        &mut self,
-        address: usize,
-        args: &[Value],
-        returns: usize,
-    ) -> Vec<Value> {
-        let make = || {
-            self.builder.import_signature(signature(
-                self.target.default_call_conv,
-                args.len(),
-                returns,
-            ))
-        };
-        let signature = *self.signatures.entry((args.len(), returns)).or_insert_with(make);
-        let address = self.int(address as u64);
-        let call = self.builder.ins().call_indirect(signature, address, args);
-        self.builder.inst_results(call).to_vec()
     }
 
     pub(super) fn is_uninterrupted(&mut self) -> Value {

@@ -1,16 +1,19 @@
-//! Going from one block to another. Where only one path leads, all that is known goes along it. Where
-//! paths meet, each register takes a form that suits them all, and only what all have proved still holds.
-
-use std::collections::BTreeMap;
+//! Going from one block to another. Where paths meet, a register that is the same on all of them stays
+//! as it is, any other takes a form that suits them all, and only what all of them know still holds.
+//!
+//! The top of a loop is translated before its back edges, so it hopes that they change nothing. What
+//! they do change is noted for the next translation.
 
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{BlockArg, InstBuilder};
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, TrapCode};
 use foldhash::{HashMap, HashSet};
 
-use super::known::{Known, Proofs};
+use super::known::{Known, Origin, Proofs};
+use super::naturals::Natural;
 use super::registers::Slot;
 use super::{Representation, Stop, Translator};
 use crate::compile::Register;
+use crate::engine::jit::MAX_SMALL;
 use crate::engine::jit::inline::Flattened;
 
 /// What one translation of a unit learns for the next.
@@ -18,17 +21,68 @@ use crate::engine::jit::inline::Flattened;
 pub struct Joins {
     /// The steps that several paths lead to.
     places: HashSet<usize>,
-    pub representations: BTreeMap<usize, Vec<Representation>>,
-    pub proofs: HashMap<usize, Proofs>,
-    /// Whether nothing that a translated block assumed has changed.
+    /// By the step that they lead to.
+    back_edges: HashMap<usize, BackEdges>,
+    /// Whether all that the tops of loops hoped for has been so.
     pub are_settled: bool,
 }
 
+/// How the paths that reach a step after its translation differ from those that reach it before.
+struct BackEdges {
+    /// A form for each register that they change.
+    changed: Vec<Option<Representation>>,
+    proofs: Proofs,
+    lost: HashSet<Origin>,
+}
+
 /// All that is known at one place in the code.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct State {
     pub slots: Vec<Slot>,
     pub known: Known,
+}
+
+/// A path to a step that is yet to be translated. It ends in an empty block.
+pub struct Edge {
+    block: Block,
+    state: State,
+}
+
+/// Where a step's translation starts, and what it assumes.
+pub struct Opening {
+    block: Block,
+    forms: Vec<Form>,
+    known: Known,
+}
+
+/// How a register crosses a join.
+#[derive(Clone, Copy)]
+enum Form {
+    Same(Slot),
+    As(Representation),
+}
+
+impl Form {
+    fn representation(self) -> Representation {
+        match self {
+            Form::Same(slot) => slot.representation(),
+            Form::As(representation) => representation,
+        }
+    }
+
+    fn join(self, slot: Slot) -> Form {
+        match self {
+            Form::Same(same) if same == slot => self,
+            _ => Form::As(self.representation().join(slot.representation())),
+        }
+    }
+
+    fn admits(self, slot: Slot) -> bool {
+        match self {
+            Form::Same(same) if !same.is_in_frame() => same == slot,
+            _ => self.join(slot).representation() == self.representation(),
+        }
+    }
 }
 
 impl Joins {
@@ -43,6 +97,11 @@ impl Joins {
     pub fn is_at(&self, step: usize) -> bool {
         self.places.contains(&step)
     }
+
+    /// The forms of the registers that the loop with this top is known to change.
+    pub fn changed_by_loop(&self, top: usize) -> &[Option<Representation>] {
+        self.back_edges.get(&top).map_or(&[], |edges| &edges.changed)
+    }
 }
 
 impl Translator<'_> {
@@ -54,33 +113,12 @@ impl Translator<'_> {
         (self.slots, self.known, self.is_open) = (state.slots, state.known, true);
     }
 
-    /// Takes up the block of a step, with the state that its only path left, if it has just one.
-    pub(super) fn open(&mut self, step: usize, inherited: Option<State>) {
-        let block = self.blocks[&step];
-        let state = inherited.unwrap_or_else(|| {
-            let mut param = |width| self.builder.append_block_param(block, width);
-            let slots = self.joins.representations[&step].iter().map(|it| match *it {
-                Representation::Natural => Slot::Natural(param(I64)),
-                Representation::Number => Slot::Number(param(F64)),
-                Representation::Plain => Slot::Plain(param(I64)),
-                Representation::Unmade(object) => Slot::Unmade(object),
-                Representation::Checked => Slot::Checked,
-                Representation::Any => Slot::Any,
-                Representation::Dying => Slot::Dying,
-                Representation::Dead => Slot::Dead,
-            });
-            let known = Known::proving(self.joins.proofs[&step].clone());
-            State { slots: slots.collect(), known }
-        });
-        self.at = step;
-        self.resume(state);
-        self.builder.switch_to_block(block);
-    }
-
     /// Ends the block with a jump back to the top of a loop.
     pub(super) fn repeat(&mut self, top: usize) {
-        let is_clear = self.is_uninterrupted();
-        self.unless(is_clear, |translator| translator.stop_at(top, Stop::Handover));
+        if top <= self.at {
+            let is_clear = self.is_uninterrupted();
+            self.unless(is_clear, |translator| translator.stop_at(top, Stop::Handover));
+        }
         self.go_to(top);
     }
 
@@ -92,75 +130,168 @@ impl Translator<'_> {
         if self.flattened.steps[step].is_outside {
             return self.stop_at(step, Stop::Handover);
         }
-        if self.blocks.contains_key(&step) && self.joins.places.insert(step) {
-            self.joins.are_settled = false;
+        if let Some(opening) = self.openings.remove(&step) {
+            self.go_back(step, &opening);
+            self.openings.insert(step, opening);
+        } else {
+            let edge = self.suspend();
+            self.pending.entry(step).or_default().push(edge);
         }
-        let (args, inherited) = match self.joins.is_at(step) {
-            true => (self.conform(step), None),
-            false => (Vec::new(), Some(self.state())),
-        };
-        let block = *self.blocks.entry(step).or_insert_with(|| {
-            self.pending.insert(step, inherited);
-            self.builder.create_block()
-        });
-        self.builder.ins().jump(block, &args);
         self.is_open = false;
     }
 
-    /// Puts the registers in the forms that they have at a join, and gives its block's arguments.
-    fn conform(&mut self, step: usize) -> Vec<BlockArg> {
-        self.hoist_guards(step);
-        let mut representations = self.widen(step);
-        while let Some(register) = self.object_to_give_up(&representations) {
+    fn suspend(&mut self) -> Edge {
+        let mut block = self.builder.current_block().expect("a block is open");
+        if self.builder.func.layout.first_inst(block).is_some() {
+            block = self.next_block();
+            self.builder.ins().jump(block, &[]);
+        }
+        Edge { block, state: self.state() }
+    }
+
+    fn take_up(&mut self, edge: Edge) {
+        self.builder.switch_to_block(edge.block);
+        self.resume(edge.state);
+    }
+
+    /// Starts on a step, which these paths lead to.
+    pub(super) fn open(&mut self, step: usize, mut edges: Vec<Edge>) {
+        (self.at, self.learned) = (step, 0);
+        if edges.len() == 1 && !self.joins.back_edges.contains_key(&step) {
+            self.take_up(edges.remove(0));
+            let forms = self.slots.iter().copied().map(Form::Same).collect();
+            let block = self.builder.current_block().expect("a block is open");
+            self.openings.insert(step, Opening { block, forms, known: self.known.clone() });
+            return;
+        }
+        let (forms, block) = (self.agree(step, &mut edges), self.builder.create_block());
+        let mut common: Option<Known> = None;
+        for edge in edges {
+            self.take_up(edge);
+            let args = self.conform(&forms);
+            self.builder.ins().jump(block, &args);
+            common.get_or_insert_with(|| self.known.clone()).meet(&self.known);
+        }
+        let mut known = common.unwrap_or_default();
+        if let Some(back_edges) = self.joins.back_edges.get(&step) {
+            known.forget(|fact| back_edges.lost.contains(&fact.origin));
+            known.proofs = known.proofs.meet(&back_edges.proofs);
+        }
+        let slots = forms.iter().map(|form| self.parameter(block, *form)).collect();
+        self.take_up(Edge { block, state: State { slots, known: known.clone() } });
+        self.openings.insert(step, Opening { block, forms, known });
+    }
+
+    /// The forms that suit all paths, once each has made the objects that are not virtual on all.
+    fn agree(&mut self, step: usize, edges: &mut Vec<Edge>) -> Vec<Form> {
+        loop {
+            let mut forms: Vec<_> = edges[0].state.slots.iter().copied().map(Form::Same).collect();
+            for (form, changed) in forms.iter_mut().zip(self.joins.changed_by_loop(step)) {
+                *form = changed.map_or(*form, |it| Form::As(it.join(form.representation())));
+            }
+            for slots in edges.iter().map(|edge| &edge.state.slots) {
+                forms.iter_mut().zip(slots).for_each(|(form, slot)| *form = form.join(*slot));
+            }
+            let differs = |edge: &Edge| object_to_give_up(&edge.state.slots, &forms).is_some();
+            let Some(position) = edges.iter().position(differs) else { return forms };
+            self.take_up(edges.remove(position));
+            self.give_up_objects(&forms);
+            edges.insert(position, self.suspend());
+        }
+    }
+
+    fn give_up_objects(&mut self, forms: &[Form]) {
+        while let Some(register) = object_to_give_up(&self.slots, forms) {
             self.own_borrowed();
-            match representations[register as usize] {
-                Representation::Any => self.spill(register),
-                _ => self.release(register),
+            match forms[register as usize].representation() {
+                Representation::Dead | Representation::Dying => self.release(register),
+                _ => self.make(register),
             }
-            representations = self.widen(step);
         }
+    }
+
+    /// Jumps to a step that has been translated, or else notes why the unit must be translated again.
+    fn go_back(&mut self, step: usize, Opening { block, forms, known }: &Opening) {
+        self.give_up_objects(forms);
+        let is_first = !self.joins.back_edges.contains_key(&step);
+        let mut edges = self.joins.back_edges.remove(&step).unwrap_or_else(|| BackEdges {
+            changed: vec![None; forms.len()],
+            proofs: self.known.proofs.clone(),
+            lost: HashSet::default(),
+        });
+        let mut fits = !is_first;
+        let mut widened = forms.clone();
+        for ((form, slot), changed) in widened.iter_mut().zip(&self.slots).zip(&mut edges.changed) {
+            if !form.admits(*slot) {
+                *form = form.join(*slot);
+                (*changed, fits) = (Some(form.representation()), false);
+            }
+        }
+        self.give_up_objects(&widened);
+        let args = self.conform(&widened);
+        for fact in known.beyond(&self.known) {
+            edges.lost.insert(fact.origin);
+            fits = false;
+        }
+        fits &= known.proofs.meet(&self.known.proofs) == known.proofs;
+        edges.proofs = edges.proofs.meet(&self.known.proofs);
+        self.joins.places.insert(step);
+        self.joins.back_edges.insert(step, edges);
+        self.joins.are_settled &= fits;
+        match fits {
+            true => self.builder.ins().jump(*block, &args),
+            false => self.builder.ins().trap(TrapCode::unwrap_user(1)),
+        };
+    }
+
+    /// Puts the registers in their forms, and gives the arguments of the join's block.
+    fn conform(&mut self, forms: &[Form]) -> Vec<BlockArg> {
+        use Representation::*;
         let mut args = Vec::new();
-        for (register, representation) in (0..).zip(representations) {
-            match (representation, self.slot(register)) {
-                (Representation::Natural, _) => args.push(self.natural(register).into()),
-                (Representation::Number, _) => args.push(self.float(register).into()),
-                (Representation::Plain, _) => args.push(self.bits(register).into()),
-                (Representation::Checked | Representation::Any, _)
-                | (Representation::Dying, Slot::Owned(_)) => self.spill(register),
-                _ => {}
+        for (register, form) in (0..).zip(forms) {
+            if matches!(form, Form::Same(slot) if *slot == self.slot(register)) {
+                continue;
+            }
+            match form.representation() {
+                Small | Natural => args.push(self.natural(register).value.into()),
+                Number => args.push(self.float(register).into()),
+                Plain | Borrowed => args.push(self.bits(register).into()),
+                Owned => {
+                    self.box_if_wide(register);
+                    self.own(register);
+                    args.push(self.bits(register).into());
+                }
+                Checked | Any => self.spill(register),
+                Dying if self.slot(register).may_own() => self.spill(register),
+                Virtual(_) | Dying | Dead => {}
             }
         }
-        let is_translated = self.is_translated(step);
-        let proofs = self.joins.proofs.entry(step).or_insert_with(|| self.known.proofs.clone());
-        let common = proofs.meet(&self.known.proofs);
-        self.joins.are_settled &= common == *proofs || !is_translated;
-        *proofs = common;
         args
     }
 
-    /// A register whose object is unmade here, but not on every path to the join.
-    fn object_to_give_up(&self, representations: &[Representation]) -> Option<Register> {
-        let differs = |(slot, there): (&Slot, &Representation)| {
-            matches!(slot, Slot::Unmade(_)) && slot.representation() != *there
-        };
-        self.slots.iter().zip(representations).position(differs).map(|it| it as Register)
-    }
-
-    /// Widens the representations at a join to take those here. The paths that have jumped there
-    /// already gave it the old ones.
-    fn widen(&mut self, step: usize) -> Vec<Representation> {
-        let here = self.slots.iter().map(|slot| slot.representation());
-        let there =
-            self.joins.representations.entry(step).or_insert_with(|| here.clone().collect());
-        for (representation, other) in there.iter_mut().zip(here) {
-            let joined = representation.join(other);
-            self.joins.are_settled &= joined == *representation || !self.blocks.contains_key(&step);
-            *representation = joined;
+    fn parameter(&mut self, block: Block, form: Form) -> Slot {
+        let mut param = |width| self.builder.append_block_param(block, width);
+        match form {
+            Form::Same(slot) => slot,
+            Form::As(Representation::Small) => Natural::up_to(MAX_SMALL, param(I64)).into(),
+            Form::As(Representation::Natural) => Natural::any(param(I64)).into(),
+            Form::As(Representation::Number) => Slot::Number(param(F64)),
+            Form::As(Representation::Plain) => Slot::Plain(param(I64)),
+            Form::As(Representation::Borrowed) => Slot::Borrowed(param(I64)),
+            Form::As(Representation::Owned) => Slot::Owned(param(I64)),
+            Form::As(Representation::Virtual(site)) => Slot::Virtual(site),
+            Form::As(Representation::Checked) => Slot::Checked,
+            Form::As(Representation::Any) => Slot::Any,
+            Form::As(Representation::Dying) => Slot::Dying,
+            Form::As(Representation::Dead) => Slot::Dead,
         }
-        there.clone()
     }
+}
 
-    fn is_translated(&self, step: usize) -> bool {
-        self.blocks.contains_key(&step) && !self.pending.contains_key(&step)
-    }
+/// A register whose object is virtual on one path, but not on every path to the join.
+fn object_to_give_up(slots: &[Slot], forms: &[Form]) -> Option<Register> {
+    let differs = |(slot, form): (&Slot, &Form)| {
+        matches!(slot, Slot::Virtual(_)) && slot.representation() != form.representation()
+    };
+    slots.iter().zip(forms).position(differs).map(|it| it as Register)
 }

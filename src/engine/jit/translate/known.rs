@@ -1,13 +1,11 @@
-//! What has been loaded and checked, and need not be again.
+//! What has been loaded and checked on the way to a place in the code, and need not be again.
 
 use cranelift_codegen::ir::Value;
 
 use crate::compile::Register;
 
-/// Loads that are kept. Each may hold on to a machine register.
-const LOADS: usize = 8;
-
-/// Registers that anything is proved of at once, which keeps translation linear.
+/// Facts that are kept, and registers that anything is proved of. These keep translation linear.
+const FACTS: usize = 384;
 const PROOFS: usize = 32;
 
 /// What guards have shown of a value. It holds until its register is written.
@@ -55,71 +53,107 @@ impl Proofs {
         self.set(register, proof);
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (Register, Proof)> {
-        self.0.iter().copied()
-    }
-
     /// What both say.
     pub fn meet(&self, other: &Proofs) -> Proofs {
-        self.iter().map(|(register, proof)| (register, proof.meet(other.get(register)))).collect()
+        let common = self.0.iter().map(|&(register, it)| (register, it.meet(other.get(register))));
+        Proofs(common.filter(|(_, proof)| *proof != Proof::default()).collect())
     }
 }
 
-impl FromIterator<(Register, Proof)> for Proofs {
-    fn from_iter<I: IntoIterator<Item = (Register, Proof)>>(proofs: I) -> Self {
-        Proofs(proofs.into_iter().filter(|(_, proof)| *proof != Proof::default()).collect())
+/// A kind of memory. Places of two kinds, or of one kind at two offsets, never overlap.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Region {
+    Frame,
+    /// A global, or what a shared variable holds.
+    Variable,
+    /// The length, storage or shape of an object.
+    Header,
+    Field,
+    /// A field whose slot is known only when the code runs. It may overlap any other field.
+    AnyField,
+    Item,
+    /// The value of a map's entry.
+    Entry,
+    /// What stays the same for as long as its object lives.
+    Constant,
+    /// No memory, but where a search of a map ended.
+    Search,
+    /// No memory, but a condition that holds.
+    Condition,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub region: Region,
+    pub base: Value,
+    pub offset: usize,
+}
+
+impl Region {
+    pub fn at(self, base: Value, offset: usize) -> Place {
+        Place { region: self, base, offset }
     }
+}
+
+impl Place {
+    pub fn may_overlap(self, other: Place) -> bool {
+        use Region::{AnyField, Field};
+        matches!((self.region, other.region), (AnyField, Field) | (Field, AnyField))
+            || (self.region, self.offset) == (other.region, other.offset)
+    }
+}
+
+/// The step that learned a fact, and how many it had learned before. Unlike a machine value, this
+/// names the fact in the next translation too.
+pub type Origin = (u32, u32);
+
+#[derive(Clone, Copy)]
+pub struct Fact {
+    pub place: Place,
+    pub value: Value,
+    pub origin: Origin,
 }
 
 #[derive(Clone, Default)]
 pub struct Known {
-    /// The bits of registers that are in the frame.
-    loads: Vec<(Register, Value)>,
-    /// The items that were last loaded: the list's register, the index, and the item's bits.
-    items: Vec<(Register, Value, Value)>,
+    /// In order of place.
+    facts: Vec<Fact>,
     pub proofs: Proofs,
 }
 
 impl Known {
-    pub fn proving(proofs: Proofs) -> Known {
-        Known { proofs, ..Known::default() }
+    fn position(&self, place: Place) -> Result<usize, usize> {
+        self.facts.binary_search_by_key(&place, |fact| fact.place)
     }
 
-    pub fn bits(&self, register: Register) -> Option<Value> {
-        self.loads.iter().find(|load| load.0 == register).map(|load| load.1)
+    pub fn get(&self, place: Place) -> Option<Value> {
+        self.position(place).ok().map(|at| self.facts[at].value)
     }
 
-    pub fn add_bits(&mut self, register: Register, bits: Value) {
-        if self.loads.len() == LOADS {
-            self.loads.remove(0);
+    pub fn add(&mut self, fact: Fact) {
+        match self.position(fact.place) {
+            Ok(at) => self.facts[at] = fact,
+            Err(_) if self.facts.len() == FACTS => self.facts = vec![fact],
+            Err(at) => self.facts.insert(at, fact),
         }
-        self.loads.push((register, bits));
     }
 
-    pub fn item(&self, list: Register, index: Value) -> Option<Value> {
-        self.items.iter().rfind(|item| (item.0, item.1) == (list, index)).map(|item| item.2)
+    pub fn forget(&mut self, is_stale: impl Fn(&Fact) -> bool) {
+        self.facts.retain(|fact| !is_stale(fact));
     }
 
-    pub fn add_item(&mut self, list: Register, index: Value, bits: Value) {
-        if self.items.len() == LOADS {
-            self.items.remove(0);
-        }
-        self.items.push((list, index, bits));
+    fn has(&self, fact: &Fact) -> bool {
+        self.get(fact.place) == Some(fact.value)
     }
 
-    /// Whatever may change a list must say so.
-    pub fn forget_items(&mut self) {
-        self.items.clear();
+    /// The facts that the other lacks.
+    pub fn beyond(&self, other: &Known) -> impl Iterator<Item = &Fact> {
+        self.facts.iter().filter(|fact| !other.has(fact))
     }
 
-    /// After a call, loading again costs less than keeping.
-    pub fn forget_loads(&mut self) {
-        self.loads.clear();
-    }
-
-    pub fn forget(&mut self, register: Register) {
-        self.loads.retain(|load| load.0 != register);
-        self.items.retain(|item| item.0 != register);
-        self.proofs.set(register, Proof::default());
+    /// Keeps what both say.
+    pub fn meet(&mut self, other: &Known) {
+        self.forget(|fact| !other.has(fact));
+        self.proofs = self.proofs.meet(&other.proofs);
     }
 }

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::Translator;
-use super::ir::Place;
+use super::known::{Place, Region};
 use super::registers::Slot;
 use crate::compile::{Instruction, Opcode, Register};
 use crate::value::{self, hash, layout};
@@ -33,7 +33,7 @@ impl Translator<'_> {
         }
         let nil = self.int((&raw const NIL).expose_provenance() as u64);
         let base = self.builder.ins().select(found, found, nil);
-        let value = self.inspect(it, Place { base, offset: 0 }, self.at + 1);
+        let value = self.inspect(it, Region::Entry.at(base, 0), self.at + 1);
         self.share_part(it, value);
     }
 
@@ -44,21 +44,52 @@ impl Translator<'_> {
         let is_found =
             self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, base, NOT_PLAIN as i64);
         self.guard(is_found);
-        Place { base, offset: 0 }
+        Region::Entry.at(base, 0)
+    }
+
+    /// The same, but an entry that is absent is added, as nil. No guard may follow.
+    pub(super) fn new_entry(&mut self, map: Register, key: Register) -> Place {
+        let (object, found) = (self.unique_object(map, layout::MAP), self.find(map, key));
+        let is_plain = self.is_not(found, NOT_PLAIN);
+        self.guard(is_plain);
+        let args = [self.bits(map), self.bits(key)];
+        let [absent, done] = [(); 2].map(|()| self.next_block());
+        self.builder.ins().brif(found, done, &[found.into()], absent, &[]);
+        self.builder.switch_to_block(absent);
+        let added = self.call_helper(add as *const () as usize, &args);
+        self.builder.ins().jump(done, &[added.into()]);
+        self.builder.switch_to_block(done);
+        let places = layout::Maps::get();
+        for offset in [places.slots, places.slot_count, places.entries, layout::MAP_LEN] {
+            self.forget_place(Region::Header.at(object, offset));
+        }
+        self.known.forget(|fact| matches!(fact.place.region, Region::Search | Region::Entry));
+        Region::Entry.at(self.builder.append_block_param(done, I64), 0)
     }
 
     /// The address of the key's value in the map, [`ABSENT`] or [`NOT_PLAIN`].
     fn find(&mut self, map: Register, key: Register) -> Value {
         let (map_bits, object, bits) =
             (self.bits(map), self.object(map, layout::MAP), self.bits(key));
-        let [slow, done] = [(); 2].map(|()| self.builder.create_block());
+        // Never computed: it only gives the two of them one value number.
+        let pair = self.builder.ins().iconcat(map_bits, bits);
+        self.read_with(Region::Search.at(pair, 0), |translator, _, _| {
+            translator.search([map_bits, object], key, bits)
+        })
+    }
+
+    fn search(&mut self, [map_bits, object]: [Value; 2], key: Register, bits: Value) -> Value {
+        let [slow, done] = [(); 2].map(|()| self.next_block());
         let hash = match self.slot(key) {
-            Slot::Natural(natural) => self.whole_hash(natural),
+            Slot::Natural(natural) => self.whole_hash(natural.value),
             _ => self.plain_hash(bits, slow),
         };
         self.probe(object, hash, bits, [slow, done]);
+        if self.slot(key).is_plain() {
+            self.builder.set_cold_block(slow);
+        }
         self.builder.switch_to_block(slow);
-        let found = self.call_helper(find as *const () as usize, &[map_bits, bits], 1)[0];
+        let found = self.call_helper(find as *const () as usize, &[map_bits, bits]);
         self.builder.ins().jump(done, &[found.into()]);
         self.builder.switch_to_block(done);
         self.builder.append_block_param(done, I64)
@@ -66,7 +97,7 @@ impl Translator<'_> {
 
     /// The hash of short text or a small whole number. Any other key goes to `slow`.
     fn plain_hash(&mut self, bits: Value, slow: Block) -> Value {
-        let [text, other, whole, hashed] = [(); 4].map(|()| self.builder.create_block());
+        let [text, other, whole, hashed] = [(); 4].map(|()| self.next_block());
         let is_text = self.has_tag(bits, layout::SHORT_TEXT);
         self.builder.ins().brif(is_text, text, &[], other, &[]);
         self.builder.switch_to_block(text);
@@ -113,7 +144,7 @@ impl Translator<'_> {
     /// Ends the block by going to `done` with what it finds, or to `slow` at an entry that only may be the key's.
     fn probe(&mut self, map: Value, hash: Value, key: Value, [slow, done]: [Block; 2]) {
         let places = layout::Maps::get();
-        let [look, taken, onwards, alike] = [(); 4].map(|()| self.builder.create_block());
+        let [look, taken, onwards, alike] = [(); 4].map(|()| self.next_block());
         let [slots, count, entries] =
             [places.slots, places.slot_count, places.entries].map(|offset| self.load(map, offset));
         let (mask, absent) = (self.plus(count, -1), self.int(ABSENT));
@@ -153,4 +184,9 @@ extern "C" fn find(map: ManuallyDrop<value::Value>, key: ManuallyDrop<value::Val
     }
     let found = map.as_map().and_then(|map| map.get(&key));
     found.map_or(ABSENT, |value| std::ptr::from_ref(value).expose_provenance() as u64)
+}
+
+extern "C" fn add(mut map: ManuallyDrop<value::Value>, key: ManuallyDrop<value::Value>) -> u64 {
+    let map = map.unique_map().expect("a guard has shown that it is one");
+    std::ptr::from_mut(map.entry(&key)).expose_provenance() as u64
 }

@@ -1,16 +1,18 @@
 //! One unit of bytecode to Cranelift's IR. This file has the order of the work, and each opcode's case.
 //!
-//! What is known at the start of a block depends on every path to it, so the unit is translated again
-//! until that has stopped changing.
+//! What is known at the top of a loop depends on its whole body, so the unit is translated again until
+//! that has stopped changing.
 
 mod calls;
 mod control;
 mod guards;
-mod hoist;
+mod helpers;
 mod ir;
 mod joins;
 mod known;
 mod maps;
+mod memory;
+mod naturals;
 mod numbers;
 mod objects;
 mod ownership;
@@ -24,19 +26,21 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, Function, InstBuilder, SigRef, Value};
-use cranelift_codegen::isa::TargetFrontendConfig;
+use cranelift_codegen::ir::{Block, Function, InstBuilder, SigRef, StackSlot, Value};
+use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use foldhash::HashMap;
 
-use hoist::Hoisted;
-use joins::{Joins, State};
-use known::{Known, Proof};
-use registers::{Slot, offset};
+use joins::{Edge, Joins, Opening};
+use known::Known;
+use memory::ValueNumbers;
+use registers::{Conversions, Slot};
 
 use super::exit::Exit;
 use super::inline::{Body, Flattened};
-use super::{Representation, Runtime, Speculation, Stop, Unit, native_signature, status, stepped};
+use super::{
+    MAX_SMALL, Representation, Runtime, Speculation, Stop, Unit, native_signature, status,
+};
 use crate::builtins::primitive::Primitive;
 use crate::compile::{Code, Detail, Instruction, Opcode, Register, Site, feedback, flag, masked};
 
@@ -54,8 +58,9 @@ pub fn translate(
     flattened: &Flattened,
     runtime: &Runtime,
     target: TargetFrontendConfig,
+    trampoline: usize,
 ) -> Translated {
-    let (mut joins, mut hoisted) = (Joins::of(flattened), Hoisted::default());
+    let mut joins = Joins::of(flattened);
     let sites = objects::sites(flattened);
     // The last is the scratch register.
     let registers = sites.last().map_or(flattened.registers, |site| site.parts.end) + 1;
@@ -79,8 +84,12 @@ pub fn translate(
             runtime,
             target,
             joins: &mut joins,
-            hoisted: &mut hoisted,
-            blocks: HashMap::default(),
+            trampoline,
+            openings: HashMap::default(),
+            numbers: ValueNumbers::default(),
+            conversions: Conversions::default(),
+            result: None,
+            learned: 0,
             pending: BTreeMap::new(),
             signatures: HashMap::default(),
             exits: Vec::new(),
@@ -91,10 +100,8 @@ pub fn translate(
             is_open: true,
         };
         translator.unit();
-        let Translator { mut builder, exits, joins, hoisted, .. } = translator;
-        if !std::mem::replace(&mut hoisted.is_scouted, true) && !hoisted.wanted.is_empty() {
-            joins.proofs.clear();
-        } else if joins.are_settled {
+        let Translator { mut builder, exits, joins, .. } = translator;
+        if joins.are_settled {
             builder.seal_all_blocks();
             builder.finalize(target);
             return Translated { function, exits, registers };
@@ -111,12 +118,17 @@ struct Translator<'a> {
     runtime: &'a Runtime<'a>,
     target: TargetFrontendConfig,
     joins: &'a mut Joins,
-    hoisted: &'a mut Hoisted,
-    /// By step.
-    blocks: HashMap<usize, Block>,
-    /// Steps that have been jumped to and not yet translated. One that is no join has its state.
-    pending: BTreeMap<usize, Option<State>>,
-    signatures: HashMap<(usize, usize), SigRef>,
+    /// The address of what calls a helper and keeps every machine register.
+    trampoline: usize,
+    /// Where that leaves the helper's result.
+    result: Option<StackSlot>,
+    /// The steps that have been jumped to and translated.
+    openings: HashMap<usize, Opening>,
+    /// Those that have only been jumped to.
+    pending: BTreeMap<usize, Vec<Edge>>,
+    signatures: HashMap<(CallConv, usize), SigRef>,
+    numbers: ValueNumbers,
+    conversions: Conversions,
     exits: Vec<Rc<Exit>>,
     frame: Value,
     /// How many more calls may nest.
@@ -128,6 +140,8 @@ struct Translator<'a> {
     at: usize,
     slots: Vec<Slot>,
     known: Known,
+    /// How many facts the current step has added.
+    learned: u32,
     /// Where the current instruction's guards go when they fail.
     miss: Option<Block>,
     /// Whether the current block still lacks its end.
@@ -137,8 +151,8 @@ struct Translator<'a> {
 impl<'a> Translator<'a> {
     fn unit(&mut self) {
         self.start();
-        while let Some((step, state)) = self.pending.pop_first() {
-            self.open(step, state);
+        while let Some((step, edges)) = self.pending.pop_first() {
+            self.open(step, edges);
             while self.is_open {
                 self.instruction();
             }
@@ -146,7 +160,7 @@ impl<'a> Translator<'a> {
         let exit = self.builder.append_block_param(self.stopped, I64);
         self.switch_to_cold(self.stopped);
         let link = self.int(self.runtime.link as u64);
-        self.call_helper(self.runtime.stop, &[link, exit, self.frame], 0);
+        self.call_helper(self.runtime.stop, &[link, exit, self.frame]);
         let (status, nothing) = (self.int(status::STOPPED), self.int(0));
         self.builder.ins().return_(&[status, nothing]);
     }
@@ -164,11 +178,10 @@ impl<'a> Translator<'a> {
                 representations[it.b as usize + 2] = Representation::Checked;
             }
         }
-        let joined = self.joins.representations.get(&self.at).into_iter().flatten();
-        representations
-            .iter_mut()
-            .zip(joined)
-            .for_each(|(representation, other)| *representation = representation.join(*other));
+        let changed = self.joins.changed_by_loop(self.flattened.last_copy_of(self.at));
+        for (representation, other) in representations.iter_mut().zip(changed) {
+            *representation = representation.join(other.unwrap_or(*representation));
+        }
         representations
     }
 
@@ -183,7 +196,11 @@ impl<'a> Translator<'a> {
         let before = self.state();
         for (register, representation) in (0..).zip(self.starting_representations()) {
             self.slots[register as usize] = match representation {
-                Representation::Natural => Slot::Natural(self.natural(register)),
+                Representation::Small => {
+                    let natural = self.natural(register);
+                    self.narrowed(natural, MAX_SMALL).into()
+                }
+                Representation::Natural => self.natural(register).into(),
                 Representation::Number => Slot::Number(self.float(register)),
                 Representation::Checked => {
                     self.float(register);
@@ -233,7 +250,7 @@ impl<'a> Translator<'a> {
         if self.joins.is_at(next) || self.flattened.steps[next].is_outside {
             self.go_to(next);
         }
-        self.at = next;
+        (self.at, self.learned) = (next, 0);
     }
 
     /// The instruction's fast path, and what follows if one of its guards fails.
@@ -290,10 +307,11 @@ impl<'a> Translator<'a> {
         let is_foreign = || self.code.shapes.iter().all(|shape| shape.id() != it.cached_field().0);
         match it.opcode {
             CallValue | TailCallValue => false,
-            MapSet => true,
+
             _ if self.unit.speculation == Speculation::None => true,
             _ if it.has_feedback(feedback::OTHER) => true,
-            MapGet | MapHas | Index | Len | CharLen => false,
+            SetIndex if !it.has_feedback(feedback::RECORD) => false,
+            MapGet | MapHas | MapSet | Index | Len | CharLen => false,
             _ => {
                 it.has_feedback(feedback::MAP) || it.has_feedback(feedback::RECORD) && is_foreign()
             }
@@ -317,7 +335,7 @@ impl<'a> Translator<'a> {
             Add | Subtract | Multiply | Divide | Modulo | Gain => self.arithmetic(it),
             AddK | SubtractK | MultiplyK | DivideK | ModuloK => self.arithmetic(it),
             Update if it.c == 1 => self.arithmetic(it),
-            Remainder | RemainderK => self.remainder(it),
+            Remainder | RemainderK => self.arithmetic(it),
             Negate | Floor | Sqrt | Abs => self.unary(it),
             Min | Max => self.extreme(it),
 
@@ -357,65 +375,6 @@ impl<'a> Translator<'a> {
             GetVariable | SetVariable | GetCode | GetMember | SetMember => self.helper_step(it),
             GetEntry | SetEntry | NextEntry => self.helper_step(it),
             Parallel | Spawn | Rescue | Reraise | Label => self.stop(Stop::Handover),
-        }
-    }
-
-    /// Calls a helper that takes the current instruction and its frame.
-    fn call_vm(&mut self, helper: usize) -> Value {
-        let (link, it) = (self.int(self.runtime.link as u64), self.address_of(self.original()));
-        let frame = self.plus(self.frame, offset(self.body().base) as i64);
-        self.known.forget_loads();
-        self.call_helper(helper, &[link, it, frame], 1)[0]
-    }
-
-    /// Has the VM run the instruction. The block stays open for where it does not jump.
-    fn helper_step(&mut self, it: &Instruction) {
-        self.own_borrowed();
-        let window = self.code.window(it);
-        for register in it.reads().chain(window.clone()) {
-            self.spill(register);
-            self.known.proofs.change(register, |proof| proof.is_unique = false);
-        }
-        let outcome = self.call_vm((self.runtime.step)(it.opcode));
-        let is_fine = self.is_below(outcome, stepped::FAULT);
-        self.unless(is_fine, |translator| translator.stop(Stop::Handover));
-        self.finish_plain(it);
-        let is_loop = matches!(
-            it.opcode,
-            Opcode::RangeStart | Opcode::RangeLoop | Opcode::EachStart | Opcode::EachLoop
-        );
-        window
-            .for_each(|register| self.set(register, if is_loop { Slot::Any } else { Slot::Dead }));
-        self.after_helper(it);
-        match it.target() {
-            Some(top) if top <= self.at => self.when(outcome, |it| it.repeat(top)),
-            Some(target) => self.when(outcome, |it| it.go_to(target)),
-            None => {}
-        }
-    }
-
-    /// Notes what a helper's result is sure to be.
-    fn after_helper(&mut self, it: &Instruction) {
-        use Opcode::*;
-        if let Some(result) = it.writes() {
-            self.set(result, Slot::Any);
-        }
-        match it.opcode {
-            Len | CharLen | Ord => self.know_natural(it.a),
-            EachStart | EachLoop => self.know_natural(it.b + 1),
-            RangeStart => [it.a, it.b, it.b + 1, it.b + 2]
-                .into_iter()
-                .for_each(|register| self.set(register, Slot::Checked)),
-            AddK | Subtract | SubtractK | Divide | DivideK | Modulo if !self.is_exact() => {
-                self.set(it.a, Slot::Checked)
-            }
-            Sqrt | ModuloK | RemainderK => self.set(it.a, Slot::Checked),
-            MapHas => {
-                let truth = self.bits(it.a);
-                self.set(it.a, Slot::Plain(truth))
-            }
-            Err => self.known.proofs.set(it.a, Proof { is_err: true, ..Proof::default() }),
-            _ => {}
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::F64;
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, MemFlagsData, Value};
 
+use super::naturals::Natural;
 use super::registers::Slot;
 use super::{Speculation, Translator};
 use crate::builtins::primitive::{Operator, Precision};
@@ -11,23 +12,38 @@ use crate::compile::{Instruction, Opcode, Side, feedback};
 use crate::value::MAX_NATURAL;
 
 impl Translator<'_> {
-    /// Both sides as integers, if both are known to be natural.
-    pub(super) fn naturals(&mut self, sides: [Side; 2]) -> Option<[Value; 2]> {
-        let [left, right] = sides.map(|side| match side {
+    fn known_natural(&mut self, side: Side) -> Option<Natural> {
+        match side {
             Side::Register { register, .. } if let Slot::Natural(natural) = self.slot(register) => {
                 Some(natural)
             }
             Side::Register { .. } => None,
-            Side::Constant(constant) => constant.as_natural().map(|natural| self.int(natural)),
-        });
-        Some([left?, right?])
+            Side::Constant(constant) => Some(self.natural_constant(constant.as_natural()?)),
+        }
+    }
+
+    /// Both sides as integers, if both are known to be natural.
+    pub(super) fn naturals(&mut self, [left, right]: [Side; 2]) -> Option<[Natural; 2]> {
+        Some([self.known_natural(left)?, self.known_natural(right)?])
+    }
+
+    fn float_of(&mut self, side: Side) -> Value {
+        match side {
+            Side::Register { register, .. } => self.float(register),
+            Side::Constant(constant) => self.builder.ins().f64const(constant.as_float()),
+        }
     }
 
     pub(super) fn floats(&mut self, sides: [Side; 2]) -> [Value; 2] {
-        sides.map(|side| match side {
-            Side::Register { register, .. } => self.float(register),
-            Side::Constant(constant) => self.builder.ins().f64const(constant.as_float()),
-        })
+        sides.map(|side| self.float_of(side))
+    }
+
+    /// A side that must be natural.
+    fn natural_of(&mut self, side: Side) -> Natural {
+        match side {
+            Side::Register { register, .. } => self.natural(register),
+            Side::Constant(_) => self.known_natural(side).expect("a constant divisor is natural"),
+        }
     }
 
     pub(super) fn expects_naturals(&self, it: &Instruction) -> bool {
@@ -39,7 +55,7 @@ impl Translator<'_> {
         self.site().operation().is_some_and(|it| it.precision == Precision::Exact)
     }
 
-    pub(super) fn result(&mut self, it: &Instruction, slot: Slot) {
+    pub(super) fn result(&mut self, it: &Instruction, slot: impl Into<Slot>) {
         for side in it.sides() {
             if let Side::Register { register, is_last_use: true } = side {
                 self.set(register, Slot::Dead);
@@ -49,23 +65,39 @@ impl Translator<'_> {
     }
 
     pub(super) fn arithmetic(&mut self, it: &Instruction) {
-        use Operator::*;
-        let operator = match self.code.arithmetic(self.pc()).map(|operation| operation.operator) {
-            Some(Modulo) => return self.remainder(it),
-            Some(operator @ (Add | Subtract | Multiply | Divide)) => operator,
-            _ => return self.helper_step(it),
+        let operator = match it.opcode {
+            Opcode::Remainder | Opcode::RemainderK => Some(Operator::Modulo),
+            _ => self.code.arithmetic(self.pc()).map(|operation| operation.operator),
         };
+        match operator.filter(|operator| operator.is_arithmetic()) {
+            Some(operator) => {
+                let slot = self.calculate(it, operator, it.sides());
+                self.result(it, slot);
+            }
+            None => self.helper_step(it),
+        }
+    }
+
+    pub(super) fn calculate(
+        &mut self,
+        it: &Instruction,
+        operator: Operator,
+        sides: [Side; 2],
+    ) -> Slot {
+        use Operator::*;
+        if operator == Modulo {
+            return self.remainder(it, sides);
+        }
         let stays_natural = self.expects_naturals(it)
             && (operator != Divide || self.halves(it))
             && (operator == Add || self.unit.speculation == Speculation::Integers);
-        let slot = match self.naturals(it.sides()).filter(|_| stays_natural) {
-            Some(naturals) => Slot::Natural(self.natural_arithmetic(it, operator, naturals)),
+        match self.naturals(sides).filter(|_| stays_natural) {
+            Some(naturals) => self.natural_arithmetic(operator, naturals).into(),
             None => {
-                let floats = self.floats(it.sides());
+                let floats = self.floats(sides);
                 Slot::Number(self.float_arithmetic(it, operator, floats))
             }
-        };
-        self.result(it, slot);
+        }
     }
 
     /// Whether it halves a number that is expected to be even, since the result is not rounded.
@@ -74,36 +106,7 @@ impl Translator<'_> {
         it.opcode == Opcode::DivideK && it.constant.as_float() == 2.0 && !is_rounded
     }
 
-    fn natural_arithmetic(
-        &mut self,
-        it: &Instruction,
-        operator: Operator,
-        [left, right]: [Value; 2],
-    ) -> Value {
-        let result = match operator {
-            Operator::Add => self.builder.ins().iadd(left, right),
-            Operator::Subtract => self.builder.ins().isub(left, right),
-            Operator::Divide => {
-                let odd = self.builder.ins().band_imm_u(left, 1);
-                let is_even = self.is(odd, 0);
-                self.guard(is_even);
-                return self.builder.ins().ushr_imm_u(left, 1);
-            }
-            _ if it.constant.as_float() < 1024.0 => self.builder.ins().imul(left, right),
-            _ => {
-                let (product, overflows) = self.builder.ins().umul_overflow(left, right);
-                let fits = self.is(overflows, 0);
-                self.guard(fits);
-                product
-            }
-        };
-        let high = self.builder.ins().ushr_imm_u(result, i64::from(MAX_NATURAL.ilog2()));
-        let is_natural = self.is(high, 0);
-        self.guard(is_natural);
-        result
-    }
-
-    pub(super) fn float_arithmetic(
+    fn float_arithmetic(
         &mut self,
         it: &Instruction,
         operator: Operator,
@@ -114,8 +117,13 @@ impl Translator<'_> {
             Operator::Subtract => self.builder.ins().fsub(left, right),
             Operator::Multiply => self.builder.ins().fmul(left, right),
             _ => {
-                if it.opcode != Opcode::DivideK {
-                    self.guard_not_zero(right);
+                if let Some(&natural) = self.conversions.naturals.get(&right) {
+                    self.guard_not_zero(natural);
+                } else if it.opcode != Opcode::DivideK {
+                    // Doubling the bits drops the sign, and takes one branch where comparing takes two.
+                    let bits = self.float_to_bits(right);
+                    let size = self.builder.ins().ishl_imm_u(bits, 1);
+                    self.guard(size);
                 }
                 return self.builder.ins().fdiv(left, right);
             }
@@ -148,36 +156,32 @@ impl Translator<'_> {
     }
 
     /// The right side of a remainder, which must be a natural number above zero.
-    pub(super) fn divisor(&mut self, it: &Instruction) -> Value {
-        let Some(register) = it.sides()[1].register() else { return self.int(it.c.into()) };
-        let divisor = self.natural(register);
-        self.guard(divisor);
+    pub(super) fn divisor(&mut self, side: Side) -> Natural {
+        let divisor = self.natural_of(side);
+        self.guard_not_zero(divisor);
         divisor
     }
 
-    pub(super) fn remainder(&mut self, it: &Instruction) {
-        let dividend = if it.opcode == Opcode::Update { it.a } else { it.b };
-        let divisor = self.divisor(it);
-        if matches!(self.slot(dividend), Slot::Natural(_)) || self.expects_naturals(it) {
-            let natural = self.natural(dividend);
-            let rest = self.builder.ins().urem(natural, divisor);
-            return self.result(it, Slot::Natural(rest));
+    fn remainder(&mut self, it: &Instruction, [dividend, divisor]: [Side; 2]) -> Slot {
+        let divisor = self.divisor(divisor);
+        if self.known_natural(dividend).is_some() || self.expects_naturals(it) {
+            let natural = self.natural_of(dividend);
+            return self.rest(natural, divisor).into();
         }
-        let number = self.float(dividend);
+        let number = self.float_of(dividend);
         let size = self.builder.ins().fabs(number);
         let size = self.checked_natural(size);
-        let rest = self.builder.ins().urem(size, divisor);
+        let rest = self.rest(size, divisor).value;
         if matches!(it.opcode, Opcode::Remainder | Opcode::RemainderK) {
             let rest = self.builder.ins().fcvt_from_sint(F64, rest);
-            let signed = self.builder.ins().fcopysign(rest, number);
-            return self.result(it, Slot::Number(signed));
+            return Slot::Number(self.builder.ins().fcopysign(rest, number));
         }
         let zero = self.builder.ins().f64const(0.0);
         let is_negative = self.builder.ins().fcmp(FloatCC::LessThan, number, zero);
-        let from_top = self.builder.ins().isub(divisor, rest);
+        let from_top = self.builder.ins().isub(divisor.value, rest);
         let of_negative = self.builder.ins().select(rest, from_top, rest);
         let floored = self.builder.ins().select(is_negative, of_negative, rest);
-        self.result(it, Slot::Natural(floored));
+        Natural::up_to(divisor.most, floored).into()
     }
 
     pub(super) fn unary(&mut self, it: &Instruction) {
@@ -191,41 +195,56 @@ impl Translator<'_> {
             Opcode::Negate => self.builder.ins().fneg(number),
             Opcode::Sqrt => self.builder.ins().sqrt(number),
             Opcode::Abs => self.builder.ins().fabs(number),
+            _ if let Some(quotient) = self.whole_quotient(number) => {
+                return self.result(it, quotient);
+            }
             _ => self.builder.ins().floor(number),
         };
         let is_natural = it.opcode == Opcode::Floor
             && self.expects_naturals(it)
             && self.unit.speculation == Speculation::Integers;
-        let slot = if is_natural {
-            Slot::Natural(self.checked_natural(result))
-        } else {
-            Slot::Number(result)
-        };
+        let slot =
+            if is_natural { self.checked_natural(result).into() } else { Slot::Number(result) };
         self.result(it, slot);
+    }
+
+    /// The floor of a float that is a natural number over a natural constant. Below 2^53, such a ratio
+    /// never rounds up to a whole number.
+    fn whole_quotient(&mut self, ratio: Value) -> Option<Natural> {
+        let InstructionData::Binary { opcode: ir::Opcode::Fdiv, args: [number, by] } =
+            self.definition(ratio)?
+        else {
+            return None;
+        };
+        let InstructionData::UnaryIeee64 { imm, .. } = self.definition(by)? else { return None };
+        let by = crate::value::Value::from(f64::from_bits(imm.bits())).as_natural()?;
+        let number = *self.conversions.naturals.get(&number)?;
+        let (number, by) = (self.narrowed(number, MAX_NATURAL - 1), self.natural_constant(by));
+        Some(self.quotient(number, by))
     }
 
     /// `min` or `max`.
     pub(super) fn extreme(&mut self, it: &Instruction) {
         let is_min = it.opcode == Opcode::Min;
         if let Some([left, right]) = self.naturals(it.sides()) {
-            let chosen = if is_min {
-                self.builder.ins().umin(left, right)
-            } else {
-                self.builder.ins().umax(left, right)
+            let (a, b) = (left.value, right.value);
+            let chosen = match is_min {
+                true => Natural::up_to(left.most.min(right.most), self.builder.ins().umin(a, b)),
+                false => Natural::up_to(left.most.max(right.most), self.builder.ins().umax(a, b)),
             };
-            return self.result(it, Slot::Natural(chosen));
+            return self.result(it, chosen);
         }
         let [left, right] = self.floats(it.sides());
-        // NaN, and zeros of two signs, are left to the builtin.
-        let differ = self.builder.ins().fcmp(FloatCC::OrderedNotEqual, left, right);
-        let (left_bits, right_bits) = (self.float_to_bits(left), self.float_to_bits(right));
-        let are_same = self.builder.ins().icmp(IntCC::Equal, left_bits, right_bits);
-        let is_decided = self.builder.ins().bor(differ, are_same);
-        self.guard(is_decided);
         // Cranelift makes one instruction of each of these.
-        let (low, high) = if is_min { (left, right) } else { (right, left) };
-        let is_left = self.builder.ins().fcmp(FloatCC::LessThan, low, high);
-        let chosen = self.builder.ins().select(is_left, left, right);
+        let [chosen, reversed] = [(left, right), (right, left)].map(|(first, second)| {
+            let (low, high) = if is_min { (first, second) } else { (second, first) };
+            let is_first = self.builder.ins().fcmp(FloatCC::LessThan, low, high);
+            self.builder.ins().select(is_first, first, second)
+        });
+        // The order matters only to NaN, and to zeros of two signs. Those are left to the builtin.
+        let (one_way, other_way) = (self.float_to_bits(chosen), self.float_to_bits(reversed));
+        let is_decided = self.builder.ins().icmp(IntCC::Equal, one_way, other_way);
+        self.guard(is_decided);
         self.result(it, Slot::Number(chosen));
     }
 }

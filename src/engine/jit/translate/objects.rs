@@ -10,7 +10,7 @@ use super::known::Proof;
 use super::registers::{Slot, offset};
 use crate::builtins::primitive::Primitive;
 use crate::compile::{Instruction, Opcode, Register, flag};
-use crate::engine::jit::exit::{Unmade, make};
+use crate::engine::jit::exit::{VirtualObject, make};
 use crate::engine::jit::inline::Flattened;
 use crate::value::layout;
 
@@ -20,12 +20,13 @@ const ALL_PARTS: Register = 96;
 
 /// The registers for the parts of what some steps make.
 pub struct Site {
-    /// They are alike, and no two are on one path.
+    /// They are alike, and one seldom runs while what another made is live.
     makers: Vec<usize>,
     pub parts: std::ops::Range<Register>,
 }
 
-/// The sites of a unit. What a body returns shares one, so that it is still unmade where its returns meet.
+/// The sites of a unit. What a body returns shares one, so that it is still virtual where its returns
+/// meet. So do the two copies of a step in a loop, so that it stays virtual from turn to turn.
 pub fn sites(unit: &Flattened) -> Vec<Site> {
     let (mut sites, steps): (Vec<Site>, _) = (Vec::new(), &unit.steps);
     let shape = |step: usize| steps[step].instruction.constant.as_record().map(|it| it.shape.id());
@@ -39,10 +40,10 @@ pub fn sites(unit: &Flattened) -> Vec<Site> {
             continue;
         }
         let first = sites.last().map_or(unit.registers, |site| site.parts.end);
-        match sites
-            .iter_mut()
-            .find(|site| result(at).is_some() && result(at) == result(site.makers[0]))
-        {
+        let is_alike = |&other: &usize| {
+            result(at).is_some() && result(at) == result(other) || unit.are_copies(at, other)
+        };
+        match sites.iter_mut().find(|site| site.makers.iter().any(is_alike)) {
             Some(site) => site.makers.push(at),
             None if first + it.c <= unit.registers + ALL_PARTS && it.c > 0 => {
                 sites.push(Site { makers: vec![at], parts: first..first + it.c })
@@ -64,16 +65,16 @@ impl<'a> Translator<'a> {
     }
 
     fn site_in(&self, register: Register) -> Option<u32> {
-        if let Slot::Unmade(site) = self.slot(register) { Some(site) } else { None }
+        if let Slot::Virtual(site) = self.slot(register) { Some(site) } else { None }
     }
 
-    pub(super) fn unmade(&self) -> Vec<Unmade> {
-        let unmade = (0..).zip(self.sites).map(|(site, Site { parts, .. })| Unmade {
+    pub(super) fn virtual_objects(&self) -> Vec<VirtualObject> {
+        let objects = (0..).zip(self.sites).map(|(site, Site { parts, .. })| VirtualObject {
             maker: self.maker(site),
             parts: parts.start,
             holders: self.holders(site),
         });
-        unmade.filter(|object| !object.holders.is_empty()).collect()
+        objects.filter(|object| !object.holders.is_empty()).collect()
     }
 
     /// Allocates the register's object, if it has not been.
@@ -96,8 +97,11 @@ impl<'a> Translator<'a> {
         parts.clone().for_each(|part| self.spill(part));
         let maker = self.maker(site);
         let args = [self.address_of(maker), self.plus(self.frame, offset(parts.start) as i64)];
-        let bits = self.call_helper(make as *const () as usize, &args, 1)[0];
-        parts.for_each(|part| self.set(part, Slot::Dead));
+        let bits = self.call_helper(make as *const () as usize, &args);
+        for part in parts {
+            self.forget_place(self.home(part));
+            self.set(part, Slot::Dead);
+        }
         let shape = maker.constant.as_record().map(|model| model.shape.id());
         let tag = Some(if shape.is_some() { layout::RECORD } else { layout::LIST });
         let proof = Proof { tag, shape, is_unique: holders.len() == 1, is_err: false };
@@ -107,8 +111,8 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Ends one register's hold on an unmade object, and the object's life if that was the last.
-    pub(super) fn release_unmade(&mut self, register: Register, site: u32) {
+    /// Ends one register's hold on a virtual object, and the object's life if that was the last.
+    pub(super) fn release_virtual(&mut self, register: Register, site: u32) {
         self.set(register, Slot::Dead);
         if self.holders(site).is_empty() {
             let parts = self.sites[site as usize].parts.clone();
@@ -119,7 +123,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Does an instruction that makes an object or needs only parts of an unmade one, if it is such.
+    /// Does an instruction that makes an object or needs only parts of a virtual one, if it is such.
     pub(super) fn in_parts(&mut self, it: &Instruction) -> Option<()> {
         use Opcode::*;
         match it.opcode {
@@ -148,7 +152,7 @@ impl<'a> Translator<'a> {
             self.box_if_wide(from);
             self.copy(part, from, true);
         }
-        self.set(it.a, Slot::Unmade(site as u32));
+        self.set(it.a, Slot::Virtual(site as u32));
         Some(())
     }
 

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
 use super::known::Proof;
-use super::registers::{Slot, offset};
+use super::registers::Slot;
 use super::variables::does_arithmetic;
 use crate::compile::{Instruction, Opcode, Register, Role, masked};
 use crate::value::{self, layout};
@@ -16,21 +16,13 @@ impl Translator<'_> {
     pub(super) fn spill(&mut self, register: Register) {
         self.make(register);
         self.box_if_wide(register);
-        match self.slot(register) {
-            Slot::Natural(_) | Slot::Number(_) => {
-                let float = self.float(register);
-                self.store(float, self.frame, offset(register));
-            }
-            Slot::Plain(bits) => self.store(bits, self.frame, offset(register)),
-            slot @ (Slot::Borrowed(bits) | Slot::Owned(bits)) => {
-                if !slot.may_own() {
-                    self.count(register, bits);
-                }
-                self.store(bits, self.frame, offset(register));
-                self.slots[register as usize] = Slot::Any;
-                self.known.add_bits(register, bits);
-            }
-            _ => {}
+        self.own(register);
+        if !self.slot(register).is_in_frame() {
+            let bits = self.bits(register);
+            self.write(self.home(register), bits);
+        }
+        if let Slot::Owned(_) = self.slot(register) {
+            self.slots[register as usize] = Slot::Any;
         }
     }
 
@@ -43,16 +35,19 @@ impl Translator<'_> {
 
     /// Counts all that is borrowed, before something that could free or change it.
     pub(super) fn own_borrowed(&mut self) {
-        self.known.forget_items();
         self.own_borrowed_but(None);
     }
 
     pub(super) fn own_borrowed_but(&mut self, spared: Option<Register>) {
-        for register in (0..self.slots.len() as Register).filter(|it| Some(*it) != spared) {
-            if let Slot::Borrowed(bits) = self.slot(register) {
-                self.count(register, bits);
-                self.slots[register as usize] = Slot::Owned(bits);
-            }
+        let others = (0..self.slots.len() as Register).filter(|it| Some(*it) != spared);
+        others.for_each(|register| self.own(register));
+    }
+
+    /// Counts the register's value if it is borrowed.
+    pub(super) fn own(&mut self, register: Register) {
+        if let Slot::Borrowed(bits) = self.slot(register) {
+            self.count(register, bits);
+            self.slots[register as usize] = Slot::Owned(bits);
         }
     }
 
@@ -148,14 +143,14 @@ impl Translator<'_> {
     pub(super) fn forget(&mut self, register: Register) {
         if matches!(self.slot(register), Slot::Any | Slot::Dying) {
             let nothing = self.int(0);
-            self.store(nothing, self.frame, offset(register));
+            self.write(self.home(register), nothing);
         }
         self.set(register, Slot::Dead);
     }
 
     pub(super) fn release(&mut self, register: Register) {
         match self.slot(register) {
-            Slot::Unmade(site) => return self.release_unmade(register, site),
+            Slot::Virtual(site) => return self.release_virtual(register, site),
             slot if slot.may_own() => {
                 let bits = self.bits(register);
                 match self.proved_object(register, bits) {
@@ -187,7 +182,7 @@ impl Translator<'_> {
     pub(super) fn constant(&mut self, register: Register, constant: &value::Value) {
         let bits = layout::bits(constant);
         let slot = match (constant.as_natural(), constant.as_unboxed_number()) {
-            (Some(natural), _) => Slot::Natural(self.int(natural)),
+            (Some(natural), _) => self.natural_constant(natural).into(),
             (_, Some(number)) => Slot::Number(self.builder.ins().f64const(number)),
             _ if constant.is_heap() => Slot::Borrowed(self.int(bits)),
             _ => Slot::Plain(self.int(bits)),

@@ -6,9 +6,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
-use super::ir::Place;
+use super::known::{Place, Region};
+use super::naturals::Natural;
 use super::registers::Slot;
-use super::variables::Inspected;
+
 use crate::builtins::primitive::control;
 use crate::compile::instruction::SLOT_BITS;
 use crate::compile::{Instruction, Opcode, Register, feedback};
@@ -29,7 +30,7 @@ impl Translator<'_> {
     /// The register's object, which must be a boxed one of this kind.
     pub(super) fn boxed_object(&mut self, register: Register, kind: u8) -> Value {
         let object = self.object(register, layout::BOXED);
-        let found = self.load_byte(object, layout::BOXED_TAG);
+        let found = self.read_with(Region::Constant.at(object, layout::BOXED_TAG), Self::load_byte);
         let is_kind = self.is(found, kind.into());
         self.guard(is_kind);
         object
@@ -39,47 +40,53 @@ impl Translator<'_> {
     pub(super) fn is_boxed(&mut self, register: Register, kind: u8) -> (Value, Value) {
         let bits = self.bits(register);
         let (_, object) = self.object_or_blank(bits, layout::BOXED);
-        let found = self.load_byte(object, layout::BOXED_TAG);
+        let found = self.read_with(Region::Constant.at(object, layout::BOXED_TAG), Self::load_byte);
         (self.is(found, kind.into()), object)
     }
 
-    pub(super) fn nth(&mut self, base: Value, index: Value, offset: usize) -> Place {
+    pub(super) fn nth(&mut self, base: Value, index: Value) -> Value {
         let distance = self.builder.ins().ishl_imm_u(index, 3);
-        Place { base: self.builder.ins().iadd(base, distance), offset }
+        self.builder.ins().iadd(base, distance)
     }
 
     pub(super) fn item_place(&mut self, list: Value, index: Value) -> Place {
-        let len = self.load(list, layout::LIST_LEN);
+        let len = self.header(list, layout::LIST_LEN);
         self.guard_below(index, len);
-        let start = self.load(list, layout::LIST_START);
-        self.nth(start, index, 0)
+        self.unchecked_item_place(list, index)
+    }
+
+    pub(super) fn unchecked_item_place(&mut self, list: Value, index: Value) -> Place {
+        let start = self.header(list, layout::LIST_START);
+        Region::Item.at(self.nth(start, index), 0)
     }
 
     pub(super) fn item(&mut self, it: &Instruction) {
         let list = self.object(it.b, layout::LIST);
-        let index =
-            if it.opcode == Opcode::Position { self.int(it.c.into()) } else { self.natural(it.c) };
+        let index = if it.opcode == Opcode::Position {
+            self.int(it.c.into())
+        } else {
+            self.natural(it.c).value
+        };
         let place = self.item_place(list, index);
         let item = self.inspect(it, place, self.at + 1);
-        if let Inspected::Bits(bits) = item {
-            self.known.add_item(it.b, index, bits);
-        }
+
         self.share_part(it, item);
     }
 
     /// The text in `b`, which must be long and all ASCII.
     fn ascii_text(&mut self, it: &Instruction) -> Value {
         let text = self.object(it.b, layout::LONG_TEXT);
-        let is_ascii = self.load_byte(text, layout::TEXT_IS_ASCII);
+        let is_ascii =
+            self.read_with(Region::Header.at(text, layout::TEXT_IS_ASCII), Self::load_byte);
         self.guard(is_ascii);
         text
     }
 
     pub(super) fn character(&mut self, it: &Instruction) {
-        let (text, index) = (self.ascii_text(it), self.natural(it.c));
-        let len = self.load(text, layout::TEXT_LEN);
+        let (text, index) = (self.ascii_text(it), self.natural(it.c).value);
+        let len = self.header(text, layout::TEXT_LEN);
         self.guard_below(index, len);
-        let bytes = self.load(text, layout::TEXT_BYTES);
+        let bytes = self.header(text, layout::TEXT_BYTES);
         let address = self.builder.ins().iadd(bytes, index);
         let byte = self.load_byte(address, 0);
         let character = self.builder.ins().bor_imm_u(byte, layout::bits(&'\0'.into()) as i64);
@@ -95,9 +102,9 @@ impl Translator<'_> {
             }
             false => (self.object(it.b, layout::LIST), layout::LIST_LEN),
         };
-        let len = self.load(object, offset);
+        let len = self.header(object, offset);
         self.release_operands(it);
-        self.set(it.a, Slot::Natural(len));
+        self.set(it.a, Natural::up_to(layout::POINTER_MASK, len));
     }
 
     pub(super) fn ord(&mut self, it: &Instruction) {
@@ -106,7 +113,7 @@ impl Translator<'_> {
         let is_ascii = self.is_below(first, 0x80);
         self.guard(is_ascii);
         self.finish_plain(it);
-        self.set(it.a, Slot::Natural(first));
+        self.set(it.a, Natural::up_to(0x7F, first));
     }
 
     /// The place of the field in a record of the shape that the instruction last met.
@@ -115,7 +122,7 @@ impl Translator<'_> {
         if it.cache.get() != 0 && !it.has_feedback(feedback::FRACTION) {
             let (shape, slot) = it.cached_field();
             self.record_of_shape(register, shape);
-            return Place { base: record, offset: layout::RECORD_VALUES + slot * size_of::<u64>() };
+            return field_at(record, slot);
         }
         let id = self.shape_id(record);
         let cache = self.int(self.original().cache.as_ptr().addr() as u64);
@@ -124,7 +131,7 @@ impl Translator<'_> {
         let is_known = self.builder.ins().icmp(IntCC::Equal, id, known);
         self.guard(is_known);
         let slot = self.builder.ins().band_imm_u(cache, (1 << SLOT_BITS) - 1);
-        self.nth(record, slot, layout::RECORD_VALUES)
+        Region::AnyField.at(self.nth(record, slot), layout::RECORD_VALUES)
     }
 
     /// Goes on only if the register holds a record of the shape with this id.
@@ -134,7 +141,7 @@ impl Translator<'_> {
             // The code holds its own shapes, so their addresses tell them apart.
             let (found, wanted) = match self.code.shapes.iter().find(|own| own.id() == shape) {
                 Some(own) => {
-                    (self.load(record, layout::RECORD_SHAPE), layout::shape_address(own) as u64)
+                    (self.header(record, layout::RECORD_SHAPE), layout::shape_address(own) as u64)
                 }
                 None => (self.shape_id(record), shape),
             };
@@ -145,23 +152,25 @@ impl Translator<'_> {
     }
 
     fn shape_id(&mut self, record: Value) -> Value {
-        let shape = self.load(record, layout::RECORD_SHAPE);
-        self.load(shape, layout::shape_id())
+        let shape = self.header(record, layout::RECORD_SHAPE);
+        self.header(shape, layout::shape_id())
     }
 
     pub(super) fn field(&mut self, it: &Instruction) {
         let record = self.object(it.b, layout::RECORD);
         let place = self.field_place(it, it.b);
         let value = self.inspect(it, place, self.at + 1);
-        let (Inspected::Bits(bits), true) = (value, it.steals()) else {
+        let (Slot::Borrowed(bits), true) = (value, it.steals()) else {
             return self.share_part(it, value);
         };
-        let [unique, shared, done] = [(); 3].map(|()| self.builder.create_block());
+        let [unique, shared, done] = [(); 3].map(|()| self.next_block());
         let count = self.load(record, 0);
         let is_unique = self.is(count, 1);
         self.builder.ins().brif(is_unique, unique, &[], shared, &[]);
         self.builder.switch_to_block(unique);
-        self.empty(place);
+        let nil = self.int(layout::NIL);
+        self.store(nil, place.base, place.offset);
+        self.forget_place(place);
         self.builder.ins().jump(done, &[]);
         self.builder.switch_to_block(shared);
         self.retain(bits);
@@ -171,15 +180,23 @@ impl Translator<'_> {
     }
 
     pub(super) fn payload(&mut self, it: &Instruction) {
+        let places = layout::Boxes::get();
+        for kind in [places.ok, places.err] {
+            let (is_result, object) = self.is_boxed(it.b, kind);
+            if self.holds(is_result) {
+                let inner =
+                    self.inspect(it, Region::Constant.at(object, places.inner), self.at + 1);
+                return self.share_part(it, inner);
+            }
+        }
         let whole = self.bits(it.b);
-        let bits = self.call_helper(payload as *const () as usize, &[whole], 1)[0];
-        self.share_part(it, Inspected::Bits(bits));
+        let bits = self.call_helper(payload as *const () as usize, &[whole]);
+        self.share_part(it, Slot::Borrowed(bits));
     }
+}
 
-    pub(super) fn empty(&mut self, place: Place) {
-        let nil = self.int(layout::NIL);
-        self.store(nil, place.base, place.offset);
-    }
+pub fn field_at(record: Value, slot: usize) -> Place {
+    Region::Field.at(record, layout::RECORD_VALUES + slot * size_of::<u64>())
 }
 
 /// The bits of what a Result or a variant holds, not counted.

@@ -1,21 +1,22 @@
 //! Reading registers, in whatever form they are kept.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
+use foldhash::HashMap;
 
+use super::known::{Place, Proof, Region};
+use super::naturals::Natural;
 use super::{Representation, Translator};
 use crate::compile::Register;
+use crate::engine::jit::MAX_SMALL;
 use crate::value::{self, layout};
-
-/// Adding this to a natural number below it leaves that number in the low bits.
-const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// A register's [`Representation`], with the machine value if there is one. The frame then holds stale bits,
 /// which are never those of a heap value.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Slot {
-    Natural(Value),
+    Natural(Natural),
     Number(Value),
     Plain(Value),
     /// The bits of what something else holds, not yet counted. Most are looked at and never need to be.
@@ -24,22 +25,31 @@ pub enum Slot {
     Owned(Value),
     /// An exact whole number in 128 bits, not yet boxed. Only arithmetic and moves see one.
     Wide(Value),
-    Unmade(u32),
+    Virtual(u32),
     Checked,
     Any,
     Dying,
     Dead,
 }
 
+impl From<Natural> for Slot {
+    fn from(natural: Natural) -> Self {
+        Slot::Natural(natural)
+    }
+}
+
 impl Slot {
     pub fn representation(self) -> Representation {
         match self {
+            Slot::Natural(Natural { most: ..=MAX_SMALL, .. }) => Representation::Small,
             Slot::Natural(_) => Representation::Natural,
             Slot::Number(_) => Representation::Number,
             Slot::Plain(_) => Representation::Plain,
-            Slot::Unmade(site) => Representation::Unmade(site),
+            Slot::Borrowed(_) => Representation::Borrowed,
+            Slot::Owned(_) | Slot::Wide(_) => Representation::Owned,
+            Slot::Virtual(site) => Representation::Virtual(site),
             Slot::Checked => Representation::Checked,
-            Slot::Any | Slot::Borrowed(_) | Slot::Owned(_) | Slot::Wide(_) => Representation::Any,
+            Slot::Any => Representation::Any,
             Slot::Dying => Representation::Dying,
             Slot::Dead => Representation::Dead,
         }
@@ -55,10 +65,25 @@ impl Slot {
         self.is_number() || matches!(self, Slot::Plain(_))
     }
 
+    pub fn is_in_frame(self) -> bool {
+        matches!(self, Slot::Checked | Slot::Any | Slot::Dying | Slot::Dead)
+    }
+
     /// Whether it may hold one of an object's counts.
     pub fn may_own(self) -> bool {
         matches!(self, Slot::Owned(_) | Slot::Any | Slot::Dying)
     }
+}
+
+/// Other forms of machine values, which are at hand wherever those values are.
+#[derive(Default)]
+pub struct Conversions {
+    /// By the float that was made of each.
+    pub naturals: HashMap<Value, Natural>,
+    /// By the natural that was made of each.
+    pub floats: HashMap<Value, Value>,
+    /// What was loaded both as bits and as a float, by either.
+    twins: HashMap<Value, Value>,
 }
 
 pub fn offset(register: Register) -> usize {
@@ -70,14 +95,18 @@ impl Translator<'_> {
         self.slots[register as usize]
     }
 
-    pub(super) fn set(&mut self, register: Register, slot: Slot) {
-        self.slots[register as usize] = slot;
-        self.known.forget(register);
+    pub(super) fn set(&mut self, register: Register, slot: impl Into<Slot>) {
+        self.slots[register as usize] = slot.into();
+        self.known.proofs.set(register, Proof::default());
     }
 
     /// A register that is in no frame, for use within one instruction.
     pub(super) fn scratch(&self) -> Register {
         self.slots.len() as Register - 1
+    }
+
+    pub(super) fn home(&self, register: Register) -> Place {
+        Region::Frame.at(self.frame, offset(register))
     }
 
     /// The register's value as the VM would hold it, borrowed.
@@ -88,35 +117,44 @@ impl Translator<'_> {
                 self.float_to_bits(float)
             }
             Slot::Plain(bits) | Slot::Borrowed(bits) | Slot::Owned(bits) => bits,
-            Slot::Wide(_) | Slot::Unmade(_) => unreachable!("an operand is made before it is read"),
-            _ => self.known.bits(register).unwrap_or_else(|| {
-                let bits = self.load(self.frame, offset(register));
-                self.known.add_bits(register, bits);
-                bits
-            }),
+            Slot::Wide(_) | Slot::Virtual(_) => {
+                unreachable!("an operand is made before it is read")
+            }
+            _ => self.read(self.home(register)),
         }
     }
 
-    pub(super) fn constant_natural(&self, register: Register) -> Option<u64> {
-        if let Slot::Natural(natural) = self.slot(register) {
-            self.as_constant(natural)
-        } else {
-            None
+    /// The narrowest form that bits, which something else holds, are known to have.
+    pub(super) fn borrowed(&mut self, bits: Value) -> Slot {
+        if self.as_constant(bits).is_some_and(|bits| bits < layout::FIRST_HEAP) {
+            return Slot::Plain(bits);
         }
+        let is_number = self.is_below(bits, layout::FIRST_NON_NUMBER);
+        if self.uncast(bits).is_none() && !self.holds(is_number) {
+            return Slot::Borrowed(bits);
+        }
+        let float = self.bits_to_float(bits);
+        self.conversions.naturals.get(&float).map_or(Slot::Number(float), |&natural| natural.into())
+    }
+
+    pub(super) fn constant_natural(&self, register: Register) -> Option<u64> {
+        let Slot::Natural(natural) = self.slot(register) else { return None };
+        self.as_constant(natural.value)
     }
 
     /// The bits of a constant that is no number.
     pub(super) fn constant_bits(&self, register: Register) -> Option<u64> {
         match self.slot(register) {
             Slot::Plain(bits) | Slot::Borrowed(bits) | Slot::Owned(bits) => self.as_constant(bits),
-            _ => self.as_constant(self.known.bits(register)?),
+            Slot::Any => self.as_constant(self.known.get(self.home(register))?),
+            _ => None,
         }
     }
 
     /// The register's value, which must be a number.
     pub(super) fn float(&mut self, register: Register) -> Value {
         match self.slot(register) {
-            Slot::Natural(natural) => self.builder.ins().fcvt_from_sint(F64, natural),
+            Slot::Natural(natural) => self.natural_to_float(natural),
             Slot::Number(float) => float,
             Slot::Plain(bits) | Slot::Borrowed(bits) | Slot::Owned(bits) => {
                 let float = self.checked_float(bits);
@@ -133,13 +171,15 @@ impl Translator<'_> {
 
     /// Bits that must be a number.
     pub(super) fn checked_float(&mut self, bits: Value) -> Value {
-        let is_number = self.is_below(bits, layout::FIRST_NON_NUMBER);
-        self.guard(is_number);
+        if self.uncast(bits).is_none() {
+            let is_number = self.is_below(bits, layout::FIRST_NON_NUMBER);
+            self.guard(is_number);
+        }
         self.bits_to_float(bits)
     }
 
     /// The register's value, which must be a natural number.
-    pub(super) fn natural(&mut self, register: Register) -> Value {
+    pub(super) fn natural(&mut self, register: Register) -> Natural {
         if let Slot::Natural(natural) = self.slot(register) {
             return natural;
         }
@@ -147,40 +187,57 @@ impl Translator<'_> {
         let float = self.bits_to_float(bits);
         let natural = self.checked_natural(float);
         match self.slot(register) {
-            Slot::Borrowed(_) | Slot::Owned(_) => self.set(register, Slot::Natural(natural)),
+            Slot::Plain(_) | Slot::Borrowed(_) | Slot::Owned(_) => self.set(register, natural),
             Slot::Any => self.slots[register as usize] = Slot::Checked,
             _ => {}
         }
         natural
     }
 
-    /// A float that must be a natural number. Anything boxed is a NaN, and fails.
-    pub(super) fn checked_natural(&mut self, float: Value) -> Value {
-        let shift = self.builder.ins().f64const(TWO_TO_52);
-        let shifted = self.builder.ins().fadd(float, shift);
-        let shifted_bits = self.float_to_bits(shifted);
-        let natural = self.plus(shifted_bits, -(TWO_TO_52.to_bits() as i64));
-        let high = self.builder.ins().ushr_imm_u(natural, 52);
-        let is_in_range = self.is(high, 0);
-        self.guard(is_in_range);
-        // Bits are compared, since -0 is not natural.
-        let rounded = self.builder.ins().fsub(shifted, shift);
-        let (rounded, given) = (self.float_to_bits(rounded), self.float_to_bits(float));
-        let is_whole = self.builder.ins().icmp(IntCC::Equal, rounded, given);
-        self.guard(is_whole);
-        natural
-    }
-
     /// Takes up a natural number that a helper left in the frame.
     pub(super) fn know_natural(&mut self, register: Register) {
-        let bits = self.load(self.frame, offset(register));
+        let bits = self.read(self.home(register));
         let float = self.bits_to_float(bits);
         let natural = self.builder.ins().fcvt_to_sint_sat(I64, float);
-        self.set(register, Slot::Natural(natural));
+        self.set(register, Natural::any(natural));
     }
 
-    pub(super) fn guard_not_zero(&mut self, float: Value) {
-        let zero = self.builder.ins().f64const(0.0);
-        self.guard_floats(FloatCC::NotEqual, float, zero);
+    pub(super) fn natural_to_float(&mut self, natural: Natural) -> Value {
+        if let Some(&float) = self.conversions.floats.get(&natural.value) {
+            return float;
+        }
+        let float = self.builder.ins().fcvt_from_sint(F64, natural.value);
+        self.conversions.naturals.insert(float, natural);
+        float
+    }
+
+    /// The float that the bits were made of, or the bits that the float was.
+    pub(super) fn uncast(&self, value: Value) -> Option<Value> {
+        match self.definition(value)? {
+            InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. } => Some(arg),
+            _ => None,
+        }
+    }
+
+    /// Bits that were loaded are loaded again, which is quicker than moving them to a float register.
+    pub(super) fn bits_to_float(&mut self, bits: Value) -> Value {
+        if let Some(float) = self.uncast(bits).or(self.conversions.twins.get(&bits).copied()) {
+            return float;
+        }
+        let Some(InstructionData::Load { opcode: Opcode::Load, arg, offset, .. }) =
+            self.definition(bits)
+        else {
+            return self.builder.ins().bitcast(F64, MemFlagsData::new(), bits);
+        };
+        let load = self.builder.func.dfg.value_def(bits).unwrap_inst();
+        let mut before_load = FuncCursor::new(self.builder.func).at_inst(load);
+        let float = before_load.ins().load(F64, MemFlagsData::trusted(), arg, offset);
+        self.conversions.twins.extend([(bits, float), (float, bits)]);
+        float
+    }
+
+    pub(super) fn float_to_bits(&mut self, float: Value) -> Value {
+        let bits = self.uncast(float).or(self.conversions.twins.get(&float).copied());
+        bits.unwrap_or_else(|| self.builder.ins().bitcast(I64, MemFlagsData::new(), float))
     }
 }

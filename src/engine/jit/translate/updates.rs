@@ -6,11 +6,12 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
-use super::ir::Place;
+use super::known::{Place, Region};
+use super::parts::field_at;
 use super::registers::Slot;
 use crate::builtins::primitive::Operator;
 use crate::compile::flag::{LAST_A, LAST_B, LAST_C};
-use crate::compile::{Instruction, Opcode, Register, feedback};
+use crate::compile::{Instruction, Opcode, Register, Side, feedback};
 use crate::value::{self, layout};
 
 impl Translator<'_> {
@@ -22,7 +23,7 @@ impl Translator<'_> {
             let is_unique = self.is(count, 1);
             self.guard(is_unique);
             if tag == layout::LIST {
-                let owner = self.load(object, layout::LIST_OWNER);
+                let owner = self.header(object, layout::LIST_OWNER);
                 let owns_items = self.is(owner, layout::NIL);
                 self.guard(owns_items);
             }
@@ -42,7 +43,7 @@ impl Translator<'_> {
         let count = self.load(object, 0);
         let is_unique = self.is(count, 1);
         let own = self.usually(is_unique, bits, |translator| {
-            translator.call_helper(unshared as *const () as usize, &[bits], 1)[0]
+            translator.call_helper(unshared as *const () as usize, &[bits])
         });
         self.forget(register);
         self.give(register, (Slot::Owned(own), proof));
@@ -52,14 +53,13 @@ impl Translator<'_> {
     fn own_part(&mut self, it: &Instruction, whole: Register, key: Register) -> Place {
         if let Some((shape, slot)) = self.expected_field(it, key) {
             self.record_of_shape(whole, shape);
-            let base = self.unique_object(whole, layout::RECORD);
-            return Place { base, offset: layout::RECORD_VALUES + slot * size_of::<u64>() };
+            return field_at(self.unique_object(whole, layout::RECORD), slot);
         }
-        if it.opcode == Opcode::MapSet || it.has_feedback(feedback::MAP) {
+        if it.has_feedback(feedback::MAP) {
             return self.own_entry(whole, key);
         }
         let (index, list) = (self.natural(key), self.unique_object(whole, layout::LIST));
-        self.item_place(list, index)
+        self.item_place(list, index.value)
     }
 
     /// The id of one of the program's shapes, and a slot, if the key is a constant that names its field.
@@ -77,8 +77,14 @@ impl Translator<'_> {
         if it.a == it.c || it.a == it.b {
             return self.helper_step(it);
         }
-        let place = self.own_part(it, it.a, it.b);
-        self.store_part(it, place, it.c, it.has(LAST_C));
+        let is_map = it.has_feedback(feedback::MAP) && self.expected_field(it, it.b).is_none();
+        if it.opcode == Opcode::MapSet || it.opcode == Opcode::SetIndex && is_map {
+            let place = self.new_entry(it.a, it.b);
+            self.replace(place, it.c, it.has(LAST_C));
+        } else {
+            let place = self.own_part(it, it.a, it.b);
+            self.store_part(it, place, it.c, it.has(LAST_C));
+        }
         if it.has(LAST_B) {
             self.release(it.b);
         }
@@ -106,17 +112,13 @@ impl Translator<'_> {
         if !frees_nothing || it.has_feedback(feedback::FRACTION) {
             return self.replace(place, value, is_last_use);
         }
-        let old = self.load(place.base, place.offset);
-        let is_plain = self.is_below(old, layout::FIRST_HEAP);
-        self.guard(is_plain);
-        let new = match self.slot(value).is_number() {
-            true => self.float(value),
-            false => self.fetch(value, is_last_use),
-        };
-        self.store(new, place.base, place.offset);
-        if is_last_use {
-            self.forget(value);
+        let old = self.read(place);
+        if !self.borrowed(old).is_plain() {
+            let is_plain = self.is_below(old, layout::FIRST_HEAP);
+            self.guard(is_plain);
         }
+        let new = self.fetch(value, is_last_use);
+        self.write(place, new);
     }
 
     pub(super) fn push(&mut self, it: &Instruction) {
@@ -128,50 +130,48 @@ impl Translator<'_> {
 
     fn push_onto(&mut self, register: Register, item: Register, is_last_use: bool) {
         let (bits, list) = (self.bits(register), self.unique_object(register, layout::LIST));
-        let [start, len, room] = [layout::LIST_START, layout::LIST_LEN, layout::LIST_ROOM]
-            .map(|offset| self.load(list, offset));
+        let (len, room) = (self.header(list, layout::LIST_LEN), self.load(list, layout::LIST_ROOM));
         let has_room = self.builder.ins().icmp(IntCC::UnsignedLessThan, len, room);
-        let start = self.usually(has_room, start, |translator| {
-            let has_grown = translator.call_helper(make_room as *const () as usize, &[bits], 1)[0];
+        self.usually(has_room, bits, |translator| {
+            let has_grown = translator.call_helper(make_room as *const () as usize, &[bits]);
             translator.guard(has_grown);
-            translator.load(list, layout::LIST_START)
+            bits
         });
-        let (place, item, longer) =
-            (self.nth(start, len, 0), self.fetch(item, is_last_use), self.plus(len, 1));
-        self.store(item, place.base, place.offset);
-        self.store(longer, list, layout::LIST_LEN);
+        self.forget_place(Region::Header.at(list, layout::LIST_START));
+        let (place, longer) = (self.unchecked_item_place(list, len), self.plus(len, 1));
+        let item = self.fetch(item, is_last_use);
+        self.write(place, item);
+        self.write(Region::Header.at(list, layout::LIST_LEN), longer);
     }
 
     /// The register that is still borrowing the item that a `Vacate` releases, and so can have its count.
-    pub(super) fn heir(&self, it: &Instruction) -> Option<(Register, Value)> {
-        let (Opcode::Vacate, Slot::Natural(index)) = (it.opcode, self.slots.get(it.b as usize)?)
-        else {
+    pub(super) fn heir(&mut self, it: &Instruction) -> Option<(Register, Value)> {
+        if it.opcode != Opcode::Vacate || it.has_feedback(feedback::MAP | feedback::RECORD) {
             return None;
-        };
-        let item = self.known.item(it.a, *index).filter(|_| !it.has_feedback(feedback::MAP))?;
-        let heir = self
-            .slots
-            .iter()
-            .position(|slot| matches!(slot, Slot::Borrowed(bits) if *bits == item));
-        Some((heir? as Register, item))
+        }
+        let (Slot::Natural(index), bits) = (self.slot(it.b), self.bits(it.a)) else { return None };
+        let list = self.untag(bits, layout::LIST);
+        let start = self.recall(Region::Header.at(list, layout::LIST_START))?;
+        let place = Region::Item.at(self.nth(start, index.value), 0);
+        let item = self.recall(place)?;
+        let heir = self.slots.iter().position(|slot| *slot == Slot::Borrowed(item))?;
+        Some((heir as Register, item))
     }
 
     pub(super) fn vacate(&mut self, it: &Instruction) {
         let (heir, place) = (self.heir(it), self.own_part(it, it.a, it.b));
-        let old = self.load(place.base, place.offset);
-        self.empty(place);
-        self.known.forget_items();
+        let (old, nil) = (self.read(place), self.int(layout::NIL));
+        self.write(place, nil);
         match heir {
             Some((heir, item)) => self.slots[heir as usize] = Slot::Owned(item),
-            None => self.release_bits(old),
+            None => self.release_read(old),
         }
     }
 
     pub(super) fn update(&mut self, it: &Instruction) {
         let operator = self.site().operation().map(|it| it.operator);
         let value = it.b + it.c - 1;
-        if !matches!(operator, None | Some(Operator::Add | Operator::Subtract | Operator::Multiply))
-        {
+        if operator.is_some_and(|operator| !operator.is_arithmetic()) {
             return self.helper_step(it);
         }
         let mut keys = it.b..value;
@@ -193,10 +193,12 @@ impl Translator<'_> {
                 self.push_onto(list, value, true)
             }
             Some(operator) => {
-                let old = self.load(place.base, place.offset);
-                let sides = [self.checked_float(old), self.float(value)];
-                let new = self.float_arithmetic(it, operator, sides);
-                self.store(new, place.base, place.offset);
+                let sides = [self.look_at(place), value]
+                    .map(|register| Side::Register { register, is_last_use: false });
+                let new = self.calculate(it, operator, sides);
+                self.set(self.scratch(), new);
+                let bits = self.bits(self.scratch());
+                self.write(place, bits);
             }
         }
         self.set(self.scratch(), Slot::Dead);
@@ -208,8 +210,9 @@ impl Translator<'_> {
 
     /// A register that shows what is at the place, for the length of one instruction.
     fn look_at(&mut self, place: Place) -> Register {
-        let bits = self.load(place.base, place.offset);
-        self.set(self.scratch(), Slot::Borrowed(bits));
+        let bits = self.read(place);
+        let slot = self.borrowed(bits);
+        self.set(self.scratch(), slot);
         self.scratch()
     }
 }

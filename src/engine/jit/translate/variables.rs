@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::Value;
 
-use super::ir::Place;
+use super::known::{Place, Region};
 use super::registers::{Slot, offset};
 use super::{Speculation, Translator};
 use crate::compile::{Instruction, Opcode, Register, feedback, flag};
@@ -15,37 +15,29 @@ const LOOKAHEAD: usize = 24;
 impl Translator<'_> {
     /// Looks at a value that is to be shared with `a`, and speculates from its next use whether it is a
     /// number. Nothing has changed yet when this returns.
-    pub(super) fn inspect(&mut self, it: &Instruction, place: Place, next: usize) -> Inspected {
-        let bits = self.load(place.base, place.offset);
+    pub(super) fn inspect(&mut self, it: &Instruction, place: Place, next: usize) -> Slot {
+        let bits = self.read(place);
         let may_speculate =
             self.unit.speculation != Speculation::None && !it.has_feedback(feedback::FRACTION);
         if may_speculate && is_wanted_as_number(&self.flattened.steps[next..], it.a) {
-            Inspected::Number(self.checked_float(bits))
-        } else {
-            Inspected::Bits(bits)
+            self.checked_float(bits);
         }
+        self.borrowed(bits)
     }
 
     /// Gives `a` what an operand holds, and ends the lives of the operands that die here.
-    pub(super) fn share_part(&mut self, it: &Instruction, part: Inspected) {
-        let (true, Inspected::Bits(bits)) = (self.frees_operand(it), part) else {
+    pub(super) fn share_part(&mut self, it: &Instruction, part: Slot) {
+        let (true, Slot::Borrowed(bits)) = (self.frees_operand(it), part) else {
             self.release_operands(it);
-            return self.borrow(it.a, part);
+            return self.set(it.a, part);
         };
         self.retain(bits);
         self.release_operands(it);
         self.put(it.a, bits);
     }
 
-    pub(super) fn borrow(&mut self, register: Register, inspected: Inspected) {
-        match inspected {
-            Inspected::Number(float) => self.set(register, Slot::Number(float)),
-            Inspected::Bits(bits) => self.set(register, Slot::Borrowed(bits)),
-        }
-    }
-
     pub(super) fn check(&mut self, it: &Instruction) {
-        if !self.slot(it.a).is_number() && !matches!(self.slot(it.a), Slot::Unmade(_)) {
+        if !self.slot(it.a).is_number() && !matches!(self.slot(it.a), Slot::Virtual(_)) {
             let bits = self.bits(it.a);
             self.guard_set(bits);
         }
@@ -62,16 +54,12 @@ impl Translator<'_> {
     /// Where the global or shared variable that an operand names is.
     pub(super) fn variable(&mut self, opcode: Opcode, operand: u32) -> Place {
         match opcode {
-            Opcode::GetGlobal | Opcode::SetGlobal | Opcode::UpdateGlobal => Place {
-                base: self.int(self.runtime.globals.addr() as u64),
-                offset: offset(operand),
-            },
+            Opcode::GetGlobal | Opcode::SetGlobal | Opcode::UpdateGlobal => {
+                Region::Variable.at(self.int(self.runtime.globals.addr() as u64), offset(operand))
+            }
             _ => {
                 let places = layout::Boxes::get();
-                Place {
-                    base: self.boxed_object(operand, places.shared),
-                    offset: places.shared_value,
-                }
+                Region::Variable.at(self.boxed_object(operand, places.shared), places.shared_value)
             }
         }
     }
@@ -79,7 +67,7 @@ impl Translator<'_> {
     pub(super) fn get_variable(&mut self, it: &Instruction) {
         let place = self.variable(it.opcode, it.b);
         let value = self.inspect(it, place, self.at + 1);
-        if let Inspected::Bits(bits) = value {
+        if let Slot::Plain(bits) | Slot::Borrowed(bits) = value {
             self.guard_set(bits);
         }
         self.share_part(it, value);
@@ -95,16 +83,17 @@ impl Translator<'_> {
 
     /// Stores an operand in place of a value, which is released.
     pub(super) fn replace(&mut self, place: Place, register: Register, is_last_use: bool) {
-        let (new, old) = (self.fetch(register, is_last_use), self.load(place.base, place.offset));
-        self.store(new, place.base, place.offset);
-        self.release_bits(old);
+        let (new, old) = (self.fetch(register, is_last_use), self.read(place));
+        self.write(place, new);
+        self.release_read(old);
     }
-}
 
-#[derive(Clone, Copy)]
-pub enum Inspected {
-    Number(Value),
-    Bits(Value),
+    /// Releases bits that were read from a place, which no longer holds them.
+    pub(super) fn release_read(&mut self, bits: Value) {
+        if !self.borrowed(bits).is_plain() {
+            self.release_bits(bits);
+        }
+    }
 }
 
 /// Whether the first instruction to read the register has only ever had numbers.

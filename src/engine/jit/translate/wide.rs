@@ -4,6 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64, I128};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
+use super::naturals::Natural;
 use super::registers::Slot;
 use super::{Speculation, Translator};
 use crate::builtins::primitive::{Operation, Operator, Precision};
@@ -35,7 +36,7 @@ impl Translator<'_> {
     pub(super) fn wide_arithmetic(&mut self, it: &Instruction, operator: Operator) {
         let sides = it.sides();
         let slot = match operator {
-            Operator::Modulo => Slot::Natural(self.wide_remainder(it)),
+            Operator::Modulo => self.wide_remainder(it).into(),
             Operator::Multiply => Slot::Wide(self.wide_product(sides)),
             _ => {
                 let [left, right] = sides.map(|side| self.wide(side));
@@ -53,7 +54,8 @@ impl Translator<'_> {
 
     fn wide_product(&mut self, sides: [Side; 2]) -> Value {
         if let Some(naturals) = self.naturals(sides) {
-            let [left, right] = naturals.map(|natural| self.builder.ins().uextend(I128, natural));
+            let [left, right] =
+                naturals.map(|natural| self.builder.ins().uextend(I128, natural.value));
             return self.builder.ins().imul(left, right);
         }
         let [left, right] = sides.map(|side| self.integer(side));
@@ -68,20 +70,20 @@ impl Translator<'_> {
         self.builder.ins().imul(left, right)
     }
 
-    fn wide_remainder(&mut self, it: &Instruction) -> Value {
-        let divisor = self.divisor(it);
+    fn wide_remainder(&mut self, it: &Instruction) -> Natural {
+        let Natural { value: divisor, most } = self.divisor(it.sides()[1]);
         let number = self.wide(it.sides()[0]);
         let (low, high) = self.builder.ins().isplit(number);
-        let [short, long, done] = [(); 3].map(|()| self.builder.create_block());
+        let [short, long, done] = [(); 3].map(|()| self.next_block());
         self.builder.ins().brif(high, long, &[], short, &[]);
         self.builder.switch_to_block(short);
         let rest = self.builder.ins().urem(low, divisor);
         self.builder.ins().jump(done, &[rest.into()]);
         self.builder.switch_to_block(long);
-        let rest = self.call_helper(remainder as *const () as usize, &[low, high, divisor], 1)[0];
+        let rest = self.call_helper(remainder as *const () as usize, &[low, high, divisor]);
         self.builder.ins().jump(done, &[rest.into()]);
         self.builder.switch_to_block(done);
-        self.builder.append_block_param(done, I64)
+        Natural::up_to(most, self.builder.append_block_param(done, I64))
     }
 
     fn wide(&mut self, side: Side) -> Value {
@@ -101,7 +103,7 @@ impl Translator<'_> {
             }
         };
         let (integer, is_sound) = match self.slot(register) {
-            Slot::Natural(natural) => return natural,
+            Slot::Natural(natural) => return natural.value,
             Slot::Wide(wide) => {
                 let (low, high) = self.builder.ins().isplit(wide);
                 let sign = self.builder.ins().sshr_imm_u(low, 63);
@@ -126,7 +128,7 @@ impl Translator<'_> {
     /// The bits of a value that the caller owns.
     pub(super) fn boxed(&mut self, wide: Value) -> Value {
         let (low, high) = self.builder.ins().isplit(wide);
-        self.call_helper(boxed as *const () as usize, &[low, high], 1)[0]
+        self.call_helper(boxed as *const () as usize, &[low, high])
     }
 }
 

@@ -190,7 +190,7 @@ impl Vm {
             _ if is_function && register >= params + captures => Dead,
             _ if speculation == Speculation::None => Any,
             // Converting an argument on every call costs more than it saves.
-            Natural | Number if is_function => Checked,
+            Small | Natural | Number if is_function => Checked,
             representation => representation,
         };
         (0..registers).zip(&self.stack.values()[position.base..]).map(expected).collect()
@@ -213,10 +213,7 @@ impl Vm {
                 profile.entries.entry(position.pc).or_default().widen(met);
                 return self.discard(tiers, owner);
             }
-            Stop::FailedHoist => {
-                instruction.note(feedback::UNHOISTED);
-                return self.discard(tiers, owner);
-            }
+
             _ if instruction.has_feedback(feedback::FRACTION) => instruction.note(feedback::OTHER),
             _ => instruction.note(feedback::FRACTION),
         }
