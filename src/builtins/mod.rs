@@ -14,6 +14,7 @@ pub mod regex;
 mod row;
 pub mod running;
 pub mod saving;
+mod shortcut;
 pub mod tasks;
 
 use std::sync::LazyLock;
@@ -29,6 +30,7 @@ pub use pure::fmt_placeholders;
 pub use row::{
     Builtin, Effect, Form, Intrinsic, Iteration, Native, Reach, Repeat, Run, Step, Trait, Waits,
 };
+pub use shortcut::{BitOperator, Shortcut};
 
 /// The builtin that a function's `xs.i` stands for.
 pub const AT: &str = "at";

@@ -1,6 +1,6 @@
 //! What one row of the builtin table says. Everything else learns about a builtin from its row.
 
-use super::{Context, Law};
+use super::{Context, Law, Shortcut};
 use crate::diagnostic::Code;
 use crate::value::{Outcome, Value};
 
@@ -24,6 +24,7 @@ pub struct Builtin {
     pub long_forms: &'static [Form],
     pub traits: &'static [Trait],
     pub laws: &'static [Law],
+    pub shortcut: Option<Shortcut>,
 }
 
 /// Where a builtin's name is known.
@@ -266,6 +267,7 @@ impl Builtin {
             long_forms: &[],
             traits: &[],
             laws: &[],
+            shortcut: None,
         }
     }
 
@@ -291,6 +293,10 @@ impl Builtin {
 
     pub const fn traits(self, traits: &'static [Trait]) -> Self {
         Builtin { traits, ..self }
+    }
+
+    pub const fn shortcut(self, shortcut: Shortcut) -> Self {
+        Builtin { shortcut: Some(shortcut), ..self }
     }
 
     pub const fn laws(self, laws: &'static [Law]) -> Self {

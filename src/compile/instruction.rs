@@ -321,6 +321,7 @@ pub mod feedback {
     pub const FRACTION: u16 = 1;
     /// Something that only the general path handles.
     pub const OTHER: u16 = 2;
+    /// Text, or in a test of equality, nil or a bool.
     pub const TEXT: u16 = 4;
     pub const MAP: u16 = 8;
     /// An update added an item to a list.

@@ -2,7 +2,7 @@
 
 use crate::builtins::objects::Action;
 use crate::builtins::primitive::{Primitive, tool};
-use crate::builtins::{FormId, Intrinsic, Law, Native, Repeat, Run, Trait, Waits};
+use crate::builtins::{FormId, Intrinsic, Law, Native, Repeat, Run, Shortcut, Trait, Waits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callable {
@@ -41,6 +41,7 @@ pub struct Linked {
     /// The primitive that it runs, if it is one.
     #[cfg_attr(not(feature = "jit"), allow(dead_code))]
     pub primitive: Option<Primitive>,
+    pub shortcut: Option<Shortcut>,
     pub waits: Waits,
 }
 
@@ -56,6 +57,7 @@ impl Callable {
                 run: primitive.run(),
                 intrinsic: primitive.intrinsic(),
                 primitive: Some(primitive),
+                shortcut: primitive.shortcut(),
                 waits: primitive.waits(),
             },
             Callable::Object(action) => Linked {
@@ -63,6 +65,7 @@ impl Callable {
                 run: action.run(),
                 intrinsic: action.intrinsic(),
                 primitive: None,
+                shortcut: None,
                 waits: action.waits(),
             },
             Callable::Builtin(id, stage) => Linked {
@@ -71,6 +74,11 @@ impl Callable {
                 primitive: if let Stage::Check(check) = stage { Some(check) } else { None },
                 intrinsic: match (stage, id.form().run) {
                     (Stage::Whole, Run::Fast(intrinsic, _)) => Some(intrinsic),
+                    _ => None,
+                },
+                shortcut: match stage {
+                    Stage::Whole => id.row().shortcut,
+                    Stage::Check(check) => check.shortcut(),
                     _ => None,
                 },
                 waits: match id.row().waits() {

@@ -99,10 +99,15 @@ impl Value {
         }
     }
 
+    #[inline]
     fn heap_hash(&self) -> u64 {
-        if let Some(text) = self.as_text().filter(|text| !gives_up_on(text)) {
-            return hash_of(text);
+        match self.as_text().filter(|text| !gives_up_on(text)) {
+            Some(text) => hash_of(text),
+            None => self.hash_of_parts(),
         }
+    }
+
+    fn hash_of_parts(&self) -> u64 {
         if let Some(whole) = self.as_big() {
             return equal_float(whole).map_or_else(|| hash_of(whole), number_hash);
         }
@@ -130,6 +135,24 @@ impl Value {
     /// The order of two numbers, texts, bools or lists, with NaN last; `None` if they have none.
     #[inline]
     pub fn order(&self, other: &Value) -> Option<Ordering> {
+        self.quick_order(other).or_else(|| self.any_order(other))
+    }
+
+    /// The order of two values or lists, if unboxed numbers and short texts decide it.
+    #[inline(always)]
+    fn quick_order(&self, other: &Value) -> Option<Ordering> {
+        let plain_order = |a: &Value, b: &Value| {
+            let of_texts = || Some(a.short_text_rank()?.cmp(&b.short_text_rank()?));
+            a.as_float().partial_cmp(&b.as_float()).or_else(of_texts)
+        };
+        let (Some(a), Some(b)) = (self.as_held_list(), other.as_held_list()) else {
+            return plain_order(self, other);
+        };
+        let mut orders = a.iter().zip(b).map(|(a, b)| plain_order(a, b));
+        orders.find(|order| *order != Some(Ordering::Equal)).unwrap_or(Some(a.len().cmp(&b.len())))
+    }
+
+    fn any_order(&self, other: &Value) -> Option<Ordering> {
         match (self.view(), other.view()) {
             (View::Number(a), View::Number(b)) => {
                 Some(self.number_order(other).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())))
@@ -143,6 +166,9 @@ impl Value {
 
     /// A total order on map keys: by kind (bool, number, text, list), then by value.
     pub fn key_order(&self, other: &Value) -> Ordering {
+        if let Some(order) = self.quick_order(other) {
+            return order;
+        }
         if let (Some(a), Some(b)) = (self.as_list(), other.as_list()) {
             let differing =
                 descend(|| a.iter().zip(b).map(|(a, b)| a.key_order(b)).find(|o| o.is_ne()));

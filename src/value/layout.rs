@@ -62,6 +62,9 @@ pub struct Boxes {
     /// What an Ok or an Err holds.
     pub inner: usize,
     pub variant_tag: usize,
+    pub payload: usize,
+    /// The byte that says whether a variant has a payload, and what it is if so.
+    pub payload_mark: (usize, u8),
     pub function: usize,
     pub captures: usize,
     pub capture_count: usize,
@@ -76,13 +79,18 @@ impl Boxes {
     }
 
     fn find() -> Option<Boxes> {
-        let variant = Value::from(Variant { tag: Value::NIL, payload: None });
+        let variant = Value::from(Variant { tag: Value::NIL, payload: Some(Value::NIL) });
         let closure =
             Value::from(Closure { function: 0, name: None, captures: [Value::NIL].into() });
         let (ok, shared) = (Value::ok(Value::NIL), Value::shared(Value::NIL));
-        // SAFETY: each is boxed, and the first byte of a `Boxed` is its kind.
-        let kind = |value: &Value| unsafe { value.pointer::<u8>().add(BOXED_TAG).read() };
+        // SAFETY: each is boxed. The first byte of a `Boxed` is its kind, and the word of an `Option`
+        // that is not its value starts with its discriminant.
+        let byte = |value: &Value, offset| unsafe { value.pointer::<u8>().add(offset).read() };
+        let kind = |value: &Value| byte(value, BOXED_TAG);
         let captures = &closure.as_closure()?.captures;
+        let option = &variant.as_variant()?.payload;
+        let (first, payload) = (place(&variant, option), place(&variant, option.as_ref()?));
+        let mark = if first == payload { first + size_of::<Value>() } else { first };
         Some(Boxes {
             ok: kind(&ok),
             err: kind(&Value::err(Value::NIL)),
@@ -91,6 +99,8 @@ impl Boxes {
             shared: kind(&shared),
             inner: place(&ok, ok.as_result()?.ok()?),
             variant_tag: place(&variant, &variant.as_variant()?.tag),
+            payload,
+            payload_mark: (mark, byte(&variant, mark)),
             function: place(&closure, &closure.as_closure()?.function),
             captures: word(&closure, captures, captures.as_ptr().addr())?,
             capture_count: word(&closure, captures, captures.len())?,

@@ -1,6 +1,6 @@
 //! Maps: entries in the order in which they were added, and a hash table of their positions.
 
-use super::{Fault, Outcome, Value, View, checkpoint};
+use super::{Fault, Outcome, Value, View, checkpoint, same_bytes};
 use crate::runtime::sorting::sort_unstable_by;
 use crate::runtime::stack::descend;
 
@@ -55,7 +55,12 @@ impl Map {
     fn position(&self, hash: u64, key: &Value) -> Option<usize> {
         let text = key.as_text().filter(|_| key.is_heap());
         let is_key = |known: &Value| match text {
-            Some(_) => known.is(key) || known.as_text() == text,
+            Some(text) => {
+                known.is(key)
+                    || known
+                        .as_text()
+                        .is_some_and(|known| same_bytes(known.as_bytes(), text.as_bytes()))
+            }
             None => known == key,
         };
         self.search(hash, is_key).1
@@ -203,6 +208,7 @@ impl Value {
         match self.view() {
             View::Bool(_) | View::Text(_) => Ok(()),
             View::Number(number) if number.is_finite() || self.is_heap() => Ok(()),
+            View::List(items) if items.iter().all(Value::is_plain_key) => Ok(()),
             View::List(items) => {
                 checkpoint()?;
                 descend(|| items.iter().try_for_each(Value::check_key))

@@ -50,7 +50,7 @@ pub use map::Map;
 pub use parts::Repeats;
 pub use recent::RecentTexts;
 pub use record::{Record, Shape, ShapeKind, loose_name};
-pub use text::same_bytes;
+pub use text::{EACH_BYTE, same_bytes};
 
 use boxed::Boxed;
 use list::List;

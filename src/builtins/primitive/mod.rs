@@ -19,7 +19,7 @@ pub use operator::{Operation, Operator, Precision, negate};
 pub use template::Spec;
 
 use super::effects::planned;
-use super::{Intrinsic, Native, Waits, running};
+use super::{Intrinsic, Native, Shortcut, Waits, running};
 
 /// Declares the primitives that are called like builtins, each with its function.
 macro_rules! primitives {
@@ -86,6 +86,12 @@ impl Primitive {
             Primitive::CallTool => Waits::OnThread,
             _ => Waits::Never,
         }
+    }
+
+    pub fn shortcut(self) -> Option<Shortcut> {
+        use Primitive::{AsCharacters, AsList, AsListOrText, AsPairs, RequireList};
+        matches!(self, AsCharacters | AsList | AsListOrText | AsPairs | RequireList)
+            .then_some(Shortcut::SameList)
     }
 
     pub fn intrinsic(self) -> Option<Intrinsic> {

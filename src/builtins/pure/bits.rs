@@ -4,8 +4,8 @@ use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use num_traits::Signed;
 
-use crate::builtins::Builtin;
 use crate::builtins::row::{native, open, script};
+use crate::builtins::{BitOperator, Builtin, Shortcut};
 use crate::value::{Outcome, Value};
 
 const LOGIC: &str = "x:n y:n>n";
@@ -13,21 +13,26 @@ const SHIFT: &str = "x:n k:n>n";
 
 pub static ROWS: &[Builtin] = &[
     open("band", &[native(LOGIC, |_, args| narrow(args, u32::bitand))])
+        .shortcut(Shortcut::Bits(BitOperator::And))
         .doc("The bits set in both, of 32. Inputs lose their fraction and wrap.")
         .example("band 12 10", "8"),
     open("bor", &[native(LOGIC, |_, args| narrow(args, u32::bitor))])
+        .shortcut(Shortcut::Bits(BitOperator::Or))
         .doc("The bits set in either, of 32.")
         .example("bor 12 10", "14"),
     open("bxor", &[native(LOGIC, |_, args| narrow(args, u32::bitxor))])
+        .shortcut(Shortcut::Bits(BitOperator::Xor))
         .doc("The bits set in just one, of 32.")
         .example("bxor 12 10", "6"),
     open("bnot", &[native("x:n>n", |_, args| Ok(f64::from(!word32(&args[0])?).into()))])
         .doc("All 32 bits flipped.")
         .example("bnot 0", "4294967295"),
     open("bshl", &[native(SHIFT, |_, args| narrow(args, u32::wrapping_shl))])
+        .shortcut(Shortcut::Bits(BitOperator::ShiftLeft))
         .doc("32 bits shifted left by `k` modulo 32.")
         .example("bshl 3 4", "48"),
     open("bshr", &[native(SHIFT, |_, args| narrow(args, u32::wrapping_shr))])
+        .shortcut(Shortcut::Bits(BitOperator::ShiftRight))
         .doc("32 bits shifted right by `k` modulo 32, filling with zeros.")
         .example("bshr -1 28", "15"),
     open("brot", &[native(SHIFT, |_, args| narrow(args, u32::rotate_left))])

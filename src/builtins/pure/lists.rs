@@ -7,7 +7,7 @@ use super::text::{position, text_or_digits};
 use crate::builtins::argument::empty_list;
 use crate::builtins::row::{fast, native, open, reserved, script};
 use crate::builtins::running::{start_count, start_list};
-use crate::builtins::{Builtin, Context, Form, Intrinsic, Law, Native, Trait};
+use crate::builtins::{Builtin, Context, Form, Intrinsic, Law, Native, Shortcut, Trait};
 use crate::runtime::Fault;
 use crate::value::{Equality, Outcome, Value, View};
 
@@ -85,6 +85,7 @@ pub static ROWS: &[Builtin] = &[
     .aliases(&["contains"])
     .laws(&[Law::IGNORES_VALUES])
     .traits(&[Trait::FindsItem])
+    .shortcut(Shortcut::HasKey)
     .doc("Whether a list has the item, a text the part, or a map or record the key.")
     .example(r#"has{a:1}"a""#, "true"),
     open("index", &[native("coll:L _ item:_>O n", index), native("coll:t item:_>O n", index)])

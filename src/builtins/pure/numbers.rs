@@ -7,7 +7,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use crate::builtins::primitive::Precision::{Exact, Float};
 use crate::builtins::row::{fast, native, open, reserved, script};
-use crate::builtins::{Builtin, Context, Intrinsic, Trait};
+use crate::builtins::{Builtin, Context, Intrinsic, Shortcut, Trait};
 use crate::value::{Outcome, Value};
 
 const UNARY: &str = "x:n>n";
@@ -22,12 +22,14 @@ pub static ROWS: &[Builtin] = &[
         .example("flr -2.1", "-3"),
     reserved("cel", &[native(UNARY, |_, args| rounded(&args[0], f64::ceil))])
         .aliases(&["ceil"])
+        .shortcut(Shortcut::Float(f64::ceil))
         .doc("Rounds up to a whole number.")
         .example("cel 2.1", "3"),
     reserved("rou", &[native(UNARY, |_, args| rounded(&args[0], f64::round_ties_even))])
         .aliases(&["round"])
         .long_forms(&[native("x:n places:n>n", super::digits::round_to_places)])
         .traits(&[Trait::CountAdvice("for decimals write `round(x,2)`, or as text `\"{x:.2f}\"`")])
+        .shortcut(Shortcut::Float(f64::round_ties_even))
         .doc("Rounds to the nearest whole number, a tie to the even one; or to decimal `places`, half up.")
         .example("map rou [2.5 2.6 3.5]", "[2, 3, 4]"),
     reserved("clamp", &[native("value:n lo:n hi:n>n", clamp)])
@@ -40,15 +42,19 @@ pub static ROWS: &[Builtin] = &[
         .doc("The remainder with the sign of `a`, exact on whole numbers of any size.")
         .example("mod(pow(10,20)+7,10)", "7"),
     open("fmod", &[native("a:n b:n>n", |_, args| Float.modulo(&args[0], &args[1]))])
+        .shortcut(Shortcut::Remainder)
         .doc("The remainder of `a` divided by `b`, with the sign of `b`.")
         .example("fmod -7 3", "2"),
     script("fmod", &[native("a:n b:n>n", |_, args| Exact.modulo(&args[0], &args[1]))])
+        .shortcut(Shortcut::Remainder)
         .doc("The remainder with the sign of `b`, exact on whole numbers of any size.")
         .example("fmod(7-pow(10,20),10)", "7"),
     open("div", &[native("a:n b:n>n", |_, args| Float.quotient(&args[0], &args[1]))])
+        .shortcut(Shortcut::Quotient)
         .doc("`a` divided by `b`, rounded down; `fmod` gives what is left.")
         .example("[(div 7 2) (div -7 2)]", "[3, -4]"),
     script("div", &[native("a:n b:n>n", |_, args| Exact.quotient(&args[0], &args[1]))])
+        .shortcut(Shortcut::Quotient)
         .doc("`a` divided by `b`, rounded down, exact on whole numbers of any size.")
         .example("div(pow(10,20),3)", "33333333333333333333"),
     reserved("pow", &[native("base:n exp:n>n", |_, args| Float.power(&args[0], &args[1]))])
@@ -61,33 +67,43 @@ pub static ROWS: &[Builtin] = &[
         .doc("The square root; NaN for a negative number.")
         .example("sqrt 81", "9"),
     reserved("exp", &[native(UNARY, |_, args| unary(args, f64::exp))])
+        .shortcut(Shortcut::Float(f64::exp))
         .doc("e to the power of `x`.")
         .example("exp 0", "1"),
     reserved("log", &[native(UNARY, |_, args| logarithm(args, f64::ln))])
+        .shortcut(Shortcut::Float(f64::ln))
         .doc("The logarithm to base e.")
         .example("log 1", "0"),
     reserved("log10", &[native(UNARY, |_, args| logarithm(args, f64::log10))])
+        .shortcut(Shortcut::Float(f64::log10))
         .doc("The logarithm to base 10.")
         .example("log10 1000", "3"),
     reserved("log2", &[native(UNARY, |_, args| logarithm(args, f64::log2))])
+        .shortcut(Shortcut::Float(f64::log2))
         .doc("The logarithm to base 2.")
         .example("log2 64", "6"),
     reserved("sin", &[native(UNARY, |_, args| unary(args, f64::sin))])
+        .shortcut(Shortcut::Float(f64::sin))
         .doc("The sine of an angle in radians.")
         .example("sin (/pi 2)", "1"),
     reserved("cos", &[native(UNARY, |_, args| unary(args, f64::cos))])
+        .shortcut(Shortcut::Float(f64::cos))
         .doc("The cosine of an angle in radians.")
         .example("cos pi", "-1"),
     reserved("tan", &[native(UNARY, |_, args| unary(args, f64::tan))])
+        .shortcut(Shortcut::Float(f64::tan))
         .doc("The tangent of an angle in radians.")
         .example("fmt2 (tan 1) 3", "1.557"),
     reserved("asin", &[native(UNARY, |_, args| unary(args, f64::asin))])
+        .shortcut(Shortcut::Float(f64::asin))
         .doc("The angle with this sine, in radians; NaN if there is none.")
         .example("fmt2 (asin 1) 3", "1.571"),
     reserved("acos", &[native(UNARY, |_, args| unary(args, f64::acos))])
+        .shortcut(Shortcut::Float(f64::acos))
         .doc("The angle with this cosine, in radians; NaN if there is none.")
         .example("fmt2 (acos -1) 3", "3.142"),
     reserved("atan", &[native(UNARY, |_, args| unary(args, f64::atan))])
+        .shortcut(Shortcut::Float(f64::atan))
         .doc("The angle with this tangent, in radians.")
         .example("fmt2 (atan 1) 3", "0.785"),
     reserved("atan2", &[native("y:n x:n>n", |_, args| Ok(args[0].number()?.atan2(args[1].number()?).into()))])

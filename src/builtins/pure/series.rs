@@ -80,7 +80,10 @@ fn range(args: &[Value], step: i64) -> Outcome {
         return list_of((0..count).map(|index| &*start + BigInt::from(index) * step));
     }
     let (start, end, step) = (args[0].number()?, args[1].number()?, step as f64);
-    list_of((0..((end - start) / step).ceil() as usize).map(|index| start + index as f64 * step))
+    let count = ((end - start) / step).ceil() as usize;
+    check_items(count)?;
+    // The limit on a value's size keeps the count within 32 bits, which convert several at a time.
+    Ok((0..count as i32).map(|index| start + f64::from(index) * step).collect())
 }
 
 fn stepped(_: &mut Context, args: &mut [Value]) -> Outcome {

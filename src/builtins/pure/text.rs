@@ -130,11 +130,13 @@ fn capitalise(_: &mut Context, args: &mut [Value]) -> Outcome {
 
 fn split(_: &mut Context, args: &mut [Value]) -> Outcome {
     let (text, separator) = (args[0].text()?, args[1].text()?);
-    // Searching for one character needs no preparation.
-    match separator.parse::<char>() {
-        Ok(separator) => list_of(text.split(separator)),
-        Err(_) => list_of(text.split(separator)),
-    }
+    let &[byte] = separator.as_bytes() else { return list_of(text.split(separator)) };
+    let (mut ends, mut start) = (memchr::memchr_iter(byte, text.as_bytes()), 0);
+    let pieces = (0..ends.clone().count() + 1).map(|_| {
+        let end = ends.next().unwrap_or(text.len());
+        &text[std::mem::replace(&mut start, end + 1)..end]
+    });
+    list_of(pieces)
 }
 
 /// The item at an index, which counts from the end if it is negative.

@@ -142,60 +142,16 @@ impl Emitter<'_> {
             (Intrinsic::MapSet, _) => {
                 return self.store_into(Opcode::MapSet, &nodes, detail, to, replaced);
             }
-            (Intrinsic::Remainder, Some(divisor)) if suits(Opcode::RemainderK, divisor) => {
-                return self.apply_with_constant(
-                    Opcode::RemainderK,
-                    &args[0],
-                    divisor,
-                    false,
-                    detail,
-                    to,
-                );
-            }
-            (Intrinsic::Position, Some(position)) if suits(Opcode::Position, position) => {
-                return self.apply_with_constant(
-                    Opcode::Position,
-                    &args[0],
-                    position,
-                    false,
-                    detail,
-                    to,
-                );
+            (_, Some(number))
+                if let Some(opcode) = taking_constant(intrinsic)
+                    && suits(opcode, number) =>
+            {
+                return self.apply_with_constant(opcode, &args[0], number, false, detail, to);
             }
             (Intrinsic::GetVariable, _) if let Some(number) = number_of(&args[0]) => {
                 return self.produce(to, |emitter, register| {
                     _ = emitter.push(Opcode::GetVariable, register, 0, number as u32)
                 });
-            }
-            (Intrinsic::SetVariable, Some(number)) => {
-                return self.apply_with_constant(
-                    Opcode::SetVariable,
-                    &args[0],
-                    number,
-                    false,
-                    detail,
-                    to,
-                );
-            }
-            (Intrinsic::GetCode, Some(count)) => {
-                return self.apply_with_constant(
-                    Opcode::GetCode,
-                    &args[0],
-                    count,
-                    false,
-                    detail,
-                    to,
-                );
-            }
-            (Intrinsic::GetMember, Some(name)) => {
-                return self.apply_with_constant(
-                    Opcode::GetMember,
-                    &args[0],
-                    name,
-                    false,
-                    detail,
-                    to,
-                );
             }
             (Intrinsic::SetMember, _) => {
                 return self.store_into(Opcode::SetMember, &nodes, detail, to, None);
@@ -345,6 +301,18 @@ impl Emitter<'_> {
                 .with_constant(Value::record(shape, []))
         });
     }
+}
+
+/// The opcode that has the intrinsic's second argument as its constant, if there is one.
+fn taking_constant(intrinsic: Intrinsic) -> Option<Opcode> {
+    Some(match intrinsic {
+        Intrinsic::Remainder => Opcode::RemainderK,
+        Intrinsic::Position => Opcode::Position,
+        Intrinsic::SetVariable => Opcode::SetVariable,
+        Intrinsic::GetCode => Opcode::GetCode,
+        Intrinsic::GetMember => Opcode::GetMember,
+        _ => return None,
+    })
 }
 
 /// Whether the number can be the constant of this instruction.

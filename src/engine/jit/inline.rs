@@ -87,8 +87,8 @@ struct Copies {
 #[derive(Clone, Copy)]
 struct Peeled {
     second: usize,
-    /// The pc at which each turn of its loop begins.
-    entry: usize,
+    /// The pc of the top of its loop.
+    top: usize,
 }
 
 struct Inliner<'a> {
@@ -112,11 +112,9 @@ impl Inliner<'_> {
                 && let Some(turn) = copies.get_mut(top.wrapping_sub(pcs.start)..)
                 && turn.first().is_some_and(|first| self.is_worth_peeling(top..pc + 1, first.first))
             {
-                let is_each = self.code.instructions[pc].opcode == Opcode::EachLoop;
-                let entry = if is_each { pc } else { top };
                 for (pc, copies) in (top..).zip(turn) {
                     copies.peeled =
-                        Some(Peeled { second: self.add_instruction(pc, position), entry });
+                        Some(Peeled { second: self.add_instruction(pc, position), top });
                 }
             }
         }
@@ -148,8 +146,8 @@ impl Inliner<'_> {
                 let mut step_of = |pc: usize| match copies.get(pc.wrapping_sub(pcs.start)) {
                     None => self.add_step(pc, body, true),
                     Some(Copies { peeled: Some(to), .. })
-                        if from.peeled.is_some_and(|from| from.entry == to.entry)
-                            && (is_second || pc == to.entry) =>
+                        if from.peeled.is_some_and(|from| from.top == to.top)
+                            && (is_second || pc == to.top) =>
                     {
                         to.second
                     }
@@ -250,7 +248,9 @@ impl Flattened {
     pub fn successors(&self, at: usize) -> impl Iterator<Item = usize> {
         let Step { instruction: it, next, callees, is_closed, .. } = &self.steps[at];
         let call = self.body_of(at).call.filter(|_| it.opcode == Opcode::Return);
-        (it.target().into_iter())
+        let end = it.target().filter(|_| it.opcode == Opcode::EachStart);
+        let first_turn = end.into_iter().flat_map(move |end| [at + 1, self.steps[end].next]);
+        (it.target().filter(|_| end.is_none()).into_iter().chain(first_turn))
             .chain((it.opcode.falls_through() && !is_closed).then_some(*next))
             .chain(callees.iter().filter_map(|&callee| self.bodies[callee].top))
             .chain(call.map(|call| self.steps[call].next))

@@ -76,8 +76,7 @@ pub struct Runtime<'a> {
     pub prepare_call: usize,
     /// `(link, Exit, frame)`
     pub stop: usize,
-    /// `(value) -> Ok of it`
-    pub wrap_ok: usize,
+
     /// Where each function's machine code, or null, is kept.
     pub entry: &'a dyn Fn(u32) -> usize,
     pub globals: *mut Value,

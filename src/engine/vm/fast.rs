@@ -2,8 +2,8 @@
 #![allow(unsafe_op_in_unsafe_fn, reason = "all here has the contract in `frame`")]
 
 use super::operations::{
-    apart, cached_slot, floor, item, join_texts, length, plain_key, push, remainder, set, set_item,
-    unique_part, unless_inexact, update,
+    apart, cached_slot, floor, item, join_texts, length, order_texts, plain_key, push, remainder,
+    set, set_item, unique_part, unless_inexact, update,
 };
 use super::{Frame, Vm};
 use crate::builtins::objects::hot;
@@ -185,7 +185,8 @@ impl Vm {
             Opcode::Push => push(it, frame)?,
             Opcode::Gain => self
                 .put_grown(it, frame, frame.float(it.a) + frame.float(it.b))
-                .or_else(|| push(it, frame).map(|()| it.note(feedback::LIST)))?,
+                .or_else(|| push(it, frame).map(|()| it.note(feedback::LIST)))
+                .or_else(|| join_texts(it, frame))?,
             Opcode::Update => update(it, self.site(it).operation(), frame.get_mut(it.a), frame)?,
             Opcode::UpdateGlobal => {
                 update(it, self.site(it).operation(), &mut self.globals[it.a as usize], frame)?
@@ -254,25 +255,29 @@ impl Vm {
                 return ordered(
                     frame.float(it.a) < frame.float(it.b),
                     frame.float(it.a) >= frame.float(it.b),
-                );
+                )
+                .or_else(|| order_texts(it, frame).map(test));
             }
             Opcode::IfLessEqual => {
                 return ordered(
                     frame.float(it.a) <= frame.float(it.b),
                     frame.float(it.a) > frame.float(it.b),
-                );
+                )
+                .or_else(|| order_texts(it, frame).map(test));
             }
             Opcode::IfGreater => {
                 return ordered(
                     frame.float(it.a) > frame.float(it.b),
                     frame.float(it.a) <= frame.float(it.b),
-                );
+                )
+                .or_else(|| order_texts(it, frame).map(test));
             }
             Opcode::IfGreaterEqual => {
                 return ordered(
                     frame.float(it.a) >= frame.float(it.b),
                     frame.float(it.a) < frame.float(it.b),
-                );
+                )
+                .or_else(|| order_texts(it, frame).map(test));
             }
             Opcode::IfLessK => return ordered(frame.float(it.a) < k(), frame.float(it.a) >= k()),
             Opcode::IfLessEqualK => {
@@ -291,11 +296,9 @@ impl Vm {
                 {
                     return Some(test(left == right));
                 }
-                it.note(feedback::OTHER);
-                if !left.is_heap() && !right.is_heap() {
-                    return Some(test(left.is(right)));
-                }
-                let holds = left.as_text()? == right.as_text()?;
+                it.note(if left.is_number() { feedback::OTHER } else { feedback::TEXT });
+                let is_simple = |side: &Value| !side.is_heap() || side.is_text();
+                let holds = (is_simple(left) && is_simple(right)).then(|| left == right)?;
                 frame.finish_with(it.a, it.has(LAST_A));
                 frame.finish_with(it.b, it.has(LAST_B));
                 return Some(test(holds));

@@ -78,6 +78,9 @@ impl Vm {
         // SAFETY: the caller's promise.
         unsafe {
             let (args, context) = (frame.window(it.b, it.c), &mut self.context);
+            if callable.shortcut.is_some_and(|shortcut| !shortcut.suits(args)) {
+                it.note(feedback::OTHER);
+            }
             let result = if callable.waits == Waits::OnThread
                 && context.tasks.has_others()
                 && context.host.overlaps()

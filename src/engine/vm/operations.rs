@@ -6,7 +6,7 @@
 use super::Frame;
 use crate::builtins::primitive::{Operation, Operator, Precision};
 use crate::compile::flag::{LAST_B, LAST_C};
-use crate::compile::{Instruction, feedback};
+use crate::compile::{Instruction, Opcode, feedback};
 use crate::value::{MAX_NATURAL, Value, truncate};
 
 #[inline(always)]
@@ -63,21 +63,35 @@ pub fn remainder(
     )
 }
 
+/// An `Add` or a `Gain`.
 #[inline(never)]
 pub unsafe fn join_texts(it: &Instruction, frame: Frame) -> Option<()> {
-    let more = Some(frame.get(it.c))
-        .filter(|more| more.is_text() && frame.get(it.b).is_text() && it.b != it.c)?;
-    it.note(feedback::OTHER);
-    if it.has(LAST_B) {
-        frame.get_mut(it.b).join_text(more).ok()?;
-    }
-    let mut joined = frame.fetch_b(it);
-    if !it.has(LAST_B) {
-        joined.join_text(more).ok()?;
-    }
-    frame.finish_with(it.c, it.has(LAST_C));
+    let ((left, takes_left), (right, ends_right)) = match it.opcode {
+        Opcode::Gain => ((it.a, true), (it.b, it.has(LAST_B))),
+        _ => ((it.b, it.has(LAST_B)), (it.c, it.has(LAST_C))),
+    };
+    let more = Some(frame.get(right))
+        .filter(|more| more.is_text() && frame.get(left).is_text() && left != right)?;
+    it.note(feedback::TEXT);
+    let mut copy = (!takes_left).then(|| frame.get(left).clone());
+    copy.as_mut().unwrap_or_else(|| frame.get_mut(left)).join_text(more).ok()?;
+    let joined = copy.unwrap_or_else(|| frame.get_mut(left).take());
+    frame.finish_with(right, ends_right);
     frame.put(it.a, joined);
     Some(())
+}
+
+/// Whether a test of order holds, if it is of two short texts.
+#[inline(never)]
+pub unsafe fn order_texts(it: &Instruction, frame: Frame) -> Option<bool> {
+    let order = frame.get(it.a).short_text_rank()?.cmp(&frame.get(it.b).short_text_rank()?);
+    it.note(feedback::TEXT);
+    Some(match it.opcode {
+        Opcode::IfLess => order.is_lt(),
+        Opcode::IfLessEqual => order.is_le(),
+        Opcode::IfGreater => order.is_gt(),
+        _ => order.is_ge(),
+    })
 }
 
 /// A whole number as a position. Anything else gives `None`, or a position past the end of any list.
@@ -180,6 +194,11 @@ pub unsafe fn update(
             it.note(feedback::LIST);
             list.make_room().ok()?;
             list.push(value.take()).ok()?;
+        }
+        Some(Operator::Add) if target.is_text() && value.is_text() => {
+            it.note(feedback::TEXT);
+            target.join_text(value).ok()?;
+            *value = Value::NIL;
         }
         Some(Operator::Add) => *target = grown(target.as_float() + value.as_float())?,
         Some(Operator::Subtract) => *target = grown(target.as_float() - value.as_float())?,

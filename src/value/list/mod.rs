@@ -101,7 +101,14 @@ impl Drop for List {
     #[inline]
     fn drop(&mut self) {
         if !self.owner.is_heap() {
-            drop(self.take_items());
+            let mut items = self.take_items();
+            // Looking at all at once is far quicker than releasing one by one.
+            if items.first().is_some_and(|first| !first.is_heap())
+                && !items.iter().fold(false, |any, item| any | item.is_heap())
+            {
+                // SAFETY: none of them holds anything.
+                unsafe { items.set_len(0) };
+            }
         }
     }
 }

@@ -12,6 +12,8 @@ use super::{
 
 /// Text of this many bytes or fewer is always short, so equal short texts have equal bits.
 pub(super) const SHORT_BYTES: usize = 6;
+/// A one in each byte of a short text.
+pub const EACH_BYTE: u64 = PAYLOAD / 0xFF;
 /// Characters between the remembered offsets of text that is not ASCII.
 const STRIDE: usize = 32;
 
@@ -171,13 +173,45 @@ impl Value {
         if !self.has_tag(SHORT_TEXT) {
             return self.long_text().map(LongText::as_str);
         }
-        // No byte of UTF-8 has five leading ones, so whole bytes of ones are padding.
-        let len = SHORT_BYTES - (self.0 << 16).leading_ones() as usize / 8;
+        let len = self.short_len();
         // SAFETY: on a little-endian target the low bytes come first, and they are whole UTF-8.
         Some(unsafe {
             let bytes = std::slice::from_raw_parts((&raw const self.0).cast(), len);
             std::str::from_utf8_unchecked(bytes)
         })
+    }
+
+    #[inline(always)]
+    fn short_len(&self) -> usize {
+        // No byte of UTF-8 has five leading ones, so whole bytes of ones are padding.
+        SHORT_BYTES - (self.0 << 16).leading_ones() as usize / 8
+    }
+
+    /// An integer that sorts as a short text does. Adding one to each byte makes its padding the least.
+    #[inline(always)]
+    pub fn short_text_rank(&self) -> Option<u64> {
+        self.has_tag(SHORT_TEXT).then(|| (self.0 + EACH_BYTE).swap_bytes())
+    }
+
+    /// Appends a short text to a long one with a single store, if nothing else holds that and it has room.
+    #[inline(always)]
+    fn push_short(&mut self, more: &Value) -> bool {
+        let has_room = |text: &LongText| {
+            text.len + size_of::<Value>() <= text.room as usize && text.extra.get().is_none()
+        };
+        if !(more.has_tag(SHORT_TEXT) && self.is_unique() && self.long_text().is_some_and(has_room))
+        {
+            return false;
+        }
+        let (head, len) = (self.pointer::<LongText>(), more.short_len());
+        // SAFETY: the text is unique, its bytes follow its head, and a whole word fits after them.
+        let text = unsafe {
+            head.add(1).byte_add((*head).len).cast::<u64>().write_unaligned(more.0);
+            &mut *head
+        };
+        text.len += len;
+        text.ascii &= more.0 & !(u64::MAX << (8 * len)) & (0x80 * EACH_BYTE) == 0;
+        true
     }
 
     #[inline(always)]
@@ -250,7 +284,8 @@ impl Value {
             let text = self.as_text().unwrap_or_default();
             let len = text.len() + more.len();
             if len <= SHORT_BYTES {
-                *self = short([text, more]);
+                // SAFETY: these are the two texts, side by side.
+                *self = unsafe { short(packed(text) | packed(more) << (8 * text.len()), len) };
                 return Ok(());
             }
             check_size(len, 1)?;
@@ -282,21 +317,37 @@ impl Value {
     }
 }
 
-/// The texts joined, which must fit in a value.
+/// The bytes of a text that fits in a value, from the lowest. Two loads that overlap need no loop.
 #[inline(always)]
-fn short<const N: usize>(texts: [&str; N]) -> Value {
-    assert!(texts.iter().map(|text| text.len()).sum::<usize>() <= SHORT_BYTES);
-    let prepend = |packed: u64, byte: u8| packed << 8 | u64::from(byte);
-    let packed = texts.iter().rfold(u64::MAX, |packed, text| text.bytes().rfold(packed, prepend));
-    // SAFETY: the payload is whole UTF-8, and then padding.
-    unsafe { Value::from_bits(SHORT_TEXT | (packed & PAYLOAD)) }
+fn packed(text: &str) -> u64 {
+    let (bytes, len) = (text.as_bytes(), text.len());
+    assert!(len <= SHORT_BYTES);
+    match (bytes.first_chunk(), bytes.last_chunk()) {
+        (Some(&low), Some(&high)) => {
+            u64::from(u32::from_le_bytes(low))
+                | u64::from(u32::from_le_bytes(high)) << (8 * (len - 4))
+        }
+        _ if len == 0 => 0,
+        _ => [0, len / 2, len - 1]
+            .iter()
+            .fold(0, |word, &at| word | u64::from(bytes[at]) << (8 * at)),
+    }
+}
+
+/// # Safety
+/// The word must be `len` bytes of whole UTF-8, which fit in a value, and then zeros.
+#[inline(always)]
+unsafe fn short(word: u64, len: usize) -> Value {
+    // SAFETY: the payload is that text, and then padding.
+    unsafe { Value::from_bits(SHORT_TEXT | (word | u64::MAX << (8 * len)) & PAYLOAD) }
 }
 
 impl From<&str> for Value {
     #[inline]
     fn from(text: &str) -> Self {
         match text.len() {
-            ..=SHORT_BYTES => short([text]),
+            // SAFETY: it is that text.
+            len @ ..=SHORT_BYTES => unsafe { short(packed(text), len) },
             // SAFETY: it has been looked at.
             len => unsafe { allocate(text, len, text.is_ascii()) },
         }
@@ -312,7 +363,7 @@ impl From<String> for Value {
 impl From<char> for Value {
     #[inline]
     fn from(character: char) -> Self {
-        short([character.encode_utf8(&mut [0; 4])])
+        (&*character.encode_utf8(&mut [0; 4])).into()
     }
 }
 

@@ -23,8 +23,12 @@ impl Value {
     }
 
     /// `self + other`, of two texts.
-    #[inline]
+    #[inline(always)]
     pub fn join_text(&mut self, other: &Value) -> Outcome<()> {
+        if self.push_short(other) { Ok(()) } else { self.join_any_text(other) }
+    }
+
+    fn join_any_text(&mut self, other: &Value) -> Outcome<()> {
         let (front, back) =
             (self.as_text().unwrap_or_default(), other.as_text().unwrap_or_default());
         if !is_worth_widening(back.len(), front.len()) {

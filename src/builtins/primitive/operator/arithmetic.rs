@@ -153,7 +153,10 @@ fn divisor(value: &Value) -> Outcome<f64> {
 }
 
 fn floored_remainder(a: f64, b: f64) -> f64 {
-    let rest = a % b;
+    // The remainder of floats is worked out a bit at a time.
+    let of_naturals =
+        || Value::from(a.abs()).as_natural()?.checked_rem(Value::from(b.abs()).as_natural()?);
+    let rest = of_naturals().map_or_else(|| a % b, |size| (size as f64).copysign(a));
     if rest != 0.0 && (rest < 0.0) != (b < 0.0) { rest + b } else { rest.abs().copysign(b) }
 }
 

@@ -3,6 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
+use super::builtins::ok;
 use super::known::{Proof, Region};
 use super::registers::{Slot, offset};
 use super::{Stop, Translator, native_signature, status};
@@ -173,7 +174,7 @@ impl Translator<'_> {
     }
 
     fn wrap_ok(&mut self, value: Value) -> Value {
-        self.call_helper(self.runtime.wrap_ok, &[value])
+        self.call_helper(ok as *const () as usize, &[value])
     }
 
     pub(super) fn return_(&mut self, it: &Instruction) {

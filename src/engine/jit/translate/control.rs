@@ -7,7 +7,7 @@ use super::known::Region;
 use super::naturals::Natural;
 use super::registers::Slot;
 use super::{Speculation, Translator};
-use crate::builtins::primitive::Primitive;
+
 use crate::builtins::primitive::control::Test;
 use crate::compile::{Detail, Instruction, Opcode, Register, Side, feedback, flag};
 use crate::engine::jit::MAX_SMALL;
@@ -16,6 +16,10 @@ use crate::value::{self, layout};
 impl Translator<'_> {
     /// Ends the block with the two ways on from a test.
     fn decide(&mut self, it: &Instruction, holds: Value) {
+        if let Some(constant) = self.as_constant(holds) {
+            let jumps = (constant != 0) != it.has(flag::UNLESS);
+            return self.go_to(if jumps { it.c as usize } else { self.next() });
+        }
         let jumps = if it.has(flag::UNLESS) { self.negated(holds) } else { holds };
         self.when(jumps, |translator| translator.go_to(it.c as usize));
         if it.has(flag::UNLESS) {
@@ -30,6 +34,10 @@ impl Translator<'_> {
             return self.decide(it, natural.value);
         }
         let bits = self.bits(it.a);
+        if let Some(truth) = self.conversions.conditions.get(&bits).copied() {
+            self.finish_plain(it);
+            return self.decide(it, truth);
+        }
         let truth = self.plus(bits, (layout::bits(&value::Value::FALSE) as i64).wrapping_neg());
         let is_bool = self.is_below(truth, 2);
         self.guard(is_bool);
@@ -51,6 +59,10 @@ impl Translator<'_> {
             _ => (IntCC::Equal, FloatCC::Equal),
         };
         let holds = match self.naturals(it.sides()) {
+            _ if it.has_feedback(feedback::TEXT) => {
+                let [left, right] = [it.a, it.b].map(|register| self.text_rank(register));
+                self.builder.ins().icmp(of_naturals, left, right)
+            }
             Some([left, right]) => self.builder.ins().icmp(of_naturals, left.value, right.value),
             None => {
                 let [left, right] = self.floats(it.sides());
@@ -61,32 +73,17 @@ impl Translator<'_> {
         self.decide(it, holds);
     }
 
-    /// Equality of values that are equal only if their bits are.
+    /// Equality with a constant that equals only its own bits, or of texts, nils and bools.
     pub(super) fn if_same(&mut self, it: &Instruction) {
-        let left = self.bits(it.a);
-        let holds = match it.sides()[1] {
-            Side::Constant(constant) => {
-                if it.has(flag::LAST_A) {
-                    self.release(it.a);
-                }
-                self.is(left, layout::bits(constant))
-            }
-            Side::Register { register: right, .. } => {
-                let (right, above_numbers) = (
-                    self.bits(right),
-                    self.plus(left, (layout::FIRST_NON_NUMBER as i64).wrapping_neg()),
-                );
-                for (bits, limit) in [
-                    (above_numbers, layout::FIRST_HEAP - layout::FIRST_NON_NUMBER),
-                    (right, layout::FIRST_HEAP),
-                ] {
-                    let is_plain = self.is_below(bits, limit);
-                    self.guard(is_plain);
-                }
-                self.finish_plain(it);
-                self.builder.ins().icmp(IntCC::Equal, left, right)
+        let holds = match it.opcode {
+            Opcode::IfEqual => self.are_same(it),
+            _ if self.slot(it.a).is_number() => self.int(0),
+            _ => {
+                let bits = self.bits(it.a);
+                self.is(bits, layout::bits(&it.constant))
             }
         };
+        self.release_operands(it);
         self.decide(it, holds);
     }
 
@@ -111,7 +108,7 @@ impl Translator<'_> {
     }
 
     /// Whether the register's value passes the test, if that takes no helper.
-    fn passes(&mut self, register: Register, test: Test) -> Option<Value> {
+    pub(super) fn passes(&mut self, register: Register, test: Test) -> Option<Value> {
         let bits = self.bits(register);
         Some(match test {
             _ if self.slot(register).is_number() => self.int((test == Test::Number).into()),
@@ -119,29 +116,12 @@ impl Translator<'_> {
             Test::Err => self.is_boxed(register, layout::Boxes::get().err).0,
             Test::List => self.has_tag(bits, layout::LIST),
             Test::Bool => {
-                let truth = self.untag(bits, layout::bits(&value::Value::FALSE));
+                let truth =
+                    self.plus(bits, (layout::bits(&value::Value::FALSE) as i64).wrapping_neg());
                 self.is_below(truth, 2)
             }
             _ => return None,
         })
-    }
-
-    /// A builtin. Those that only check a value need no helper.
-    pub(super) fn native(&mut self, it: &Instruction) {
-        let passes = match self.primitive() {
-            Some(Primitive::RequireBool) => self.passes(it.b, Test::Bool),
-            Some(Primitive::RequireList) => self.passes(it.b, Test::List),
-            Some(Primitive::Unpacked) => self.constant_natural(it.b + 1).map(|count| {
-                let list = self.object(it.b, layout::LIST);
-                let len = self.header(list, layout::LIST_LEN);
-                self.is(len, count)
-            }),
-            _ => None,
-        };
-        let Some(passes) = passes else { return self.helper_step(it) };
-        self.guard(passes);
-        (it.b + 1..it.b + it.c).for_each(|register| self.set(register, Slot::Dead));
-        self.copy(it.a, it.b, true);
     }
 
     /// A value that is no Result, nor nil, passes with no helper.
@@ -244,13 +224,26 @@ impl Translator<'_> {
         self.repeat(top);
     }
 
+    /// It takes the first turn itself, so that a peeled loop has checked its list too.
     pub(super) fn each_start(&mut self, it: &Instruction) {
         self.object(it.b, layout::LIST);
         self.constant(it.b + 1, &0.0.into());
-        self.go_to(it.c as usize);
+        let end = &self.flattened.steps[it.c as usize];
+        if end.is_outside
+            || end.instruction.has_feedback(feedback::FRACTION)
+            || it.has_feedback(feedback::FRACTION)
+        {
+            return self.go_to(it.c as usize);
+        }
+        self.each_turn(&end.instruction, self.at + 1, end.next);
     }
 
     pub(super) fn each_loop(&mut self, it: &Instruction) {
+        self.each_turn(it, it.c as usize, self.next());
+    }
+
+    /// Takes a turn of the loop that the instruction ends, if its list has another item.
+    fn each_turn(&mut self, it: &Instruction, top: usize, after: usize) {
         let (list, position) = (self.object(it.b, layout::LIST), self.natural(it.b + 1).value);
         let len = self.header(list, layout::LIST_LEN);
         let has_ended = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, len);
@@ -260,12 +253,12 @@ impl Translator<'_> {
             }
             translator.release(it.b);
             [it.a, it.b + 1].into_iter().for_each(|register| translator.set(register, Slot::Dead));
-            translator.go_to(translator.next());
+            translator.go_to(after);
         });
         let place = self.unchecked_item_place(list, position);
-        let (item, next) = (self.inspect(it, place, it.c as usize), self.plus(position, 1));
+        let (item, next) = (self.inspect(it, place, top), self.plus(position, 1));
         self.set(it.a, item);
         self.set(it.b + 1, Natural::up_to(layout::POINTER_MASK, next));
-        self.repeat(it.c as usize);
+        self.repeat(top);
     }
 }

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, SigRef, StackSlotData, StackSlotKind, V
 use cranelift_codegen::isa::CallConv;
 
 use super::Translator;
-use super::known::Proof;
+
 use super::registers::{Slot, offset};
 use crate::compile::{Instruction, Opcode};
 use crate::engine::jit::{HELPER_PARAMS, Stop, signature, stepped};
@@ -93,7 +93,7 @@ impl Translator<'_> {
                 let truth = self.bits(it.a);
                 self.set(it.a, Slot::Plain(truth))
             }
-            Err => self.known.proofs.set(it.a, Proof { is_err: true, ..Proof::default() }),
+
             _ => {}
         }
     }

@@ -2,7 +2,9 @@
 
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I8, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
+use cranelift_codegen::ir::{
+    Block, InstBuilder, InstructionData, MemFlagsData, Opcode, Type, Value,
+};
 
 use super::Translator;
 
@@ -58,7 +60,9 @@ impl Translator<'_> {
     /// The bits of a bool.
     pub(super) fn bool_of(&mut self, condition: Value) -> Value {
         let truth = self.builder.ins().uextend(I64, condition);
-        self.plus(truth, layout::bits(&crate::value::Value::FALSE) as i64)
+        let bits = self.plus(truth, layout::bits(&crate::value::Value::FALSE) as i64);
+        self.conversions.conditions.insert(bits, condition);
+        bits
     }
 
     pub(super) fn definition(&self, value: Value) -> Option<InstructionData> {
@@ -99,9 +103,16 @@ impl Translator<'_> {
         block
     }
 
-    /// The payload of bits that have this tag.
-    pub(super) fn untag(&mut self, bits: Value, tag: u64) -> Value {
-        self.builder.ins().bxor_imm_u(bits, tag as i64)
+    /// The bits without their tag. Cranelift would repeat a mask by a constant in every block.
+    pub(super) fn untagged(&mut self, bits: Value) -> Value {
+        self.builder.ins().band(bits, self.pointer_mask)
+    }
+
+    /// A word that never changes. Unlike a constant, it stays in a register.
+    pub(super) fn load_static(&mut self, width: Type, address: usize) -> Value {
+        let address = self.int(address as u64);
+        let never_changes = MemFlagsData::trusted().with_readonly().with_can_move();
+        self.builder.ins().load(width, never_changes, address, 0)
     }
 
     pub(super) fn has_tag(&mut self, bits: Value, tag: u64) -> Value {
@@ -113,7 +124,7 @@ impl Translator<'_> {
     pub(super) fn object_or_blank(&mut self, bits: Value, tag: u64) -> (Value, Value) {
         static BLANK: [u64; 16] = [u64::MAX; 16];
         let blank = self.int(BLANK.as_ptr().expose_provenance() as u64);
-        let (has_tag, object) = (self.has_tag(bits, tag), self.untag(bits, tag));
+        let (has_tag, object) = (self.has_tag(bits, tag), self.untagged(bits));
         if self.holds(has_tag) {
             return (has_tag, object);
         }
@@ -126,7 +137,7 @@ impl Translator<'_> {
         let is_plain = self.is_below(bits, layout::FIRST_HEAP);
         self.builder.ins().brif(is_plain, done, &[], heap, &[]);
         self.builder.switch_to_block(heap);
-        let object = self.builder.ins().band_imm_u(bits, layout::POINTER_MASK as i64);
+        let object = self.untagged(bits);
         emit(self, object);
         self.builder.ins().jump(done, &[]);
         self.builder.switch_to_block(done);

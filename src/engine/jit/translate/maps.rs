@@ -21,37 +21,35 @@ static NIL: u64 = layout::NIL;
 impl Translator<'_> {
     /// `MapGet`, `MapHas`, or an `Index` of a map.
     pub(super) fn look_up(&mut self, it: &Instruction) {
-        self.object(it.b, layout::MAP);
-        let found = self.find(it.b, it.c);
-        let is_plain = self.is_not(found, NOT_PLAIN);
-        self.guard(is_plain);
         if it.opcode == Opcode::MapHas {
-            let is_found = self.is_not(found, ABSENT);
-            let truth = self.bool_of(is_found);
+            let truth = self.has_key(it.b, it.c);
             self.release_operands(it);
-            return self.set(it.a, Slot::Plain(truth));
+            return self.set(it.a, truth);
         }
+        let found = self.find(it.b, it.c);
         let nil = self.int((&raw const NIL).expose_provenance() as u64);
         let base = self.builder.ins().select(found, found, nil);
         let value = self.inspect(it, Region::Entry.at(base, 0), self.at + 1);
         self.share_part(it, value);
     }
 
+    pub(super) fn has_key(&mut self, map: Register, key: Register) -> Slot {
+        let found = self.find(map, key);
+        let is_found = self.is_not(found, ABSENT);
+        Slot::Plain(self.bool_of(is_found))
+    }
+
     /// The place of an entry that is there already, in a map that may be changed.
     pub(super) fn own_entry(&mut self, map: Register, key: Register) -> Place {
         self.unique_object(map, layout::MAP);
         let base = self.find(map, key);
-        let is_found =
-            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, base, NOT_PLAIN as i64);
-        self.guard(is_found);
+        self.guard(base);
         Region::Entry.at(base, 0)
     }
 
     /// The same, but an entry that is absent is added, as nil. No guard may follow.
     pub(super) fn new_entry(&mut self, map: Register, key: Register) -> Place {
         let (object, found) = (self.unique_object(map, layout::MAP), self.find(map, key));
-        let is_plain = self.is_not(found, NOT_PLAIN);
-        self.guard(is_plain);
         let args = [self.bits(map), self.bits(key)];
         let [absent, done] = [(); 2].map(|()| self.next_block());
         self.builder.ins().brif(found, done, &[found.into()], absent, &[]);
@@ -67,7 +65,7 @@ impl Translator<'_> {
         Region::Entry.at(self.builder.append_block_param(done, I64), 0)
     }
 
-    /// The address of the key's value in the map, [`ABSENT`] or [`NOT_PLAIN`].
+    /// The address of the value of a key, which must be plain, in what must be a map; or else [`ABSENT`].
     fn find(&mut self, map: Register, key: Register) -> Value {
         let (map_bits, object, bits) =
             (self.bits(map), self.object(map, layout::MAP), self.bits(key));
@@ -90,6 +88,8 @@ impl Translator<'_> {
         }
         self.builder.switch_to_block(slow);
         let found = self.call_helper(find as *const () as usize, &[map_bits, bits]);
+        let is_plain = self.is_not(found, NOT_PLAIN);
+        self.guard(is_plain);
         self.builder.ins().jump(done, &[found.into()]);
         self.builder.switch_to_block(done);
         self.builder.append_block_param(done, I64)

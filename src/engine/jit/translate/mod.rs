@@ -3,6 +3,7 @@
 //! What is known at the top of a loop depends on its whole body, so the unit is translated again until
 //! that has stopped changing.
 
+mod builtins;
 mod calls;
 mod control;
 mod guards;
@@ -18,6 +19,7 @@ mod objects;
 mod ownership;
 mod parts;
 mod registers;
+mod texts;
 mod updates;
 mod variables;
 mod wide;
@@ -43,6 +45,7 @@ use super::{
 };
 use crate::builtins::primitive::Primitive;
 use crate::compile::{Code, Detail, Instruction, Opcode, Register, Site, feedback, flag, masked};
+use crate::value::layout;
 
 pub struct Translated {
     pub function: Function,
@@ -75,6 +78,7 @@ pub fn translate(
         let mut translator = Translator {
             frame: builder.block_params(entry)[0],
             depth: builder.block_params(entry)[1],
+            pointer_mask: builder.block_params(entry)[0],
             stopped: builder.create_block(),
             builder,
             code,
@@ -133,6 +137,7 @@ struct Translator<'a> {
     frame: Value,
     /// How many more calls may nest.
     depth: Value,
+    pointer_mask: Value,
     /// Takes the address of an [`Exit`], reports it and returns.
     stopped: Block,
 
@@ -150,6 +155,8 @@ struct Translator<'a> {
 
 impl<'a> Translator<'a> {
     fn unit(&mut self) {
+        static POINTER_MASK: u64 = layout::POINTER_MASK;
+        self.pointer_mask = self.load_static(I64, (&raw const POINTER_MASK).expose_provenance());
         self.start();
         while let Some((step, edges)) = self.pending.pop_first() {
             self.open(step, edges);
@@ -247,7 +254,10 @@ impl<'a> Translator<'a> {
         if self.in_parts(it).is_none() {
             self.guarded(it);
         }
-        if self.joins.is_at(next) || self.flattened.steps[next].is_outside {
+        if self.joins.is_at(next)
+            || self.pending.contains_key(&next)
+            || self.flattened.steps[next].is_outside
+        {
             self.go_to(next);
         }
         (self.at, self.learned) = (next, 0);
@@ -291,7 +301,7 @@ impl<'a> Translator<'a> {
             }
         }
         match self.heir(it) {
-            Some((heir, _)) => self.own_borrowed_but(Some(heir)),
+            Some((heir, _)) => self.own_borrowed_but(|register| register == heir),
             None if self.only_looks(it) => {}
             None => self.own_borrowed(),
         }
@@ -329,6 +339,12 @@ impl<'a> Translator<'a> {
             GetGlobal | GetCell => self.get_variable(it),
             SetGlobal | SetCell => self.set_variable(it),
 
+            Add | Gain
+                if it.has_feedback(feedback::TEXT) && it.has_feedback(feedback::FRACTION) =>
+            {
+                self.helper_step(it)
+            }
+            Add | Gain if it.has_feedback(feedback::TEXT) => self.join_texts(it),
             Add | Multiply if it.has_feedback(feedback::OTHER) => self.helper_step(it),
             Gain if it.has_feedback(feedback::LIST) => self.push(it),
             Gain if it.has_feedback(feedback::OTHER) => self.helper_step(it),
@@ -356,7 +372,7 @@ impl<'a> Translator<'a> {
             Jump => self.go_to(it.c as usize),
             Loop => self.repeat(it.c as usize),
             IfTrue => self.if_true(it),
-            IfEqual if it.has_feedback(feedback::OTHER) => self.if_same(it),
+            IfEqual if it.has_feedback(feedback::TEXT) => self.if_same(it),
             IfLess | IfLessEqual | IfGreater | IfGreaterEqual | IfEqual => self.compare(it),
             IfLessK | IfLessEqualK | IfGreaterK | IfGreaterEqualK | IfEqualK => self.compare(it),
             IfSameK => self.if_same(it),
@@ -371,7 +387,8 @@ impl<'a> Translator<'a> {
             Call | CallValue | TailCall | TailCallValue => self.call(it),
             Return | ReturnOk => self.return_(it),
             Native => self.native(it),
-            NewCell | VacateK | Ok | Err | List | Record | Closure => self.helper_step(it),
+            Ok | Err => self.wrap(it),
+            NewCell | VacateK | List | Record | Closure => self.helper_step(it),
             GetVariable | SetVariable | GetCode | GetMember | SetMember => self.helper_step(it),
             GetEntry | SetEntry | NextEntry => self.helper_step(it),
             Parallel | Spawn | Rescue | Reraise | Label => self.stop(Stop::Handover),

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::F64;
-use cranelift_codegen::ir::{self, InstBuilder, InstructionData, MemFlagsData, Value};
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Value};
 
 use super::naturals::Natural;
 use super::registers::Slot;
@@ -137,11 +137,9 @@ impl Translator<'_> {
 
     /// Exact arithmetic may use floats if its result is below 2^53, or a side is no exact whole number.
     fn guard_no_digits_lost(&mut self, it: &Instruction, sides: [Value; 2], result: Value) {
-        // A square has no sign, and a loaded limit stays in a register, where a constant would not.
+        // A square has no sign.
         static SQUARED_LIMIT: f64 = (1u128 << 106) as f64;
-        let place = self.int((&raw const SQUARED_LIMIT).expose_provenance() as u64);
-        let never_changes = MemFlagsData::trusted().with_readonly().with_can_move();
-        let limit = self.builder.ins().load(F64, never_changes, place, 0);
+        let limit = self.load_static(F64, (&raw const SQUARED_LIMIT).expose_provenance());
         let square = self.builder.ins().fmul(result, result);
         let mut is_sound = self.builder.ins().fcmp(FloatCC::UnorderedOrLessThan, square, limit);
         for side in sides.into_iter().filter(|_| it.has_feedback(feedback::LARGE_FLOAT)) {

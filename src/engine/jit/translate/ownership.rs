@@ -8,7 +8,7 @@ use super::Translator;
 use super::known::Proof;
 use super::registers::Slot;
 use super::variables::does_arithmetic;
-use crate::compile::{Instruction, Opcode, Register, Role, masked};
+use crate::compile::{Instruction, Opcode, Register, Role, feedback, masked};
 use crate::value::{self, layout};
 
 impl Translator<'_> {
@@ -35,11 +35,11 @@ impl Translator<'_> {
 
     /// Counts all that is borrowed, before something that could free or change it.
     pub(super) fn own_borrowed(&mut self) {
-        self.own_borrowed_but(None);
+        self.own_borrowed_but(|_| false);
     }
 
-    pub(super) fn own_borrowed_but(&mut self, spared: Option<Register>) {
-        let others = (0..self.slots.len() as Register).filter(|it| Some(*it) != spared);
+    pub(super) fn own_borrowed_but(&mut self, is_spared: impl Fn(Register) -> bool) {
+        let others = (0..self.slots.len() as Register).filter(|it| !is_spared(*it));
         others.for_each(|register| self.own(register));
     }
 
@@ -53,8 +53,8 @@ impl Translator<'_> {
 
     /// The object of the register's bits, if they are proved to have one.
     fn proved_object(&mut self, register: Register, bits: Value) -> Option<Value> {
-        let tag = self.known.proofs.get(register).tag.filter(|tag| *tag >= layout::FIRST_HEAP)?;
-        Some(self.untag(bits, tag))
+        self.known.proofs.get(register).tag.filter(|tag| *tag >= layout::FIRST_HEAP)?;
+        Some(self.untagged(bits))
     }
 
     fn count(&mut self, register: Register, bits: Value) {
@@ -73,7 +73,9 @@ impl Translator<'_> {
     pub(super) fn only_looks(&self, it: &Instruction) -> bool {
         use Opcode::*;
         match it.opcode {
-            Move | Const | Ord | Unwrap | Native | IfTrue | IfEqual | IfEqualK => true,
+            IfEqual if it.has_feedback(feedback::TEXT) => !self.frees_operand(it),
+            Move | Const | Ord | Unwrap | Native | IfTrue | IfEqual | IfEqualK | Ok | Err => true,
+            IfLess | IfLessEqual | IfGreater | IfGreaterEqual => true,
             Jump | Loop | RangeStart | RangeLoop | EachStart | EachLoop => true,
             Call | CallValue | TailCall | TailCallValue | Return | ReturnOk => true,
             Drop => !masked(it.a, it.b).any(|register| self.slot(register).may_own()),

@@ -24,7 +24,7 @@ impl Translator<'_> {
             self.guard(has_tag);
             self.known.proofs.change(register, |proof| proof.tag = Some(tag));
         }
-        self.untag(bits, tag)
+        self.untagged(bits)
     }
 
     /// The register's object, which must be a boxed one of this kind.
@@ -73,30 +73,9 @@ impl Translator<'_> {
         self.share_part(it, item);
     }
 
-    /// The text in `b`, which must be long and all ASCII.
-    fn ascii_text(&mut self, it: &Instruction) -> Value {
-        let text = self.object(it.b, layout::LONG_TEXT);
-        let is_ascii =
-            self.read_with(Region::Header.at(text, layout::TEXT_IS_ASCII), Self::load_byte);
-        self.guard(is_ascii);
-        text
-    }
-
-    pub(super) fn character(&mut self, it: &Instruction) {
-        let (text, index) = (self.ascii_text(it), self.natural(it.c).value);
-        let len = self.header(text, layout::TEXT_LEN);
-        self.guard_below(index, len);
-        let bytes = self.header(text, layout::TEXT_BYTES);
-        let address = self.builder.ins().iadd(bytes, index);
-        let byte = self.load_byte(address, 0);
-        let character = self.builder.ins().bor_imm_u(byte, layout::bits(&'\0'.into()) as i64);
-        self.release_operands(it);
-        self.set(it.a, Slot::Plain(character));
-    }
-
     pub(super) fn len(&mut self, it: &Instruction) {
         let (object, offset) = match it.has_feedback(feedback::TEXT) {
-            true => (self.ascii_text(it), layout::TEXT_LEN),
+            true => (self.ascii_text(it.b), layout::TEXT_LEN),
             _ if it.has_feedback(feedback::MAP) => {
                 (self.object(it.b, layout::MAP), layout::MAP_LEN)
             }
@@ -105,15 +84,6 @@ impl Translator<'_> {
         let len = self.header(object, offset);
         self.release_operands(it);
         self.set(it.a, Natural::up_to(layout::POINTER_MASK, len));
-    }
-
-    pub(super) fn ord(&mut self, it: &Instruction) {
-        let bytes = self.object(it.b, layout::SHORT_TEXT);
-        let first = self.builder.ins().band_imm_u(bytes, 0xFF);
-        let is_ascii = self.is_below(first, 0x80);
-        self.guard(is_ascii);
-        self.finish_plain(it);
-        self.set(it.a, Natural::up_to(0x7F, first));
     }
 
     /// The place of the field in a record of the shape that the instruction last met.
@@ -190,7 +160,14 @@ impl Translator<'_> {
             }
         }
         let whole = self.bits(it.b);
-        let bits = self.call_helper(payload as *const () as usize, &[whole]);
+        let (is_variant, object) = self.is_boxed(it.b, places.variant);
+        let mark = self.load_byte(object, places.payload_mark.0);
+        let has_payload = self.is(mark, places.payload_mark.1.into());
+        let is_usual = self.builder.ins().band(is_variant, has_payload);
+        let usual = self.load(object, places.payload);
+        let bits = self.usually(is_usual, usual, |translator| {
+            translator.call_helper(payload as *const () as usize, &[whole])
+        });
         self.share_part(it, Slot::Borrowed(bits));
     }
 }

@@ -82,6 +82,8 @@ pub struct Conversions {
     pub naturals: HashMap<Value, Natural>,
     /// By the natural that was made of each.
     pub floats: HashMap<Value, Value>,
+    /// By the bool that was made of each.
+    pub conditions: HashMap<Value, Value>,
     /// What was loaded both as bits and as a float, by either.
     twins: HashMap<Value, Value>,
 }

@@ -150,7 +150,7 @@ impl Translator<'_> {
             return None;
         }
         let (Slot::Natural(index), bits) = (self.slot(it.b), self.bits(it.a)) else { return None };
-        let list = self.untag(bits, layout::LIST);
+        let list = self.untagged(bits);
         let start = self.recall(Region::Header.at(list, layout::LIST_START))?;
         let place = Region::Item.at(self.nth(start, index.value), 0);
         let item = self.recall(place)?;
@@ -191,6 +191,11 @@ impl Translator<'_> {
             Some(Operator::Add) if it.has_feedback(feedback::LIST) => {
                 let list = self.look_at(place);
                 self.push_onto(list, value, true)
+            }
+            Some(Operator::Add) if it.has_feedback(feedback::TEXT) => {
+                let text = self.read(place);
+                let joined = self.joined(text, value, true);
+                self.write(place, joined);
             }
             Some(operator) => {
                 let sides = [self.look_at(place), value]

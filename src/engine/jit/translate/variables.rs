@@ -119,5 +119,5 @@ pub fn does_arithmetic(it: &Instruction) -> bool {
         AddK | SubtractK | MultiplyK | DivideK | ModuloK | RemainderK | Negate | Floor | Sqrt | Abs
     ) || matches!(it.opcode, IfLess | IfLessEqual | IfGreater | IfGreaterEqual)
         || matches!(it.opcode, IfLessK | IfLessEqualK | IfGreaterK | IfGreaterEqualK);
-    needs_numbers && !it.has_feedback(feedback::OTHER | feedback::LIST)
+    needs_numbers && !it.has_feedback(feedback::OTHER | feedback::LIST | feedback::TEXT)
 }

@@ -20,6 +20,10 @@ use crate::ir::FunctionId;
 const WARM_UP: usize = 40;
 const INSTRUCTIONS_A_PERIOD: usize = 2;
 
+/// A period that ends in a loop counts once more for each so many instructions in that, up to a limit.
+const INSTRUCTIONS_A_TURN: usize = 10;
+const MOST_HEAT: usize = 8;
+
 /// How many warm-ups a loop waits for its function to be called again.
 const PATIENCE: usize = 2;
 
@@ -54,9 +58,10 @@ struct Profile {
 }
 
 /// A place where machine code may start.
-#[derive(Default)]
 struct Entry {
-    region: Option<Range<usize>>,
+    region: Range<usize>,
+    /// What a period that ends here adds to the heat.
+    heat: usize,
     /// Wide enough for every frame that has been here.
     representations: Vec<Representation>,
     is_refused: bool,
@@ -110,7 +115,10 @@ impl Vm {
             }
             Verdict::Compile(region) => {
                 let native = self.compile(tiers, position, region)?;
-                tiers.profiles.entry(function).or_default().loops.insert(position.pc, native);
+                let profile = tiers.profiles.entry(function).or_default();
+                profile.loops.insert(position.pc, native);
+                // The function's other loops may be brief.
+                profile.heat = 0;
                 return Some(native);
             }
         };
@@ -125,15 +133,12 @@ impl Vm {
             true => profile.deoptimisations.pow(2),
             false => WARM_UP + instructions / INSTRUCTIONS_A_PERIOD,
         };
-        if profile.entries.get(&pc).is_some_and(|entry| entry.is_refused) {
+        let entry = profile.entries.entry(pc).or_insert_with(|| Entry::at(&self.code, pc));
+        if entry.is_refused {
             return Verdict::Wait;
         }
-        profile.heat += 1;
-        if profile.heat < warm_up(0) {
-            return Verdict::Wait;
-        }
-        let region = &mut profile.entries.entry(pc).or_default().region;
-        let region = region.get_or_insert_with(|| region_from(&self.code, pc)).clone();
+        profile.heat += if is_eager { 1 } else { entry.heat };
+        let region = entry.region.clone();
         let may_be_called = !is_function && !is_eager && !self.stack.waiting.is_empty();
         match profile.heat {
             heat if heat < warm_up(region.len()) => Verdict::Wait,
@@ -157,7 +162,7 @@ impl Vm {
             TRIES_WITH_INTEGERS..TRIES_WITH_TYPES => Speculation::Types,
             _ => Speculation::None,
         };
-        let entry = profile.entries.entry(start).or_default();
+        let entry = profile.entries.get_mut(&start)?;
         entry.widen(self.representations_at(position, speculation));
         entry.is_refused = true;
         if region.len() * code.routine_at(start).registers as usize > UNIT_SIZE {
@@ -210,7 +215,11 @@ impl Vm {
         match reason {
             Stop::FailedEntry => {
                 let met = self.representations_at(position, Speculation::Types);
-                profile.entries.entry(position.pc).or_default().widen(met);
+                profile
+                    .entries
+                    .entry(position.pc)
+                    .or_insert_with(|| Entry::at(&self.code, position.pc))
+                    .widen(met);
                 return self.discard(tiers, owner);
             }
 
@@ -231,6 +240,20 @@ impl Vm {
 }
 
 impl Entry {
+    /// Its region is the function that starts at `pc`, or else the outermost loop around it.
+    fn at(code: &Code, pc: usize) -> Entry {
+        let routine = code.routine_at(pc);
+        let rest = pc..routine.end as usize;
+        let jumps = rest.clone().filter_map(|at| Some(code.instructions[at].target()?..at + 1));
+        let mut loops = jumps.filter(|jump| jump.start <= pc && pc != routine.start as usize);
+        let turn = loops.clone().next().map_or(0, |innermost| innermost.len());
+        Entry {
+            region: loops.next_back().unwrap_or(rest),
+            heat: (1 + turn / INSTRUCTIONS_A_TURN).min(MOST_HEAT),
+            representations: Vec::new(),
+            is_refused: false,
+        }
+    }
     fn widen(&mut self, met: Vec<Representation>) {
         let known = self.representations.iter_mut();
         known.zip(&met).for_each(|(known, met)| *known = known.join(*met));
@@ -238,12 +261,4 @@ impl Entry {
             self.representations = met;
         }
     }
-}
-
-/// The function that starts at `pc`, or else the outermost loop around it.
-fn region_from(code: &Code, pc: usize) -> Range<usize> {
-    let routine = code.routine_at(pc);
-    let rest = pc..routine.end as usize;
-    let jumps = rest.clone().filter_map(|at| Some(code.instructions[at].target()?..at + 1));
-    jumps.rev().find(|jump| jump.start <= pc && pc != routine.start as usize).unwrap_or(rest)
 }

@@ -44,7 +44,7 @@ impl Vm {
             step: step_helper,
             prepare_call: prepare_call as *const () as usize,
             stop: stop as *const () as usize,
-            wrap_ok: wrap_ok as *const () as usize,
+
             globals: self.globals.as_mut_ptr(),
             entry: &|function| self.callees[function as usize].native.as_ptr().addr(),
             interrupt: self.interrupt.flag(),
@@ -151,7 +151,7 @@ fn step_helper(opcode: Opcode) -> usize {
             }
         };
     }
-    own_helpers!(Add Gain Index MapSet SetIndex Update Native IfTrue IfEqual At Len CharLen IfVariant IfKind Unwrap Ok Err
+    own_helpers!(Add Gain Index MapSet SetIndex Update Native IfTrue IfEqual At Len CharLen IfVariant IfKind Unwrap
         GetVariable SetVariable GetCode GetMember SetMember GetEntry SetEntry NextEntry)
 }
 
@@ -172,8 +172,4 @@ unsafe extern "C" fn prepare_call(link: &mut Link, call: &Instruction, frame: Fr
 unsafe extern "C" fn stop(link: &mut Link, exit: &Exit, frame: Frame) {
     exit.restore(frame.as_ptr());
     link.stops.push(exit);
-}
-
-extern "C" fn wrap_ok(value: Value) -> Value {
-    Value::ok(value)
 }
