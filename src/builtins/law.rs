@@ -21,6 +21,12 @@ pub enum Law {
     Flattens,
     /// It gives as many items as its first argument says, from the start.
     TakesFirst,
+    /// It gives all but as many items as its first argument says.
+    SkipsFirst,
+    /// It gives the items from last to first.
+    Reverses,
+    /// It gives the whole numbers from a start up to an end, perhaps by a step.
+    Counts,
     /// Its result can be made an item at a time. The function takes the other arguments, and gives
     /// [`Totals`](super::running::Totals).
     Accumulates(Native),

@@ -67,6 +67,7 @@ impl<R: Running> ByGroup for PerGroup<R> {
 }
 
 /// The number of each key that has been met.
+#[derive(Clone)]
 pub struct Groups {
     /// With the hash of each one's key.
     numbers: HashTable<(u32, u32)>,
@@ -76,8 +77,19 @@ pub struct Groups {
 }
 
 impl Groups {
+    pub fn new(rule: fn(Value) -> Outcome) -> Groups {
+        Groups { numbers: HashTable::new(), parts: Vec::new(), rule }
+    }
+
     pub fn start(rule: fn(Value) -> Outcome) -> Outcome {
-        Ok(Value::opaque(Groups { numbers: HashTable::new(), parts: Vec::new(), rule }))
+        Ok(Value::opaque(Groups::new(rule)))
+    }
+
+    /// Whether a key is met for the first time.
+    #[inline]
+    pub fn is_new(&mut self, key: &[Value]) -> Outcome<bool> {
+        let known = self.numbers.len();
+        Ok(self.number(key)? as usize == known)
     }
 
     #[inline]

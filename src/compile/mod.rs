@@ -9,7 +9,6 @@ pub mod instruction;
 mod listing;
 mod liveness;
 mod places;
-mod reach;
 mod registers;
 mod reuse;
 mod scalars;

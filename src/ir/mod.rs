@@ -4,12 +4,14 @@
 
 mod callable;
 mod print;
+mod reach;
 pub mod ty;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub use callable::{Callable, Linked, Stage};
+pub use reach::{may_assign, may_use};
 use ty::Type;
 
 use crate::builtins::primitive::Operation;

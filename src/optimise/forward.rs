@@ -71,7 +71,7 @@ fn footprint_of<'a>(program: &'a Program, value: &Node) -> Option<Footprint<'a>>
         list = iteration.list;
     }
     let chain = Chain::of(list);
-    Source::of(chain.list)?.args.iter().try_for_each(|arg| footprint.add(arg))?;
+    Source::of_rest(chain.list)?.args.iter().try_for_each(|arg| footprint.add(arg))?;
     chain.add_to(&mut footprint)?;
     footprint.changed().is_empty().then_some(footprint)
 }

@@ -83,7 +83,8 @@ impl<'a> Fuser<'a> {
 
     /// The chain's source, if that is yet to be tried, and the footprint of both.
     fn source_of(&self, chain: &Chain<'a>) -> Option<(Source<'a>, Footprint<'a>)> {
-        let source = Source::of(chain.list).filter(|it| self.untried.contains(&it.call.span))?;
+        let source =
+            Source::of_rest(chain.list).filter(|it| self.untried.contains(&it.call.span))?;
         let mut footprint = Footprint::new(self.program);
         source.args.iter().try_for_each(|arg| footprint.add(arg))?;
         chain.add_to(&mut footprint)?;

@@ -117,3 +117,23 @@ pub fn first_items(node: &Node) -> Option<(&Node, &Node)> {
         _ => None,
     }
 }
+
+/// The count and the list of `drop 1 xs` or `xs[1:]`, if the count is a literal.
+pub fn later_items(node: &Node) -> Option<(usize, &Node)> {
+    use crate::ir::Const::{Number, Unset};
+    let (count, list) = match &node.op {
+        Op::Native(Callable::Builtin(form, Stage::Whole), args)
+            if form.row().laws.iter().any(|law| matches!(law, Law::SkipsFirst)) =>
+        {
+            (&args[0], &args[1])
+        }
+        Op::Native(Callable::Primitive(Primitive::Slice), args)
+            if matches!(args[2].op, Op::Const(Unset)) =>
+        {
+            (&args[1], &args[0])
+        }
+        _ => return None,
+    };
+    let Op::Const(Number(count)) = count.op else { return None };
+    (count as usize as f64 == count).then_some((count as usize, list))
+}

@@ -4,12 +4,14 @@
 //! order, or a fault, its position and its call stack. Functions and globals keep their numbers.
 
 mod chain;
+mod counting;
 mod edit;
 mod entries;
 mod flow;
 mod footprint;
 mod forward;
 mod fuse;
+mod handlers;
 mod iteration;
 mod pieces;
 mod project;
@@ -24,8 +26,16 @@ use crate::ir::Program;
 
 /// In the order in which they run. Each looks first for what it could improve, and builds nothing
 /// for a program that has none of it.
-const PASSES: [fn(&mut Program); 7] =
-    [forward::run, project::run, fuse::run, sort_keys::run, pieces::run, entries::run, vacate::run];
+const PASSES: [fn(&mut Program); 8] = [
+    forward::run,
+    project::run,
+    fuse::run,
+    sort_keys::run,
+    pieces::run,
+    entries::run,
+    counting::run,
+    vacate::run,
+];
 
 pub fn optimise(mut program: Program) -> Program {
     if program.sources.is_some() {

@@ -1,5 +1,6 @@
 //! The calls that read a file as a list.
 
+use super::iteration::{later_items, unconverted};
 use crate::builtins::{Delivery, FormId, Law, ReadPlan};
 use crate::formats::Projection;
 use crate::ir::{Callable, Const, Node, Op, Program, Stage};
@@ -21,7 +22,7 @@ impl<'a> Source<'a> {
         let Op::Unwrap { value: call, .. } = &node.op else { return None };
         let &Op::Native(Callable::Builtin(form, stage), ref args) = &call.op else { return None };
         form.row().laws.iter().find(|law| matches!(law, Law::Reads(_)))?;
-        let whole = |delivery| ReadPlan { delivery, projection: None };
+        let whole = |delivery| ReadPlan { delivery, projection: None, skipped: 0 };
         let (plan, args) = match (stage, args.as_slice()) {
             (Stage::Whole, args) => (whole(Delivery::List), args),
             (Stage::Streamed, args) => (whole(Delivery::Stream), args),
@@ -33,9 +34,17 @@ impl<'a> Source<'a> {
         Some(Source { call, form, args, plan })
     }
 
+    /// The same, perhaps less its first few items, which only a cursor can leave out.
+    pub fn of_rest(node: &'a Node) -> Option<Source<'a>> {
+        let (skipped, list) = later_items(node).unwrap_or((0, node));
+        let source = Source::of(unconverted(list))?;
+        Some(Source { plan: ReadPlan { skipped, ..source.plan }, ..source })
+    }
+
     /// The call, with another plan.
     pub fn planned(&self, delivery: Delivery, projection: Option<Projection>) -> Node {
-        let plan = text(&ReadPlan { delivery, projection }.to_text(), self.call.span);
+        let plan = ReadPlan { delivery, projection, ..self.plan };
+        let plan = text(&plan.to_text(), self.call.span);
         let args = [plan].into_iter().chain(self.args.iter().cloned()).collect();
         native(Callable::Builtin(self.form, Stage::Planned), args, self.call.span)
     }

@@ -120,6 +120,7 @@ fn primitive(primitive: Primitive) -> Option<&'static str> {
         | Primitive::RequireMap
         | Primitive::HasKey
         | Primitive::TakesKey
-        | Primitive::HasPosition => return None,
+        | Primitive::HasPosition
+        | Primitive::RangeLength => return None,
     })
 }

@@ -70,6 +70,11 @@ fn a_map_is_not_copied_or_listed_to_change_or_ask_of_one_entry() {
         "st={m:{}};add={st.m=mset st.m _ 1};@i 0..n{add i};len st.m",
         "st={m:freq range 0 n};cut={st.m=mdel st.m _};@i 0..n{cut i};n-len st.m",
         "st={xs:range 0 n};mark={st.xs=lst st.xs _ 1};@i 0..n{mark i};sum st.xs",
+        "put={m k>m[k]=1;m};st={m:{}};add={st.m=put(st.m,_)};@i 0..n{add i};len st.m",
+        "put={m k>m[k]=1;m};st={a:{m:{}}};@i 0..n{st.a.m=put(st.a.m,i)};len st.a.m",
+        "g={};add={k v>s=g[k]??{};s[v]=1;g[k]=s};@i 0..n{add(0,i)};len g[0]",
+        "st={h:[]};add={st.h=heappush st.h _};@i 0..n{add(n-i)};len st.h",
+        "m={};@i 0..n{more={};more[i]=1;m=merge m more};len m",
         "r=fold{acc x>[mset(acc[0],x,1),acc[1]+1]}(range 0 n)[{},0];len r[0]",
     ]
     .iter()
@@ -80,6 +85,24 @@ fn a_map_is_not_copied_or_listed_to_change_or_ask_of_one_entry() {
 fn an_update_that_fails_leaves_its_place_as_it_was() {
     let source = "st={xs:[1,2]};mark={st.xs=lst st.xs _ 7};mark 0;(mark 5)??0;st.xs";
     assert_eq!(run(&optimised(source), Engine::Vm).1.as_deref(), Ok("[7, 2]"));
+}
+
+#[test]
+fn a_place_that_waits_for_its_new_value_is_never_seen_empty() {
+    let state = "st={m:[1]};put={m k>m[0]=[1,1,0.5][k]*1;m};";
+    for (rest, wanted) in [
+        ("add={st.m=put(st.m,_)};add(2);add(9)??0;st.m", "[0.5]"),
+        ("add={st.m=put(st.m,_)};via=[add];f=via[0];f(2);f(9)??0;st.m", "[0.5]"),
+        ("peek={m k>m[0]=len st.m;m};add={st.m=peek(st.m,_)};add(2);st.m", "[1]"),
+        ("add={k>s=st.m;s[0]=k;k>2{ret 0};st.m=s};add(2);add(3);st.m", "[2]"),
+        ("add={k>s=st[k];s[0]=7;k=\"n\";st[k]=s};add(\"m\");st", "{m: [1], n: [7]}"),
+    ] {
+        assert_eq!(
+            run(&optimised(&format!("{state}{rest}")), Engine::Vm).1.as_deref(),
+            Ok(wanted),
+            "{rest}"
+        );
+    }
 }
 
 /// `run` fails if a value is left, as one in a cycle would be.

@@ -65,7 +65,7 @@ t=0;@i 0..12e4{f=fs[floor(i/2e4)];t+=f(1)};t";
 }
 
 #[test]
-fn a_guard_that_was_hoisted_may_fail_before_a_loop_that_never_turns() {
+fn a_loop_that_never_turns_checks_nothing() {
     let source = "total={p k>t=0;wh k>0{t+=p.x;k-=1};t};t=0;@i 0..3e4{t+=i%1e4==9999{total(nil,0)}{total({x:1},4)}};t";
     gives(source, "119988");
 }
@@ -91,4 +91,52 @@ fn maps_are_looked_in_by_every_kind_of_key() {
     let source = r#"ks=[0,0-0,0-7,2.5,1e12,"ab","a longer key",true,[1]];m={}
 @i 0..9e4{k=ks[i<6e4{i%2*5}{i%9}];m[k]=(m[k]??0)+1};[len m,sum vals m,m[0]]"#;
     gives(source, "[8, 90000, 36666]");
+}
+
+#[test]
+fn a_loop_sees_what_its_turns_change_under_another_name() {
+    for (source, wanted) in [
+        ("xs=[0,0];t=0;@i 0..1e5{t+=xs[1];xs[i%2]=i;t+=xs[1]};t", "9999700003"),
+        ("xs=[1];t=0;@i 0..1e5{t+=(len xs)+xs[0];xs+=i};t", "5000150000"),
+        ("k=0;bump={k+=1};t=0;@i 0..1e5{t+=k;i%3==0{bump()}};t", "1666683333"),
+        ("m={};t=0;@i 0..1e5{t+=m[0]??0;m[i%5e4]=1;m[0]=2};t", "199998"),
+        (r#"s="a long text";t=0;@i 0..1e5{t+=len s;s+="x"};t"#, "5001050000"),
+        ("p={x:0,y:0};@i 0..1e5{p={x:p.y+1,y:p.x}};p.x+p.y", "100000"),
+    ] {
+        gives(source, wanted);
+    }
+}
+
+#[test]
+fn whole_numbers_divide_exactly_up_to_the_last_that_a_float_holds() {
+    let source = "wrong=0;@i 0..1e5{a=9007199254740991-i;b=4503599627370495-i
+q=floor(a/3);r=a%3;q*3+r!=a{wrong+=1};div(b,1000003)*1000003+b%1000003!=b{wrong+=1}};wrong";
+    gives(source, "0");
+    gives("t=0;@i 0..1e5{t=bxor(t,bshl(i,i))};@i 0..1e5{t=bxor(t,bshl(i+4294967296,i+32))};t", "0");
+    gives("t=0;@i 0..1e5{t+=div(5e4-i,7)+band(5e4-i,3)};t", "114285");
+}
+
+#[test]
+fn short_texts_are_ordered_by_their_bytes() {
+    let source = r#"ts=["","\u0000","a","a\u0000","aa","abcdef","abcdefg","b","é"];wrong=0
+@i 0..1e5{a=i%6;b=div(i,6)%(i<9e4{6}{9});(ts[a]<ts[b])!=(a<b)|(ts[a]==ts[b])!=(a==b){wrong+=1}};wrong"#;
+    gives(source, "0");
+}
+
+#[test]
+fn a_counted_loop_takes_the_turns_of_its_list() {
+    for (range, wanted) in [
+        ("range(7,0,-3)", "[7, 4, 1]"),
+        ("rev range(-2,5,3)", "[4, 1, -2]"),
+        ("rev(0..3)", "[2, 1, 0]"),
+        ("rev(0.5..2)", "[1.5, 0.5]"),
+        ("range(3,3,-1)", "[]"),
+        ("range(9007199254740993,9007199254740991,-1)", "[9007199254740993, 9007199254740992]"),
+    ] {
+        gives(&format!("fs=[];@i {range}{{fs+={{i}}}};map{{f>f()}}fs"), wanted);
+    }
+    assert!(outcome("@i range(0,1.5){print i}").0.unwrap_err().contains("whole number"));
+    let before = census::of_this_thread().parts;
+    gives("t=0;@i range(1e5,0,-1){t+=i};t", "5000050000");
+    assert!(census::of_this_thread().parts - before < 1000);
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::documents::save_workbook;
 use super::failure::{Attempt, attempt, attempt_on, attempt_reading};
 use super::input::{self, STANDARD_STREAM, into_stream, read_all};
-use super::planned::{self, ReadPlan};
+use super::planned::ReadPlan;
 use super::tables;
 use crate::builtins::row::{native, open, reserved, script};
 use crate::builtins::{
@@ -180,9 +180,10 @@ fn stream_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
 }
 
 fn planned_lines(context: &mut Context, arguments: &mut [Value]) -> Outcome {
-    match ReadPlan::from_text(arguments[0].text()?)?.choose::<Native>(lines, stream_lines) {
+    let plan = ReadPlan::from_text(arguments[0].text()?)?;
+    match plan.choose::<Native>(lines, stream_lines) {
         Ok(read) => read(context, &mut arguments[1..]),
-        Err(_) => planned::open(context, arguments[1].text()?, |context, source, path| {
+        Err(_) => plan.open(context, arguments[1].text()?, |context, source, path| {
             lines_of(context, source, path).map(Trial::Sure)
         }),
     }

@@ -25,6 +25,8 @@ const BATCH_ITEMS: usize = 256;
 pub struct ReadPlan {
     pub delivery: Delivery,
     pub projection: Option<Projection>,
+    /// How many items a cursor leaves out at the start.
+    pub skipped: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,10 +61,32 @@ impl ReadPlan {
             Delivery::Stream => {
                 attempt_on(context, path, |context, path| tables::stream(context, path, request))
             }
-            Delivery::Batches => open(context, path.text()?, |context, source, path| {
+            Delivery::Batches => self.open(context, path.text()?, |context, source, path| {
                 reporting(context, path, |findings| request.trial(source, findings))
             }),
         }
+    }
+
+    pub(super) fn open(
+        &self,
+        context: &mut Context,
+        path: &str,
+        start: impl FnOnce(&mut Context, &dyn Source, &str) -> Attempt<Trial>,
+    ) -> Outcome {
+        let metadata = || context.host.metadata(Path::new(path));
+        if path == STANDARD_STREAM || !metadata()?.is_ok_and(|it| it.kind == FileKind::Regular) {
+            return Err(unsuited());
+        }
+        let source = input::file(context, path);
+        let items = Some(start(context, &*source, path).map_err(Failure::into_fault)?);
+        Ok(Value::opaque(Cursor {
+            path: path.to_owned(),
+            source,
+            items,
+            is_fresh: true,
+            skipped: self.skipped,
+            to_skip: 0,
+        }))
     }
 
     /// For a file that it has no plan for: what the builtin gives, as a list or as a stream.
@@ -83,24 +107,25 @@ struct Cursor {
     items: Option<Trial>,
     /// No pipeline has started on the items.
     is_fresh: bool,
-}
-
-pub(super) fn open(
-    context: &mut Context,
-    path: &str,
-    start: impl FnOnce(&mut Context, &dyn Source, &str) -> Attempt<Trial>,
-) -> Outcome {
-    let metadata = || context.host.metadata(Path::new(path));
-    if path == STANDARD_STREAM || !metadata()?.is_ok_and(|it| it.kind == FileKind::Regular) {
-        return Err(unsuited());
-    }
-    let source = input::file(context, path);
-    let items = Some(start(context, &*source, path).map_err(Failure::into_fault)?);
-    Ok(Value::opaque(Cursor { path: path.to_owned(), source, items, is_fresh: true }))
+    skipped: usize,
+    /// How many of those this pass has yet to leave out.
+    to_skip: usize,
 }
 
 impl Cursor {
     fn batch(&mut self) -> Attempt<Vec<Value>> {
+        loop {
+            let mut batch = self.next_items()?;
+            let (found, skipped) = (batch.len(), self.to_skip.min(batch.len()));
+            batch.drain(..skipped);
+            self.to_skip -= skipped;
+            if found == 0 || !batch.is_empty() {
+                return Ok(batch);
+            }
+        }
+    }
+
+    fn next_items(&mut self) -> Attempt<Vec<Value>> {
         let mut batch = Vec::new();
         match self.items.as_mut().ok_or_else(unsuited)? {
             Trial::Sure(items) => {
@@ -134,6 +159,7 @@ pub fn begin_pass(context: &mut Context, args: &mut [Value]) -> Outcome {
         if !cursor.is_fresh {
             cursor.settle(context)?;
         }
+        cursor.to_skip = cursor.skipped;
         Ok(take(&mut cursor.is_fresh).into())
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::builtins::Context;
 use crate::diagnostic::Code;
-use crate::runtime::{Fault, is_stopping};
+use crate::runtime::{Fault, is_stopping, limits};
 use crate::value::{Outcome, Value, Variant, View};
 
 /// What a pattern or an iteration asks of a value.
@@ -37,6 +37,18 @@ pub fn payload(value: &Value) -> Value {
         Some(Ok(inner) | Err(inner)) => inner.clone(),
         None => value.as_variant().and_then(|variant| variant.payload.clone()).into(),
     }
+}
+
+/// How many numbers a start, an end and a step give, or 0 unless all is plain: they are whole and far
+/// from 2^53, and a list of them would not be too large.
+pub fn range_length(_: &mut Context, args: &mut [Value]) -> Outcome {
+    let plain = |value: &Value| {
+        let whole = value.as_i64().filter(|whole| whole.abs() < 1 << 50)?;
+        value.is(&whole.into()).then_some(whole as f64)
+    };
+    let count = || Some(((plain(&args[1])? - plain(&args[0])?) / plain(&args[2])?).ceil());
+    let most = (limits::VALUE_BYTES / size_of::<Value>()) as f64;
+    Ok(count().filter(|count| (1.0..=most).contains(count)).unwrap_or(0.0).into())
 }
 
 /// A variant from its tag and, if it has one, its payload.

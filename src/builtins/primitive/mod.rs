@@ -57,6 +57,7 @@ primitives! {
     HasKey => entries::has_key,
     TakesKey => entries::takes_key,
     HasPosition => entries::has_position,
+    RangeLength => control::range_length,
     RequireList => control::require_list,
     RequireFunction => control::require_function,
     RequireBool => control::require_bool,

@@ -61,12 +61,12 @@ pub static ROWS: &[Builtin] = &[
         .doc("The first `n` items or characters; if `n` is negative, all but the last `-n`.")
         .example("take 2 [7 8 9]", "[7, 8]"),
     reserved("drop", &[native("n:n coll:L a>L a", skip), native("n:n coll:t>t", skip)])
-        .laws(&[Law::KEEPS_ITEMS])
+        .laws(&[Law::KEEPS_ITEMS, Law::SkipsFirst])
         .doc("All but the first `n` items or characters; if `n` is negative, the last `-n`.")
         .example("drop 2 [7 8 9]", "[9]"),
     reserved("rev", &[native("coll:L a>L a", reverse), native("coll:t>t", reverse)])
         .aliases(&["reverse"])
-        .laws(&[Law::KEEPS_ITEMS])
+        .laws(&[Law::KEEPS_ITEMS, Law::Reverses])
         .doc("The items or characters from last to first.")
         .example("rev [7 8 9]", "[9, 8, 7]"),
     reserved("has", &[native("coll:L _ item:_>b", contains), native("coll:t item:t>b", contains)])

@@ -17,7 +17,7 @@ const MAP_VALUES: Form = Form {
 };
 
 pub static ROWS: &[Builtin] = &[
-    open("merge", &[native("a:M _ _ b:M _ _>_", |_, args| merge(&args[0], &args[1]))])
+    open("merge", &[native("a:M _ _ b:M _ _>_", |_, args| merge(args[0].take(), &args[1]))])
         .traits(&[Trait::Copies])
         .doc("`a` updated with the entries of `b`. Maps that both have at a key are merged too.")
         .example("merge {a:1,c:{x:1}} {a:2,c:{y:2}}", "{a: 2, c: {x: 1, y: 2}}"),
@@ -60,14 +60,26 @@ fn like(model: &Value, entries: Map) -> Value {
     Value::record(shape, entries.iter().map(|(_, value)| value.clone()))
 }
 
-fn merge(base: &Value, changes: &Value) -> Outcome {
-    let owned = |(key, value): (&Value, &Value)| (key.clone(), value.clone());
-    let mut merged: Map = entries(base)?.into_iter().map(owned).collect();
-    for (key, new) in entries(changes)? {
-        let old = merged.entry(key);
-        *old = if is_map(old) && is_map(new) { descend(|| merge(old, new))? } else { new.clone() };
+fn merge(mut base: Value, changes: &Value) -> Outcome {
+    if let Some(map) = base.map_mut() {
+        return merge_into(map, changes).map(|()| base);
     }
-    Ok(like(base, merged))
+    let owned = |(key, value): (&Value, &Value)| (key.clone(), value.clone());
+    let mut merged: Map = entries(&base)?.into_iter().map(owned).collect();
+    merge_into(&mut merged, changes)?;
+    Ok(like(&base, merged))
+}
+
+fn merge_into(map: &mut Map, changes: &Value) -> Outcome<()> {
+    for (key, new) in entries(changes)? {
+        let old = map.entry(key);
+        *old = if is_map(old) && is_map(new) {
+            descend(|| merge(old.take(), new))?
+        } else {
+            new.clone()
+        };
+    }
+    Ok(())
 }
 
 fn pick(_: &mut Context, args: &mut [Value]) -> Outcome {

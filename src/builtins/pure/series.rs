@@ -9,7 +9,7 @@ use num_integer::Integer;
 use super::bounded::{check_items, list_of};
 use crate::builtins::primitive::Precision;
 use crate::builtins::row::{native, open, reserved, script};
-use crate::builtins::{Builtin, Context};
+use crate::builtins::{Builtin, Context, Law};
 use crate::runtime::{Fault, check_size, checkpoint};
 use crate::value::{Outcome, Value};
 
@@ -26,6 +26,7 @@ pub static ROWS: &[Builtin] = &[
     reserved("range", &[native("start:n end:n>L n", |_, args| range(args, 1))])
         .long_forms(&[native("start:n end:n step:n>L n", |_, args| range(args, args[2].whole()?))])
         .aliases(&["rng"])
+        .laws(&[Law::Counts])
         .doc("The whole numbers from `start` up to, but not including, `end`. A `step` may be negative.")
         .example("range 2 5", "[2, 3, 4]"),
     open("arange", &[native("start:n end:n step:n>L n", stepped)])

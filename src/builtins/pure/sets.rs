@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::bounded::list_of;
 use super::lists::not_a_sequence;
 use crate::builtins::row::{keyed, native, open, reserved, script};
-use crate::builtins::running::{Running, whole_key};
+use crate::builtins::running::{Groups, Running, whole_key};
 use crate::builtins::{Builtin, Context, Law};
 use crate::runtime::sorting::sort_unstable_by;
 use crate::runtime::{Fault, checkpoint};
@@ -84,21 +84,33 @@ fn first_of_each_key(items: &[Value], keys: &[Value], equality: Equality) -> Out
 
 /// The first item with each key, for keys that a map can have, on which every equality agrees.
 #[derive(Clone, Default)]
-struct Firsts(Map);
+struct Firsts {
+    items: Vec<Value>,
+    /// The keys that are lists as long as the first of those, and that length. Their parts lie side by side.
+    lists: Option<(Groups, usize)>,
+    others: Map,
+}
 
 impl Running for Firsts {
     fn add(&mut self, item: &Value, key: &[Value]) -> Outcome<()> {
-        let (key, count) = (whole_key(key), self.0.len());
-        key.check_key()?;
-        self.0.entry(&key);
-        if self.0.len() > count {
-            self.0.insert(key, item.clone());
-        }
+        let parts = if let [whole] = key { whole.as_list() } else { Some(key) };
+        let is_new = if let Some(parts) = parts
+            && let (lists, width) = self.lists.get_or_insert_with(|| (Groups::new(Ok), parts.len()))
+            && parts.len() == *width
+        {
+            lists.is_new(parts)?
+        } else {
+            let (key, count) = (whole_key(key), self.others.len());
+            key.check_key()?;
+            self.others.entry(&key);
+            self.others.len() > count
+        };
+        self.items.extend(is_new.then(|| item.clone()));
         Ok(())
     }
 
     fn finish(self) -> Outcome {
-        list_of(self.0.iter().map(|(_, item)| item.clone()))
+        Ok(self.items.into())
     }
 }
 

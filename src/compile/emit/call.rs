@@ -1,7 +1,7 @@
 //! Calls and closures.
 
 use super::{Detail, Emitter, Opcode, Register, StopKind, Style, To};
-use crate::compile::reach::may_use;
+use crate::ir::may_use;
 use crate::ir::{FunctionId, Node, Var};
 use crate::value::Closure;
 

@@ -12,10 +12,10 @@ use foldhash::HashMap;
 
 use super::draft::{Draft, Step};
 use super::frame::FrameLayout;
-use super::reach::may_assign;
 use super::stops::{Location, Meaning, StopKind};
 use super::{Detail, Instruction, Opcode, Register, Site, Style, flag};
 use crate::diagnostic::Span;
+use crate::ir::may_assign;
 use crate::ir::{self, Const, Function, Node, Op, Program, Var};
 use crate::runtime::stack::descend;
 use crate::value::{Shape, Value};

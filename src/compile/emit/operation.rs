@@ -6,8 +6,8 @@ use crate::builtins::primitive::update::Fields;
 use crate::builtins::primitive::{Operation, Operator, Precision};
 use crate::builtins::{Intrinsic, Waits};
 use crate::compile::Style;
-use crate::compile::reach::may_use;
 use crate::compile::stops::{Location, Meaning, StopKind};
+use crate::ir::may_use;
 use crate::ir::{Linked, Node, Op, Var};
 use crate::value::Value;
 

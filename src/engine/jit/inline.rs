@@ -36,6 +36,13 @@ pub struct Flattened {
     pub bodies: Vec<Body>,
     pub start: usize,
     pub registers: Register,
+    pub peeled: Vec<PeeledLoop>,
+}
+
+pub struct PeeledLoop {
+    pub first_step: usize,
+    /// The steps of all turns but the first.
+    pub second_copy: Range<usize>,
 }
 
 pub struct Step {
@@ -112,10 +119,13 @@ impl Inliner<'_> {
                 && let Some(turn) = copies.get_mut(top.wrapping_sub(pcs.start)..)
                 && turn.first().is_some_and(|first| self.is_worth_peeling(top..pc + 1, first.first))
             {
+                let (first_step, second_step) = (turn[0].first, self.flattened.steps.len());
                 for (pc, copies) in (top..).zip(turn) {
                     copies.peeled =
                         Some(Peeled { second: self.add_instruction(pc, position), top });
                 }
+                let second_copy = second_step..self.flattened.steps.len();
+                self.flattened.peeled.push(PeeledLoop { first_step, second_copy });
             }
         }
         self.open.pop();

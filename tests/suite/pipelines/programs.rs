@@ -30,7 +30,15 @@ fn rule(name: &str) -> &'static [&'static str] {
             "len(unique(flatmap{words _}(filter{has _ \"a\"}(lines path))))",
         ],
         "source" => &["rows path", "rows path", "load path"],
-        "rows" => &["<source>", "<source>", "<stage>(<rows>)"],
+        "rows" => &[
+            "<source>",
+            "<source>",
+            "<source>",
+            "<stage>(<rows>)",
+            "<stage>(<rows>)",
+            "(<source>)[<skipped>:]",
+        ],
+        "skipped" => &["0", "1", "256", "300", "9999"],
         "stage" => &[
             "filter{<test>}",
             "filter{<test>}",
@@ -68,7 +76,15 @@ fn rule(name: &str) -> &'static [&'static str] {
         "sort" => &["sort", "rsort"],
         "count" => &["0", "1", "3", "3", "10", "40", "(0-2)"],
         "number" => &["_.qty", "_.price", "_.qty*_.price", "_.id", "_.late??1", "_.user.age??2"],
-        "label" => &["_.city", "_.city", "_.qty", "_.id%3==0", "[_.city,_.note]", "_.?late??\"\""],
+        "label" => &[
+            "_.city",
+            "_.city",
+            "_.qty",
+            "_.id%3==0",
+            "[_.city,_.note]",
+            "[_.city,_.qty][:_.id%3]",
+            "_.?late??\"\"",
+        ],
         "key" => &[
             "<number>",
             "<label>",

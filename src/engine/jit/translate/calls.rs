@@ -152,6 +152,7 @@ impl Translator<'_> {
         let called = self.builder.ins().call_indirect(signature, code, &[frame, depth]);
         let &[ending, mut value] = self.builder.inst_results(called) else { return };
         self.forget_memory();
+        self.last_call = Some(self.at);
 
         let has_returned = self.is_below(ending, status::STOPPED);
         self.unless(has_returned, |translator| translator.stop_at(call, Stop::Waiting));

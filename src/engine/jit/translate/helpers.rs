@@ -20,12 +20,20 @@ impl Translator<'_> {
     /// may be facts about, the caller must forget those.
     pub(super) fn call_helper(&mut self, helper: usize, args: &[Value]) -> Value {
         let helper = self.int(helper as u64);
-        if self.is_cold() {
+        if !self.is_cold() {
+            self.last_call = Some(self.at);
+        } else if self.is_in_loop_without_calls() {
             return self.call_preserving(helper, args);
         }
         let signature = self.signature(self.target.default_call_conv, args.len(), 1);
         let call = self.builder.ins().call_indirect(signature, helper, args);
         self.builder.inst_results(call)[0]
+    }
+
+    /// The first turn of a peeled loop has shown whether its usual path has calls.
+    fn is_in_loop_without_calls(&self) -> bool {
+        let mut loops = self.flattened.peeled.iter();
+        loops.any(|it| it.second_copy.contains(&self.at) && self.last_call < Some(it.first_step))
     }
 
     /// A slower call that clobbers no machine register, so the usual path need spill none for its sake.

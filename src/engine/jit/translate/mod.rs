@@ -21,6 +21,7 @@ mod parts;
 mod registers;
 mod texts;
 mod updates;
+mod uses;
 mod variables;
 mod wide;
 
@@ -93,6 +94,7 @@ pub fn translate(
             numbers: ValueNumbers::default(),
             conversions: Conversions::default(),
             result: None,
+            last_call: None,
             learned: 0,
             pending: BTreeMap::new(),
             signatures: HashMap::default(),
@@ -126,6 +128,8 @@ struct Translator<'a> {
     trampoline: usize,
     /// Where that leaves the helper's result.
     result: Option<StackSlot>,
+    /// The step of the latest call that is not on a cold path.
+    last_call: Option<usize>,
     /// The steps that have been jumped to and translated.
     openings: HashMap<usize, Opening>,
     /// Those that have only been jumped to.

@@ -46,18 +46,44 @@ impl Translator<'_> {
         if let Some(&natural) = self.conversions.naturals.get(&float) {
             return natural;
         }
-        let shift = self.builder.ins().f64const(TWO_TO_52);
+        let natural = self.distance_from(0.0, float);
+        self.conversions.floats.insert(natural.value, float);
+        natural
+    }
+
+    /// A float that must be a whole number, of either sign.
+    pub(super) fn checked_integer(&mut self, float: Value) -> Value {
+        let least = -TWO_TO_52 / 2.0;
+        let distance = self.distance_from(least, float);
+        self.plus(distance.value, least as i64)
+    }
+
+    /// How far a float is above the least that it may be. That must be whole, and below 2^52.
+    fn distance_from(&mut self, least: f64, float: Value) -> Natural {
+        let shift = self.builder.ins().f64const(TWO_TO_52 - least);
         let shifted = self.builder.ins().fadd(float, shift);
         let shifted_bits = self.float_to_bits(shifted);
         let value = self.builder.ins().bxor_imm_u(shifted_bits, TWO_TO_52.to_bits() as i64);
-        let natural = self.narrowed(Natural::up_to(u64::MAX, value), TWO_TO_52 as u64 - 1);
-        // Bits are compared, since -0 is not natural.
+        let distance = self.narrowed(Natural::up_to(u64::MAX, value), TWO_TO_52 as u64 - 1);
+        // Bits are compared, since no integer is -0.
         let rounded = self.builder.ins().fsub(shifted, shift);
         let (rounded, given) = (self.float_to_bits(rounded), self.float_to_bits(float));
         let is_whole = self.builder.ins().icmp(IntCC::Equal, rounded, given);
         self.guard(is_whole);
-        self.conversions.floats.insert(value, float);
-        natural
+        distance
+    }
+
+    /// A sum or difference of two integers, which must be natural.
+    pub(super) fn natural_of_integers(
+        &mut self,
+        operator: Operator,
+        [a, b]: [Value; 2],
+    ) -> Natural {
+        let result = match operator {
+            Operator::Add => self.builder.ins().iadd(a, b),
+            _ => self.builder.ins().isub(a, b),
+        };
+        self.narrowed(Natural::up_to(u64::MAX, result), MAX_NATURAL - 1)
     }
 
     /// A sum, difference or product that must be natural, or half of a number that must be even.

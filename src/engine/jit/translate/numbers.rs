@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Value};
 
 use super::naturals::Natural;
 use super::registers::Slot;
+use super::uses::{feeds_position, feeds_remainder};
 use super::{Speculation, Translator};
 use crate::builtins::primitive::{Operator, Precision};
 use crate::compile::{Instruction, Opcode, Side, feedback};
@@ -42,8 +43,17 @@ impl Translator<'_> {
     fn natural_of(&mut self, side: Side) -> Natural {
         match side {
             Side::Register { register, .. } => self.natural(register),
-            Side::Constant(_) => self.known_natural(side).expect("a constant divisor is natural"),
+            Side::Constant(_) => self.known_natural(side).expect("such a constant is natural"),
         }
+    }
+
+    /// A side that must be whole, of either sign.
+    fn integer_of(&mut self, side: Side) -> Value {
+        if let Some(natural) = self.known_natural(side) {
+            return natural.value;
+        }
+        let float = self.float_of(side);
+        self.checked_integer(float)
     }
 
     pub(super) fn expects_naturals(&self, it: &Instruction) -> bool {
@@ -91,9 +101,17 @@ impl Translator<'_> {
         let stays_natural = self.expects_naturals(it)
             && (operator != Divide || self.halves(it))
             && (operator == Add || self.unit.speculation == Speculation::Integers);
-        match self.naturals(sides).filter(|_| stays_natural) {
-            Some(naturals) => self.natural_arithmetic(operator, naturals).into(),
-            None => {
+        // An offset from a position, or what is mixed into a hash, is converted, so those stay integers.
+        let (unit, at) = (self.flattened, self.at);
+        let is_wanted_whole = matches!(it.opcode, Opcode::Add | Opcode::Subtract)
+            && (feeds_position(unit, at) || feeds_remainder(unit, at));
+        match sides.map(|side| self.known_natural(side).filter(|_| stays_natural)) {
+            [Some(left), Some(right)] => self.natural_arithmetic(operator, [left, right]).into(),
+            [Some(_), None] | [None, Some(_)] if is_wanted_whole => {
+                let integers = sides.map(|side| self.integer_of(side));
+                self.natural_of_integers(operator, integers).into()
+            }
+            _ => {
                 let floats = self.floats(sides);
                 Slot::Number(self.float_arithmetic(it, operator, floats))
             }

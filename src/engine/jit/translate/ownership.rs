@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use super::Translator;
 use super::known::Proof;
 use super::registers::Slot;
-use super::variables::does_arithmetic;
+use super::uses::does_arithmetic;
 use crate::compile::{Instruction, Opcode, Register, Role, feedback, masked};
 use crate::value::{self, layout};
 

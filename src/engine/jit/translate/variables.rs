@@ -4,13 +4,11 @@ use cranelift_codegen::ir::Value;
 
 use super::known::{Place, Region};
 use super::registers::{Slot, offset};
+use super::uses::is_wanted_as_number;
 use super::{Speculation, Translator};
 use crate::compile::{Instruction, Opcode, Register, feedback, flag};
-use crate::engine::jit::inline::Step;
-use crate::value::{self, layout};
 
-/// Instructions that are looked at to find what a value is wanted for.
-const LOOKAHEAD: usize = 24;
+use crate::value::{self, layout};
 
 impl Translator<'_> {
     /// Looks at a value that is to be shared with `a`, and speculates from its next use whether it is a
@@ -19,7 +17,7 @@ impl Translator<'_> {
         let bits = self.read(place);
         let may_speculate =
             self.unit.speculation != Speculation::None && !it.has_feedback(feedback::FRACTION);
-        if may_speculate && is_wanted_as_number(&self.flattened.steps[next..], it.a) {
+        if may_speculate && is_wanted_as_number(self.flattened, next, it.a) {
             self.checked_float(bits);
         }
         self.borrowed(bits)
@@ -94,30 +92,4 @@ impl Translator<'_> {
             self.release_bits(bits);
         }
     }
-}
-
-/// Whether the first instruction to read the register has only ever had numbers.
-fn is_wanted_as_number(steps: &[Step], register: Register) -> bool {
-    let code = steps.iter().map(|step| &step.instruction);
-    let mut straight = code.take(LOOKAHEAD).take_while(|it| it.opcode.falls_through());
-    let Some(reader) =
-        straight.find(|it| it.reads().chain(it.writes()).any(|used| used == register))
-    else {
-        return false;
-    };
-    does_arithmetic(reader) && reader.reads().any(|read| read == register)
-}
-
-/// Whether the instruction has only ever had numbers, and needs them.
-pub fn does_arithmetic(it: &Instruction) -> bool {
-    use Opcode::*;
-    let needs_numbers = matches!(
-        it.opcode,
-        Add | Subtract | Multiply | Divide | Modulo | Remainder | Gain | Min | Max
-    ) || matches!(
-        it.opcode,
-        AddK | SubtractK | MultiplyK | DivideK | ModuloK | RemainderK | Negate | Floor | Sqrt | Abs
-    ) || matches!(it.opcode, IfLess | IfLessEqual | IfGreater | IfGreaterEqual)
-        || matches!(it.opcode, IfLessK | IfLessEqualK | IfGreaterK | IfGreaterEqualK);
-    needs_numbers && !it.has_feedback(feedback::OTHER | feedback::LIST | feedback::TEXT)
 }
