@@ -21,6 +21,9 @@ impl Value {
     /// A number with no fraction. One beyond `i64` becomes the nearest that fits.
     #[inline]
     pub fn whole(&self) -> Outcome<i64> {
+        if let Some(natural) = self.as_natural() {
+            return Ok(natural as i64);
+        }
         let whole = self.as_number().filter(|number| number.fract() == 0.0 || self.is_big());
         let exact = |nearest: f64| self.as_big().and_then(BigInt::to_i64).unwrap_or(nearest as i64);
         whole.map(exact).ok_or_else(|| Fault::expected("a whole number", self))

@@ -27,6 +27,10 @@ pub enum Law {
     Reverses,
     /// It gives the whole numbers from a start up to an end, perhaps by a step.
     Counts,
+    /// It pairs each item of a list with its position.
+    Enumerates,
+    /// It pairs the items of two lists, as far as both go.
+    Zips,
     /// Its result can be made an item at a time. The function takes the other arguments, and gives
     /// [`Totals`](super::running::Totals).
     Accumulates(Native),

@@ -33,7 +33,7 @@ use crate::builtins::primitive::control::Test;
 use crate::builtins::primitive::update::Fields;
 use crate::diagnostic::Span;
 use crate::ir::{Catches, Function, FunctionId, Linked, Program, Var};
-use crate::value::Shape;
+use crate::value::{Map, Shape};
 
 /// A whole program's bytecode. A position in it is a `pc`.
 #[derive(Default)]
@@ -128,7 +128,20 @@ impl Code {
             let end = code.instructions.len() as u32;
             code.routines.push(Routine { start, end, params, captures, registers });
         }
+        code.share_texts();
         code
+    }
+
+    /// Makes equal long texts one object, which is then seen to equal itself at a glance.
+    fn share_texts(&mut self) {
+        let mut texts = Map::default();
+        let constants = self.instructions.iter_mut().map(|it| &mut it.constant);
+        for text in constants.filter(|constant| constant.is_heap() && constant.is_text()) {
+            match texts.entry(text) {
+                first if first.is_nil() => *first = text.clone(),
+                first => *text = first.clone(),
+            }
+        }
     }
 
     pub fn function_at(&self, pc: usize) -> FunctionId {

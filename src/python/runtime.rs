@@ -121,6 +121,7 @@ fn primitive(primitive: Primitive) -> Option<&'static str> {
         | Primitive::HasKey
         | Primitive::TakesKey
         | Primitive::HasPosition
-        | Primitive::RangeLength => return None,
+        | Primitive::RangeLength
+        | Primitive::LeastLength => return None,
     })
 }

@@ -131,6 +131,9 @@ fn a_counted_loop_takes_the_turns_of_its_list() {
         ("rev(0..3)", "[2, 1, 0]"),
         ("rev(0.5..2)", "[1.5, 0.5]"),
         ("range(3,3,-1)", "[]"),
+        (r#"enumerate "ab""#, "[[0, a], [1, b]]"),
+        ("enumerate([7],1)", "[[1, 7]]"),
+        ("zip [1,2,3] [4,5]", "[[1, 4], [2, 5]]"),
         ("range(9007199254740993,9007199254740991,-1)", "[9007199254740993, 9007199254740992]"),
     ] {
         gives(&format!("fs=[];@i {range}{{fs+={{i}}}};map{{f>f()}}fs"), wanted);
@@ -139,4 +142,6 @@ fn a_counted_loop_takes_the_turns_of_its_list() {
     let before = census::of_this_thread().parts;
     gives("t=0;@i range(1e5,0,-1){t+=i};t", "5000050000");
     assert!(census::of_this_thread().parts - before < 1000);
+    let made = gives("xs=range 0 2e5;fold{t p>t+p[1]-p[0]}(zip xs xs[1:]) 0", "199999");
+    assert!(made < 100_000 || !cfg!(feature = "jit"), "{made}");
 }

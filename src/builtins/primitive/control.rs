@@ -51,6 +51,11 @@ pub fn range_length(_: &mut Context, args: &mut [Value]) -> Outcome {
     Ok(count().filter(|count| (1.0..=most).contains(count)).unwrap_or(0.0).into())
 }
 
+/// The length of the shortest list, or 0 unless all are lists that are at hand.
+pub fn least_length(_: &mut Context, args: &mut [Value]) -> Outcome {
+    Ok(args.iter().map(|list| list.as_held_list().map_or(0, <[Value]>::len)).min().into())
+}
+
 /// A variant from its tag and, if it has one, its payload.
 pub fn variant(_: &mut Context, args: &mut [Value]) -> Outcome {
     Ok(Variant { tag: args[0].take(), payload: args.get_mut(1).map(Value::take) }.into())

@@ -58,6 +58,7 @@ primitives! {
     TakesKey => entries::takes_key,
     HasPosition => entries::has_position,
     RangeLength => control::range_length,
+    LeastLength => control::least_length,
     RequireList => control::require_list,
     RequireFunction => control::require_function,
     RequireBool => control::require_bool,

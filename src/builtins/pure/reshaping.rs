@@ -23,6 +23,7 @@ pub static ROWS: &[Builtin] = &[
         .example("flat [[1 2] [] [3]]", "[1, 2, 3]"),
     reserved("zip", &[native("a:L _ b:L _>L (L _)", zip)])
         .traits(&[Trait::Pairs])
+        .laws(&[Law::Zips])
         .doc("Pairs of matching items, as far as the shorter list goes.")
         .example(r#"zip ["a" "b"] [1 2 3]"#, "[[a, 1], [b, 2]]"),
     reserved("enumerate", &[native("list:L _>L (L _)", |_, args| enumerate(&args[0], 0))])
@@ -30,7 +31,7 @@ pub static ROWS: &[Builtin] = &[
             enumerate(&args[0], args[1].whole()?)
         })])
         .traits(&[Trait::Pairs])
-        .laws(&[Law::Moves(Container::List, &[Container::List, Container::Pair])])
+        .laws(&[Law::Enumerates, Law::Moves(Container::List, &[Container::List, Container::Pair])])
         .doc("An `[index item]` pair for each item, from 0 or from `start`.")
         .example(r#"enumerate ["a" "b"]"#, "[[0, a], [1, b]]"),
     reserved("chunks", &[native(CUT, chunks)])

@@ -7,8 +7,9 @@ use super::builtins::ok;
 use super::known::{Proof, Region};
 use super::registers::{Slot, offset};
 use super::{Stop, Translator, native_signature, status};
-use crate::compile::{Instruction, Opcode, Register, flag};
-use crate::engine::jit::inline::Body;
+use crate::builtins::primitive::control::Test;
+use crate::compile::{Detail, Instruction, Opcode, Register, flag};
+use crate::engine::jit::inline::{Body, Step};
 use crate::value::layout;
 
 impl Translator<'_> {
@@ -156,9 +157,11 @@ impl Translator<'_> {
 
         let has_returned = self.is_below(ending, status::STOPPED);
         self.unless(has_returned, |translator| translator.stop_at(call, Stop::Waiting));
-        if step.instruction.has(flag::UNWRAPPED) {
-            let ok = (Slot::Owned(value), Proof::default());
-            self.when(ending, |translator| translator.pass_unwrap(call, ok));
+        if let Some((register, after)) = self.unwrapping(call) {
+            self.when(ending, |translator| {
+                translator.put(register, value);
+                translator.go_to(after);
+            });
         } else {
             let is_plain = self.is(ending, status::RETURNED);
             value = self.usually(is_plain, value, |translator| translator.wrap_ok(value));
@@ -167,11 +170,29 @@ impl Translator<'_> {
         self.go_to(step.next);
     }
 
-    /// Goes on past the `Unwrap` that follows a call, with what the call's Ok would have held.
-    fn pass_unwrap(&mut self, call: usize, value: (Slot, Proof)) {
-        let unwrap = &self.flattened.steps[self.flattened.steps[call].next].instruction;
-        self.give(unwrap.a, value);
-        self.go_to(unwrap.c as usize);
+    /// If an Ok from the call at a step would at once be opened and dropped: the register that is given
+    /// what it holds, and the step after that.
+    fn unwrapping(&self, call: usize) -> Option<(Register, usize)> {
+        let steps = &self.flattened.steps;
+        let (result, mut at) = (steps[call].instruction.a, steps[call].next);
+        loop {
+            let Step { instruction: it, pc, next, is_outside: false, .. } = &steps[at] else {
+                return None;
+            };
+            match (it.opcode, &self.code.sites[*pc].detail) {
+                (Opcode::Unwrap, _) if it.unwraps(&steps[call].instruction) => {
+                    return Some((it.a, it.c as usize));
+                }
+                (Opcode::Payload, _) if it.b == result && it.has(flag::LAST_B) => {
+                    return Some((it.a, *next));
+                }
+                (Opcode::IfKind, Detail::Test(test)) if it.a == result && !it.has(flag::LAST_A) => {
+                    let jumps = (*test == Test::Ok) != it.has(flag::UNLESS);
+                    at = if jumps { it.c as usize } else { *next };
+                }
+                _ => return None,
+            }
+        }
     }
 
     fn wrap_ok(&mut self, value: Value) -> Value {
@@ -189,8 +210,8 @@ impl Translator<'_> {
             return;
         };
         let step = &self.flattened.steps[call];
-        let is_unwrapped = is_ok && step.instruction.has(flag::UNWRAPPED);
-        let value = if is_ok && !is_unwrapped {
+        let unwrapping = self.unwrapping(call).filter(|_| is_ok);
+        let value = if is_ok && unwrapping.is_none() {
             self.make(it.a);
             let inner = self.fetch(it.a, is_last_use);
             (Slot::Owned(self.wrap_ok(inner)), Proof::default())
@@ -200,10 +221,8 @@ impl Translator<'_> {
             self.share(it.a)
         };
         self.end_frames_from(self.code.window(&step.instruction).start);
-        if is_unwrapped {
-            return self.pass_unwrap(call, value);
-        }
-        self.give(step.instruction.a, value);
-        self.go_to(step.next);
+        let (register, after) = unwrapping.unwrap_or((step.instruction.a, step.next));
+        self.give(register, value);
+        self.go_to(after);
     }
 }

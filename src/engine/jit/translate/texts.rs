@@ -72,12 +72,21 @@ impl Translator<'_> {
         if self.slot(it.b).is_plain() {
             return are_same;
         }
-        let [long, done] = [(); 2].map(|()| self.next_block());
-        let are_same = self.builder.ins().uextend(I64, are_same);
+        let [apart, long, alike, done] = [(); 4].map(|()| self.next_block());
+        let (yes, no) = (self.int(1), self.int(0));
+        self.builder.ins().brif(are_same, done, &[yes.into()], apart, &[]);
+        self.builder.switch_to_block(apart);
         let lower = self.builder.ins().umin(left, right);
         let has_plain_side = self.is_below(lower, layout::FIRST_HEAP);
-        self.builder.ins().brif(has_plain_side, done, &[are_same.into()], long, &[]);
+        self.builder.ins().brif(has_plain_side, done, &[no.into()], long, &[]);
         self.builder.switch_to_block(long);
+        let [left_len, right_len] = [left, right].map(|bits| {
+            let text = self.untagged(bits);
+            self.load(text, layout::TEXT_LEN)
+        });
+        let are_as_long = self.builder.ins().icmp(IntCC::Equal, left_len, right_len);
+        self.builder.ins().brif(are_as_long, alike, &[], done, &[no.into()]);
+        self.builder.switch_to_block(alike);
         let are_equal = self.call_helper(equal as *const () as usize, &[left, right]);
         self.builder.ins().jump(done, &[are_equal.into()]);
         self.builder.switch_to_block(done);
