@@ -54,8 +54,8 @@ pub fn run(program: &Arc<Program>, engine: Engine) -> (String, Result<String, St
 }
 
 /// Whether the program runs to its end.
-fn compare_engines(seed: u64) -> bool {
-    let source = generator::program(seed);
+fn compare_engines(generate: fn(u64) -> String, seed: u64) -> bool {
+    let source = generate(seed);
     let compare = || {
         let program = verified(&source);
         let wanted = run(&program, Engine::Tree);
@@ -72,18 +72,28 @@ fn compare_engines(seed: u64) -> bool {
 }
 
 /// For a long run, set `ROUNDS`.
-#[test]
-fn generated_programs_do_the_same_on_every_engine() {
-    let rounds = env::var("ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
+fn compare_many(generate: fn(u64) -> String, usual_rounds: u64) {
+    let rounds = env::var("ROUNDS").map_or(usual_rounds, |rounds| rounds.parse().unwrap());
     let threads = thread::available_parallelism().map_or(1, usize::from);
     let finished: usize = thread::scope(|scope| {
-        let share =
-            |first: u64| (first..rounds).step_by(threads).filter(|&seed| compare_engines(seed));
+        let share = |first: u64| {
+            (first..rounds).step_by(threads).filter(|&seed| compare_engines(generate, seed))
+        };
         let workers: Vec<_> =
             (0..threads as u64).map(|first| scope.spawn(move || share(first).count())).collect();
         workers.into_iter().map(|worker| worker.join().unwrap()).sum()
     });
     assert!(finished as u64 * 2 > rounds, "only {finished} of {rounds} ran to their end");
+}
+
+#[test]
+fn generated_programs_do_the_same_on_every_engine() {
+    compare_many(generator::program, 400);
+}
+
+#[test]
+fn so_do_generated_tight_loops() {
+    compare_many(generator::tight_loop, 100);
 }
 
 #[track_caller]

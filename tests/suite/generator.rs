@@ -246,6 +246,79 @@ const BLOCKS: &[&str] = &[
     "$B{defer prnt #n;$S}",
 ];
 
+/// Script statements that seldom fail, and that machine code does with no call.
+const TIGHT_STATEMENTS: &[&str] = &[
+    "#N=(#N + #l[i%2] + #g[0][0] + #r.a) % 1009",
+    "#n=(len #l) + (len #m) + (len #t) + (len #r.xs)",
+    "#n=#l[#n%2] + #g[i%2][1] + #r.xs[0]",
+    "#n=(#m[\"k\"] ?? 0) + (#m[i%3] ?? 1) + (#m[#t] ?? 2)",
+    "#n=max(#n,i) - min(#n,3)",
+    "#n=bxor(i,abs(div(#n,3)))",
+    "#n=i*i*#n % 65521",
+    "#n=floor(#n/2)",
+    "#n=#t == #t{1}{#t[0] < \"t\"{2}{3}}",
+    "#l[i%2]=#n",
+    "#l[0]+=1",
+    "#L[0],#L[1]=#L[1],#L[0]",
+    "#l+=i",
+    "#l=#l",
+    "#l=#g[i%2]",
+    "#l=[#n,i]",
+    "#g[i%2]=#l",
+    "#g[0][i%2]=#n",
+    "#g[1]+=i",
+    "#g=#g",
+    "#L=#G[0];#L[1]=i;#G[0]=#L",
+    "#r.a=#n",
+    "#r.xs=#l",
+    "#r.xs[0]=i",
+    "#r.b+=\"+\"",
+    "#r=#r",
+    "#R=moved #R 1",
+    "#r=fresh i #l",
+    "#m[i%3]=#n",
+    "#m[#t]=i",
+    "#m[\"k\"]+=1",
+    "#m=#m",
+    "#t+=\"ab\"",
+    "#t=#r.b",
+    "#t=#t",
+    "#n=touch(i)",
+    "#n=(?(half i){~v:v;^e:len e})",
+    "@x #g[0][:2]{#N=(#N + x) % 97}",
+    "i%7==3{cnt}",
+    "i==37{brk}",
+];
+
+/// A script whose inner loop is short enough to be peeled, and reads and changes values by several names.
+pub fn tight_loop(seed: u64) -> String {
+    let mut writer = Writer { random: StdRng::seed_from_u64(seed), in_script: true, functions: 0 };
+    let mut statements = |most: usize| {
+        let statement = |writer: &mut Writer| {
+            let wrapper = writer.choose(&["@", "@", "@", "i%2==0{@}", "i>29{@}", "#n>#n{@}"]);
+            let pattern = wrapper.replacen('@', writer.choose(TIGHT_STATEMENTS), 1);
+            writer.expand(&pattern, 0)
+        };
+        let count = writer.random.random_range(1..=most);
+        (0..count).map(|_| statement(&mut writer)).collect::<Vec<_>>().join(";")
+    };
+    let (outer, inner) = (statements(2), statements(7));
+    let head = ["@i 0..40{", "@i counts{", "i=0;wh i<40{i+=1;"][seed as usize % 3];
+    // The variables that a lambda uses are globals, or shared ones if it is within another.
+    let touch =
+        writer.choose(&["_+1", "#l[0]=_;len #l", "#g[0][0]=_;#r.a", "#n+=1;#t+=\"c\";#m[0]=_;1"]);
+    let touch = writer.expand(touch, 0);
+    let body = format!(
+        "{FIRST_VALUES};{SECOND_VALUES};l0=[4,1];l1=l0;r0.xs=l0;r1=r0;counts=range 0 40;touch={{{touch}}}
+@turn 0..6{{@i 0..2{{{outer}}};{head}{inner}}}}}\n{EVERYTHING}"
+    );
+    if seed.is_multiple_of(2) {
+        format!("{PRELUDE}{body}\n")
+    } else {
+        format!("{PRELUDE}all_of_it={{{body}}}\nall_of_it()\n")
+    }
+}
+
 pub fn program(seed: u64) -> String {
     let mut writer = Writer { random: StdRng::seed_from_u64(seed), in_script: false, functions: 0 };
     let mut source = PRELUDE.to_owned();
