@@ -18,20 +18,26 @@ SIZES = {
     "bounce": 100_000,
     "closures": 5_000,
     "collatz": 200_000,
+    "edits": 3_000,
     "formulas": 60,
     "grid": 1_000,
+    "islands": 1_000_000,
+    "ledger": 1_000_000,
     "lengths": 500_000,
+    "merges": 300_000,
     "queens": 11,
+    "rays": 1_000,
+    "spectral": 1_000,
     "tally": 2_000_000,
 }
 # The engine was never tuned on these.
 UNTUNED_SIZES = {
-    "edits": 3_000,
-    "islands": 1_000_000,
-    "ledger": 1_000_000,
-    "merges": 300_000,
-    "rays": 1_000,
-    "spectral": 1_000,
+    "huffman": 800,
+    "hull": 1_500,
+    "justify": 2_500,
+    "roman": 400_000,
+    "runoff": 500,
+    "simpson": 6_000,
 }
 PEERS = {"lua5.4": "lua", "luajit": "lua", "node": "js"}
 

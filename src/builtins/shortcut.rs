@@ -36,6 +36,7 @@ impl Shortcut {
     pub fn arity(self) -> u32 {
         if matches!(self, Shortcut::Float(_) | Shortcut::SameList) { 1 } else { 2 }
     }
+
     #[inline]
     pub fn suits(self, args: &[Value]) -> bool {
         let is_natural = |arg: &Value| arg.as_natural().is_some_and(|natural| natural < NATURALS);

@@ -317,7 +317,7 @@ pub mod flag {
 /// Bits of [`Instruction::feedback`]: the types that an instruction has met. Machine code speculates
 /// on them, and is deoptimised when it meets others.
 pub mod feedback {
-    /// A number that is negative, huge or not whole, or else a first failed speculation.
+    /// A number that is negative, huge or not whole. A first failed guard is put down to one.
     pub const FRACTION: u16 = 1;
     /// Something that only the general path handles.
     pub const OTHER: u16 = 2;
@@ -332,8 +332,10 @@ pub mod feedback {
     pub const LARGE_FLOAT: u16 = 64;
     /// It updated a field of a record, whose shape is in the cache.
     pub const RECORD: u16 = 128;
-    /// It had to copy the record that it updated.
+    /// It had to copy the record, list or map that it updated.
     pub const SHARED: u16 = 256;
+    /// Machine code has stopped here on a failed guard.
+    pub const DEOPTIMISED: u16 = 512;
 }
 
 #[repr(C)]

@@ -54,31 +54,37 @@ pub fn run(program: &Arc<Program>, engine: Engine) -> (String, Result<String, St
 }
 
 /// Whether the program runs to its end.
-fn compare_engines(generate: fn(u64) -> String, seed: u64) -> bool {
-    let source = generate(seed);
-    let compare = || {
-        let program = verified(&source);
-        let wanted = run(&program, Engine::Tree);
-        for engine in [Engine::Vm, Engine::Jit] {
-            assert_eq!(run(&program, engine), wanted, "{engine:?}");
-        }
-        let program = optimised(&source);
-        for engine in ENGINES {
-            assert_eq!(run(&program, engine), wanted, "optimised, {engine:?}");
-        }
-        wanted.1.is_ok()
-    };
-    std::panic::catch_unwind(compare).unwrap_or_else(|_| panic!("seed {seed}:\n{source}"))
+fn compare_engines(source: &str) -> bool {
+    let program = verified(source);
+    let wanted = run(&program, Engine::Tree);
+    for engine in [Engine::Vm, Engine::Jit] {
+        assert_eq!(run(&program, engine), wanted, "{engine:?}");
+    }
+    let program = optimised(source);
+    for engine in ENGINES {
+        assert_eq!(run(&program, engine), wanted, "optimised, {engine:?}");
+    }
+    wanted.1.is_ok()
+}
+
+/// The same for a long run, in which the default engine has good feedback, and so speculates most.
+fn compare_tiers(source: &str) -> bool {
+    let wanted = run(&verified(source), Engine::Vm);
+    assert_eq!(run(&optimised(source), Engine::Default), wanted);
+    wanted.1.is_ok()
 }
 
 /// For a long run, set `ROUNDS`.
-fn compare_many(generate: fn(u64) -> String, usual_rounds: u64) {
+fn compare_many(generate: fn(u64) -> String, compare: fn(&str) -> bool, usual_rounds: u64) {
     let rounds = env::var("ROUNDS").map_or(usual_rounds, |rounds| rounds.parse().unwrap());
+    let finishes = move |&seed: &u64| {
+        let source = generate(seed);
+        std::panic::catch_unwind(|| compare(&source))
+            .unwrap_or_else(|_| panic!("seed {seed}:\n{source}"))
+    };
     let threads = thread::available_parallelism().map_or(1, usize::from);
     let finished: usize = thread::scope(|scope| {
-        let share = |first: u64| {
-            (first..rounds).step_by(threads).filter(|&seed| compare_engines(generate, seed))
-        };
+        let share = |first: u64| (first..rounds).step_by(threads).filter(finishes);
         let workers: Vec<_> =
             (0..threads as u64).map(|first| scope.spawn(move || share(first).count())).collect();
         workers.into_iter().map(|worker| worker.join().unwrap()).sum()
@@ -88,12 +94,12 @@ fn compare_many(generate: fn(u64) -> String, usual_rounds: u64) {
 
 #[test]
 fn generated_programs_do_the_same_on_every_engine() {
-    compare_many(generator::program, 400);
+    compare_many(generator::program, compare_engines, 400);
 }
 
 #[test]
 fn so_do_generated_tight_loops() {
-    compare_many(generator::tight_loop, 100);
+    compare_many(generator::tight_loop, compare_tiers, 100);
 }
 
 #[track_caller]

@@ -259,20 +259,22 @@ const TIGHT_STATEMENTS: &[&str] = &[
     "#n=#t == #t{1}{#t[0] < \"t\"{2}{3}}",
     "#l[i%2]=#n",
     "#l[0]+=1",
+    "#n=#L[0];#L[i%2]=i;#n=#L[0]",
+    "#n=#R.a;#R.a=i;#n=#G[0][1];#G[i%2][1]=i",
     "#L[0],#L[1]=#L[1],#L[0]",
-    "#l+=i",
+    "(len #L)<9{#L+=i}",
     "#l=#l",
     "#l=#g[i%2]",
     "#l=[#n,i]",
     "#g[i%2]=#l",
     "#g[0][i%2]=#n",
-    "#g[1]+=i",
+    "(len #G[1])<9{#G[1]+=i}",
     "#g=#g",
     "#L=#G[0];#L[1]=i;#G[0]=#L",
     "#r.a=#n",
     "#r.xs=#l",
     "#r.xs[0]=i",
-    "#r.b+=\"+\"",
+    "(len #R.b)<20{#R.b+=\"+\"}",
     "#r=#r",
     "#R=moved #R 1",
     "#r=fresh i #l",
@@ -280,7 +282,7 @@ const TIGHT_STATEMENTS: &[&str] = &[
     "#m[#t]=i",
     "#m[\"k\"]+=1",
     "#m=#m",
-    "#t+=\"ab\"",
+    "(len #T)<20{#T+=\"ab\"}{#T=#r.b}",
     "#t=#r.b",
     "#t=#t",
     "#n=touch(i)",
@@ -290,7 +292,7 @@ const TIGHT_STATEMENTS: &[&str] = &[
     "i==37{brk}",
 ];
 
-/// A script whose inner loop is short enough to be peeled, and reads and changes values by several names.
+/// A script whose inner loop gets hot, is short enough to be peeled, and reads and changes values by several names.
 pub fn tight_loop(seed: u64) -> String {
     let mut writer = Writer { random: StdRng::seed_from_u64(seed), in_script: true, functions: 0 };
     let mut statements = |most: usize| {
@@ -305,12 +307,12 @@ pub fn tight_loop(seed: u64) -> String {
     let (outer, inner) = (statements(2), statements(7));
     let head = ["@i 0..40{", "@i counts{", "i=0;wh i<40{i+=1;"][seed as usize % 3];
     // The variables that a lambda uses are globals, or shared ones if it is within another.
-    let touch =
-        writer.choose(&["_+1", "#l[0]=_;len #l", "#g[0][0]=_;#r.a", "#n+=1;#t+=\"c\";#m[0]=_;1"]);
+    let touch = writer.choose(&["_+1", "#l[0]=_;len #l", "#g[0][0]=_;#r.a", "#n+=1;#m[0]=_;1"]);
     let touch = writer.expand(touch, 0);
     let body = format!(
-        "{FIRST_VALUES};{SECOND_VALUES};l0=[4,1];l1=l0;r0.xs=l0;r1=r0;counts=range 0 40;touch={{{touch}}}
-@turn 0..6{{@i 0..2{{{outer}}};{head}{inner}}}}}\n{EVERYTHING}"
+        "{FIRST_VALUES};{SECOND_VALUES};l1=[4,1];g1=[[5,6],[7,8]];r0.xs=[1,2];r1=fresh 2 [3,4];check=0;counts=range 0 40;touch={{{touch}}}
+@turn 0..700{{@i 0..2{{{outer}}};{head}{inner};check=(check*3+n0+n1+n2)%1009}}}}
+print check;{EVERYTHING}"
     );
     if seed.is_multiple_of(2) {
         format!("{PRELUDE}{body}\n")

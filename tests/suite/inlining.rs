@@ -98,6 +98,11 @@ fn a_loop_sees_what_its_turns_change_under_another_name() {
     for (source, wanted) in [
         ("xs=[0,0];t=0;@i 0..1e5{t+=xs[1];xs[i%2]=i;t+=xs[1]};t", "9999700003"),
         ("xs=[1];t=0;@i 0..1e5{t+=(len xs)+xs[0];xs+=i};t", "5000150000"),
+        ("rs=[{a:0},{a:0}];t=0;@i 0..1e5{t+=rs[1].a;rs[i%2].a=i;t+=rs[1].a};t", "9999700003"),
+        (
+            "make={c=0;{c+=_;c}};fs=[make(),make()];g=fs[1];t=0;@i 0..1e5{f=fs[i%2];t+=g(0);f(1);t+=g(0)};t",
+            "4999950000",
+        ),
         ("k=0;bump={k+=1};t=0;@i 0..1e5{t+=k;i%3==0{bump()}};t", "1666683333"),
         ("m={};t=0;@i 0..1e5{t+=m[0]??0;m[i%5e4]=1;m[0]=2};t", "199998"),
         (r#"s="a long text";t=0;@i 0..1e5{t+=len s;s+="x"};t"#, "5001050000"),

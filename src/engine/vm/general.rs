@@ -99,9 +99,15 @@ impl Vm {
 
     #[inline(never)]
     fn uncommon(&mut self, it: &Instruction, mut frame: Registers) -> Outcome<bool> {
-        // Finding a field for the first time says nothing of what will come.
-        if !matches!(it.opcode, Opcode::Field | Opcode::SetField) || it.cache.get() != 0 {
-            it.note(feedback::OTHER);
+        match it.opcode {
+            // Finding a field for the first time says nothing of what will come.
+            Opcode::Field | Opcode::SetField if it.cache.get() == 0 => {}
+            Opcode::SetItem | Opcode::SetIndex | Opcode::MapSet | Opcode::Update
+                if frame.at(it.a).holders() > 1 =>
+            {
+                it.note(feedback::SHARED)
+            }
+            _ => it.note(feedback::OTHER),
         }
         // One instruction may take long here, so a count of them is no measure of time.
         self.interrupt.poll()?;

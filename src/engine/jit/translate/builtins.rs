@@ -20,7 +20,6 @@ impl Translator<'_> {
         }
         let passes = match self.primitive() {
             Some(Primitive::RequireBool) => self.passes(it.b, Test::Bool),
-
             Some(Primitive::Unpacked) => self.constant_natural(it.b + 1).map(|count| {
                 let list = self.object(it.b, layout::LIST);
                 let len = self.header(list, layout::LIST_LEN);
@@ -43,7 +42,7 @@ impl Translator<'_> {
     fn shortcut(&self, it: &Instruction) -> Option<Shortcut> {
         let Detail::Native(callable) = &self.site().detail else { return None };
         let may_speculate = self.unit.speculation != Speculation::None
-            && !it.has_feedback(feedback::FRACTION | feedback::OTHER);
+            && !it.has_feedback(feedback::DEOPTIMISED | feedback::OTHER);
 
         callable.shortcut.filter(|shortcut| may_speculate && it.c == shortcut.arity())
     }

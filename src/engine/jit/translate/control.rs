@@ -193,7 +193,7 @@ impl Translator<'_> {
 
     /// A register that only a loop writes, and only with numbers.
     fn known_float(&mut self, register: u32) -> Value {
-        if !self.slot(register).is_number() {
+        if self.slot(register).is_in_frame() {
             self.set(register, Slot::Checked);
         }
         self.float(register)
@@ -230,8 +230,8 @@ impl Translator<'_> {
         self.constant(it.b + 1, &0.0.into());
         let end = &self.flattened.steps[it.c as usize];
         if end.is_outside
-            || end.instruction.has_feedback(feedback::FRACTION)
-            || it.has_feedback(feedback::FRACTION)
+            || end.instruction.has_feedback(feedback::DEOPTIMISED)
+            || it.has_feedback(feedback::DEOPTIMISED)
         {
             return self.go_to(it.c as usize);
         }

@@ -111,8 +111,8 @@ impl Translator<'_> {
         self.resume(state);
     }
 
-    /// `usual` if the condition holds, and otherwise what `rare` gives, which must change no register
-    /// and learn no fact.
+    /// `usual` if the condition holds, and otherwise what `rare` gives, which must change no register,
+    /// and whose facts must be only about values of its own.
     pub(super) fn usually(
         &mut self,
         condition: Value,

@@ -101,7 +101,6 @@ impl Translator<'_> {
                 let truth = self.bits(it.a);
                 self.set(it.a, Slot::Plain(truth))
             }
-
             _ => {}
         }
     }

@@ -120,15 +120,23 @@ impl Translator<'_> {
         self.is(high, tag >> 48)
     }
 
-    /// Whether the bits have this tag, and their object if so. If not, it is one that is safe to read.
-    pub(super) fn object_or_blank(&mut self, bits: Value, tag: u64) -> (Value, Value) {
+    pub(super) fn is_heap(&mut self, bits: Value) -> Value {
+        self.builder.ins().icmp_imm_u(
+            IntCC::UnsignedGreaterThanOrEqual,
+            bits,
+            layout::FIRST_HEAP as i64,
+        )
+    }
+
+    /// The object of the bits if the condition holds, and otherwise one that is safe to read.
+    pub(super) fn object_or_blank(&mut self, bits: Value, condition: Value) -> Value {
         static BLANK: [u64; 16] = [u64::MAX; 16];
-        let blank = self.int(BLANK.as_ptr().expose_provenance() as u64);
-        let (has_tag, object) = (self.has_tag(bits, tag), self.untagged(bits));
-        if self.holds(has_tag) {
-            return (has_tag, object);
+        let object = self.untagged(bits);
+        if self.holds(condition) {
+            return object;
         }
-        (has_tag, self.builder.ins().select(has_tag, object, blank))
+        let blank = self.int(BLANK.as_ptr().expose_provenance() as u64);
+        self.builder.ins().select(condition, object, blank)
     }
 
     /// Runs `emit` on the object if the bits point to one.

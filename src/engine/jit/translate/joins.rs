@@ -56,7 +56,7 @@ pub struct Opening {
 }
 
 /// How a register crosses a join.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Form {
     Same(Slot),
     As(Representation),
@@ -96,6 +96,32 @@ impl Joins {
 
     pub fn is_at(&self, step: usize) -> bool {
         self.places.contains(&step)
+    }
+
+    /// Notes what a back edge changes and forgets, and tells whether the opening allowed for all of it.
+    fn note_back_edge(
+        &mut self,
+        step: usize,
+        opening: &Opening,
+        forms: &[Form],
+        known: &Known,
+    ) -> bool {
+        self.places.insert(step);
+        let edges = self.back_edges.entry(step).or_insert_with(|| BackEdges {
+            changed: vec![None; forms.len()],
+            proofs: known.proofs.clone(),
+            lost: HashSet::default(),
+        });
+        for ((form, hoped), changed) in forms.iter().zip(&opening.forms).zip(&mut edges.changed) {
+            if form != hoped {
+                *changed = Some(form.representation());
+            }
+        }
+        edges.lost.extend(opening.known.beyond(known).map(|fact| fact.origin));
+        edges.proofs = edges.proofs.meet(&known.proofs);
+        forms == opening.forms
+            && opening.known.beyond(known).next().is_none()
+            && opening.known.proofs.meet(&known.proofs) == opening.known.proofs
     }
 
     /// The forms of the registers that the loop with this top is known to change.
@@ -210,38 +236,23 @@ impl Translator<'_> {
         }
     }
 
-    /// Jumps to a step that has been translated, or else notes why the unit must be translated again.
-    fn go_back(&mut self, step: usize, Opening { block, forms, known }: &Opening) {
-        self.give_up_objects(forms);
-        let is_first = !self.joins.back_edges.contains_key(&step);
-        let mut edges = self.joins.back_edges.remove(&step).unwrap_or_else(|| BackEdges {
-            changed: vec![None; forms.len()],
-            proofs: self.known.proofs.clone(),
-            lost: HashSet::default(),
-        });
-        let mut fits = !is_first;
-        let mut widened = forms.clone();
-        for ((form, slot), changed) in widened.iter_mut().zip(&self.slots).zip(&mut edges.changed) {
-            if !form.admits(*slot) {
-                *form = form.join(*slot);
-                (*changed, fits) = (Some(form.representation()), false);
-            }
-        }
-        self.give_up_objects(&widened);
-        let args = self.conform(&widened);
-        for fact in known.beyond(&self.known) {
-            edges.lost.insert(fact.origin);
-            fits = false;
-        }
-        fits &= known.proofs.meet(&self.known.proofs) == known.proofs;
-        edges.proofs = edges.proofs.meet(&self.known.proofs);
-        self.joins.places.insert(step);
-        self.joins.back_edges.insert(step, edges);
-        self.joins.are_settled &= fits;
-        match fits {
-            true => self.builder.ins().jump(*block, &args),
-            false => self.builder.ins().trap(TrapCode::unwrap_user(1)),
+    /// Jumps to a step that has been translated, unless this path shows that the unit must be translated again.
+    fn go_back(&mut self, step: usize, opening: &Opening) {
+        self.give_up_objects(&opening.forms);
+        // Until a step is known to have back edges, it may be opened in a block with no parameters.
+        let was_expected = self.joins.back_edges.contains_key(&step);
+        let widen = |(form, slot): (&Form, &Slot)| {
+            if form.admits(*slot) { *form } else { form.join(*slot) }
         };
+        let forms: Vec<_> = opening.forms.iter().zip(&self.slots).map(widen).collect();
+        self.give_up_objects(&forms);
+        let args = self.conform(&forms);
+        if self.joins.note_back_edge(step, opening, &forms, &self.known) && was_expected {
+            self.builder.ins().jump(opening.block, &args);
+        } else {
+            self.joins.are_settled = false;
+            self.builder.ins().trap(TrapCode::unwrap_user(1));
+        }
     }
 
     /// Puts the registers in their forms, and gives the arguments of the join's block.

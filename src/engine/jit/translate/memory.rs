@@ -1,7 +1,7 @@
 //! Loads, stores and conditions, each done only if the way here has not done it already.
 //!
 //! Facts are filed under value numbers, so that two ways to compute one address or test agree.
-//! None of this may be used on a branch within one instruction, since that has no state of its own.
+//! A branch within one instruction has no state of its own, so it must use plain loads and stores.
 
 use cranelift_codegen::ir::{InstructionData, Opcode, Type, Value};
 use foldhash::HashMap;

@@ -305,11 +305,11 @@ impl<'a> Translator<'a> {
             }
         }
         match self.heir(it) {
-            Some((heir, _)) => self.own_borrowed_but(|register| register == heir),
+            Some(heir) => self.own_borrowed_but(|register| register == heir),
             None if self.only_looks(it) => {}
             None => self.own_borrowed(),
         }
-        if it.opcode == SetField && it.has_feedback(feedback::SHARED) {
+        if it.has_feedback(feedback::SHARED) {
             self.unshare(it.a);
         }
     }
@@ -321,7 +321,6 @@ impl<'a> Translator<'a> {
         let is_foreign = || self.code.shapes.iter().all(|shape| shape.id() != it.cached_field().0);
         match it.opcode {
             CallValue | TailCallValue => false,
-
             _ if self.unit.speculation == Speculation::None => true,
             _ if it.has_feedback(feedback::OTHER) => true,
             SetIndex if !it.has_feedback(feedback::RECORD) => false,
@@ -344,7 +343,7 @@ impl<'a> Translator<'a> {
             SetGlobal | SetCell => self.set_variable(it),
 
             Add | Gain
-                if it.has_feedback(feedback::TEXT) && it.has_feedback(feedback::FRACTION) =>
+                if it.has_feedback(feedback::TEXT) && it.has_feedback(feedback::DEOPTIMISED) =>
             {
                 self.helper_step(it)
             }

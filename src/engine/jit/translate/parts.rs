@@ -39,7 +39,8 @@ impl Translator<'_> {
     /// Whether the register holds a boxed object of this kind, and that object if so.
     pub(super) fn is_boxed(&mut self, register: Register, kind: u8) -> (Value, Value) {
         let bits = self.bits(register);
-        let (_, object) = self.object_or_blank(bits, layout::BOXED);
+        let is_boxed = self.has_tag(bits, layout::BOXED);
+        let object = self.object_or_blank(bits, is_boxed);
         let found = self.read_with(Region::Constant.at(object, layout::BOXED_TAG), Self::load_byte);
         (self.is(found, kind.into()), object)
     }
@@ -89,7 +90,7 @@ impl Translator<'_> {
     /// The place of the field in a record of the shape that the instruction last met.
     pub(super) fn field_place(&mut self, it: &Instruction, register: Register) -> Place {
         let record = self.object(register, layout::RECORD);
-        if it.cache.get() != 0 && !it.has_feedback(feedback::FRACTION) {
+        if it.cache.get() != 0 && !it.has_feedback(feedback::DEOPTIMISED) {
             let (shape, slot) = it.cached_field();
             self.record_of_shape(register, shape);
             return field_at(record, slot);

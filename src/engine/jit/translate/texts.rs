@@ -116,7 +116,8 @@ impl Translator<'_> {
         self.put(it.a, joined);
     }
 
-    /// Bits and a register that must be texts, joined. Nothing may be borrowed.
+    /// Bits and a register that must be texts, joined. Nothing may be borrowed. A text that
+    /// grows in place comes back as another machine value, so no fact about it as it was is found again.
     pub(super) fn joined(&mut self, left: Value, right: Register, takes_left: bool) -> Value {
         let helper =
             if takes_left { join::<true> as *const () } else { join::<false> as *const () };

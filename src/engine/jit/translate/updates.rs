@@ -32,14 +32,15 @@ impl Translator<'_> {
         object
     }
 
-    /// Copies the register's record if another value holds it.
+    /// Copies the register's record, list or map if another value holds it.
     pub(super) fn unshare(&mut self, register: Register) {
         let proof = self.known.proofs.get(register);
         if proof.is_unique || !self.slot(register).may_own() {
             return;
         }
         let bits = self.bits(register);
-        let (_, object) = self.object_or_blank(bits, layout::RECORD);
+        let is_heap = self.is_heap(bits);
+        let object = self.object_or_blank(bits, is_heap);
         let count = self.load(object, 0);
         let is_unique = self.is(count, 1);
         let own = self.usually(is_unique, bits, |translator| {
@@ -109,7 +110,7 @@ impl Translator<'_> {
     /// A number most often takes the place of another, and then there is no call to free anything.
     fn store_part(&mut self, it: &Instruction, place: Place, value: Register, is_last_use: bool) {
         let frees_nothing = self.slot(value).is_plain() || self.follows_vacate();
-        if !frees_nothing || it.has_feedback(feedback::FRACTION) {
+        if !frees_nothing || it.has_feedback(feedback::DEOPTIMISED) {
             return self.replace(place, value, is_last_use);
         }
         let old = self.read(place);
@@ -145,7 +146,7 @@ impl Translator<'_> {
     }
 
     /// The register that is still borrowing the item that a `Vacate` releases, and so can have its count.
-    pub(super) fn heir(&mut self, it: &Instruction) -> Option<(Register, Value)> {
+    pub(super) fn heir(&mut self, it: &Instruction) -> Option<Register> {
         if it.opcode != Opcode::Vacate || it.has_feedback(feedback::MAP | feedback::RECORD) {
             return None;
         }
@@ -154,17 +155,22 @@ impl Translator<'_> {
         let start = self.recall(Region::Header.at(list, layout::LIST_START))?;
         let place = Region::Item.at(self.nth(start, index.value), 0);
         let item = self.recall(place)?;
-        let heir = self.slots.iter().position(|slot| *slot == Slot::Borrowed(item))?;
-        Some((heir as Register, item))
+        self.borrower(item)
+    }
+
+    fn borrower(&self, bits: Value) -> Option<Register> {
+        self.slots.iter().position(|slot| *slot == Slot::Borrowed(bits)).map(|it| it as Register)
     }
 
     pub(super) fn vacate(&mut self, it: &Instruction) {
-        let (heir, place) = (self.heir(it), self.own_part(it, it.a, it.b));
+        let place = self.own_part(it, it.a, it.b);
         let (old, nil) = (self.read(place), self.int(layout::NIL));
         self.write(place, nil);
-        match heir {
-            Some((heir, item)) => self.slots[heir as usize] = Slot::Owned(item),
-            None => self.release_read(old),
+        if let Some(heir) = self.borrower(old) {
+            self.slots[heir as usize] = Slot::Owned(old);
+        } else {
+            self.own_borrowed();
+            self.release_read(old);
         }
     }
 
@@ -222,9 +228,13 @@ impl Translator<'_> {
     }
 }
 
-extern "C" fn unshared(mut record: value::Value) -> value::Value {
-    record.fields_mut();
-    record
+extern "C" fn unshared(mut whole: value::Value) -> value::Value {
+    if whole.as_held_list().is_some() {
+        whole.list_mut();
+    }
+    whole.map_mut();
+    whole.fields_mut();
+    whole
 }
 
 extern "C" fn make_room(mut list: ManuallyDrop<value::Value>) -> u64 {

@@ -16,7 +16,7 @@ impl Translator<'_> {
     pub(super) fn inspect(&mut self, it: &Instruction, place: Place, next: usize) -> Slot {
         let bits = self.read(place);
         let may_speculate =
-            self.unit.speculation != Speculation::None && !it.has_feedback(feedback::FRACTION);
+            self.unit.speculation != Speculation::None && !it.has_feedback(feedback::DEOPTIMISED);
         if may_speculate && is_wanted_as_number(self.flattened, next, it.a) {
             self.checked_float(bits);
         }

@@ -224,7 +224,7 @@ impl Vm {
             }
 
             _ if instruction.has_feedback(feedback::FRACTION) => instruction.note(feedback::OTHER),
-            _ => instruction.note(feedback::FRACTION),
+            _ => instruction.note(feedback::FRACTION | feedback::DEOPTIMISED),
         }
         let failed = tiers.profiles.entry(self.code.function_at(position.pc)).or_default();
         std::mem::take(&mut failed.hosts).into_iter().for_each(|host| self.discard(tiers, host));
@@ -254,6 +254,7 @@ impl Entry {
             is_refused: false,
         }
     }
+
     fn widen(&mut self, met: Vec<Representation>) {
         let known = self.representations.iter_mut();
         known.zip(&met).for_each(|(known, met)| *known = known.join(*met));
