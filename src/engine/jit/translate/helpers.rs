@@ -5,7 +5,6 @@ use cranelift_codegen::ir::{InstBuilder, SigRef, StackSlotData, StackSlotKind, V
 use cranelift_codegen::isa::CallConv;
 
 use super::Translator;
-
 use super::registers::{Slot, offset};
 use crate::compile::{Instruction, Opcode};
 use crate::engine::jit::{HELPER_PARAMS, Stop, signature, stepped};

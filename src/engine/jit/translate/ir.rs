@@ -5,10 +5,18 @@ use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{
     Block, InstBuilder, InstructionData, MemFlagsData, Opcode, Type, Value,
 };
+use cranelift_frontend::FunctionBuilder;
 
 use super::Translator;
 
 use crate::value::layout;
+
+/// A word that never changes. Unlike a constant, it stays in a register.
+pub fn load_static<T>(builder: &mut FunctionBuilder, width: Type, word: &'static T) -> Value {
+    let address = builder.ins().iconst(I64, std::ptr::from_ref(word).expose_provenance() as i64);
+    let never_changes = MemFlagsData::trusted().with_readonly().with_can_move();
+    builder.ins().load(width, never_changes, address, 0)
+}
 
 impl Translator<'_> {
     pub(super) fn int(&mut self, bits: u64) -> Value {
@@ -106,13 +114,6 @@ impl Translator<'_> {
     /// The bits without their tag. Cranelift would repeat a mask by a constant in every block.
     pub(super) fn untagged(&mut self, bits: Value) -> Value {
         self.builder.ins().band(bits, self.pointer_mask)
-    }
-
-    /// A word that never changes. Unlike a constant, it stays in a register.
-    pub(super) fn load_static(&mut self, width: Type, address: usize) -> Value {
-        let address = self.int(address as u64);
-        let never_changes = MemFlagsData::trusted().with_readonly().with_can_move();
-        self.builder.ins().load(width, never_changes, address, 0)
     }
 
     pub(super) fn has_tag(&mut self, bits: Value, tag: u64) -> Value {

@@ -245,7 +245,6 @@ impl Translator<'_> {
             if form.admits(*slot) { *form } else { form.join(*slot) }
         };
         let forms: Vec<_> = opening.forms.iter().zip(&self.slots).map(widen).collect();
-        self.give_up_objects(&forms);
         let args = self.conform(&forms);
         if self.joins.note_back_edge(step, opening, &forms, &self.known) && was_expected {
             self.builder.ins().jump(opening.block, &args);

@@ -79,7 +79,7 @@ pub fn translate(
         let mut translator = Translator {
             frame: builder.block_params(entry)[0],
             depth: builder.block_params(entry)[1],
-            pointer_mask: builder.block_params(entry)[0],
+            pointer_mask: ir::load_static(&mut builder, I64, &layout::POINTER_MASK),
             stopped: builder.create_block(),
             builder,
             code,
@@ -159,8 +159,6 @@ struct Translator<'a> {
 
 impl<'a> Translator<'a> {
     fn unit(&mut self) {
-        static POINTER_MASK: u64 = layout::POINTER_MASK;
-        self.pointer_mask = self.load_static(I64, (&raw const POINTER_MASK).expose_provenance());
         self.start();
         while let Some((step, edges)) = self.pending.pop_first() {
             self.open(step, edges);

@@ -4,6 +4,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Value};
 
+use super::ir::load_static;
 use super::naturals::Natural;
 use super::registers::Slot;
 use super::uses::{feeds_position, feeds_remainder};
@@ -157,7 +158,7 @@ impl Translator<'_> {
     fn guard_no_digits_lost(&mut self, it: &Instruction, sides: [Value; 2], result: Value) {
         // A square has no sign.
         static SQUARED_LIMIT: f64 = (1u128 << 106) as f64;
-        let limit = self.load_static(F64, (&raw const SQUARED_LIMIT).expose_provenance());
+        let limit = load_static(&mut self.builder, F64, &SQUARED_LIMIT);
         let square = self.builder.ins().fmul(result, result);
         let mut is_sound = self.builder.ins().fcmp(FloatCC::UnorderedOrLessThan, square, limit);
         for side in sides.into_iter().filter(|_| it.has_feedback(feedback::LARGE_FLOAT)) {

@@ -6,8 +6,8 @@ use crate::engine::jit::inline::Flattened;
 /// Steps that one search looks at.
 const LOOKAHEAD: usize = 24;
 
-/// The step that first reads the register from this one on, through any moves,
-/// and the register that it finds the value in.
+/// The step that first reads the register from this one on, through any moves, and the register
+/// that it finds the value in.
 fn first_reader(
     unit: &Flattened,
     from: usize,
