@@ -27,17 +27,18 @@ SIZES = {
     "merges": 300_000,
     "queens": 11,
     "rays": 1_000,
+    "simpson": 6_000,
     "spectral": 1_000,
     "tally": 2_000_000,
 }
 # The engine was never tuned on these.
 UNTUNED_SIZES = {
-    "huffman": 800,
-    "hull": 1_500,
-    "justify": 2_500,
-    "roman": 400_000,
-    "runoff": 500,
-    "simpson": 6_000,
+    "bowling": 100_000,
+    "kmeans": 15_000,
+    "markov": 200_000,
+    "parts": 7_000,
+    "poker": 40_000,
+    "vigenere": 1_000_000,
 }
 PEERS = {"lua5.4": "lua", "luajit": "lua", "node": "js"}
 

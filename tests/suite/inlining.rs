@@ -150,3 +150,13 @@ fn a_counted_loop_takes_the_turns_of_its_list() {
     let made = gives("xs=range 0 2e5;fold{t p>t+p[1]-p[0]}(zip xs xs[1:]) 0", "199999");
     assert!(made < 100_000 || !cfg!(feature = "jit"), "{made}");
 }
+
+/// With some numbers of calls, every period ends in `half`, which is compiled first.
+#[test]
+fn a_loop_gets_hot_though_its_callee_got_hot_first() {
+    for calls in [3, 4, 8] {
+        let sum = vec!["half(i)"; calls].join("+");
+        let made = gives(&format!("half={{_/2}};t=0;@i 0..2e5{{p=[{sum},1];t+=p[1]}};t"), "200000");
+        assert!(made < 100_000 || !cfg!(feature = "jit"), "{calls} calls made {made}");
+    }
+}

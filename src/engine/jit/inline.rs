@@ -223,11 +223,15 @@ impl Inliner<'_> {
         let is_direct = matches!(call.opcode, Opcode::Call | Opcode::TailCall);
         let has_loop = |pc: usize| self.code.instructions[pc].target().is_some_and(|top| top <= pc);
         let is_callee = |open: &&usize| self.flattened.bodies[**open].function == function;
+        let is_own = self.flattened.bodies[0].function == function;
+        let recurses = |it: &Instruction| it.opcode == Opcode::Call && it.c == function.0;
         (!is_direct || self.unit.is_eager || call.cache.get() >= HOT_CALLS)
             && self.open.len() <= NESTING
             && self.open.iter().filter(is_callee).count() <= 1
             && self.flattened.steps.len().max(self.unit.region.len()) + pcs.len() <= UNIT_STEPS
             && pcs.len() <= CALLEE_SIZE
+// Nearly all calls of a recursive function are its own.
+&& (is_own || !self.code.instructions[pcs.clone()].iter().any(recurses))
             && (pcs.len() <= LOOPING_CALLEE_SIZE || !pcs.clone().any(has_loop))
     }
 }

@@ -37,13 +37,16 @@ impl Vm {
                 Pause::Fault(fault) => self.recover(fault, position),
                 Pause::Resume => Continue(position),
                 Pause::AtTop => {
-                    if self.fuel == 0 {
+                    let ends_period = self.fuel == 0;
+                    if ends_period {
                         let is_eager = cfg!(feature = "jit") && self.engine == Engine::Jit;
                         self.fuel = if is_eager { 1 } else { PERIOD };
                     }
                     pause = match self.interrupt.poll() {
                         #[cfg(feature = "jit")]
-                        Ok(()) => self.run_native(&mut position).unwrap_or(Pause::Resume),
+                        Ok(()) => {
+                            self.run_native(&mut position, ends_period).unwrap_or(Pause::Resume)
+                        }
                         #[cfg(not(feature = "jit"))]
                         Ok(()) => Pause::Resume,
                         Err(fault) => Pause::Fault(fault),

@@ -6,10 +6,11 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use super::builtins::ok;
 use super::known::{Proof, Region};
 use super::registers::{Slot, offset};
-use super::{Stop, Translator, native_signature, status};
+use super::{Stop, Translator, native_signature};
 use crate::builtins::primitive::control::Test;
 use crate::compile::{Detail, Instruction, Opcode, Register, flag};
 use crate::engine::jit::inline::{Body, Step};
+use crate::engine::jit::status;
 use crate::value::layout;
 
 impl Translator<'_> {

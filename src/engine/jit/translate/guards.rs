@@ -1,52 +1,11 @@
-//! The ways off the fast path: guards, branches, and stopping.
-
-use std::rc::Rc;
+//! The ways off the fast path: guards and branches.
 
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
+use super::Translator;
 use super::joins::State;
-use super::registers::{Slot, offset};
-use super::{Stop, Translator};
-use crate::compile::Register;
-use crate::engine::jit::exit::Exit;
 
 impl Translator<'_> {
-    pub(super) fn stop(&mut self, reason: Stop) {
-        self.stop_at(self.at, reason);
-    }
-
-    /// Ends the block by leaving the VM to go on from a step.
-    pub(super) fn stop_at(&mut self, step: usize, reason: Stop) {
-        let (mut naturals, mut borrowed) = (Vec::new(), Vec::new());
-        for register in 0..self.slots.len() as Register {
-            match self.slot(register) {
-                Slot::Natural(natural) => {
-                    self.store(natural.value, self.frame, offset(register));
-                    naturals.push(register);
-                }
-                Slot::Borrowed(bits) => {
-                    self.store(bits, self.frame, offset(register));
-                    borrowed.push(register);
-                }
-                Slot::Virtual(_) => {}
-                _ => self.spill(register),
-            }
-        }
-        let (owner, pcs) = (self.flattened.bodies[0].function, self.flattened.pcs(step));
-        let exit = Rc::new(Exit {
-            reason,
-            owner,
-            pcs,
-            naturals,
-            borrowed,
-            objects: self.virtual_objects(),
-        });
-        let address = self.int(Rc::as_ptr(&exit).expose_provenance() as u64);
-        self.exits.push(exit);
-        self.builder.ins().jump(self.stopped, &[address.into()]);
-        self.is_open = false;
-    }
-
     /// Goes on only if the condition holds. It must come before all that the instruction changes.
     pub(super) fn guard(&mut self, condition: Value) {
         if self.holds(condition) {

@@ -6,6 +6,7 @@
 mod builtins;
 mod calls;
 mod control;
+mod exits;
 mod guards;
 mod helpers;
 mod ir;
@@ -29,11 +30,12 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, Function, InstBuilder, SigRef, StackSlot, Value};
+use cranelift_codegen::ir::{Block, Function, SigRef, StackSlot, Value};
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use foldhash::HashMap;
 
+use exits::Exits;
 use joins::{Edge, Joins, Opening};
 use known::Known;
 use memory::ValueNumbers;
@@ -41,9 +43,7 @@ use registers::{Conversions, Slot};
 
 use super::exit::Exit;
 use super::inline::{Body, Flattened};
-use super::{
-    MAX_SMALL, Representation, Runtime, Speculation, Stop, Unit, native_signature, status,
-};
+use super::{MAX_SMALL, Representation, Runtime, Speculation, Stop, Unit, native_signature};
 use crate::builtins::primitive::Primitive;
 use crate::compile::{Code, Detail, Instruction, Opcode, Register, Site, feedback, flag, masked};
 use crate::value::layout;
@@ -80,7 +80,7 @@ pub fn translate(
             frame: builder.block_params(entry)[0],
             depth: builder.block_params(entry)[1],
             pointer_mask: ir::load_static(&mut builder, I64, &layout::POINTER_MASK),
-            stopped: builder.create_block(),
+            exits: Exits::ending_in(builder.create_block()),
             builder,
             code,
             unit,
@@ -98,7 +98,6 @@ pub fn translate(
             learned: 0,
             pending: BTreeMap::new(),
             signatures: HashMap::default(),
-            exits: Vec::new(),
             at: flattened.start,
             slots: vec![Slot::Dead; registers as usize],
             known: Known::default(),
@@ -110,7 +109,7 @@ pub fn translate(
         if joins.are_settled {
             builder.seal_all_blocks();
             builder.finalize(target);
-            return Translated { function, exits, registers };
+            return Translated { function, exits: exits.all, registers };
         }
     }
 }
@@ -137,13 +136,11 @@ struct Translator<'a> {
     signatures: HashMap<(CallConv, usize), SigRef>,
     numbers: ValueNumbers,
     conversions: Conversions,
-    exits: Vec<Rc<Exit>>,
+    exits: Exits,
     frame: Value,
     /// How many more calls may nest.
     depth: Value,
     pointer_mask: Value,
-    /// Takes the address of an [`Exit`], reports it and returns.
-    stopped: Block,
 
     /// The current step.
     at: usize,
@@ -166,12 +163,7 @@ impl<'a> Translator<'a> {
                 self.instruction();
             }
         }
-        let exit = self.builder.append_block_param(self.stopped, I64);
-        self.switch_to_cold(self.stopped);
-        let link = self.int(self.runtime.link as u64);
-        self.call_helper(self.runtime.stop, &[link, exit, self.frame]);
-        let (status, nothing) = (self.int(status::STOPPED), self.int(0));
-        self.builder.ins().return_(&[status, nothing]);
+        self.finish_exits();
     }
 
     /// What the code expects of a register at its start, which is no more than it has use for.

@@ -80,9 +80,17 @@ impl Vm {
     ///
     /// # Safety
     /// As for [`Vm::interpret`].
-    pub(super) unsafe fn run_native(&mut self, position: &mut Position) -> Option<Pause> {
+    pub(super) unsafe fn run_native(
+        &mut self,
+        position: &mut Position,
+        ends_period: bool,
+    ) -> Option<Pause> {
         let mut tiers = self.tiers.take()?;
         let pause = self.machine_code(&mut tiers, *position).and_then(|code| {
+            if ends_period {
+                // The heat is for code that has none yet, or else a caller could stay cold for ever.
+                self.fuel = 1;
+            }
             // SAFETY: the code was made for this position, by these tiers.
             let (pause, stop) = unsafe { self.enter(&tiers, code, position) }?;
             if let Some((reason, owner)) = stop.filter(|(reason, _)| reason.is_failure()) {
