@@ -9,7 +9,6 @@ use std::mem::{replace, take};
 use super::handlers::guarded_functions;
 use crate::builtins::primitive::Primitive;
 use crate::builtins::{Intrinsic, Trait};
-
 use crate::ir::{Callable, Catches, FunctionId, Node, Op, Program, Stage, Storage, Var, may_use};
 use crate::lower::build::{branch, nil, primitive, sequence, set, wrap};
 use crate::runtime::stack::descend;

@@ -43,7 +43,6 @@ impl Translator<'_> {
         let Detail::Native(callable) = &self.site().detail else { return None };
         let may_speculate = self.unit.speculation != Speculation::None
             && !it.has_feedback(feedback::DEOPTIMISED | feedback::OTHER);
-
         callable.shortcut.filter(|shortcut| may_speculate && it.c == shortcut.arity())
     }
 

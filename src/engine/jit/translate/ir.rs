@@ -8,7 +8,6 @@ use cranelift_codegen::ir::{
 use cranelift_frontend::FunctionBuilder;
 
 use super::Translator;
-
 use crate::value::layout;
 
 /// A word that never changes. Unlike a constant, it stays in a register.

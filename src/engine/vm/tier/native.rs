@@ -44,7 +44,6 @@ impl Vm {
             step: step_helper,
             prepare_call: prepare_call as *const () as usize,
             stop: stop as *const () as usize,
-
             globals: self.globals.as_mut_ptr(),
             entry: &|function| self.callees[function as usize].native.as_ptr().addr(),
             interrupt: self.interrupt.flag(),
