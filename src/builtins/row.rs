@@ -326,6 +326,10 @@ impl Builtin {
     pub fn has(&self, is_wanted: impl Fn(&Trait) -> bool) -> bool {
         self.traits.iter().any(is_wanted)
     }
+
+    pub fn obeys(&self, is_wanted: impl Fn(&Law) -> bool) -> bool {
+        self.laws.iter().any(is_wanted)
+    }
 }
 
 impl Form {

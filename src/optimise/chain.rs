@@ -193,7 +193,7 @@ fn call_over_list(
         }
         _ => return None,
     };
-    form.row().laws.iter().any(is_wanted).then_some((form, list, key))
+    form.row().obeys(is_wanted).then_some((form, list, key))
 }
 
 pub fn get(var: Var, span: Span) -> Node {

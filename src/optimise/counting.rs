@@ -156,7 +156,7 @@ fn count_iteration(program: &mut Program, node: &mut Node) -> Option<()> {
 
 fn obeys(node: &Node, is_wanted: fn(&Law) -> bool) -> bool {
     matches!(node.op, Op::Native(Callable::Builtin(form, Stage::Whole), _)
-        if form.row().laws.iter().any(is_wanted))
+        if form.row().obeys(is_wanted))
 }
 
 fn arguments(call: &mut Node) -> &mut [Node] {

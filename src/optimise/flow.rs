@@ -292,7 +292,7 @@ impl<'a, O: Observer<'a>> Flow<'a, '_, O> {
 
     fn builtin(&mut self, form: FormId, stage: Stage, args: &'a [Node]) -> Held<O::Item> {
         let row = form.row();
-        let maps_values = row.laws.iter().any(|law| matches!(law, Law::MapsValues));
+        let maps_values = row.obeys(|law| matches!(law, Law::MapsValues));
         let takes_function = || row.all_forms().any(|form| form.function_param().is_some());
         let subject = match (stage, args) {
             (Stage::Check(check), _) => return self.primitive(check, args),

@@ -60,7 +60,7 @@ impl<'a> Iteration<'a> {
     }
 
     pub fn obeys(&self, is_wanted: impl Fn(&Law) -> bool) -> bool {
-        self.form.row().laws.iter().any(is_wanted)
+        self.form.row().obeys(is_wanted)
     }
 
     /// What a loop that collects results adds to them for each item.
@@ -107,7 +107,7 @@ pub fn first_items(node: &Node) -> Option<(&Node, &Node)> {
     use crate::ir::Const::{Number, Unset};
     match &node.op {
         Op::Native(Callable::Builtin(form, Stage::Whole), args)
-            if form.row().laws.iter().any(|law| matches!(law, Law::TakesFirst)) =>
+            if form.row().obeys(|law| matches!(law, Law::TakesFirst)) =>
         {
             Some((&args[0], &args[1]))
         }
@@ -123,7 +123,7 @@ pub fn later_items(node: &Node) -> Option<(usize, &Node)> {
     use crate::ir::Const::{Number, Unset};
     let (count, list) = match &node.op {
         Op::Native(Callable::Builtin(form, Stage::Whole), args)
-            if form.row().laws.iter().any(|law| matches!(law, Law::SkipsFirst)) =>
+            if form.row().obeys(|law| matches!(law, Law::SkipsFirst)) =>
         {
             (&args[0], &args[1])
         }

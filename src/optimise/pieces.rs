@@ -26,7 +26,7 @@ fn is_piece(node: &Node) -> bool {
     let index = if let Op::Negate(size) = &args[1].op { size } else { &args[1] };
     matches!(index.op, Op::Const(Const::Number(_)))
         && matches!(args[0].op, Op::Native(Callable::Builtin(form, Stage::Whole), _)
-            if form.row().laws.iter().any(|law| matches!(law, Law::Splits(_))))
+            if form.row().obeys(|law| matches!(law, Law::Splits(_))))
 }
 
 /// The node stays, for when there is no such piece.

@@ -21,7 +21,7 @@ impl<'a> Source<'a> {
     pub fn of(node: &'a Node) -> Option<Source<'a>> {
         let Op::Unwrap { value: call, .. } = &node.op else { return None };
         let &Op::Native(Callable::Builtin(form, stage), ref args) = &call.op else { return None };
-        form.row().laws.iter().find(|law| matches!(law, Law::Reads(_)))?;
+        form.row().obeys(|law| matches!(law, Law::Reads(_))).then_some(())?;
         let whole = |delivery| ReadPlan { delivery, projection: None, skipped: 0 };
         let (plan, args) = match (stage, args.as_slice()) {
             (Stage::Whole, args) => (whole(Delivery::List), args),

@@ -7,7 +7,6 @@ use super::known::Region;
 use super::naturals::Natural;
 use super::registers::Slot;
 use super::{Speculation, Translator};
-
 use crate::builtins::primitive::control::Test;
 use crate::compile::{Detail, Instruction, Opcode, Register, Side, feedback, flag};
 use crate::engine::jit::MAX_SMALL;
@@ -28,6 +27,11 @@ impl Translator<'_> {
         self.go_to(self.next());
     }
 
+    /// 0 for false, 1 for true, and more for anything else.
+    fn truth_of(&mut self, bits: Value) -> Value {
+        self.plus(bits, (layout::bits(&value::Value::FALSE) as i64).wrapping_neg())
+    }
+
     pub(super) fn if_true(&mut self, it: &Instruction) {
         if let Slot::Natural(natural) = self.slot(it.a) {
             self.finish_plain(it);
@@ -38,7 +42,7 @@ impl Translator<'_> {
             self.finish_plain(it);
             return self.decide(it, truth);
         }
-        let truth = self.plus(bits, (layout::bits(&value::Value::FALSE) as i64).wrapping_neg());
+        let truth = self.truth_of(bits);
         let is_bool = self.is_below(truth, 2);
         self.guard(is_bool);
         self.finish_plain(it);
@@ -116,8 +120,7 @@ impl Translator<'_> {
             Test::Err => self.is_boxed(register, layout::Boxes::get().err).0,
             Test::List => self.has_tag(bits, layout::LIST),
             Test::Bool => {
-                let truth =
-                    self.plus(bits, (layout::bits(&value::Value::FALSE) as i64).wrapping_neg());
+                let truth = self.truth_of(bits);
                 self.is_below(truth, 2)
             }
             _ => return None,

@@ -57,10 +57,7 @@ impl Translator<'_> {
         let added = self.call_helper(add as *const () as usize, &args);
         self.builder.ins().jump(done, &[added.into()]);
         self.builder.switch_to_block(done);
-        let places = layout::Maps::get();
-        for offset in [places.slots, places.slot_count, places.entries, layout::MAP_LEN] {
-            self.forget_place(Region::Header.at(object, offset));
-        }
+        self.forget_place(Region::Header.at(object, layout::MAP_LEN));
         self.known.forget(|fact| matches!(fact.place.region, Region::Search | Region::Entry));
         Region::Entry.at(self.builder.append_block_param(done, I64), 0)
     }

@@ -104,11 +104,13 @@ impl Translator<'_> {
             && (operator == Add || self.unit.speculation == Speculation::Integers);
         // An offset from a position, or what is mixed into a hash, is converted, so those stay integers.
         let (unit, at) = (self.flattened, self.at);
-        let is_wanted_whole = matches!(it.opcode, Opcode::Add | Opcode::Subtract)
-            && (feeds_position(unit, at) || feeds_remainder(unit, at));
+        let is_wanted_whole = || {
+            matches!(it.opcode, Opcode::Add | Opcode::Subtract)
+                && (feeds_position(unit, at) || feeds_remainder(unit, at))
+        };
         match sides.map(|side| self.known_natural(side).filter(|_| stays_natural)) {
             [Some(left), Some(right)] => self.natural_arithmetic(operator, [left, right]).into(),
-            [Some(_), None] | [None, Some(_)] if is_wanted_whole => {
+            [Some(_), None] | [None, Some(_)] if is_wanted_whole() => {
                 let integers = sides.map(|side| self.integer_of(side));
                 self.natural_of_integers(operator, integers).into()
             }

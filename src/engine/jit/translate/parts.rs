@@ -9,7 +9,6 @@ use super::Translator;
 use super::known::{Place, Region};
 use super::naturals::Natural;
 use super::registers::Slot;
-
 use crate::builtins::primitive::control;
 use crate::compile::instruction::SLOT_BITS;
 use crate::compile::{Instruction, Opcode, Register, feedback};
@@ -30,8 +29,7 @@ impl Translator<'_> {
     /// The register's object, which must be a boxed one of this kind.
     pub(super) fn boxed_object(&mut self, register: Register, kind: u8) -> Value {
         let object = self.object(register, layout::BOXED);
-        let found = self.read_with(Region::Constant.at(object, layout::BOXED_TAG), Self::load_byte);
-        let is_kind = self.is(found, kind.into());
+        let is_kind = self.is_of_kind(object, kind);
         self.guard(is_kind);
         object
     }
@@ -41,8 +39,12 @@ impl Translator<'_> {
         let bits = self.bits(register);
         let is_boxed = self.has_tag(bits, layout::BOXED);
         let object = self.object_or_blank(bits, is_boxed);
-        let found = self.read_with(Region::Constant.at(object, layout::BOXED_TAG), Self::load_byte);
-        (self.is(found, kind.into()), object)
+        (self.is_of_kind(object, kind), object)
+    }
+
+    fn is_of_kind(&mut self, boxed: Value, kind: u8) -> Value {
+        let found = self.read_with(Region::Constant.at(boxed, layout::BOXED_TAG), Self::load_byte);
+        self.is(found, kind.into())
     }
 
     pub(super) fn nth(&mut self, base: Value, index: Value) -> Value {
@@ -70,7 +72,6 @@ impl Translator<'_> {
         };
         let place = self.item_place(list, index);
         let item = self.inspect(it, place, self.at + 1);
-
         self.share_part(it, item);
     }
 

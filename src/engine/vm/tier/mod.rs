@@ -230,7 +230,6 @@ impl Vm {
                     .widen(met);
                 return self.discard(tiers, owner);
             }
-
             _ if instruction.has_feedback(feedback::FRACTION) => instruction.note(feedback::OTHER),
             _ => instruction.note(feedback::FRACTION | feedback::DEOPTIMISED),
         }
